@@ -1,0 +1,15 @@
+//! The cast calculus: what elaboration produces and every evaluator consumes.
+//!
+//! Every cast is explicit, and so is every implicit argument. `docs/calculus.md` gives the semantics.
+
+mod program;
+mod term;
+mod traverse;
+mod variable;
+
+pub use program::*;
+pub use term::*;
+pub use variable::{Depth, Index, Level};
+
+pub use crate::syntax::tree::{BinaryOp, Docs, Name, RustPath};
+pub use crate::syntax::{FileId, Span};

@@ -1,0 +1,58 @@
+//! Type checking: from the surface tree to the cast calculus.
+
+use crate::calculus::{Program, Span};
+use crate::syntax::Diagnostic;
+use crate::syntax::tree::Module;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Also describe every `?` and cast, in [`Checked::obligations`].
+    pub obligations: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Checked {
+    /// Whole even if there are errors, with the broken items marked; then it must not be run.
+    pub program: Program,
+    /// In source order.
+    pub errors: Vec<Diagnostic>,
+    /// In source order, the prelude's included.
+    pub obligations: Vec<Obligation>,
+}
+
+/// Something that is left to run time.
+#[derive(Clone, Debug)]
+pub struct Obligation {
+    pub kind: ObligationKind,
+    /// The span of the term that checks it.
+    pub span: Span,
+    /// Where the name of the item that holds it is written.
+    pub item: Span,
+    /// The type that is wanted.
+    pub goal: String,
+    /// The variables in scope with their types, outermost first.
+    pub scope: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ObligationKind {
+    /// A written `?`.
+    Unknown,
+    /// A `refl` whose sides are only consistent.
+    Refl,
+    /// A cast from this type to the goal.
+    Cast { from: String },
+    /// A `match` without branches for these patterns.
+    MissingBranches(Vec<String>),
+    /// Recursion that is not proved to end.
+    Termination,
+    /// The claim that an `extern` function's result has the goal type.
+    Extern,
+}
+
+/// Checks loaded modules: the prelude first, each import before its importers, and the root last.
+///
+/// Call it inside [`crate::stack::on_large_stack`].
+pub fn check(_modules: &[Module], _options: Options) -> Checked {
+    Checked::default()
+}

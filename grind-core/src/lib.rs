@@ -1,0 +1,21 @@
+//! Internal to `grind`: the language's checker and machine. Depend on `grind` instead; nothing here is stable.
+//!
+//! A program passes through the stages in this order, and each imports only from those above it.
+//!
+//! | stage | job |
+//! | --- | --- |
+//! | `syntax` | text or Rust tokens to the surface tree |
+//! | `calculus` | the cast calculus: terms, declarations, printing |
+//! | `normalize` | approximate normalization and consistency |
+//! | `elaborate` | type checking, from the surface tree to the cast calculus |
+//! | `machine` | exact execution; knows nothing of `normalize` and `elaborate` |
+
+#[cfg(feature = "compiler")]
+pub mod calculus;
+#[cfg(feature = "compiler")]
+pub mod elaborate;
+pub mod machine;
+#[cfg(feature = "compiler")]
+pub mod stack;
+#[cfg(feature = "compiler")]
+pub mod syntax;

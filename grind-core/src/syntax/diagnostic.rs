@@ -1,0 +1,50 @@
+//! Static errors as text and spans, ready for a terminal or for rustc.
+
+use super::Span;
+
+/// One static error.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    /// The headline.
+    pub message: String,
+    /// The offending tokens.
+    pub span: Span,
+    /// What to say under them; may be empty.
+    pub label: String,
+    /// Other places that matter, each with what to say under it.
+    pub related: Vec<(Span, String)>,
+    /// Facts that explain the error.
+    pub notes: Vec<String>,
+    /// Ways to go on.
+    pub help: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { message: message.into(), span, label: String::new(), related: vec![], notes: vec![], help: vec![] }
+    }
+
+    #[must_use]
+    pub fn label(mut self, label: impl Into<String>) -> Self {
+        self.label = label.into();
+        self
+    }
+
+    #[must_use]
+    pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.related.push((span, label.into()));
+        self
+    }
+
+    #[must_use]
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    #[must_use]
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help.push(help.into());
+        self
+    }
+}

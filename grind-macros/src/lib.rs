@@ -1,0 +1,1 @@
+//! Internal to `grind`: the `grind!` macro. Depend on `grind` instead.

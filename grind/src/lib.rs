@@ -1,0 +1,1 @@
+//! Gradual dependent types for Rust programmers.
