@@ -1,0 +1,104 @@
+//! Functions, `main`, and the declarations that they use.
+
+use super::elimination::Callee;
+use super::model::{Family, Index, Role, Size, Ty};
+use super::{Fragment, Generator};
+
+/// Declarations, each with the words that show it to be used. Each uses only later ones.
+const SUPPORT: [(&[&str], &str); 6] = [
+    (&["same("], "const same: ? = |x| x;"),
+    (&["slow("], "#[decreases(?)]\nfn slow(n: Nat) -> Nat { if n < 2 { n } else { slow(n - 2) + 2 } }"),
+    (&["add("], "fn add(m: Nat, n: Nat) -> Nat { match m { 0 => n, k + 1 => add(k, n) + 1 } }"),
+    (&["grown("], "fn grown<A>(n: Nat, x: A) -> Tree(A, n) { match n { 0 => Leaf, k + 1 => Grow(x, grown(k, x)) } }"),
+    (
+        &["Tagged(", "Yes(", "No"],
+        "data Tagged: Bool -> Type {
+    Yes(Nat) -> Tagged(true),
+    No -> Tagged(false),
+    Both<b: Bool>(Tagged(b), Pick(b, Nat, Bool)) -> Tagged(b),
+}",
+    ),
+    (&["Pick("], "fn Pick(b: Bool, A: Type, B: Type) -> Type { if b { A } else { B } }"),
+];
+
+impl Generator<'_> {
+    pub(super) fn program(&mut self) -> String {
+        let mut text: String = (0..=self.below(2)).map(|_| self.scoped(Self::function)).collect();
+        let last = self.functions.last().cloned().expect("there is at least one");
+        let (mut body, mut ty) = self.call(&last, None, 2);
+        // Functions are compared by what they return.
+        while let Some(callee) = Callee::of(body.clone(), ty.clone()) {
+            (body, ty) = self.call(&callee, None, 1);
+        }
+        text += &format!("fn main() -> {} {{\n    {body}\n}}\n", self.spell(&ty));
+        self.with_support(text)
+    }
+
+    fn function(&mut self) -> String {
+        let name = self.fresh("f");
+        let style = if self.fragment == Fragment::Functions { 0 } else { self.below(4) };
+        let (recursive, implicits) = (style == 2, if style == 3 { 2 } else { 0 });
+        if recursive {
+            self.bind(Role::Size);
+        } else if implicits > 0 {
+            let (element, size) = (Ty::Variable(self.bind(Role::Type)), Size::variable(&self.bind(Role::Size)));
+            let family = if self.chance(30) { Family::Tree } else { Family::Vec };
+            self.bind(Role::Value(Ty::Family(family, element.clone().into(), size)));
+            self.bind(Role::Value(element));
+        }
+        let count = 1 + self.below(3);
+        self.parameters(count, 2, true);
+        let result = match self.pick(|it| matches!(it.role, Role::Value(_))) {
+            Some(parameter) if self.chance(35) && !matches!(parameter.ty(), Ty::Equal(..)) => parameter.ty(),
+            _ => self.any_type(2),
+        };
+        let declared = Callee { name, parameters: std::mem::take(&mut self.scope), implicits, result };
+        let (parameters, result) = self.enter(&declared.parameters, &declared.result);
+
+        let general = recursive && self.fragment == Fragment::Everything && self.is_gradual() && self.chance(30);
+        let attribute = if general { "#[decreases(?)]\n" } else { "" };
+        let (hidden, written) = parameters.split_at(implicits);
+        let hidden = if implicits == 0 { String::new() } else { format!("<{}>", self.spell_parameters(hidden)) };
+        let signature = format!("{hidden}({}) -> {}", self.spell_parameters(written), self.spell(&result));
+        let body = if recursive {
+            self.recursion(&declared, &parameters[0].name, &result)
+        } else {
+            self.chance(60).then(|| self.analysis(&result, 2)).flatten().unwrap_or_else(|| self.term(&result, 3))
+        };
+        let text = format!("{attribute}fn {}{signature} {{\n    {body}\n}}\n", declared.name);
+        self.functions.push(declared);
+        text
+    }
+
+    /// The body of `function`, by recursion on its first parameter, `size`.
+    fn recursion(&mut self, function: &Callee, size: &str, goal: &Ty) -> String {
+        let base = self.scoped(|this| {
+            let goal = this.learn(size, &Index::Size(Size::of(0)), goal);
+            this.term(&goal, 1)
+        });
+        let less = self.bind(Role::Size);
+        let goal = self.learn(size, &Index::Size(Size::variable(&less).successor()), goal);
+        let (call, ty) = self.call(function, Some(&less), 1);
+        format!("match {size} {{ 0 => {base}, {less} + 1 => {} }}", self.after(&format!(" = {call}"), ty, &goal, 1))
+    }
+
+    /// `text` after the declarations that it uses.
+    pub(super) fn with_support(&self, mut text: String) -> String {
+        for (words, declaration) in SUPPORT {
+            if words.iter().any(|word| text.contains(word)) {
+                text = format!("{declaration}\n{text}");
+            }
+        }
+        if !["Tree(", "Leaf"].iter().any(|word| text.contains(word)) {
+            return text;
+        }
+        let constructors = [
+            (true, "Leaf -> Tree(A, 0)"),
+            (true, "Grow<n: Nat>(A, Tree(A, n)) -> Tree(A, n + 1)"),
+            (self.tree.joins, "Join<m: Nat, n: Nat>(Tree(A, m), Tree(A, n)) -> Tree(A, m + n)"),
+            (self.tree.branches, "Branch<n: Nat>(Bool -> Tree(A, n)) -> Tree(A, n + 1)"),
+        ];
+        let lines: String = constructors.iter().filter(|it| it.0).map(|it| format!("    {},\n", it.1)).collect();
+        format!("data Tree(A: Type): Nat -> Type {{\n{lines}}}\n{text}")
+    }
+}
