@@ -18,15 +18,26 @@ use crate::calculus::{GlobalId, Program, Span};
 pub struct Lowering<'a> {
     /// The globals that the host may call. Only what they reach is lowered, with the exported and bound data types.
     pub roots: &'a [GlobalId],
-    /// The file, line and column where a span starts. It is never asked about the prelude.
-    pub locate: &'a dyn Fn(Span) -> (String, u32, u32),
     /// Count how often each check is reached, for [`Image::tallies`].
     pub tally: bool,
 }
 
-/// The bytes of an image of a checked program. Call it inside [`crate::stack::on_large_stack`].
+/// An image whose spans are still to be located. It can leave the thread that made it.
 #[cfg(feature = "compiler")]
-pub fn lower(program: &Program, lowering: &Lowering<'_>) -> Vec<u8> {
+pub struct Lowered(());
+
+#[cfg(feature = "compiler")]
+impl Lowered {
+    /// The image's bytes. `locate` gives the file, line and column where a span starts, and is never asked about
+    /// the prelude.
+    pub fn into_bytes(self, locate: impl FnMut(Span) -> (String, u32, u32)) -> Vec<u8> {
+        unimplemented!()
+    }
+}
+
+/// Lowers a checked program. Call it inside [`crate::stack::on_large_stack`].
+#[cfg(feature = "compiler")]
+pub fn lower(program: &Program, lowering: &Lowering<'_>) -> Lowered {
     unimplemented!()
 }
 
