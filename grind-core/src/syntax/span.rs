@@ -7,6 +7,8 @@ pub struct FileId(pub u32);
 impl FileId {
     /// The prelude, which is part of every program.
     pub const PRELUDE: Self = Self(0);
+    /// The file or macro input that loading starts from.
+    pub const ROOT: Self = Self(1);
 }
 
 /// A half-open range of a source: bytes of a text, or token numbers of a macro's input.

@@ -1,0 +1,265 @@
+//! Attributes and doc comments.
+//!
+//! Any `#[name ..]` is grammatical. One that is unknown or misplaced is an error of its own, not a syntax error, and
+//! its item is still checked.
+
+use std::rc::Rc;
+
+use super::{Parsed, Parser, syntax_error};
+use crate::syntax::token::{Keyword, TokenKind};
+use crate::syntax::tree::{Attributes, Docs, Literal, Module, RustPath};
+use crate::syntax::{Delimiter, Diagnostic, Span};
+
+pub(super) struct Attribute {
+    kind: AttributeKind,
+    span: Span,
+}
+
+enum AttributeKind {
+    /// A doc comment.
+    Doc(Rc<str>),
+    /// `decreases(?)`
+    Decreases,
+    /// `deny(unknown)`
+    DenyUnknown,
+    /// `rust(PATH)`
+    Rust(RustPath),
+    /// `check_steps(N)`
+    CheckSteps(u64),
+    /// Anything else; it has been reported.
+    Unknown,
+}
+
+/// What attributes stand before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    /// A `fn` with a body.
+    Function,
+    /// A `data` or `struct`.
+    Data,
+    /// Any other item but `use`.
+    Definition,
+    /// An import, constructor, field, `let`, arm or expression.
+    Part,
+}
+
+impl Parser<'_> {
+    pub(super) fn inner_attributes(&mut self, module: &mut Module) -> Parsed<()> {
+        while self.at_inner_attribute() {
+            let Attribute { kind, span } = self.attribute()?;
+            match kind {
+                AttributeKind::DenyUnknown => module.deny_unknown = Some(span),
+                AttributeKind::CheckSteps(steps) => module.check_steps = Some(steps),
+                AttributeKind::Doc(_) => {}
+                kind => self.misplaced(&kind, span),
+            }
+        }
+        Ok(())
+    }
+
+    fn at_inner_attribute(&self) -> bool {
+        matches!(self.kind(), TokenKind::Doc { inner: true }) || (self.at("#") && self.peek(1).is_punct(b'!'))
+    }
+
+    pub(super) fn outer_attributes(&mut self) -> Parsed<Vec<Attribute>> {
+        let mut attributes = Vec::new();
+        while matches!(self.kind(), TokenKind::Doc { .. } | TokenKind::Punct { symbol: b'#', .. }) && self.at_item() {
+            let inner = self.at_inner_attribute();
+            let attribute = self.attribute()?;
+            if inner {
+                let message = "what starts with `#!` or `//!` must come before every item";
+                self.errors.push(Diagnostic::new(attribute.span, message));
+            } else {
+                attributes.push(attribute);
+            }
+        }
+        Ok(attributes)
+    }
+
+    /// The doc comments of something that takes no other attribute.
+    pub(super) fn docs(&mut self) -> Parsed<Docs> {
+        if !matches!(self.kind(), TokenKind::Doc { .. } | TokenKind::Punct { symbol: b'#', .. }) {
+            return Ok(Docs::new());
+        }
+        let attributes = self.outer_attributes()?;
+        Ok(self.attach(attributes, Target::Part).docs)
+    }
+
+    pub(super) fn attach(&mut self, written: Vec<Attribute>, target: Target) -> Attributes {
+        let mut attributes = Attributes::default();
+        for Attribute { kind, span } in written {
+            match kind {
+                AttributeKind::Doc(text) => attributes.docs.push(text),
+                AttributeKind::Decreases if target == Target::Function => attributes.decreases = Some(span),
+                AttributeKind::DenyUnknown if target != Target::Part => attributes.deny_unknown = Some(span),
+                AttributeKind::Rust(path) if target == Target::Data => {
+                    if let Some(first) = attributes.rust.replace(path) {
+                        let error = Diagnostic::new(span, "a type can be bound to one Rust type only");
+                        self.errors.push(error.related(first.span, "it is already bound to this one"));
+                    }
+                }
+                kind => self.misplaced(&kind, span),
+            }
+        }
+        attributes
+    }
+
+    fn misplaced(&mut self, kind: &AttributeKind, span: Span) {
+        let message = match kind {
+            AttributeKind::Decreases => "the attribute `#[decreases(?)]` belongs on a `fn` with a body",
+            AttributeKind::DenyUnknown => "the attribute `#[deny(unknown)]` belongs on a definition",
+            AttributeKind::Rust(_) => "the attribute `#[rust(..)]` belongs on a `data` or a `struct`",
+            AttributeKind::CheckSteps(_) => "the attribute `#![check_steps(..)]` belongs at the top, with its `!`",
+            AttributeKind::Doc(_) | AttributeKind::Unknown => return,
+        };
+        self.errors.push(Diagnostic::new(span, message).label("it means nothing here"));
+    }
+
+    fn attribute(&mut self) -> Parsed<Attribute> {
+        let first = self.bump();
+        if let TokenKind::Doc { .. } = first.kind {
+            return Ok(Attribute { kind: AttributeKind::Doc(first.text.as_ref().into()), span: first.span });
+        }
+        self.eat("!");
+        let opened = self.open(Delimiter::Bracket)?;
+        let content = self.position;
+        let known = self.known_attribute().ok().flatten().filter(|_| self.at_close(Delimiter::Bracket));
+        if known.is_none() {
+            self.position = content;
+            self.skip_attribute_content();
+        }
+        self.close(Delimiter::Bracket, opened)?;
+        let span = self.since(first.span);
+        if known.is_none() {
+            self.errors.push(unknown_attribute(&self.tokens[content].text, span));
+        }
+        Ok(Attribute { kind: known.unwrap_or(AttributeKind::Unknown), span })
+    }
+
+    fn known_attribute(&mut self) -> Parsed<Option<AttributeKind>> {
+        let name = self.name()?.name;
+        if &*name == "doc" && self.eat("=") {
+            return Ok(Some(AttributeKind::Doc(self.string()?)));
+        }
+        let opened = self.open(Delimiter::Parenthesis)?;
+        let kind = match &*name {
+            "decreases" if self.eat("?") => AttributeKind::Decreases,
+            "deny" if self.eat_if(self.peek(0).is_word("unknown"), 1) => AttributeKind::DenyUnknown,
+            "rust" => AttributeKind::Rust(self.rust_path()?),
+            "check_steps" => AttributeKind::CheckSteps(self.natural()?),
+            _ => return Ok(None),
+        };
+        self.eat(",");
+        self.close(Delimiter::Parenthesis, opened)?;
+        Ok(Some(kind))
+    }
+
+    fn skip_attribute_content(&mut self) {
+        let mut depth = 0usize;
+        loop {
+            match self.kind() {
+                TokenKind::Open(_) => depth += 1,
+                TokenKind::Close(_) if depth > 0 => depth -= 1,
+                TokenKind::Close(_) | TokenKind::End | TokenKind::Keyword(Keyword::Fn) => return,
+                _ => {}
+            }
+            self.bump();
+        }
+    }
+
+    /// A path such as `crate::Order` or `parse::<u64>`. Its generic arguments are left for rustc to judge.
+    pub(super) fn rust_path(&mut self) -> Parsed<RustPath> {
+        let (start, first) = (self.span(), self.position);
+        let in_fragment = self.eat_if(self.at_open(Delimiter::Invisible), 1);
+        self.eat("::");
+        loop {
+            if self.at("<") {
+                self.skip_generic_arguments()?;
+            } else if !self.eat_if(matches!(&*self.peek(0).text, "crate" | "self" | "Self" | "super"), 1) {
+                self.name().map_err(|_| self.unexpected("a Rust path"))?;
+            }
+            if !self.eat("::") && !self.at("<") {
+                break;
+            }
+        }
+        if in_fragment {
+            self.close(Delimiter::Invisible, start)?;
+        }
+        Ok(RustPath { text: self.spelling(first).into(), span: self.since(start) })
+    }
+
+    fn skip_generic_arguments(&mut self) -> Parsed<()> {
+        let (start, mut depth) = (self.span(), 0usize);
+        loop {
+            match self.kind() {
+                TokenKind::Punct { symbol: b'<', .. } => depth += 1,
+                TokenKind::Punct { symbol: b'>', .. } => depth -= 1,
+                _ if self.eat("->") => continue,
+                kind if matches!(kind, TokenKind::End | TokenKind::Invalid) || self.at_item() => {
+                    return Err(syntax_error(start, "this `<` is never closed").into());
+                }
+                _ => {}
+            }
+            self.bump();
+            if depth == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The tokens from `first` to the last one consumed, as Rust text.
+    fn spelling(&self, first: usize) -> String {
+        let mut text = String::new();
+        for token in &self.tokens[first..self.position] {
+            match token.kind {
+                TokenKind::Punct { symbol, .. } => text.push(symbol as char),
+                TokenKind::Open(delimiter) => text.push_str(delimiter.opener()),
+                TokenKind::Close(delimiter) => text.push_str(delimiter.closer()),
+                kind => {
+                    let gap = if text.ends_with(unicode_ident::is_xid_continue) { " " } else { "" };
+                    let prefix = if kind == (TokenKind::Name { raw: true }) { "r#" } else { "" };
+                    text.extend([gap, prefix, &token.text]);
+                }
+            }
+        }
+        text
+    }
+
+    pub(super) fn string(&mut self) -> Parsed<Rc<str>> {
+        self.literal_as("a string", |literal| if let Literal::Str(text) = literal { Some(text) } else { None })
+    }
+
+    pub(super) fn natural(&mut self) -> Parsed<u64> {
+        self.literal_as(
+            "a whole number",
+            |it| if let Literal::Whole(value) = it { value.try_into().ok() } else { None },
+        )
+    }
+
+    fn literal_as<T>(&mut self, expected: &str, convert: fn(Literal) -> Option<T>) -> Parsed<T> {
+        let start = self.position;
+        if self.kind() == TokenKind::Literal
+            && let Some(value) = convert(self.literal()?.0)
+        {
+            return Ok(value);
+        }
+        self.position = start;
+        Err(self.unexpected(expected))
+    }
+}
+
+fn unknown_attribute(name: &str, span: Span) -> Diagnostic {
+    let form = match name {
+        "decreases" => "#[decreases(?)]",
+        "deny" => "#[deny(unknown)]",
+        "rust" => "#[rust(path::to::Type)]",
+        "check_steps" => "#![check_steps(NUMBER)]",
+        _ => {
+            let message =
+                if name.is_empty() { "unknown attribute".into() } else { format!("unknown attribute `{name}`") };
+            let known = "`#[decreases(?)]`, `#[deny(unknown)]`, `#[rust(..)]` and `#![check_steps(..)]`";
+            return Diagnostic::new(span, message).note(format!("the attributes are {known}"));
+        }
+    };
+    Diagnostic::new(span, format!("unknown form of the attribute `{name}`")).help(format!("write `{form}`"))
+}

@@ -1,0 +1,243 @@
+//! A module and its items.
+
+use super::attribute::Target;
+use super::expression::Context;
+use super::{Dialect, Parsed, Parser, syntax_error};
+use crate::syntax::token::{Keyword, TokenKind};
+use crate::syntax::tree::{Constructor, Field, Import, Item, ItemKind, Module, Parameter, Signature};
+use crate::syntax::{Delimiter, Diagnostic, FileId, Span, limits};
+
+/// The rule for what follows an item's name. It gives the end of the item's header too.
+type ItemRule<'t> = fn(&mut Parser<'t>) -> Parsed<(ItemKind, Span)>;
+
+impl<'t> Parser<'t> {
+    pub(super) fn module(&mut self, file: FileId) -> Module {
+        let mut module = Module { file, ..Module::default() };
+        if let Err(error) = self.inner_attributes(&mut module) {
+            self.errors.push(*error);
+            self.skip_item(self.position);
+        }
+        while self.kind() != TokenKind::End {
+            let start = self.position;
+            let parsed = if self.at_item() { self.item(&mut module) } else { self.after_items(&mut module) };
+            if let Err(error) = parsed {
+                self.errors.push(*error);
+                self.skip_item(start);
+            }
+            // Parsing goes on past the limit, or the users of later items would be reported.
+            self.errors.truncate(limits::SYNTAX_ERRORS);
+        }
+        module
+    }
+
+    fn after_items(&mut self, module: &mut Module) -> Parsed<()> {
+        let is_misspelt_item = matches!(self.kind(), TokenKind::Name { .. } | TokenKind::Keyword(Keyword::Reserved))
+            && matches!(self.peek(1).kind, TokenKind::Name { .. });
+        if self.dialect == Dialect::File || is_misspelt_item || self.at(";") {
+            return Err(self.not_an_item());
+        }
+        self.in_final_expression = true;
+        let expression = self.expression();
+        self.in_final_expression = false;
+        let expression = expression?;
+        if self.kind() != TokenKind::End {
+            return Err(self.unexpected("the end of the input").note("an expression comes after all items").into());
+        }
+        module.expression = Some(expression);
+        Ok(())
+    }
+
+    fn not_an_item(&self) -> Box<Diagnostic> {
+        let error = self.unexpected("an item");
+        if self.at(";") {
+            return error.help("remove this `;`").into();
+        }
+        error.note("an item starts with `fn`, `data`, `struct`, `const`, `type`, `extern` or `use`").into()
+    }
+
+    /// Adds an item to `module`. Once it has a name it is added even if it is broken.
+    fn item(&mut self, module: &mut Module) -> Parsed<()> {
+        let attributes = self.outer_attributes()?;
+        let start = self.span();
+        let public = self.visibility()?;
+        let keyword = self.position;
+        let (target, rule): (_, ItemRule<'t>) = match self.kind() {
+            TokenKind::Keyword(Keyword::Use) => {
+                self.attach(attributes, Target::Part);
+                return self.import(public, start, module);
+            }
+            TokenKind::Keyword(Keyword::Fn) => (Target::Function, Self::function),
+            TokenKind::Keyword(Keyword::Struct) => (Target::Data, Self::structure),
+            TokenKind::Keyword(Keyword::Const) => (Target::Definition, Self::constant),
+            TokenKind::Keyword(Keyword::Type) => (Target::Definition, Self::alias),
+            TokenKind::Keyword(Keyword::Extern) => (Target::Definition, Self::external),
+            _ if self.peek(0).is_word("data") => (Target::Data, Self::data),
+            TokenKind::End if attributes.is_empty() && !public => return Ok(()),
+            _ => return Err(self.not_an_item()),
+        };
+        if self.bump().kind == TokenKind::Keyword(Keyword::Extern) && !self.eat_keyword(Keyword::Fn) {
+            return Err(self.unexpected("`fn`"));
+        }
+        let name = self.defined_name()?;
+        let attributes = self.attach(attributes, target);
+        let (kind, header_end) = rule(self).unwrap_or_else(|error| {
+            self.errors.push(*error);
+            self.skip_item(keyword);
+            let is_data = self.tokens[keyword].is_word("data");
+            let constructors = if is_data { self.constructor_names(keyword) } else { Vec::new() };
+            (ItemKind::Broken { constructors }, name.span)
+        });
+        module.items.push(Item { name, public, attributes, kind, header: start.to(header_end) });
+        Ok(())
+    }
+
+    fn visibility(&mut self) -> Parsed<bool> {
+        let public = self.eat_keyword(Keyword::Pub);
+        if public && self.at_open(Delimiter::Parenthesis) {
+            let opened = self.bump().span;
+            self.eat_if(self.peek(0).text == "in", 1);
+            self.rust_path()?;
+            self.close(Delimiter::Parenthesis, opened)?;
+            self.errors.push(syntax_error(self.since(opened), "`pub` takes no restriction").help("write `pub` alone"));
+        }
+        Ok(public)
+    }
+
+    fn import(&mut self, public: bool, start: Span, module: &mut Module) -> Parsed<()> {
+        self.bump();
+        let path = self.string().map_err(|error| error.help("import a file with `use \"other.grind\";`"))?;
+        let ended = self.expect(";");
+        module.imports.push(Import { path, public, span: self.since(start), module: None });
+        ended
+    }
+
+    fn last_span(&self) -> Span {
+        self.tokens[self.position - 1].span
+    }
+
+    fn function(&mut self) -> Parsed<(ItemKind, Span)> {
+        let signature = self.signature()?;
+        let (header_end, start) = (self.last_span(), self.position);
+        if !self.at_open(Delimiter::Brace) {
+            return Err(self.unexpected("`{`"));
+        }
+        let body = self.block().map_err(|error| {
+            self.errors.push(*error);
+            self.skip_item(start);
+        });
+        Ok((ItemKind::Function { signature, body: body.ok() }, header_end))
+    }
+
+    fn external(&mut self) -> Parsed<(ItemKind, Span)> {
+        let signature = self.signature()?;
+        let header_end = self.last_span();
+        self.expect("=").map_err(|error| error.help("name the Rust function, as in `= crate::function;`"))?;
+        let path = self.rust_path()?;
+        self.expect(";")?;
+        Ok((ItemKind::Extern { signature, path }, header_end))
+    }
+
+    fn signature(&mut self) -> Parsed<Signature> {
+        let implicits = self.implicits()?;
+        let parameters = self.short_list(Delimiter::Parenthesis, Self::parameter)?;
+        self.expect("->").map_err(|error| error.help("a function states its result type, which may be `?`"))?;
+        Ok(Signature { implicits, parameters, result: self.expression_in(Context::BEFORE_BLOCK)? })
+    }
+
+    fn constant(&mut self) -> Parsed<(ItemKind, Span)> {
+        self.expect(":").map_err(|error| error.help("a constant states its type, which may be `?`"))?;
+        let ty = self.expression()?;
+        let header_end = self.last_span();
+        self.expect("=")?;
+        let value = self.expression()?;
+        self.expect(";")?;
+        Ok((ItemKind::Const { ty, value }, header_end))
+    }
+
+    fn alias(&mut self) -> Parsed<(ItemKind, Span)> {
+        let parameters = self.type_parameters()?;
+        let header_end = self.last_span();
+        self.expect("=")?;
+        let value = self.expression()?;
+        self.expect(";")?;
+        Ok((ItemKind::Alias { parameters, value }, header_end))
+    }
+
+    fn data(&mut self) -> Parsed<(ItemKind, Span)> {
+        let parameters = self.type_parameters()?;
+        let sort = if self.eat(":") { Some(self.expression_in(Context::BEFORE_BLOCK)?) } else { None };
+        let header_end = self.last_span();
+        let constructors = self.list(Delimiter::Brace, Self::constructor)?;
+        Ok((ItemKind::Data { parameters, sort, constructors }, header_end))
+    }
+
+    fn constructor(&mut self) -> Parsed<Constructor> {
+        let (docs, name, implicits) = (self.docs()?, self.defined_name()?, self.implicits()?);
+        let fields = self.optional_list(Self::field)?;
+        if self.at_open(Delimiter::Brace) {
+            let help = format!("fields go in parentheses, as in `{}(name: Nat)`", name.name);
+            return Err(self.unexpected("`,` or `}`").help(help).into());
+        }
+        let result = if self.eat("->") { Some(self.expression()?) } else { None };
+        Ok(Constructor { name, docs, implicits, fields, result })
+    }
+
+    fn field(&mut self) -> Parsed<Field> {
+        let docs = self.docs()?;
+        if !self.at_label(0) {
+            return Ok(Field { name: None, docs, ty: self.expression()? });
+        }
+        let name = self.binder()?;
+        self.expect(":")?;
+        Ok(Field { name: Some(name), docs, ty: self.expression()? })
+    }
+
+    fn structure(&mut self) -> Parsed<(ItemKind, Span)> {
+        let parameters = self.type_parameters()?;
+        let header_end = self.last_span();
+        let fields = self.short_list(Delimiter::Brace, Self::struct_field)?;
+        Ok((ItemKind::Struct { parameters, fields }, header_end))
+    }
+
+    fn struct_field(&mut self) -> Parsed<Field> {
+        let docs = self.docs()?;
+        if self.kind() == TokenKind::Keyword(Keyword::Pub) {
+            return Err(self.unexpected("a name").help("fields are as public as their struct; remove `pub`").into());
+        }
+        let name = self.name()?;
+        self.expect(":")?;
+        Ok(Field { name: Some(name), docs, ty: self.expression()? })
+    }
+
+    fn type_parameters(&mut self) -> Parsed<Vec<Parameter>> {
+        if self.at("<") {
+            return Err(self.unexpected("`(`").help("a type's parameters are written `(A: Type)`").into());
+        }
+        self.optional_list(Self::parameter)
+    }
+
+    /// A list in parentheses, if there is one.
+    pub(super) fn optional_list<T>(&mut self, element: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        if self.at_open(Delimiter::Parenthesis) { self.short_list(Delimiter::Parenthesis, element) } else { Ok(vec![]) }
+    }
+
+    fn parameter(&mut self) -> Parsed<Parameter> {
+        self.docs()?;
+        let name = self.binder()?;
+        self.expect(":").map_err(|error| error.help("a parameter states its type, which may be `?`"))?;
+        Ok(Parameter { name, ty: Some(self.expression()?) })
+    }
+
+    fn implicits(&mut self) -> Parsed<Vec<Parameter>> {
+        if !self.at("<") {
+            return Ok(Vec::new());
+        }
+        self.list_between("<", ">", |parser| parser.loose_parameter(Context::IN_ANGLES))
+    }
+
+    /// A parameter that may leave its type out.
+    pub(super) fn loose_parameter(&mut self, context: Context) -> Parsed<Parameter> {
+        let name = self.binder()?;
+        Ok(Parameter { name, ty: if self.eat(":") { Some(self.expression_in(context)?) } else { None } })
+    }
+}
