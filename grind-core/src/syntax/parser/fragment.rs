@@ -1,12 +1,26 @@
-//! The invisible groups that `macro_rules!` puts around what it substitutes.
+//! Undoes what `macro_rules!` does to the tokens that pass through it.
 //!
-//! Around an expression or a pattern, such a group works as parentheses: `$e * 2` doubles all of `$e`. Around anything
-//! else it would be in the grammar's way, so it is taken out beforehand.
+//! It puts an invisible group around what it substitutes. Around an expression or a pattern, that works as parentheses:
+//! `$e * 2` doubles all of `$e`. Around anything else it would be in the grammar's way, so it is taken out. It also
+//! forgets that operators unknown to Rust were written without a gap.
 
 use crate::syntax::token::{Keyword, TokenKind};
 use crate::syntax::{Delimiter, Token};
 
-pub(super) fn splice(tokens: Vec<Token<'_>>) -> Vec<Token<'_>> {
+pub(super) fn restore(mut tokens: Vec<Token<'_>>) -> Vec<Token<'_>> {
+    for position in 1..tokens.len() {
+        // Neither `+ +` nor `== =` can mean anything else.
+        if let TokenKind::Punct { symbol: symbol @ (b'+' | b'='), joint: false } = tokens[position].kind
+            && tokens.get(position + 1).is_some_and(|next| next.is_punct(symbol))
+            && (symbol == b'+' || tokens[position - 1].is_punct(b'='))
+        {
+            tokens[position].kind = TokenKind::Punct { symbol, joint: true };
+        }
+    }
+    splice(tokens)
+}
+
+fn splice(tokens: Vec<Token<'_>>) -> Vec<Token<'_>> {
     let mut keep = vec![true; tokens.len()];
     let mut open = Vec::new();
     let mut previous = None;

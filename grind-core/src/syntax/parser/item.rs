@@ -4,7 +4,7 @@ use super::attribute::Target;
 use super::expression::Context;
 use super::{Dialect, Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{Constructor, Field, Import, Item, ItemKind, Module, Parameter, Signature};
+use crate::syntax::tree::{Constructor, Expr, ExprKind, Field, Import, Item, ItemKind, Module, Parameter, Signature};
 use crate::syntax::{Delimiter, Diagnostic, FileId, Span, limits};
 
 /// The rule for what follows an item's name. It gives the end of the item's header too.
@@ -36,6 +36,8 @@ impl<'t> Parser<'t> {
         if self.dialect == Dialect::File || is_misspelt_item || self.at(";") {
             return Err(self.not_an_item());
         }
+        // Should it not parse, the macro still has to know that it stands where Rust wants an expression.
+        module.expression = Some(Expr { kind: ExprKind::Tuple(Vec::new()), span: self.span() });
         self.in_final_expression = true;
         let expression = self.expression();
         self.in_final_expression = false;

@@ -30,7 +30,7 @@ pub enum Dialect {
 
 /// Parses one source and adds its errors to `errors`. Its imports are left unresolved.
 pub fn parse(file: FileId, tokens: Vec<Token<'_>>, dialect: Dialect, errors: &mut Vec<Diagnostic>) -> Module {
-    let mut tokens = if dialect == Dialect::Macro { fragment::splice(tokens) } else { tokens };
+    let mut tokens = if dialect == Dialect::Macro { fragment::restore(tokens) } else { tokens };
     let end = match tokens.last() {
         None => Span { file, start: 0, end: 0 },
         // rustc can only point at tokens.
