@@ -2,6 +2,7 @@
 //!
 //! Every cast is explicit, and so is every implicit argument. `docs/calculus.md` gives the semantics.
 
+pub mod print;
 mod program;
 mod term;
 mod traverse;
