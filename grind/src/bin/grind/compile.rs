@@ -1,0 +1,46 @@
+//! From a file to a checked program: the part that every subcommand shares.
+
+use std::io;
+use std::path::Path;
+
+use grind_core::calculus::Program;
+use grind_core::elaborate::{self, Obligation, Options};
+use grind_core::syntax::{self, Loaded, ReadError, Sources};
+
+use crate::{Failure, output};
+
+/// A program without errors.
+pub struct Compiled {
+    pub sources: Sources,
+    pub program: Program,
+    pub obligations: Vec<Obligation>,
+}
+
+/// Checks the file at `path`, or standard input if that is `-`, and reports its errors.
+pub fn file(path: &Path, options: Options) -> Result<Compiled, Failure> {
+    let loaded = if path == Path::new("-") {
+        syntax::read_source(io::stdin()).map(|text| syntax::load_text("<stdin>", &text, Path::new("")))
+    } else {
+        syntax::load_file(path)
+    };
+    check(loaded.map_err(|cause| unreadable(path, &cause))?, options)
+}
+
+/// Reports a file that gave no text.
+pub fn unreadable(path: &Path, cause: &ReadError) -> Failure {
+    output::error(&format!("cannot read `{}`: {cause}", path.display()));
+    if matches!(cause, ReadError::TooLarge) { Failure::Static } else { Failure::Usage }
+}
+
+/// Checks a program and reports its errors, those of loading included.
+pub fn check(loaded: Loaded, options: Options) -> Result<Compiled, Failure> {
+    let checked = elaborate::check(&loaded.modules, options);
+    let mut errors = [loaded.errors, checked.errors].concat();
+    errors.sort_by_key(|error| (error.span.file, error.span.start));
+    errors.iter().for_each(|error| output::diagnostic(&loaded.sources, error));
+    if errors.len() > 1 {
+        output::error(&format!("{} errors in all", errors.len()));
+    }
+    let compiled = Compiled { sources: loaded.sources, program: checked.program, obligations: checked.obligations };
+    if errors.is_empty() { Ok(compiled) } else { Err(Failure::Static) }
+}

@@ -1,0 +1,148 @@
+//! `grind obligations`: what is proved, what is only tested, and how the tests fared.
+
+mod json;
+mod text;
+
+use std::collections::{BTreeSet, HashMap};
+
+use grind_core::calculus::{Declaration, Definition, Global, GlobalKind, Program, Term, Tm};
+use grind_core::elaborate::{Obligation, ObligationKind, Options};
+use grind_core::machine::{ErrorKind, Tally};
+use grind_core::syntax::{FileId, Sources, Span};
+
+use crate::compile::{self, Compiled};
+use crate::run::{self, Entry, Outcome};
+use crate::{Failure, Input, output};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// Also run `main()`, and count how often each check held or failed
+    #[arg(long)]
+    run: bool,
+    /// Stop the run after this many function calls
+    #[arg(long, value_name = "N", requires = "run")]
+    steps: Option<u64>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn command(arguments: &Arguments) -> Result<(), Failure> {
+    let compiled = compile::file(&arguments.input.file, Options { obligations: true })?;
+    let main = arguments.run.then(|| run::main_of(&compiled)).transpose()?;
+    let outcome = main.map(|main| Entry::new(&compiled, main, true).run(arguments.steps, true));
+    let report = Report::new(&compiled, outcome.as_ref());
+    report.report_other_failures();
+    if arguments.json {
+        output::print(format_args!("{:#}\n", json::report(&report)))?;
+    } else {
+        output::print(&report)?;
+    }
+    outcome.as_ref().map_or(Ok(()), Outcome::status)
+}
+
+struct Report<'c> {
+    sources: &'c Sources,
+    /// The program's own items, in source order.
+    items: Vec<Item<'c>>,
+    outcome: Option<&'c Outcome>,
+    tallies: HashMap<Span, Tally>,
+}
+
+struct Item<'c> {
+    declaration: &'c Declaration,
+    obligations: Vec<&'c Obligation>,
+    /// The other items that it names and that are not proved.
+    relies_on: BTreeSet<&'c str>,
+}
+
+/// How an obligation fared in the run.
+enum Record<'r> {
+    /// There was no run, or the obligation is not one that a run tests.
+    Untested,
+    Unreached,
+    Reached(&'r Tally),
+}
+
+impl<'c> Report<'c> {
+    fn new(compiled: &'c Compiled, outcome: Option<&'c Outcome>) -> Self {
+        let mut items = items(&compiled.program);
+        for obligation in &compiled.obligations {
+            if let Ok(position) = items.binary_search_by_key(&obligation.item, |item| item.declaration.span) {
+                items[position].obligations.push(obligation);
+            }
+        }
+        let tallies = outcome.iter().flat_map(|outcome| outcome.image.tallies());
+        let tallies = tallies.map(|tally| (output::span(tally.span), tally)).collect();
+        Self { sources: &compiled.sources, items, outcome, tallies }
+    }
+
+    fn obligations(&self) -> impl Iterator<Item = (&Item<'c>, &'c Obligation)> {
+        self.items.iter().flat_map(|item| item.obligations.iter().map(move |obligation| (item, *obligation)))
+    }
+
+    fn record(&self, obligation: &Obligation) -> Record<'_> {
+        if self.outcome.is_none() || obligation.kind == ObligationKind::Termination {
+            return Record::Untested;
+        }
+        self.tallies.get(&obligation.span).map_or(Record::Unreached, Record::Reached)
+    }
+
+    /// Reports the first failure at each place that the listing does not account for, such as an overflow.
+    fn report_other_failures(&self) {
+        let has_failed = |span: &Span| self.tallies.get(span).is_some_and(|tally| tally.failed > 0);
+        let mut shown: BTreeSet<_> = self.obligations().map(|(_, it)| it.span).filter(has_failed).collect();
+        for failure in self.outcome.iter().flat_map(|outcome| &outcome.failures) {
+            let is_new = failure.location().is_none_or(|location| shown.insert(output::span(location.span)));
+            if is_new || failure.kind() == ErrorKind::Limit {
+                output::run_time_error(self.sources, failure);
+            }
+        }
+    }
+}
+
+fn items(program: &Program) -> Vec<Item<'_>> {
+    let globals = program.globals.iter().filter(|global| !is_abbreviation(global)).map(|global| {
+        let body = if let Definition::Body(body, _) = &global.definition { Some(body) } else { None };
+        (&global.declaration, [&global.ty].into_iter().chain(body).collect::<Vec<_>>())
+    });
+    let data = program.data.iter().map(|data| {
+        let constructors = data.constructors.iter();
+        let fields = constructors.flat_map(|it| it.fields.iter().map(|field| &field.binder.ty).chain(&it.indices));
+        (&data.declaration, data.parameters.iter().chain(&data.indices).map(|it| &it.ty).chain(fields).collect())
+    });
+    let mut items: Vec<_> = (globals.chain(data))
+        .filter(|(declaration, _)| declaration.span.file != FileId::PRELUDE)
+        .map(|(declaration, terms)| Item {
+            declaration,
+            obligations: Vec::new(),
+            relies_on: unproved(program, declaration, &terms),
+        })
+        .collect();
+    items.sort_by_key(|item| item.declaration.span);
+    items
+}
+
+fn is_abbreviation(global: &Global) -> bool {
+    global.kind == GlobalKind::Abbreviation
+}
+
+/// The items other than `user` that its `terms` name and that are not proved.
+fn unproved<'p>(program: &'p Program, user: &Declaration, terms: &[&Tm]) -> BTreeSet<&'p str> {
+    let mut names = BTreeSet::new();
+    for term in terms {
+        term.any(&mut |part, _| {
+            let named = match part {
+                Term::Global(id) if !is_abbreviation(&program[*id]) => &program[*id].declaration,
+                Term::Data(id, _) => &program[*id].declaration,
+                Term::Construct { id, .. } => &program[id.data].declaration,
+                _ => return false,
+            };
+            names.extend((!named.proved && named.span != user.span).then_some(&*named.name));
+            false
+        });
+    }
+    names
+}

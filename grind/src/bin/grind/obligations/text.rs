@@ -1,0 +1,83 @@
+//! The listing for people.
+
+use std::fmt::{self, Display, Formatter};
+
+use grind_core::elaborate::{Obligation, ObligationKind};
+
+use super::{Item, Record, Report};
+
+impl Display for Report<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (item, obligation) in self.obligations() {
+            self.obligation(f, item, obligation)?;
+        }
+        let width = self.items.iter().map(|item| item.declaration.name.chars().count()).max().unwrap_or(0).min(40);
+        for item in &self.items {
+            writeln!(f, "{:width$}  {}", item.declaration.name, status(item))?;
+        }
+        let proved = self.items.iter().filter(|item| item.declaration.proved).count();
+        let (items, obligations) =
+            (counted(self.items.len(), "item"), counted(self.obligations().count(), "obligation"));
+        write!(f, "\n{proved} of {items} proved, {obligations} left")?;
+        let Some(outcome) = self.outcome else { return writeln!(f) };
+        let records = || self.obligations().map(|(_, obligation)| self.record(obligation));
+        let failed = records().filter(|record| matches!(record, Record::Reached(tally) if tally.failed > 0)).count();
+        let unreached = records().filter(|record| matches!(record, Record::Unreached)).count();
+        writeln!(f, ": {failed} failed, {unreached} never reached")?;
+        outcome.value.iter().try_for_each(|value| writeln!(f, "main() = {value}"))
+    }
+}
+
+impl Report<'_> {
+    fn obligation(&self, f: &mut Formatter<'_>, item: &Item<'_>, obligation: &Obligation) -> fmt::Result {
+        write!(f, "{}: in `{}`: ", self.sources.locate(obligation.span), item.declaration.name)?;
+        match &obligation.kind {
+            ObligationKind::Unknown => writeln!(f, "`?`"),
+            ObligationKind::Refl => writeln!(f, "`refl` between sides that are only consistent"),
+            ObligationKind::Cast { from } => writeln!(f, "cast from `{from}`"),
+            ObligationKind::MissingBranches(patterns) => writeln!(f, "no branch for `{}`", patterns.join("`, `")),
+            ObligationKind::Termination => writeln!(f, "recursion that is not proved to end"),
+            ObligationKind::Extern => writeln!(f, "result of a Rust function"),
+        }?;
+        writeln!(f, "    goal   {}", obligation.goal)?;
+        for (position, (name, ty)) in obligation.scope.iter().enumerate() {
+            writeln!(f, "    {:5}  {name}: {ty}", if position == 0 { "scope" } else { "" })?;
+        }
+        match self.record(obligation) {
+            Record::Untested => {}
+            Record::Unreached => writeln!(f, "    run    never reached")?,
+            Record::Reached(tally) => {
+                writeln!(
+                    f,
+                    "    run    held {}, failed {}",
+                    counted(tally.held, "time"),
+                    counted(tally.failed, "time")
+                )?;
+                if let Some(failure) = &tally.first_failure {
+                    writeln!(f, "    first  {}", failure.message())?;
+                    failure.notes().iter().try_for_each(|note| writeln!(f, "           {note}"))?;
+                }
+            }
+        }
+        writeln!(f)
+    }
+}
+
+fn status(item: &Item<'_>) -> String {
+    if item.declaration.proved {
+        return "proved".into();
+    }
+    let mut status = String::from("not proved");
+    if !item.obligations.is_empty() {
+        status += &format!("; {}", counted(item.obligations.len(), "obligation"));
+    }
+    if !item.relies_on.is_empty() {
+        status += &format!("; relies on `{}`", Vec::from_iter(item.relies_on.iter().copied()).join("`, `"));
+    }
+    status
+}
+
+fn counted(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
