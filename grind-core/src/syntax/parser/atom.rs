@@ -143,7 +143,7 @@ impl Parser<'_> {
         let ty = if self.eat(":") { Some(self.expression()?) } else { None };
         self.expect("=")?;
         let value = self.expression()?;
-        self.expect(";")?;
+        self.semicolon()?;
         Ok(Let { pattern, ty, value })
     }
 

@@ -108,13 +108,9 @@ impl<'t> Parser<'t> {
     fn import(&mut self, public: bool, start: Span, module: &mut Module) -> Parsed<()> {
         self.bump();
         let path = self.string().map_err(|error| error.help("import a file with `use \"other.grind\";`"))?;
-        let ended = self.expect(";");
+        let ended = self.semicolon();
         module.imports.push(Import { path, public, span: self.since(start), module: None });
         ended
-    }
-
-    fn last_span(&self) -> Span {
-        self.tokens[self.position - 1].span
     }
 
     fn function(&mut self) -> Parsed<(ItemKind, Span)> {
@@ -135,7 +131,7 @@ impl<'t> Parser<'t> {
         let header_end = self.last_span();
         self.expect("=").map_err(|error| error.help("name the Rust function, as in `= crate::function;`"))?;
         let path = self.rust_path()?;
-        self.expect(";")?;
+        self.semicolon()?;
         Ok((ItemKind::Extern { signature, path }, header_end))
     }
 
@@ -152,7 +148,7 @@ impl<'t> Parser<'t> {
         let header_end = self.last_span();
         self.expect("=")?;
         let value = self.expression()?;
-        self.expect(";")?;
+        self.semicolon()?;
         Ok((ItemKind::Const { ty, value }, header_end))
     }
 
@@ -161,7 +157,7 @@ impl<'t> Parser<'t> {
         let header_end = self.last_span();
         self.expect("=")?;
         let value = self.expression()?;
-        self.expect(";")?;
+        self.semicolon()?;
         Ok((ItemKind::Alias { parameters, value }, header_end))
     }
 

@@ -91,7 +91,11 @@ impl<'t> Parser<'t> {
 
     /// From `start` to the last token consumed.
     fn since(&self, start: Span) -> Span {
-        start.to(self.tokens[self.position - 1].span)
+        start.to(self.last_span())
+    }
+
+    fn last_span(&self) -> Span {
+        self.tokens[self.position - 1].span
     }
 
     /// Consumes the current token, which is not the end.

@@ -28,12 +28,18 @@ impl Parser<'_> {
         let error = self.position;
         self.position = start;
         while self.kind() != TokenKind::End {
-            if self.position > start && self.position >= error && self.at_item() && !self.at_misused_keyword() {
+            let at_next = (self.at_item() || self.at_rust_item()) && !self.at_misused_keyword();
+            if self.position > start && self.position >= error && at_next {
                 return;
             }
             // Only a group that is closed is known to belong to the broken item.
             self.position = self.closers[self.position].unwrap_or(self.position) + 1;
         }
+    }
+
+    /// Whether an item that only Rust has starts here. It deserves an error of its own.
+    fn at_rust_item(&self) -> bool {
+        self.kind() == TokenKind::Keyword(Keyword::Reserved) && matches!(&*self.peek(0).text, "enum" | "trait" | "mod")
     }
 
     /// Whether the keyword here is not followed by what its item needs, as in `fn type()`.

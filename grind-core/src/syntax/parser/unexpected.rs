@@ -1,6 +1,6 @@
 //! What to say about a token that does not fit, with advice for habits from Rust.
 
-use super::{Parser, syntax_error};
+use super::{Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
 use crate::syntax::{Delimiter, Diagnostic, Span};
 
@@ -19,6 +19,14 @@ impl Parser<'_> {
         let mut error = syntax_error(span, format!("expected {expected}, found {found}"));
         error.help.extend(self.advice().map(String::from));
         error.label(format!("expected {expected}")).into()
+    }
+
+    /// Consumes the `;` that ends a statement. If the next one starts instead, the fault lies where this one ends.
+    pub(super) fn semicolon(&mut self) -> Parsed<()> {
+        if self.at_item() || self.kind() == TokenKind::Keyword(Keyword::Let) {
+            return Err(syntax_error(self.last_span(), "expected `;` after this").into());
+        }
+        self.expect(";")
     }
 
     pub(super) fn not_a_name(&self, expected: &str) -> Box<Diagnostic> {

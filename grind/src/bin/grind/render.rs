@@ -7,8 +7,8 @@ use std::io::{self, IsTerminal};
 use std::ops::Range;
 use std::{env, iter};
 
-use annotate_snippets::{Annotation, AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
-use grind_core::syntax::{Diagnostic, Sources, Span};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use grind_core::syntax::{Diagnostic, Location, Sources, Span};
 
 /// Longer lines are shown through a window, in bytes.
 const LONGEST_LINE: usize = 400;
@@ -35,11 +35,22 @@ pub fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> String {
             None => clusters.push(vec![mark]),
         }
     }
-    let group = Group::with_title(Level::ERROR.primary_title(&diagnostic.message))
-        .elements(clusters.iter().flat_map(|cluster| excerpt(sources, cluster)))
-        .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(printable(note))))
-        .elements(diagnostic.help.iter().map(|help| Level::HELP.message(printable(help))));
-    renderer().render(&[group])
+    let mut groups = Vec::new();
+    let mut group = Group::with_title(Level::ERROR.primary_title(&diagnostic.message));
+    for cluster in &clusters {
+        if let Some(shown) = lines(sources, cluster) {
+            group = group.element(excerpt(sources, cluster, &shown));
+        } else {
+            // The renderer would count the column from the window's edge, so the location stands in a group apart.
+            let Location { file, line, column } = sources.locate(cluster[0].span);
+            groups.push(group.element(Origin::path(file).line(line as usize).char_column(column as usize)));
+            group = Group::with_level(Level::ERROR).element(window(sources, cluster[0]).line_start(line as usize));
+        }
+    }
+    let notes = diagnostic.notes.iter().map(|note| Level::NOTE.message(printable(note)));
+    let help = diagnostic.help.iter().map(|help| Level::HELP.message(printable(help)));
+    groups.push(group.elements(notes.chain(help)));
+    renderer().render(&groups)
 }
 
 fn renderer() -> Renderer {
@@ -71,21 +82,20 @@ impl<'d> Mark<'d> {
     }
 }
 
-fn excerpt<'d>(sources: &'d Sources, marks: &[Mark<'d>]) -> Vec<Element<'d>> {
-    let (first, location) = (marks[0], sources.locate(marks[0].span));
-    let text = sources.text(first.span.file).unwrap_or_default();
-    if let Some(shown) = lines(sources, marks) {
-        let line = sources.locate(Span { start: shown.start as u32, ..first.span }).line;
-        let snippet = Snippet::source(&text[shown.clone()]).path(location.file).line_start(line as usize);
-        return vec![snippet.annotations(marks.iter().map(|mark| mark.within(&shown, 0))).into()];
-    }
-    let start = first.span.start as usize;
-    let (before, after) = (line_start(text, start, WINDOW), line_end(text, start, 2 * WINDOW));
+fn excerpt<'d>(sources: &'d Sources, marks: &[Mark<'d>], shown: &Range<usize>) -> Snippet<'d, Annotation<'d>> {
+    let span = Span { file: marks[0].span.file, start: shown.start as u32, end: shown.end as u32 };
+    let location = sources.locate(span);
+    let snippet = Snippet::source(sources.snippet(span).unwrap_or_default()).line_start(location.line as usize);
+    snippet.path(location.file).annotations(marks.iter().map(|mark| mark.within(shown, 0)))
+}
+
+/// The text around the start of a mark.
+fn window<'d>(sources: &Sources, mark: Mark<'d>) -> Snippet<'d, Annotation<'d>> {
+    let (text, start) = (sources.text(mark.span.file).unwrap_or_default(), mark.span.start as usize);
+    let (before, after) = (line_start(text, start, WINDOW), line_end(text, start, WINDOW));
     let shown = before.unwrap_or_else(|cut| cut)..after.unwrap_or_else(|cut| cut);
     let [open, close] = [before, after].map(|edge| if edge.is_ok() { "" } else { "…" });
-    let snippet = Snippet::source(format!("{open}{}{close}", &text[shown.clone()])).line_start(location.line as usize);
-    let origin = Origin::path(location.file).line(location.line as usize).char_column(location.column as usize);
-    vec![origin.into(), snippet.annotation(first.within(&shown, open.len())).into()]
+    Snippet::source(format!("{open}{}{close}", &text[shown.clone()])).annotation(mark.within(&shown, open.len()))
 }
 
 /// The whole lines that hold the marks, unless they lie in several files or are too much to show.

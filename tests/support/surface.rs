@@ -1,0 +1,238 @@
+//! The surface tree as text that parses to the same tree.
+
+use grind_core::syntax::tree::*;
+use grind_core::syntax::{Dialect, FileId, Precedence, lex, parse};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Parentheses {
+    /// Only where the grammar needs them.
+    Needed,
+    /// Around every operator too, so that equal texts mean equal trees.
+    All,
+}
+
+/// Parses items and a final expression, or gives the first error.
+pub fn read(text: &str) -> Result<Module, String> {
+    let mut errors = Vec::new();
+    let module = parse(FileId::ROOT, lex(FileId::ROOT, text), Dialect::Interactive, &mut errors);
+    errors.first().map_or(Ok(module), |error| Err(error.message.clone()))
+}
+
+/// Asserts that a text that parses, once printed and parsed again, gives the same tree.
+pub fn assert_round_trip(text: &str) {
+    let tree = read(text).unwrap_or_else(|error| panic!("{error} in\n{text}"));
+    let printed = Parentheses::Needed.module(&tree);
+    let again = read(&printed).unwrap_or_else(|error| panic!("{error} in the printed\n{printed}"));
+    assert_eq!(Parentheses::All.module(&again), Parentheses::All.module(&tree), "printed as\n{printed}");
+}
+
+impl Parentheses {
+    pub fn module(self, module: &Module) -> String {
+        let mut lines = Vec::new();
+        lines.extend(module.deny_unknown.map(|_| "#![deny(unknown)]".to_owned()));
+        lines.extend(module.check_steps.map(|steps| format!("#![check_steps({steps})]")));
+        lines.extend(module.imports.iter().map(|it| format!("{}use {:?};", visibility(it.public), it.path)));
+        lines.extend(module.items.iter().map(|item| self.item(item)));
+        lines.extend(module.expression.iter().map(|expression| self.any(expression)));
+        lines.join("\n")
+    }
+
+    fn item(self, item: &Item) -> String {
+        let Attributes { docs: lines, decreases, deny_unknown, rust } = &item.attributes;
+        let mut text = docs(lines);
+        text.extend(decreases.map(|_| "#[decreases(?)] "));
+        text.extend(deny_unknown.map(|_| "#[deny(unknown)] "));
+        text.extend(rust.iter().map(|path| format!("#[rust({})] ", path.text)));
+        let name = name(&item.name);
+        let definition = match &item.kind {
+            ItemKind::Data { parameters, sort, constructors } => {
+                let sort = sort.as_ref().map_or(String::new(), |sort| format!(": {}", self.closed(sort)));
+                let constructors = commas(constructors, |constructor| self.constructor(constructor));
+                format!("data {name}{}{sort} {{ {constructors} }}", self.parameters("(", parameters, ")"))
+            }
+            ItemKind::Struct { parameters, fields } => {
+                format!("struct {name}{} {{ {} }}", self.parameters("(", parameters, ")"), self.fields(fields))
+            }
+            ItemKind::Function { signature, body: Some(body) } => {
+                format!("fn {name}{} {}", self.signature(signature), self.block(body))
+            }
+            ItemKind::Const { ty, value } => format!("const {name}: {} = {};", self.any(ty), self.any(value)),
+            ItemKind::Alias { parameters, value } => {
+                format!("type {name}{} = {};", self.parameters("(", parameters, ")"), self.any(value))
+            }
+            ItemKind::Extern { signature, path } => {
+                format!("extern fn {name}{} = {};", self.signature(signature), path.text)
+            }
+            ItemKind::Function { body: None, .. } | ItemKind::Broken { .. } => panic!("`{name}` did not parse"),
+        };
+        text + visibility(item.public) + &definition
+    }
+
+    fn signature(self, Signature { implicits, parameters, result }: &Signature) -> String {
+        let parameters = commas(parameters, |parameter| self.parameter(parameter, Self::any));
+        format!("{}({parameters}) -> {}", self.parameters("<", implicits, ">"), self.closed(result))
+    }
+
+    fn constructor(self, it: &Constructor) -> String {
+        let result = it.result.as_ref().map_or(String::new(), |result| format!(" -> {}", self.any(result)));
+        let (implicits, fields) = (self.parameters("<", &it.implicits, ">"), around("(", self.fields(&it.fields), ")"));
+        format!("{}{}{implicits}{fields}{result}", docs(&it.docs), name(&it.name))
+    }
+
+    fn parameters(self, open: &str, parameters: &[Parameter], close: &str) -> String {
+        let ty = if open == "(" { Self::any } else { Self::closed };
+        around(open, commas(parameters, |parameter| self.parameter(parameter, ty)), close)
+    }
+
+    fn parameter(self, parameter: &Parameter, ty: fn(Self, &Expr) -> String) -> String {
+        name(&parameter.name) + &parameter.ty.as_ref().map_or(String::new(), |it| format!(": {}", ty(self, it)))
+    }
+
+    fn fields(self, fields: &[Field]) -> String {
+        commas(fields, |field| {
+            let label = field.name.as_ref().map_or(String::new(), |label| name(label) + ": ");
+            docs(&field.docs) + &label + &self.any(&field.ty)
+        })
+    }
+
+    fn any(self, expression: &Expr) -> String {
+        self.at(expression, Precedence::Closure)
+    }
+
+    /// An expression that a `{`, `>` or `|` may follow.
+    fn closed(self, expression: &Expr) -> String {
+        let text = self.any(expression);
+        if text.replace("->", "").contains(['{', '>', '|']) { format!("({text})") } else { text }
+    }
+
+    fn at(self, expression: &Expr, place: Precedence) -> String {
+        let (own, text) = self.form(&expression.kind);
+        if own < place || (self == Self::All && own < Precedence::Atom) { format!("({text})") } else { text }
+    }
+
+    fn infix(self, own: Precedence, left: &Expr, symbol: &str, right: &Expr) -> (Precedence, String) {
+        (own, format!("{} {symbol} {}", self.at(left, own.operands().0), self.at(right, own.operands().1)))
+    }
+
+    fn form(self, kind: &ExprKind) -> (Precedence, String) {
+        let list = |expressions: &[Expr]| commas(expressions, |expression| self.any(expression));
+        let atom = |text: String| (if text.starts_with('-') { Precedence::Prefix } else { Precedence::Atom }, text);
+        match kind {
+            ExprKind::Unknown => atom("?".into()),
+            ExprKind::Infer => atom("_".into()),
+            ExprKind::Path(it, None) => atom(path(it)),
+            ExprKind::Path(it, Some(implicits)) => {
+                atom(format!("{}::<{}>", path(it), commas(implicits, |it| self.closed(it))))
+            }
+            ExprKind::Capture(variable) => atom(format!("#{}", name(variable))),
+            ExprKind::Literal(value) => atom(literal(value)),
+            ExprKind::Refl => atom("refl".into()),
+            ExprKind::Tuple(components) => atom(format!("({})", list(components))),
+            ExprKind::Vector(items) => atom(format!("[{}]", list(items))),
+            ExprKind::Struct(ty, fields) => {
+                let fields = commas(fields, |(field, value)| format!("{}: {}", name(field), self.any(value)));
+                atom(format!("{} {{ {fields} }}", name(ty)))
+            }
+            ExprKind::Closure(parameters, body) => {
+                let parameters = commas(parameters, |parameter| self.parameter(parameter, Self::closed));
+                (Precedence::Closure, format!("|{parameters}| {}", self.any(body)))
+            }
+            ExprKind::Arrow(domains, result) => match &domains[..] {
+                [Field { name: None, ty, .. }] => self.infix(Precedence::Arrow, ty, "->", result),
+                _ => {
+                    (Precedence::Arrow, format!("({}) -> {}", self.fields(domains), self.at(result, Precedence::Arrow)))
+                }
+            },
+            ExprKind::Equality(left, right) => self.infix(Precedence::Equality, left, "===", right),
+            ExprKind::And(left, right) => self.infix(Precedence::And, left, "&&", right),
+            ExprKind::Or(left, right) => self.infix(Precedence::Or, left, "||", right),
+            ExprKind::Append(_, left, right) => self.infix(Precedence::Append, left, "++", right),
+            ExprKind::Binary(op, _, left, right) => self.infix(op.precedence(), left, op.symbol(), right),
+            ExprKind::Ascription(value, ty) => self.infix(Precedence::Ascription, value, "as", ty),
+            ExprKind::Negate(operand) => (Precedence::Prefix, format!("-{}", self.at(operand, Precedence::Prefix))),
+            ExprKind::Not(operand) => (Precedence::Prefix, format!("!{}", self.at(operand, Precedence::Prefix))),
+            ExprKind::Call(callee, arguments) => {
+                // Without parentheses, a call of a field would be read as `x.f(a)`.
+                let (text, is_field) = (self.at(callee, Precedence::Atom), matches!(callee.kind, ExprKind::Field(..)));
+                atom(format!("{}({})", if is_field { format!("({text})") } else { text }, list(arguments)))
+            }
+            ExprKind::Field(target, field) => atom(format!("{}.{}", self.at(target, Precedence::Atom), name(field))),
+            ExprKind::Block(lets, value) => {
+                let lets: String = lets.iter().map(|binding| self.binding(binding)).collect();
+                atom(format!("{{ {lets}{} }}", self.any(value)))
+            }
+            ExprKind::If(condition, then, otherwise) => {
+                atom(format!("if {} {} else {}", self.closed(condition), self.block(then), self.block(otherwise)))
+            }
+            ExprKind::Match(scrutinee, arms) => {
+                let arms = commas(arms, |arm| format!("{} => {}", pattern(&arm.pattern), self.any(&arm.body)));
+                atom(format!("match {} {{ {arms} }}", self.closed(scrutinee)))
+            }
+        }
+    }
+
+    fn binding(self, Let { pattern: bound, ty, value }: &Let) -> String {
+        let ty = ty.as_ref().map_or(String::new(), |ty| format!(": {}", self.any(ty)));
+        format!("let {}{ty} = {}; ", pattern(bound), self.any(value))
+    }
+
+    fn block(self, body: &Expr) -> String {
+        if let ExprKind::Block(..) = body.kind { self.any(body) } else { format!("{{ {} }}", self.any(body)) }
+    }
+}
+
+fn pattern(it: &Pattern) -> String {
+    match &it.kind {
+        PatternKind::Wildcard => "_".into(),
+        PatternKind::Name(variable) => name(variable),
+        PatternKind::Literal(value) => literal(value),
+        PatternKind::Refl => "refl".into(),
+        PatternKind::Offset(variable, offset) => format!("{} + {offset}", name(variable)),
+        PatternKind::Tuple(components) => format!("({})", commas(components, pattern)),
+        PatternKind::Vector(items) => format!("[{}]", commas(items, pattern)),
+        PatternKind::Constructor { path: it, implicits, fields } => {
+            format!("{}{}({})", path(it), around("::<", commas(implicits, pattern), ">"), commas(fields, pattern))
+        }
+        PatternKind::Struct { name: ty, fields, rest } => {
+            let fields: String =
+                fields.iter().map(|(field, it)| format!("{}: {}, ", name(field), pattern(it))).collect();
+            format!("{} {{ {fields}{}}}", name(ty), if *rest { ".. " } else { "" })
+        }
+    }
+}
+
+fn literal(literal: &Literal) -> String {
+    match literal {
+        Literal::Whole(value) => value.to_string(),
+        Literal::Float(value) => format!("{value:?}"),
+        Literal::Bool(value) => value.to_string(),
+        Literal::Str(value) => format!("{value:?}"),
+    }
+}
+
+fn path(path: &Path) -> String {
+    path.qualifier.as_ref().map_or(String::new(), |qualifier| name(qualifier) + "::") + &name(&path.name)
+}
+
+/// The name, as a raw identifier if it would otherwise mean something else.
+fn name(Ident { name, .. }: &Ident) -> String {
+    let kind = read(name).ok().and_then(|module| module.expression).map(|expression| expression.kind);
+    if matches!(kind, Some(ExprKind::Path(..) | ExprKind::Infer)) { name.to_string() } else { format!("r#{name}") }
+}
+
+fn docs(lines: &Docs) -> String {
+    lines.iter().map(|line| format!("#[doc = {line:?}] ")).collect()
+}
+
+fn visibility(public: bool) -> &'static str {
+    if public { "pub " } else { "" }
+}
+
+fn commas<T>(items: &[T], print: impl FnMut(&T) -> String) -> String {
+    items.iter().map(print).collect::<Vec<_>>().join(", ")
+}
+
+/// The text between delimiters, or nothing if it is empty.
+fn around(open: &str, text: String, close: &str) -> String {
+    if text.is_empty() { text } else { format!("{open}{text}{close}") }
+}
