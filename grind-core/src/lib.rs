@@ -9,7 +9,10 @@
 //! | `normalize` | approximate normalization and consistency |
 //! | `elaborate` | type checking, from the surface tree to the cast calculus |
 //! | `machine` | exact execution; knows nothing of `normalize` and `elaborate` |
+//! | `agda` | the syntactic model; knows only `calculus` |
 
+#[cfg(feature = "agda")]
+pub mod agda;
 #[cfg(feature = "compiler")]
 pub mod calculus;
 #[cfg(feature = "compiler")]

@@ -1,6 +1,7 @@
 //! The `grind` command. `docs/command-line.md` describes it; each subcommand has a file.
 
 mod compile;
+mod export_agda;
 mod obligations;
 mod output;
 mod render;
@@ -29,6 +30,8 @@ enum Command {
     Elaborate(Input),
     /// Try items and expressions interactively
     Repl(repl::Arguments),
+    /// Translate a program to Agda
+    ExportAgda(export_agda::Arguments),
 }
 
 #[derive(clap::Args)]
@@ -69,6 +72,7 @@ impl Command {
                 output::print(print::program(&compiled.program))
             }
             Self::Repl(arguments) => repl::command(arguments),
+            Self::ExportAgda(arguments) => export_agda::command(arguments),
         }
     }
 }
