@@ -19,6 +19,8 @@ pub mod calculus;
 pub mod elaborate;
 pub mod machine;
 #[cfg(feature = "compiler")]
+pub mod normalize;
+#[cfg(feature = "compiler")]
 pub mod stack;
 #[cfg(feature = "compiler")]
 pub mod syntax;

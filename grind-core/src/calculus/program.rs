@@ -2,7 +2,7 @@
 
 use std::ops;
 
-use super::{Binder, Docs, Name, RustPath, Sharpened, Span, Tm, Universe};
+use super::{Binder, Docs, Index, Name, RustPath, Sharpened, Span, Tm, Universe};
 
 /// An elaborated program, with the parts of the prelude that it uses. All its terms are closed.
 #[derive(Clone, Debug, Default)]
@@ -167,6 +167,13 @@ pub struct Field {
     /// Where its name is written, or its type if it has none.
     pub span: Span,
     pub docs: Docs,
+}
+
+impl Constructor {
+    /// Whether the result's indices mention a field.
+    pub fn is_indexed_by(&self, position: usize) -> bool {
+        self.indices.iter().any(|index| index.mentions(Index(self.fields.len() - position - 1)))
+    }
 }
 
 impl ops::Index<GlobalId> for Program {

@@ -171,7 +171,7 @@ pub struct Branch {
     pub body: Tm,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Pattern {
     /// Binds every field, implicit ones first.
     Constructor(ConstructorId),
@@ -232,6 +232,11 @@ impl Term {
         Rc::new(Self::Literal(Literal::Nat(value)))
     }
 
+    /// The type `?`, at a defaulted level.
+    pub fn unknown_type() -> Tm {
+        Rc::new(Self::Unknown { ty: Rc::new(Self::Universe(Universe::AtLeast(0))), span: Span::default() })
+    }
+
     /// A call that is not sharpened, or `callee` itself if there are no arguments.
     pub fn apply(callee: Tm, arguments: Vec<Tm>, span: Span) -> Tm {
         if arguments.is_empty() {
@@ -261,6 +266,17 @@ impl Primitive {
             Self::Int => "Int",
             Self::Float => "Float",
             Self::Str => "Str",
+        }
+    }
+}
+
+impl BinaryOp {
+    /// Whether the operator is defined on a type.
+    pub fn accepts(self, operands: Primitive) -> bool {
+        match operands {
+            Primitive::Nat | Primitive::Int | Primitive::Float => true,
+            Primitive::Str => self.is_comparison(),
+            Primitive::Bool => matches!(self, Self::Equal | Self::NotEqual),
         }
     }
 }

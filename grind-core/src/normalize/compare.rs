@@ -1,0 +1,434 @@
+//! Conversion and consistency, in one pass. With a [`Solver`] for metavariables, it is unification too.
+
+use std::collections::HashSet;
+use std::ptr;
+
+use super::{Env, Normalizer, Val, Value};
+use crate::calculus::{BinaryOp, GlobalId, Match, MetaId, Operands, Pattern, Primitive, Term, Tm, Universe};
+
+/// The result of a comparison, from best to worst: that of a whole is the worst of its parts'.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Outcome {
+    /// Convertible with no approximation, so no cast is needed.
+    Equal,
+    /// A cast has to decide.
+    Consistent,
+    /// An unsolved metavariable has to be solved first.
+    Blocked,
+    /// They differ.
+    Inconsistent,
+}
+
+/// An unsolved metavariable, applied to arguments.
+pub(crate) struct Flexible<'a> {
+    pub id: MetaId,
+    pub env: Env<'a>,
+    pub arguments: Vec<Val<'a>>,
+}
+
+/// What a comparison does about metavariables.
+pub(crate) trait Solver<'a> {
+    /// `flexible` has met `value`, which is not the same metavariable.
+    fn assign(&mut self, flexible: Flexible<'a>, value: Val<'a>) -> Outcome;
+    /// `value` has met `?`, which says nothing about the metavariables in it.
+    fn give_up(&mut self, value: Val<'a>) -> Outcome;
+    /// An unsolved level has met `universe`.
+    fn assign_universe(&mut self, meta: u32, universe: Universe) -> Outcome;
+}
+
+/// Solves nothing.
+pub(crate) struct Rigid;
+
+impl<'a> Solver<'a> for Rigid {
+    fn assign(&mut self, _: Flexible<'a>, _: Val<'a>) -> Outcome {
+        Outcome::Blocked
+    }
+
+    fn give_up(&mut self, _: Val<'a>) -> Outcome {
+        Outcome::Consistent
+    }
+
+    fn assign_universe(&mut self, _: u32, _: Universe) -> Outcome {
+        Outcome::Blocked
+    }
+}
+
+/// How many stuck matches deep a comparison looks. Recursion that no match guards would lead it on forever.
+const MATCH_DEPTH: usize = 24;
+
+pub(super) struct Comparison<'c, 'a> {
+    pub n: &'c Normalizer<'a>,
+    pub solver: &'c mut dyn Solver<'a>,
+    /// Gives up where it would have to unfold a global.
+    speculative: bool,
+    match_depth: usize,
+    /// The innermost parts that were found to differ.
+    conflict: Option<(Val<'a>, Val<'a>)>,
+    /// Solutions that were found equal. They are shared, so comparing them again could take exponential time.
+    equal: HashSet<(MetaId, MetaId)>,
+}
+
+/// What is left after comparing heads.
+enum Rest<'a> {
+    /// Nothing.
+    Done(Outcome),
+    /// The last pair of parts. Taking it in a loop keeps long lists and numerals off the stack.
+    Last(Outcome, Val<'a>, Val<'a>),
+}
+
+impl<'a> Normalizer<'a> {
+    /// Compares two values, and gives the parts that differ if there are any. It does not look for ℧ behind a `?`.
+    pub fn compare(
+        &self,
+        solver: &mut dyn Solver<'a>,
+        left: Val<'a>,
+        right: Val<'a>,
+    ) -> (Outcome, Option<(Val<'a>, Val<'a>)>) {
+        let mut comparison = Comparison::new(self, solver);
+        (comparison.exactly(left, right), comparison.conflict)
+    }
+
+    /// Whether two values are convertible as they stand.
+    pub fn same(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        ptr::eq(left, right) || self.compare(&mut Rigid, left, right).0 == Outcome::Equal
+    }
+
+    /// The global that a value is written as a call of.
+    pub fn folded_global(&self, value: Val<'a>) -> Option<GlobalId> {
+        folded(self.peel(value)).map(|(id, ..)| id)
+    }
+
+    /// A forced value as an unsolved metavariable with arguments.
+    pub fn flexible(&self, mut value: Val<'a>) -> Option<Flexible<'a>> {
+        let whole = value;
+        while let Value::Apply(function, _) = value {
+            value = function;
+        }
+        let Value::Meta(id, env) = *value else { return None };
+        let mut arguments = Vec::new();
+        value = whole;
+        while let Value::Apply(function, argument) = value {
+            arguments.insert(0, *argument);
+            value = function;
+        }
+        Some(Flexible { id, env, arguments })
+    }
+}
+
+impl<'c, 'a> Comparison<'c, 'a> {
+    fn new(n: &'c Normalizer<'a>, solver: &'c mut dyn Solver<'a>) -> Self {
+        Self { n, solver, speculative: false, match_depth: 0, conflict: None, equal: HashSet::new() }
+    }
+
+    /// Runs a part of this comparison without solving anything.
+    pub fn rigidly<T>(&self, speculative: bool, job: impl FnOnce(&mut Comparison<'_, 'a>) -> T) -> T {
+        let speculative = speculative || self.speculative;
+        job(&mut Comparison { speculative, match_depth: self.match_depth, ..Comparison::new(self.n, &mut Rigid) })
+    }
+
+    /// Values that agree only in their approximations still need a cast.
+    pub fn exactly(&mut self, left: Val<'a>, right: Val<'a>) -> Outcome {
+        match self.n.watch(|| self.values(left, right)) {
+            (Outcome::Equal, true) => Outcome::Consistent,
+            (outcome, _) => outcome,
+        }
+    }
+
+    pub fn values(&mut self, mut left: Val<'a>, mut right: Val<'a>) -> Outcome {
+        let solutions = match (left, right) {
+            (&Value::Meta(a, in_a), &Value::Meta(b, in_b)) if in_a.scope().and(in_b.scope()).is_some() => Some((a, b)),
+            _ => None,
+        };
+        if solutions.is_some_and(|pair| self.equal.contains(&pair)) {
+            return Outcome::Equal;
+        }
+        let mut worst = Outcome::Equal;
+        while self.n.descend() {
+            match self.heads(left, right) {
+                Rest::Last(outcome, a, b) if outcome < Outcome::Inconsistent => {
+                    (worst, left, right) = (worst.max(outcome), a, b);
+                }
+                Rest::Done(outcome) | Rest::Last(outcome, ..) => {
+                    if outcome == Outcome::Inconsistent {
+                        self.conflict.get_or_insert((left, right));
+                    } else if worst.max(outcome) == Outcome::Equal {
+                        self.equal.extend(solutions);
+                    }
+                    return worst.max(outcome);
+                }
+            }
+        }
+        Outcome::Inconsistent
+    }
+
+    fn all(&mut self, pairs: impl IntoIterator<Item = (Val<'a>, Val<'a>)>) -> Outcome {
+        let mut worst = Outcome::Equal;
+        for (left, right) in pairs {
+            worst = worst.max(self.values(left, right));
+            if worst == Outcome::Inconsistent {
+                break;
+            }
+        }
+        worst
+    }
+
+    fn slices(&mut self, left: &[Val<'a>], right: &[Val<'a>]) -> Rest<'a> {
+        match (left.split_last(), right.split_last()) {
+            (Some((a, left)), Some((b, right))) => {
+                Rest::Last(self.all(left.iter().copied().zip(right.iter().copied())), a, b)
+            }
+            _ => Rest::Done(Outcome::Equal),
+        }
+    }
+
+    fn heads(&mut self, left: Val<'a>, right: Val<'a>) -> Rest<'a> {
+        let n = self.n;
+        let (a, b) = (n.peel(left), n.peel(right));
+        if identical(a, b) {
+            return Rest::Done(Outcome::Equal);
+        }
+        // Solving before forcing keeps a solution as it was written, and saves computing it.
+        if let Some(outcome) = self.assign((a, left), (b, right)) {
+            return Rest::Done(outcome);
+        }
+        let (folded_a, folded_b) = (folded(a), folded(b));
+        if let (Some((f, in_a, xs)), Some((g, in_b, ys))) = (folded_a, folded_b)
+            && f == g
+            && xs.len() == ys.len()
+            && xs
+                .iter()
+                .zip(ys)
+                .all(|(x, y)| self.rigidly(true, |it| it.exactly(n.eval(in_a, x), n.eval(in_b, y))) == Outcome::Equal)
+        {
+            return Rest::Done(Outcome::Equal);
+        }
+        if self.speculative && (folded_a.is_some() || folded_b.is_some()) {
+            return Rest::Done(Outcome::Inconsistent);
+        }
+
+        let (a, b) = (n.force(a), n.force(b));
+        if identical(a, b) && !matches!(a, Value::Error(_)) {
+            return Rest::Done(Outcome::Equal);
+        }
+        if let Some(outcome) = self.assign((a, left), (b, right)) {
+            return Rest::Done(outcome);
+        }
+        match (a, b) {
+            (Value::Error(_), _) | (_, Value::Error(_)) => Rest::Done(Outcome::Inconsistent),
+            (Value::Unknown(..), Value::Unknown(..)) => Rest::Done(match n.sort_of(a) == n.sort_of(b) {
+                true => Outcome::Equal,
+                false => Outcome::Consistent,
+            }),
+            // CstUnk
+            (Value::Unknown(..), _) => Rest::Done(self.solver.give_up(right)),
+            (_, Value::Unknown(..)) => Rest::Done(self.solver.give_up(left)),
+            _ => self.casts(a, b).unwrap_or_else(|| self.forced(a, b)),
+        }
+    }
+
+    /// Offers each side that is a metavariable to the solver. A side is its head and the value as it was given.
+    fn assign(&mut self, left: (Val<'a>, Val<'a>), right: (Val<'a>, Val<'a>)) -> Option<Outcome> {
+        let n = self.n;
+        let (first, second) = match (n.flexible(left.0), n.flexible(right.0)) {
+            (None, None) => return None,
+            (Some(a), Some(b)) if a.id == b.id => {
+                let pairs = a.env.values().chain(a.arguments).zip(b.env.values().chain(b.arguments));
+                let same = self.rigidly(false, |it| it.all(pairs)) == Outcome::Equal;
+                return Some(if same { Outcome::Equal } else { Outcome::Blocked });
+            }
+            // The younger one has the larger scope.
+            (Some(a), Some(b)) if a.id.0 < b.id.0 => (Some((b, left.1)), Some((a, right.1))),
+            (a, b) => (a.map(|a| (a, right.1)), b.map(|b| (b, left.1))),
+        };
+        let mut outcomes = first.into_iter().chain(second).map(|(it, value)| self.solver.assign(it, value));
+        let outcome = outcomes.find(|outcome| *outcome != Outcome::Blocked);
+        // The other side may yet reduce to something that settles it.
+        let unforced = matches!(left.0, Value::Thunk(_)) || matches!(right.0, Value::Thunk(_));
+        outcome.or((!unforced).then_some(Outcome::Blocked))
+    }
+
+    /// CstCast, CstTag and CstMeet: consistency looks through all three.
+    fn casts(&mut self, left: Val<'a>, right: Val<'a>) -> Option<Rest<'a>> {
+        let same = |pairs: &[(Val<'a>, Val<'a>)]| self.rigidly(false, |it| it.all(pairs.iter().copied()));
+        Some(match (left, right) {
+            (&Value::Tagged { germ: f, value: a, .. }, &Value::Tagged { germ: g, value: b, .. }) => {
+                Rest::Last(same(&[(f, g)]).min(Outcome::Consistent), a, b)
+            }
+            (&Value::Cast { from: f, to: t, value: a }, &Value::Cast { from: g, to: u, value: b }) => {
+                Rest::Last(same(&[(f, g), (t, u)]).min(Outcome::Consistent), a, b)
+            }
+            // A cast in a sum has to stay an atom, for the other sum's atoms to be matched with it.
+            (Value::Cast { .. }, Value::Nat(sum)) | (Value::Nat(sum), Value::Cast { .. }) if !sum.terms.is_empty() => {
+                return None;
+            }
+            // A solution has to be of its metavariable's type.
+            (&Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value }, other)
+            | (other, &Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value })
+                if self.n.flexible(self.n.force(value)).is_some() =>
+            {
+                Rest::Last(Outcome::Consistent, value, self.n.delay_cast(to, from, other))
+            }
+            (Value::Tagged { value, .. } | Value::Cast { value, .. }, _) => {
+                Rest::Last(Outcome::Consistent, value, right)
+            }
+            (_, Value::Tagged { value, .. } | Value::Cast { value, .. }) => {
+                Rest::Last(Outcome::Consistent, left, value)
+            }
+            (&Value::Meet { left: a, right: b, .. }, &Value::Meet { left: c, right: d, .. })
+                if same(&[(a, c), (b, d)]) <= Outcome::Consistent =>
+            {
+                Rest::Done(Outcome::Consistent)
+            }
+            (&Value::Meet { left: a, right: b, .. }, other) | (other, &Value::Meet { left: a, right: b, .. }) => {
+                Rest::Last(self.values(a, other).max(Outcome::Consistent), b, other)
+            }
+            _ => return None,
+        })
+    }
+
+    fn forced(&mut self, left: Val<'a>, right: Val<'a>) -> Rest<'a> {
+        let n = self.n;
+        let verdict = |equal: bool| Rest::Done(if equal { Outcome::Equal } else { Outcome::Inconsistent });
+        // CstLam, with η
+        if let Some(domain) = n.function_domain(left).or_else(|| n.function_domain(right)) {
+            let x = n.fresh(domain);
+            return Rest::Last(Outcome::Equal, n.apply(left, x), n.apply(right, x));
+        }
+        match (left, right) {
+            (Value::Nat(sum), Value::Int(number)) | (Value::Int(number), Value::Nat(sum)) => {
+                verdict(number.to_biguint().is_some_and(|it| sum.terms.is_empty() && (it == sum.constant || sum.open)))
+            }
+            (Value::Nat(_), other) | (other, Value::Nat(_)) if other.is_neutral() || matches!(other, Value::Nat(_)) => {
+                Rest::Done(self.sums(left, right))
+            }
+            _ if n.is_blocked(left) || n.is_blocked(right) => {
+                let same = self.rigidly(false, |it| match it.neutrals(left, right) {
+                    Rest::Done(outcome) => outcome,
+                    Rest::Last(outcome, a, b) => outcome.max(it.values(a, b)),
+                });
+                Rest::Done(if same == Outcome::Equal { same } else { Outcome::Blocked })
+            }
+            (Value::Universe(a), Value::Universe(b)) => Rest::Done(n.compare_universes(self.solver, *a, *b)),
+            (Value::Primitive(a), Value::Primitive(b)) => verdict(a == b),
+            (Value::Literal(a), Value::Literal(b)) => verdict(a == b),
+            (Value::Int(a), Value::Int(b)) => verdict(a == b),
+            // CstPi
+            (&Value::Pi(a), &Value::Pi(b)) => {
+                let x = n.fresh(n.domain(a));
+                Rest::Last(self.values(n.domain(a), n.domain(b)), n.instantiate(a, x), n.instantiate(b, x))
+            }
+            (Value::Data(f, a), Value::Data(g, b)) if f == g => self.slices(a, b),
+            (Value::Construct(a), Value::Construct(b)) if a.id == b.id => self.slices(a.fields, b.fields),
+            // CstEq
+            (&Value::Equality { ty: t, left: a, right: b }, &Value::Equality { ty: u, left: c, right: d }) => {
+                let types = self.values(t, u);
+                // Metavariables in the sides have to be solved at their own type.
+                let cast = |from, to, sides: [Val<'a>; 2]| sides.map(|side| n.delay_cast(from, to, side));
+                let solves = |sides: [Val<'a>; 2]| sides.iter().any(|side| !n.unsolved_in(side).is_empty());
+                let ([a, b], [c, d]) = match types {
+                    Outcome::Inconsistent | Outcome::Blocked => return Rest::Done(types),
+                    Outcome::Consistent if solves([a, b]) => ([a, b], cast(u, t, [c, d])),
+                    Outcome::Consistent if solves([c, d]) => (cast(t, u, [a, b]), [c, d]),
+                    _ => ([a, b], [c, d]),
+                };
+                Rest::Last(types.max(self.values(a, c)), b, d)
+            }
+            // CstRefl
+            (Value::Refl { evidence: None, .. }, Value::Refl { evidence: None, .. }) => verdict(true),
+            (Value::Refl { evidence: Some(a), .. }, Value::Refl { evidence: Some(b), .. }) => {
+                Rest::Last(Outcome::Equal, a, b)
+            }
+            (Value::Refl { evidence: Some(_), .. }, _) | (_, Value::Refl { evidence: Some(_), .. }) => {
+                Rest::Done(Outcome::Consistent)
+            }
+            _ => self.neutrals(left, right),
+        }
+    }
+
+    fn neutrals(&mut self, left: Val<'a>, right: Val<'a>) -> Rest<'a> {
+        match (left, right) {
+            (Value::Opaque(f), Value::Opaque(g)) if f == g => Rest::Done(Outcome::Equal),
+            // CstApp
+            (Value::Apply(f, a), Value::Apply(g, b)) if identical(f, g) => Rest::Last(Outcome::Equal, a, b),
+            (Value::Apply(f, a), Value::Apply(g, b)) => Rest::Last(self.values(f, g), a, b),
+            (Value::Unary(f, _, a), Value::Unary(g, _, b)) if f == g => Rest::Last(Outcome::Equal, a, b),
+            (&Value::Binary(f, of, a, b), &Value::Binary(g, _, c, d)) if f == g => {
+                let swapped = (f, of) == (BinaryOp::Equal, Operands::Known(Primitive::Nat))
+                    && self.rigidly(false, |it| it.all([(a, d), (b, c)])) <= Outcome::Consistent;
+                self.slices(&[a, b], &if swapped { [d, c] } else { [c, d] })
+            }
+            (Value::Call { id: f, arguments: a, stuck: x }, Value::Call { id: g, arguments: b, stuck: y }) => {
+                let by_name = if f == g { self.all(a.values().zip(b.values())) } else { Outcome::Inconsistent };
+                if by_name < Outcome::Inconsistent {
+                    return Rest::Done(by_name);
+                }
+                // Two calls that differ can still unfold to the same match.
+                self.conflict = None;
+                Rest::Done(self.rigidly(true, |it| it.values(x, y)))
+            }
+            (Value::Call { stuck, .. }, Value::Match { .. }) => Rest::Last(Outcome::Equal, stuck, right),
+            (Value::Match { .. }, Value::Call { stuck, .. }) => Rest::Last(Outcome::Equal, left, stuck),
+            // CstIf
+            (&Value::Match { scrutinee: a, env: e, term: s }, &Value::Match { scrutinee: b, env: f, term: t })
+                if self.match_depth < MATCH_DEPTH =>
+            {
+                let Some(bodies) = self.branch_pairs((e, s), (f, t)) else { return Rest::Done(Outcome::Inconsistent) };
+                self.match_depth += 1;
+                let outcome = self.all([(a, b)].into_iter().chain(bodies));
+                self.match_depth -= 1;
+                self.conflict = None;
+                Rest::Done(outcome)
+            }
+            _ => Rest::Done(Outcome::Inconsistent),
+        }
+    }
+
+    /// The bodies that two stuck matches run on the same values. `None` if they split values differently.
+    fn branch_pairs(&self, left: (Env<'a>, &'a Tm), right: (Env<'a>, &'a Tm)) -> Option<Vec<(Val<'a>, Val<'a>)>> {
+        let n = self.n;
+        let (a, b) = match (&**left.1, &**right.1) {
+            (Term::Match(a), Term::Match(b)) if offset(a) == offset(b) => (a, b),
+            (Term::Dispatch { arms: a, .. }, Term::Dispatch { arms: b, .. }) if a.len() == b.len() => {
+                return Some(a.iter().zip(b).map(|(a, b)| (n.eval(left.0, &a.1), n.eval(right.0, &b.1))).collect());
+            }
+            _ => return None,
+        };
+        let default = |env, case: &'a Match| case.default.as_ref().map(|default| n.eval(env, default));
+        let only_right = b.branches.iter().filter(|it| a.branches.iter().all(|other| other.pattern != it.pattern));
+        // A branch that one side leaves out cannot be reached, or fails.
+        let pairs = a.branches.iter().chain(only_right).filter_map(|branch| {
+            let fields: Vec<_> = branch.names.iter().map(|_| n.fresh(n.unknown_type())).collect();
+            let body = |env, case: &'a Match| match case.branches.iter().find(|it| it.pattern == branch.pattern) {
+                Some(branch) => Some(n.eval(n.extend(env, &fields), &branch.body)),
+                None => default(env, case),
+            };
+            body(left.0, a).zip(body(right.0, b))
+        });
+        Some(pairs.chain(default(left.0, a).zip(default(right.0, b))).collect())
+    }
+}
+
+fn offset(case: &Match) -> Option<&Pattern> {
+    case.branches.iter().map(|branch| &branch.pattern).find(|pattern| matches!(pattern, Pattern::Offset(_)))
+}
+
+/// Whether two values are the same without looking into them.
+fn identical<'a>(left: Val<'a>, right: Val<'a>) -> bool {
+    match (left, right) {
+        (Value::Var(a, _), Value::Var(b, _)) => a == b,
+        (Value::Meta(a, in_a), Value::Meta(b, in_b)) => a == b && in_a.is(*in_b),
+        (Value::Thunk(a), Value::Thunk(b)) => std::rc::Rc::ptr_eq(a.term, b.term) && a.env.is(b.env),
+        _ => ptr::eq(left, right),
+    }
+}
+
+/// An unforced global with its arguments.
+fn folded(value: Val<'_>) -> Option<(GlobalId, Env<'_>, &[Tm])> {
+    let Value::Thunk(thunk) = value else { return None };
+    let (callee, arguments) = match &**thunk.term {
+        Term::Apply(call) => (&call.callee, &call.arguments[..]),
+        _ => (thunk.term, &[][..]),
+    };
+    let Term::Global(id) = **callee else { return None };
+    Some((id, thunk.env, arguments))
+}

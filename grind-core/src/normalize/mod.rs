@@ -1,0 +1,213 @@
+//! Approximate normalization, by lazy evaluation into an arena.
+//!
+//! Checking needs two things of a type: its approximate normal form, to compare it, and its exact meaning, to put in
+//! a cast. A thunk has both. Forcing it gives the approximation; quoting it gives back the term that was written, with
+//! its variables substituted and nothing reduced.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | `value`, `meta` | values, environments, metavariables |
+//! | `eval`, `matching`, `operator`, `sum` | weak head reduction |
+//! | `cast`, `meet`, `construct`, `template` | the gradual rules |
+//! | `compare`, `compare_sums` | conversion and consistency, in one pass |
+//! | `inspect`, `sort` | what a value holds, and what universe a type is in |
+//! | `quote`, `normal` | back to terms: as written, or normalized |
+
+mod cast;
+mod compare;
+mod compare_sums;
+mod construct;
+mod eval;
+mod inspect;
+mod matching;
+mod meet;
+mod meta;
+mod normal;
+mod operator;
+mod quote;
+mod sort;
+mod sum;
+mod template;
+mod value;
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+
+pub(crate) use compare::{Flexible, Outcome, Rigid, Solver};
+pub(crate) use inspect::Written;
+pub(crate) use quote::Escape;
+pub(crate) use sum::Sum;
+pub(crate) use value::{Arena, Closure, Env, Facts, Val, Value};
+
+use crate::calculus::{Binder, GlobalId, Program, Tm, Universe};
+use crate::stack;
+
+/// How many steps checking one item may take, unless `#![check_steps(N)]` says otherwise.
+pub const DEFAULT_STEPS: u64 = 25_000_000;
+
+/// Normalization ran out of something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exhausted {
+    /// The step budget.
+    Steps,
+    /// The stack.
+    Depth,
+}
+
+/// How two terms relate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Agreement {
+    /// They are convertible without any approximation.
+    Equal,
+    /// They might be equal, given their imprecision.
+    Consistent,
+    /// They cannot be equal.
+    Inconsistent,
+}
+
+/// The approximate normal form of a closed term.
+pub fn normal_form(program: &Program, term: &Tm) -> Result<Tm, Exhausted> {
+    let arena = Arena::default();
+    let n = Normalizer::new(program, &arena, DEFAULT_STEPS, true);
+    let normal = n.normalize(Env::EMPTY, n.eval(Env::EMPTY, term));
+    n.exhausted().map_or(Ok(normal), Err)
+}
+
+/// Compares two closed terms of one type.
+pub fn compare(program: &Program, left: &Tm, right: &Tm) -> Result<Agreement, Exhausted> {
+    let arena = Arena::default();
+    let n = Normalizer::new(program, &arena, DEFAULT_STEPS, true);
+    let (left, right) = (n.eval(Env::EMPTY, left), n.eval(Env::EMPTY, right));
+    let agreement = match n.compare(&mut Rigid, left, right).0 {
+        _ if n.holds_error(left) || n.holds_error(right) => Agreement::Inconsistent,
+        Outcome::Equal => Agreement::Equal,
+        Outcome::Consistent => Agreement::Consistent,
+        Outcome::Blocked | Outcome::Inconsistent => Agreement::Inconsistent,
+    };
+    n.exhausted().map_or(Ok(agreement), Err)
+}
+
+/// A type with its formers showing, also in domains, codomains and parameters. Indices stay as they were written, and
+/// so does a part whose former checking cannot know exactly.
+pub fn expose(program: &Program, scope: &[Binder], ty: &Tm) -> Tm {
+    let arena = Arena::default();
+    let n = Normalizer::new(program, &arena, DEFAULT_STEPS, true);
+    let env = scope.iter().fold(Env::EMPTY, |env, binder| n.bind(env, n.eval(env, &binder.ty)));
+    let exposed = n.expose_formers(env, n.eval(env, ty));
+    if n.exhausted().is_some() { ty.clone() } else { exposed }
+}
+
+/// The state of normalization for one item.
+pub(crate) struct Normalizer<'a> {
+    pub program: &'a Program,
+    /// Whether any `?` is within reach. If not, the search for imprecision is skipped.
+    pub gradual: bool,
+    arena: &'a Arena<'a>,
+    steps_left: Cell<u64>,
+    exhausted: Cell<Option<Exhausted>>,
+    /// What the reduction under way has depended on.
+    effects: Cell<Effects>,
+    /// Changes whenever a stuck term may have come unstuck.
+    epoch: Cell<u32>,
+    facts: Cell<Facts<'a>>,
+    metas: RefCell<Vec<meta::Meta<'a>>>,
+    universes: RefCell<Vec<Option<Universe>>>,
+    constants: RefCell<HashMap<GlobalId, Val<'a>>>,
+    solutions: Cell<usize>,
+    fresh_variables: Cell<usize>,
+}
+
+/// What a reduction depended on, kept with its result.
+#[derive(Clone, Copy, Default)]
+struct Effects {
+    /// Something was approximated, so the result may be less precise than the term.
+    inexact: bool,
+    /// It met a variable or an unsolved metavariable, so the result holds for this epoch only.
+    volatile: bool,
+}
+
+impl<'a> Normalizer<'a> {
+    pub fn new(program: &'a Program, arena: &'a Arena<'a>, steps: u64, gradual: bool) -> Self {
+        Self {
+            program,
+            gradual,
+            arena,
+            steps_left: Cell::new(steps),
+            exhausted: Cell::new(None),
+            effects: Cell::default(),
+            epoch: Cell::new(0),
+            facts: Cell::default(),
+            metas: RefCell::default(),
+            universes: RefCell::default(),
+            constants: RefCell::default(),
+            solutions: Cell::new(0),
+            fresh_variables: Cell::new(0),
+        }
+    }
+
+    /// Once this is set every result is meaningless, and comes at once.
+    pub fn exhausted(&self) -> Option<Exhausted> {
+        self.exhausted.get()
+    }
+
+    /// Takes steps from the budget. False if work has to stop.
+    pub fn spend(&self, steps: usize) -> bool {
+        let left = self.steps_left.get().checked_sub(steps as u64);
+        self.steps_left.set(left.unwrap_or(0));
+        if left.is_none() && self.exhausted.get().is_none() {
+            self.exhausted.set(Some(Exhausted::Steps));
+        }
+        left.is_some()
+    }
+
+    /// Takes one step before recursing. False if work has to stop.
+    pub fn descend(&self) -> bool {
+        if stack::is_exhausted() {
+            self.exhausted.set(self.exhausted.get().or(Some(Exhausted::Depth)));
+            self.steps_left.set(0);
+        }
+        self.spend(1)
+    }
+
+    /// Runs `job` on a small budget of its own. `None` if that runs out.
+    pub fn briefly<T>(&self, steps: u64, job: impl FnOnce() -> T) -> Option<T> {
+        let (steps_left, exhausted) = (self.steps_left.replace(steps), self.exhausted.take());
+        let result = job();
+        self.steps_left.set(steps_left);
+        self.exhausted.replace(exhausted).is_none().then_some(result)
+    }
+
+    /// Sets what is known of variables from here on.
+    pub fn assume(&self, facts: Facts<'a>) {
+        if !self.facts.replace(facts).is(facts) {
+            self.next_epoch();
+        }
+    }
+
+    /// Runs `job` and tells whether it approximated anything, without passing that on.
+    pub fn watch<T>(&self, job: impl FnOnce() -> T) -> (T, bool) {
+        let before = self.effects.get();
+        self.effects.set(Effects { inexact: false, ..before });
+        let result = job();
+        let after = self.effects.get();
+        self.effects.set(Effects { inexact: before.inexact, ..after });
+        (result, after.inexact)
+    }
+
+    fn next_epoch(&self) {
+        self.epoch.set(self.epoch.get().wrapping_add(1));
+    }
+
+    fn record(&self, effects: Effects) {
+        let Effects { inexact, volatile } = self.effects.get();
+        self.effects.set(Effects { inexact: inexact || effects.inexact, volatile: volatile || effects.volatile });
+    }
+
+    fn mark_inexact(&self) {
+        self.record(Effects { inexact: true, volatile: false });
+    }
+
+    fn mark_volatile(&self) {
+        self.record(Effects { inexact: false, volatile: true });
+    }
+}
