@@ -1,4 +1,22 @@
 //! Type checking: from the surface tree to the cast calculus.
+//!
+//! | folder | job |
+//! | --- | --- |
+//! | `items` | what names mean, the order of items, their declarations, positivity and termination |
+//! | `terms` | bidirectional elaboration of expressions |
+//! | `patterns` | case trees, coverage, and what a branch learns |
+//! | `solve` | metavariables, unification, and turning the result into finished terms |
+//!
+//! They share the state in `context`, and fail with the enum in `error`, which `report` puts into words.
+
+mod context;
+mod describe;
+mod error;
+mod items;
+mod patterns;
+mod report;
+mod solve;
+mod terms;
 
 use crate::calculus::{Program, Span};
 use crate::syntax::Diagnostic;
@@ -53,6 +71,6 @@ pub enum ObligationKind {
 /// Checks loaded modules: the prelude first, each import before its importers, and the root last.
 ///
 /// Call it inside [`crate::stack::on_large_stack`].
-pub fn check(_modules: &[Module], _options: Options) -> Checked {
-    Checked::default()
+pub fn check(modules: &[Module], options: Options) -> Checked {
+    items::Session::new(modules, options).check()
 }

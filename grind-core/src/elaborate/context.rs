@@ -1,0 +1,160 @@
+//! The state of elaborating one item: the variables in scope, and the work that is put off.
+
+use std::collections::HashMap;
+use std::iter;
+use std::rc::Rc;
+
+use super::describe::Noted;
+use super::error::{Fault, Result};
+use super::items::Session;
+use super::patterns::Loose;
+use super::solve::Problems;
+use crate::calculus::{Binder, Depth, Index, Level, Name, Span, Term, Tm};
+use crate::normalize::{Env, Facts, Normalizer, Val};
+
+pub struct Elaborator<'a> {
+    pub n: &'a Normalizer<'a>,
+    pub session: &'a Session<'a>,
+    /// The module whose names are in scope.
+    pub module: usize,
+    pub scope: Scope<'a>,
+    pub problems: Problems<'a>,
+    pub noted: Vec<Noted<'a>>,
+    /// What each local name stands for, innermost last.
+    names: HashMap<Name, Vec<Local<'a>>>,
+    /// The names in the order that they were bound, to unbind them by.
+    trail: Vec<Name>,
+}
+
+/// Everything that a term's meaning depends on. It is cheap to copy, for a constraint to be taken up later.
+#[derive(Clone)]
+pub struct Scope<'a> {
+    pub env: Env<'a>,
+    pub facts: Facts<'a>,
+    /// What the enclosing matches on imprecise values might have refined.
+    pub loose: Option<Rc<Loose>>,
+    innermost: Option<Rc<Variable<'a>>>,
+}
+
+pub struct Variable<'a> {
+    pub name: Name,
+    pub ty: Val<'a>,
+    outer: Option<Rc<Variable<'a>>>,
+}
+
+/// A variable of the scope.
+#[derive(Clone, Copy)]
+pub struct Local<'a> {
+    pub level: Level,
+    pub ty: Val<'a>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn depth(&self) -> Depth {
+        self.env.scope().expect("a scope's environment is one")
+    }
+
+    /// Innermost first.
+    pub fn variables(&self) -> impl Iterator<Item = &Variable<'a>> {
+        iter::successors(self.innermost.as_deref(), |variable| variable.outer.as_deref())
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn new(n: &'a Normalizer<'a>, session: &'a Session<'a>, module: usize) -> Self {
+        let scope = Scope { env: Env::EMPTY, facts: Facts::default(), loose: None, innermost: None };
+        let (problems, noted) = (Problems::default(), Vec::new());
+        Self { n, session, module, scope, problems, noted, names: HashMap::new(), trail: Vec::new() }
+    }
+
+    /// Runs `job`, then forgets what it bound and learnt.
+    pub fn scoped<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> T {
+        let (scope, bound) = (self.scope.clone(), self.trail.len());
+        let result = job(self);
+        for name in self.trail.drain(bound..) {
+            self.names.get_mut(&name).and_then(Vec::pop);
+        }
+        self.enter(scope);
+        result
+    }
+
+    /// Runs `job` in a scope that was saved earlier.
+    pub fn within<T>(&mut self, scope: &Scope<'a>, job: impl FnOnce(&mut Self) -> T) -> T {
+        self.scoped(|this| {
+            this.enter(scope.clone());
+            job(this)
+        })
+    }
+
+    fn enter(&mut self, scope: Scope<'a>) {
+        self.n.assume(scope.facts);
+        self.scope = scope;
+    }
+
+    pub fn assume(&mut self, facts: Facts<'a>) {
+        self.n.assume(facts);
+        self.scope.facts = facts;
+    }
+
+    /// Adds a variable, defined as `value` if there is one. Its name is for printing only, until it is [`Self::name`]d.
+    pub fn push(&mut self, name: Name, ty: Val<'a>, value: Option<Val<'a>>) -> Local<'a> {
+        let level = self.scope.depth().next_level();
+        self.scope.env = match value {
+            Some(value) => self.n.define(self.scope.env, value),
+            None => self.n.bind(self.scope.env, ty),
+        };
+        self.scope.innermost = Some(Rc::new(Variable { name, ty, outer: self.scope.innermost.take() }));
+        Local { level, ty }
+    }
+
+    /// Lets the source refer to a variable as `name`.
+    pub fn name(&mut self, name: &Name, local: Local<'a>) {
+        if &**name != "_" {
+            self.names.entry(name.clone()).or_default().push(local);
+            self.trail.push(name.clone());
+        }
+    }
+
+    /// Adds a variable that the source can refer to, and gives its value.
+    pub fn bind(&mut self, name: &Name, ty: Val<'a>) -> Val<'a> {
+        let local = self.push(name.clone(), ty, None);
+        self.name(name, local);
+        self.innermost()
+    }
+
+    /// Adds a variable whose type is a term, and gives its binder.
+    pub fn bind_term(&mut self, name: &Name, ty: Tm) -> Binder {
+        self.bind(name, self.eval(&ty));
+        Binder { name: name.clone(), ty }
+    }
+
+    /// The variable that was added last.
+    pub fn innermost(&self) -> Val<'a> {
+        self.scope.env.get(Index(0))
+    }
+
+    pub fn local(&self, name: &str) -> Option<Local<'a>> {
+        self.names.get(name)?.last().copied()
+    }
+
+    pub fn local_names(&self) -> impl Iterator<Item = &Name> {
+        self.trail.iter()
+    }
+
+    pub fn variable(&self, level: Level) -> Tm {
+        Rc::new(Term::Var(self.scope.depth().index_of(level).expect("named variables are in scope")))
+    }
+
+    pub fn eval(&self, term: &Tm) -> Val<'a> {
+        self.n.eval(self.scope.env, self.n.keep(term.clone()))
+    }
+
+    pub fn quote(&self, value: Val<'a>) -> Tm {
+        self.n.quote(self.scope.env, value)
+    }
+
+    /// Takes a step from the budget before recursing. Whoever sees that it ran out reports that.
+    pub fn descend(&self, span: Span) -> Result<()> {
+        if self.n.descend() { Ok(()) } else { Err(Fault::Consequence.at(span)) }
+    }
+}

@@ -1,0 +1,285 @@
+//! How the arguments of each recursive call compare with the caller's parameters.
+//!
+//! A number's size is itself, a constructor is larger than each field, and a function is as large as its results.
+
+use std::collections::HashSet;
+
+use crate::calculus::{BinaryOp, ConstructorId, GlobalId, Literal, Match, Pattern, Program, Span, Term, Tm};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Change {
+    /// The argument is smaller than the parameter.
+    Smaller,
+    /// It is no larger.
+    NoLarger,
+}
+
+/// A call, or a sequence of calls.
+#[derive(Clone)]
+pub struct Edge {
+    pub caller: GlobalId,
+    pub callee: GlobalId,
+    /// A parameter of the caller, an argument of the callee, and how they compare. Sorted, one for each pair.
+    pub changes: Vec<(usize, usize, Change)>,
+    pub span: Option<Span>,
+}
+
+impl Edge {
+    pub fn new(
+        caller: GlobalId,
+        callee: GlobalId,
+        mut changes: Vec<(usize, usize, Change)>,
+        span: Option<Span>,
+    ) -> Self {
+        changes.sort_unstable();
+        changes.dedup_by_key(|(parameter, argument, _)| (*parameter, *argument));
+        Self { caller, callee, changes, span }
+    }
+}
+
+/// What is known of a term's size.
+#[derive(Clone, Default)]
+struct Size {
+    /// It is at most each of these variables, by level, plus a number.
+    bounds: Vec<(usize, i128)>,
+    /// It may stand for anything: it is `?`, or a part of one.
+    wild: bool,
+}
+
+/// The enclosing branches' knowledge that a value has a form, whose fields are the variables from `first` on.
+struct Form<'t> {
+    scrutinee: Size,
+    pattern: &'t Pattern,
+    first: usize,
+}
+
+struct Walker<'t> {
+    program: &'t Program,
+    members: &'t HashSet<GlobalId>,
+    caller: GlobalId,
+    /// Looks through `?`, to find the recursion that a more precise program might have had.
+    lenient: bool,
+    parameters: usize,
+    variables: Vec<Size>,
+    forms: Vec<Form<'t>>,
+    edges: Vec<Edge>,
+}
+
+/// The calls of `members` in a function's body.
+pub fn calls(
+    program: &Program,
+    members: &HashSet<GlobalId>,
+    caller: GlobalId,
+    mut body: &Tm,
+    lenient: bool,
+) -> Vec<Edge> {
+    let (variables, forms, edges) = Default::default();
+    let mut walker = Walker { program, members, caller, lenient, parameters: 0, variables, forms, edges };
+    loop {
+        body = match &**body {
+            Term::Lambda(_, inner) => {
+                walker.bind(Size::default());
+                inner
+            }
+            Term::Cast { term, .. } if lenient => term,
+            _ => break,
+        };
+    }
+    walker.parameters = walker.variables.len();
+    walker.walk(body);
+    walker.edges
+}
+
+impl<'t> Walker<'t> {
+    fn bind(&mut self, mut size: Size) {
+        size.bounds.push((self.variables.len(), 0));
+        self.variables.push(size);
+    }
+
+    fn under<T>(&mut self, sizes: Vec<Size>, job: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.variables.len();
+        sizes.into_iter().for_each(|size| self.bind(size));
+        let result = job(self);
+        self.variables.truncate(depth);
+        result
+    }
+
+    fn walk(&mut self, term: &'t Tm) {
+        match &**term {
+            Term::Global(_) | Term::Apply(_) => self.call(term),
+            Term::Let { binder, value, body } => {
+                [&binder.ty, value].into_iter().for_each(|part| self.walk(part));
+                let size = self.size(value);
+                self.under(vec![size], |this| this.walk(body));
+            }
+            Term::Match(case) => {
+                [&case.scrutinee, &case.ty, &case.result]
+                    .into_iter()
+                    .chain(&case.default)
+                    .for_each(|part| self.walk(part));
+                self.branches(case, &mut Self::walk);
+            }
+            Term::Transport(transport) => {
+                // An equation between two variables makes them one, but an index is not a part of its value.
+                let mut sizes = Vec::new();
+                for equation in &transport.equations {
+                    let mut size = self.size(&equation.from);
+                    if let Term::Var(_) = *equation.to {
+                        size.bounds.extend(self.size(&equation.to).bounds);
+                    }
+                    sizes.push(size);
+                }
+                sizes.extend(transport.values.iter().map(|(_, value)| self.size(value)));
+                self.under(sizes, |this| this.walk(&transport.body));
+            }
+            _ => term.for_each_child(&mut |child, binders| {
+                self.under(vec![Size::default(); binders], |this| this.walk(child))
+            }),
+        }
+    }
+
+    fn branches(&mut self, case: &'t Match, visit: &mut dyn FnMut(&mut Self, &'t Tm)) {
+        let scrutinee = self.size(&case.scrutinee);
+        for branch in &case.branches {
+            let (implicits, by) = match branch.pattern {
+                Pattern::Constructor(id) => (self.program[id].implicits, 1),
+                Pattern::Offset(offset) => (0, offset.into()),
+                _ => (0, 0),
+            };
+            let fields = (0..branch.names.len()).map(|position| {
+                // A precise type might have made an index equal to some other variable.
+                let wild = scrutinee.wild || (self.lenient && position < implicits);
+                Size { wild, ..scrutinee.plus(-by) }
+            });
+            let fields = fields.collect();
+            self.forms.push(Form {
+                scrutinee: scrutinee.clone(),
+                pattern: &branch.pattern,
+                first: self.variables.len(),
+            });
+            self.under(fields, |this| visit(this, &branch.body));
+            self.forms.pop();
+        }
+    }
+
+    fn call(&mut self, mut term: &'t Tm) {
+        let (mut arguments, mut span) = (Vec::new(), None);
+        loop {
+            term = match &**term {
+                Term::Apply(call) => {
+                    arguments.splice(0..0, &call.arguments);
+                    span = Some(call.span);
+                    &call.callee
+                }
+                Term::Cast { term, .. } if self.lenient => term,
+                _ => break,
+            };
+        }
+        match **term {
+            Term::Global(callee) if self.members.contains(&callee) => {
+                let sizes: Vec<_> = arguments.iter().map(|argument| self.size(argument)).collect();
+                let changes = sizes.iter().enumerate().flat_map(|(argument, size)| {
+                    self.changes(size).into_iter().map(move |(parameter, change)| (parameter, argument, change))
+                });
+                self.edges.push(Edge::new(self.caller, callee, changes.collect(), span));
+            }
+            Term::Global(_) => {}
+            _ => self.walk(term),
+        }
+        arguments.into_iter().for_each(|argument| self.walk(argument));
+    }
+
+    /// How a size compares with each parameter that it is known to compare with.
+    fn changes(&self, size: &Size) -> Vec<(usize, Change)> {
+        let change = |smaller| if smaller { Change::Smaller } else { Change::NoLarger };
+        if size.wild {
+            // Only a parameter that has been matched has parts.
+            let has_parts = |parameter| {
+                self.forms
+                    .iter()
+                    .any(|it| it.scrutinee.wild || it.scrutinee.bounds.iter().any(|(of, _)| *of == parameter))
+            };
+            return (0..self.parameters).map(|parameter| (parameter, change(has_parts(parameter)))).collect();
+        }
+        let bounds = size.bounds.iter().filter(|(variable, plus)| *variable < self.parameters && *plus <= 0);
+        bounds.map(|(parameter, plus)| (*parameter, change(*plus < 0))).collect()
+    }
+
+    fn size(&mut self, term: &'t Tm) -> Size {
+        let is_unknown = |ty: &Tm| matches!(**ty, Term::Unknown { .. });
+        match &**term {
+            Term::Var(index) => self.variables[self.variables.len() - 1 - index.0].clone(),
+            Term::Unknown { .. } => Size { wild: self.lenient, ..Size::default() },
+            Term::Cast { from, to, term, .. } if self.lenient || !(is_unknown(from) || is_unknown(to)) => {
+                self.size(term)
+            }
+            Term::Apply(call) => self.size(&call.callee),
+            Term::Binary { op: BinaryOp::Add, left, right, .. } => match (self.numeral(left), self.numeral(right)) {
+                (_, Some(number)) => self.size(left).plus(number),
+                (Some(number), _) => self.size(right).plus(number),
+                _ => Size { wild: self.size(left).wild || self.size(right).wild, ..Size::default() },
+            },
+            Term::Literal(literal) => self.rebuilt(&|form| match (form.pattern, literal) {
+                (Pattern::Offset(least) | Pattern::Literal(Literal::Nat(least)), Literal::Nat(number)) => {
+                    Some(i128::from(*number) - i128::from(*least))
+                }
+                (pattern, _) => matches!(pattern, Pattern::Literal(it) if it == literal).then_some(0),
+            }),
+            Term::Vector { items, .. } if items.is_empty() => self.constructed(ConstructorId::NIL, &[]),
+            Term::Construct { id, fields, .. } => self.constructed(*id, fields),
+            // A field of a struct.
+            Term::Match(case) if case.branches.len() == 1 && case.default.is_none() => {
+                let (depth, mut size) = (self.variables.len(), Size::default());
+                self.branches(case, &mut |this, body| size = this.size(body));
+                size.bounds.retain(|(variable, _)| *variable < depth);
+                size
+            }
+            _ => Size::default(),
+        }
+    }
+
+    fn numeral(&self, term: &Term) -> Option<i128> {
+        match term {
+            Term::Literal(Literal::Nat(number)) => Some((*number).into()),
+            Term::Cast { term, .. } if self.lenient => self.numeral(term),
+            _ => None,
+        }
+    }
+
+    /// A constructor at the fields that a match took from a value is no larger than that value.
+    fn constructed(&mut self, id: ConstructorId, fields: &'t [Tm]) -> Size {
+        let sizes: Vec<_> = fields.iter().map(|field| self.size(field)).collect();
+        let constructor = &self.program[id];
+        let is_index = |position| {
+            position < constructor.implicits && constructor.sharpened.iter().any(|it| it.position == position)
+        };
+        let mut size = self.rebuilt(&|form| {
+            let kept = |(position, size): (usize, &Size)| {
+                size.wild
+                    || is_index(position)
+                    || size.bounds.iter().any(|&(of, plus)| of == form.first + position && plus <= 0)
+            };
+            (*form.pattern == Pattern::Constructor(id) && sizes.iter().enumerate().all(kept)).then_some(0)
+        });
+        size.wild |= self.lenient && self.forms.iter().any(|form| form.scrutinee.wild);
+        size
+    }
+
+    /// The size of a term that is, for some forms, at most their scrutinee plus what `excess` says.
+    fn rebuilt(&self, excess: &dyn Fn(&Form) -> Option<i128>) -> Size {
+        let sizes: Vec<_> = self.forms.iter().filter_map(|form| Some(form.scrutinee.plus(excess(form)?))).collect();
+        Size {
+            wild: sizes.iter().any(|size| size.wild),
+            bounds: sizes.into_iter().flat_map(|size| size.bounds).collect(),
+        }
+    }
+}
+
+impl Size {
+    fn plus(&self, number: i128) -> Self {
+        Self {
+            bounds: self.bounds.iter().map(|(variable, plus)| (*variable, plus + number)).collect(),
+            wild: self.wild,
+        }
+    }
+}

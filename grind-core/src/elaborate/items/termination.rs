@@ -1,0 +1,70 @@
+//! Size-change termination (Lee, Jones and Ben-Amram): in every loop of calls, some argument keeps getting smaller.
+//! That covers structural, mutual and lexicographic recursion at once.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use super::size::{Change, Edge, calls};
+use crate::calculus::{GlobalId, Program, Span, Tm};
+
+/// How many entries of matrices to compute before giving up. The closure can be exponential in the arity.
+const BUDGET: usize = 50_000_000;
+
+pub enum Verdict {
+    /// Every loop descends.
+    Structural,
+    /// Every loop would descend if each `?` in it stood for the right thing.
+    UpToUnknown,
+    /// A loop that starts with this call may not.
+    Loop { caller: GlobalId, call: Option<Span> },
+}
+
+/// Judges functions that call each other. `gradual` allows for `?`.
+pub fn check(program: &Program, group: &[(GlobalId, &Tm)], gradual: bool) -> Verdict {
+    let members: HashSet<_> = group.iter().map(|(id, _)| *id).collect();
+    let find_loop = |lenient| {
+        let edges: Vec<_> = group.iter().flat_map(|(id, body)| calls(program, &members, *id, body, lenient)).collect();
+        stalling_loop(&edges).map(|edge| Verdict::Loop { caller: edge.caller, call: edge.span })
+    };
+    match find_loop(false) {
+        None => Verdict::Structural,
+        Some(_) if gradual => find_loop(true).unwrap_or(Verdict::UpToUnknown),
+        Some(verdict) => verdict,
+    }
+}
+
+/// A sequence of calls that can repeat forever with no argument shrinking.
+fn stalling_loop(edges: &[Edge]) -> Option<Edge> {
+    let mut from: HashMap<GlobalId, Vec<&Edge>> = HashMap::new();
+    edges.iter().for_each(|edge| from.entry(edge.caller).or_default().push(edge));
+    let (mut seen, mut work) = (HashSet::new(), 0);
+    // Shortest first, so that a call that stalls by itself is the one blamed.
+    let mut pending: VecDeque<_> = edges.iter().cloned().collect();
+    while let Some(path) = pending.pop_front() {
+        if !seen.insert((path.caller, path.callee, path.changes.clone())) {
+            continue;
+        }
+        let descends = path
+            .changes
+            .iter()
+            .any(|&(parameter, argument, change)| parameter == argument && change == Change::Smaller);
+        if work > BUDGET || (path.caller == path.callee && !descends && compose(&path, &path).changes == path.changes) {
+            return Some(path);
+        }
+        for next in from.get(&path.callee).into_iter().flatten() {
+            work += 8 + path.changes.len() * next.changes.len();
+            pending.push_back(compose(&path, next));
+        }
+    }
+    None
+}
+
+fn compose(first: &Edge, second: &Edge) -> Edge {
+    let chains = first.changes.iter().flat_map(|&(parameter, middle, a)| {
+        second
+            .changes
+            .iter()
+            .filter(move |it| it.0 == middle)
+            .map(move |&(_, argument, b)| (parameter, argument, a.min(b)))
+    });
+    Edge::new(first.caller, second.callee, chains.collect(), first.span)
+}

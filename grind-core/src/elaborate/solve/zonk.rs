@@ -1,0 +1,133 @@
+//! Replacing metavariables by their solutions.
+//!
+//! Solutions share each other, so writing them out can take exponential room. A large one becomes a global of its own.
+
+use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
+
+use super::{Role, transport};
+use crate::calculus::{
+    Binder, Declaration, Definition, Global, GlobalId, GlobalKind, Index, MetaId, Pending, Recursion, Span, Term, Tm,
+    Universe,
+};
+use crate::elaborate::context::Elaborator;
+
+/// The most nodes that a solution may have and be written out at each use.
+const INLINE_SIZE: usize = 64;
+
+/// The same for an error message, where a larger one is printed as `_`.
+const PRINTED_SIZE: usize = 2000;
+
+#[derive(Default)]
+pub struct Zonker {
+    /// Each finished solution, in its metavariable's scope.
+    solutions: HashMap<MetaId, Tm>,
+    /// The globals that stand for large solutions. They go at the end of the program.
+    pub abbreviations: Vec<Global>,
+    printing: bool,
+}
+
+impl Elaborator<'_> {
+    pub fn zonk_for_printing(&self, term: &Tm) -> Tm {
+        Zonker { printing: true, ..Zonker::default() }.zonk(self, term)
+    }
+}
+
+impl Zonker {
+    /// A term of the finished item, in the cast calculus proper. `scope` gives the types of its free variables.
+    pub fn term(&mut self, elaborator: &Elaborator, scope: &[Binder], term: &Tm) -> Tm {
+        transport::make_explicit(elaborator.n, scope, &self.zonk(elaborator, term))
+    }
+
+    /// Appends binders to `scope`, each under those before it.
+    pub fn extend(&mut self, elaborator: &Elaborator, scope: &mut Vec<Binder>, binders: &[Binder]) {
+        for binder in binders {
+            let ty = self.term(elaborator, scope, &binder.ty);
+            scope.push(binder.with_type(ty));
+        }
+    }
+
+    fn zonk(&mut self, elaborator: &Elaborator, term: &Tm) -> Tm {
+        let n = elaborator.n;
+        match &**term {
+            _ if !self.printing && !n.descend() => Term::nat(0),
+            Term::Universe(universe @ Universe::Meta(_)) => Rc::new(Term::Universe(n.resolve_universe(*universe))),
+            Term::Pending(Pending::Meta { id, skip }) => self.solution(elaborator, *id).shift(*skip),
+            Term::Pending(Pending::Instance { id, scope }) => self
+                .solution(elaborator, *id)
+                .substitute(&mut |Index(index)| self.zonk(elaborator, &scope[scope.len() - 1 - index])),
+            Term::Apply(call) if is_guard(elaborator, &call.callee) => {
+                let argument = self.zonk(elaborator, &call.arguments[0]);
+                match &*self.zonk(elaborator, &call.callee) {
+                    Term::Lambda(_, coercion) => coercion.instantiate(&[argument]),
+                    _ => argument,
+                }
+            }
+            _ => term.map_children(&mut |child, _| self.zonk(elaborator, child)),
+        }
+    }
+
+    fn solution(&mut self, elaborator: &Elaborator, id: MetaId) -> Tm {
+        if let Some(solution) = self.solutions.get(&id) {
+            return solution.clone();
+        }
+        let meta = elaborator.n.meta(id);
+        let hole = || Rc::new(Term::Pending(Pending::Meta { id, skip: 0 }));
+        let Some(solution) = meta.solution else { return hole() };
+        let mut term = self.zonk(elaborator, solution.term);
+        if self.printing {
+            term = if is_larger(&term, PRINTED_SIZE) { hole() } else { term };
+        } else if is_larger(&term, INLINE_SIZE)
+            && !matches!(elaborator.problems.origins[meta.origin].role, Role::Guard)
+            && stands_alone(elaborator, &term)
+        {
+            term = self.abbreviate(elaborator, &term);
+        }
+        self.solutions.insert(id, term.clone());
+        term
+    }
+
+    /// Lifts a term over its free variables into a new global, and gives the call of that.
+    fn abbreviate(&mut self, elaborator: &Elaborator, term: &Tm) -> Tm {
+        let mut free = BTreeSet::new();
+        term.for_each_free(&mut |index| _ = free.insert(index));
+        let free: Vec<Index> = free.into_iter().collect();
+        let body = term.rename(&mut |index| Index(free.partition_point(|other| *other < index)));
+
+        let (span, ty) = (Span::default(), Term::unknown_type());
+        let binders = vec![Binder { name: "_".into(), ty: ty.clone() }; free.len()];
+        let id = GlobalId(elaborator.n.program.globals.len() + self.abbreviations.len());
+        self.abbreviations.push(Global {
+            declaration: Declaration { name: "_".into(), proved: !elaborator.n.gradual, ..Declaration::default() },
+            kind: GlobalKind::Abbreviation,
+            ty,
+            implicits: 0,
+            arity: free.len(),
+            definition: Definition::Body(Term::lambdas(&binders, body), Recursion::None),
+        });
+        Term::apply(Rc::new(Term::Global(id)), free.iter().rev().map(|index| Term::var(index.0)).collect(), span)
+    }
+}
+
+fn is_guard(elaborator: &Elaborator, callee: &Term) -> bool {
+    let Term::Pending(Pending::Meta { id, .. } | Pending::Instance { id, .. }) = callee else { return false };
+    matches!(elaborator.problems.origins[elaborator.n.meta(*id).origin].role, Role::Guard)
+}
+
+fn is_larger(term: &Term, limit: usize) -> bool {
+    let mut size = 0;
+    term.any(&mut |_, _| {
+        size += 1;
+        size > limit
+    })
+}
+
+/// A recursive call has to stay where the termination check sees it, and a transport where its variables have types.
+fn stands_alone(elaborator: &Elaborator, term: &Term) -> bool {
+    !term.any(&mut |part, _| match part {
+        Term::Global(id) => {
+            elaborator.n.program.globals.get(id.0).is_some_and(|global| matches!(global.definition, Definition::Opaque))
+        }
+        part => matches!(part, Term::Pending(_)),
+    })
+}

@@ -1,0 +1,102 @@
+//! Planning sharpening: which arguments of a call, or fields of a constructor, later ones have as indices.
+
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use crate::calculus::{Call, DataId, GlobalId, Level, Sharpened, Sharpening, Span, Term, Tm};
+use crate::elaborate::context::Elaborator;
+use crate::normalize::{Env, Val, Value};
+
+/// The plans for calls of a global with so many arguments, where its declared type alone decides them.
+#[derive(Default)]
+pub struct Plans(RefCell<HashMap<(GlobalId, usize), Option<Rc<Sharpening>>>>);
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn sharpened_call(&self, callee: Tm, ty: Val<'a>, mut arguments: Vec<Tm>, span: Span) -> Tm {
+        let count = arguments.len();
+        let sharpening = match *callee {
+            _ if count < 2 => None,
+            Term::Global(id) if count <= self.n.program[id].arity => {
+                let ty = || self.n.eval(Env::EMPTY, &self.n.program[id].ty);
+                self.session
+                    .plans
+                    .0
+                    .borrow_mut()
+                    .entry((id, count))
+                    .or_insert_with(|| self.plan(ty(), count, None))
+                    .clone()
+            }
+            _ => self.plan(ty, count, Some(&arguments)),
+        };
+        let Some(plan) = &sharpening else { return Term::apply(callee, arguments, span) };
+        let rest = arguments.split_off(plan.parameters.len());
+        Term::apply(Rc::new(Term::Apply(Call { callee, arguments, sharpening, span })), rest, span)
+    }
+
+    /// The plan for as many of the first `count` arguments as the type shows parameters for. With `arguments`, the
+    /// type families among them are taken into account, and the plan is in the caller's scope.
+    fn plan(&self, mut ty: Val<'a>, count: usize, arguments: Option<&[Tm]>) -> Option<Rc<Sharpening>> {
+        let n = self.n;
+        let first = if arguments.is_some() { self.scope.env } else { Env::EMPTY };
+        let (mut scope, mut domains) = (first, Vec::new());
+        while domains.len() < count
+            && let (&Value::Pi(pi), false) = n.watch(|| n.force(ty))
+        {
+            let domain = n.domain(pi);
+            let argument = arguments.filter(|_| self.is_kind(domain)).map(|it| self.eval(&it[domains.len()]));
+            domains.push((scope, domain));
+            scope = argument.map_or_else(|| n.bind(scope, domain), |argument| n.define(scope, argument));
+            ty = n.instantiate(pi, scope.values().next()?);
+        }
+        let types: Vec<_> = domains.iter().map(|(_, domain)| *domain).collect();
+        let sharpened = self.sharpened(first.scope()?.next_level(), &types, None);
+        (!sharpened.is_empty()).then(|| {
+            let parameters = domains.iter().map(|(scope, domain)| n.quote(*scope, domain)).collect();
+            Rc::new(Sharpening { parameters, result: n.quote(scope, ty), sharpened, closed: arguments.is_none() })
+        })
+    }
+
+    /// `types` are those of the variables from `first` on. For the fields of `data`, recursive functions count too.
+    pub fn sharpened(&self, first: Level, types: &[Val<'a>], data: Option<DataId>) -> Vec<Sharpened> {
+        let n = self.n;
+        let mut sources = vec![Vec::new(); types.len()];
+        for (source, ty) in types.iter().enumerate().skip(1) {
+            let mut result = n.force(ty);
+            while let (Value::Pi(pi), Some(_)) = (result, data) {
+                result = n.force(n.instantiate(*pi, n.fresh(n.domain(*pi))));
+            }
+            let recursive = matches!(result, Value::Data(id, _) if Some(*id) == data);
+            self.indices_in(if recursive { result } else { ty }, &mut |level| {
+                let earlier = level.0.checked_sub(first.0).filter(|position| *position < source);
+                if let Some(position) =
+                    earlier.filter(|it| !self.is_kind(types[*it]) && sources[*it].last() != Some(&source))
+                {
+                    sources[position].push(source);
+                }
+            });
+        }
+        let all = sources.into_iter().enumerate().map(|(position, sources)| Sharpened { position, sources });
+        all.filter(|sharpened| !sharpened.sources.is_empty()).collect()
+    }
+
+    /// The variables that a type has in patterns as indices, at any depth of data.
+    fn indices_in(&self, ty: Val<'a>, found: &mut dyn FnMut(Level)) {
+        let n = self.n;
+        let (mut pending, mut seen) = (vec![ty], HashSet::new());
+        while let Some(value) = pending.pop().filter(|_| n.spend(1)) {
+            let forced = n.force(value);
+            match *forced {
+                _ if !seen.insert(std::ptr::from_ref(forced)) => {}
+                Value::Var(level, _) if !std::ptr::eq(value, ty) => found(level),
+                Value::Data(_, arguments) => pending.extend(arguments),
+                Value::Construct(cell) => pending.extend(cell.fields),
+                Value::Nat(sum) => pending.extend(sum.offset_atom()),
+                Value::Cast { value, to, .. } | Value::Tagged { value, germ: to, .. } if !self.is_kind(to) => {
+                    pending.push(value);
+                }
+                _ => {}
+            }
+        }
+    }
+}
