@@ -1,0 +1,402 @@
+//! Values of one word, and the reference-counted cells that they point to. The only `unsafe` code in grind.
+//!
+//! `Rc<[Value]>` would make a value 24 bytes and a `Cons` 88, and drop a list by recursion. Here a `Cons` is 32 bytes,
+//! from a pool of the thread.
+//!
+//! | low bits | word |
+//! | --- | --- |
+//! | `xx1` | the address of a cell, plus one |
+//! | `x00` | a 62-bit integer |
+//! | `010` | a float whose exponent is usual |
+//! | `110` | an atom: a tag and 32 bits |
+//!
+//! Safety rests on one invariant: an odd word is made only here, points to a live cell, and owns one of its counts.
+//! A `Value` is neither `Send` nor `Sync`, so a cell stays with its thread's pool.
+#![allow(unsafe_code)]
+
+use std::alloc::{self, Layout};
+use std::any::Any;
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::{mem, process, ptr, slice};
+
+use super::tag::Tag;
+
+/// Any value. It belongs to its thread, but to no image or call.
+#[derive(Default)]
+#[repr(transparent)]
+pub struct Value(u64, PhantomData<*const ()>);
+
+/// The word before a cell's fields.
+#[repr(C, align(8))]
+struct Header {
+    count: Cell<u32>,
+    tag: Tag,
+    /// The number of fields, or `FOREIGN` or `LARGE`, in the low four bits; marks above them.
+    meta: Cell<u16>,
+}
+
+const SIZE_MASK: u16 = 15;
+/// In place of fields, the cell holds a `Box<dyn Any>` in two words.
+const FOREIGN: usize = 0;
+/// The cell is not from the pool, and its number of fields is in the word before its header.
+const LARGE: usize = 15;
+const CHUNK_WORDS: usize = 1020;
+
+/// Adding this and rotating leaves `010` in the low bits of zeros, infinities, NaNs and 2^-63 to 2^65. The technique
+/// is the self-tagging of Melançon, Feeley and Serrano.
+const FLOAT_BIAS: u64 = 5 << 58;
+
+impl Value {
+    #[inline(always)]
+    const fn even(word: u64) -> Self {
+        Self(word & !1, PhantomData)
+    }
+
+    /// Equal words are the same value, but equal values may have different words.
+    #[inline(always)]
+    pub(super) const fn word(&self) -> u64 {
+        self.0
+    }
+
+    /// The integer that is a quarter of `scaled`.
+    #[inline(always)]
+    pub(super) const fn from_scaled(scaled: i64) -> Self {
+        Self::even(scaled as u64 & !3)
+    }
+
+    /// Four times this integer.
+    #[inline(always)]
+    pub(super) const fn scaled(&self) -> Option<i64> {
+        if self.0 & 3 == 0 { Some(self.0 as i64) } else { None }
+    }
+
+    #[inline(always)]
+    pub(super) fn from_usual_float(float: f64) -> Option<Self> {
+        let word = float.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(5);
+        (word & 7 == 2).then(|| Self::even(word))
+    }
+
+    #[inline(always)]
+    pub(super) fn usual_float(&self) -> Option<f64> {
+        (self.0 & 7 == 2).then(|| f64::from_bits(self.0.rotate_right(5).wrapping_sub(FLOAT_BIAS)))
+    }
+
+    #[inline(always)]
+    pub(super) const fn atom(tag: Tag, payload: u32) -> Self {
+        Self::even((payload as u64) << 32 | (tag.0 as u64) << 16 | 6)
+    }
+
+    /// Meaningful for an atom only.
+    #[inline(always)]
+    pub(super) const fn payload(&self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline(always)]
+    pub(super) const fn is_cell(&self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline(always)]
+    fn header(&self) -> Option<&Header> {
+        // SAFETY: an odd word keeps its cell alive, and a header changes only through its `Cell`s.
+        if self.is_cell() { Some(unsafe { &*address(self.0).cast() }) } else { None }
+    }
+
+    #[inline(always)]
+    pub(super) fn tag(&self) -> Tag {
+        match self.header() {
+            Some(header) => header.tag,
+            None if self.0 & 7 == 6 => Tag((self.0 >> 16) as u16),
+            None if self.0 & 3 == 0 => Tag::WHOLE,
+            None => Tag::FLOAT,
+        }
+    }
+
+    /// Twelve bits, above the low four, in which to remember facts about a cell. They start as zero.
+    #[inline(always)]
+    pub(super) fn marks(&self) -> u16 {
+        self.header().map_or(0, |header| header.meta.get() & !SIZE_MASK)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_marks(&self, marks: u16) {
+        if let Some(header) = self.header() {
+            header.meta.set(header.meta.get() & SIZE_MASK | marks & !SIZE_MASK);
+        }
+    }
+
+    /// A cell of `length` fields, or an atom if there are none.
+    #[inline(always)]
+    pub(super) fn build(tag: Tag, length: usize, mut field: impl FnMut(usize) -> Self) -> Self {
+        if length == 0 {
+            return Self::atom(tag, 0);
+        }
+        let cell = if length < LARGE { take(length) } else { allocate_large(length) };
+        // SAFETY: the cell has room for a header and `length` fields. If `field` panics it is leaked, never read.
+        unsafe {
+            for position in 0..length {
+                cell.add(1 + position).cast::<Self>().write(field(position));
+            }
+            Self::adopt(cell, tag, length.min(LARGE))
+        }
+    }
+
+    /// A cell that holds a Rust value and no fields.
+    pub(super) fn foreign(tag: Tag, content: Box<dyn Any>) -> Self {
+        let cell = take(2);
+        // SAFETY: a wide pointer fits in two words.
+        unsafe {
+            cell.add(1).cast::<Box<dyn Any>>().write(content);
+            Self::adopt(cell, tag, FOREIGN)
+        }
+    }
+
+    /// # Safety
+    /// `cell` is fresh, and filled in as `size` says.
+    #[inline(always)]
+    unsafe fn adopt(cell: *mut u64, tag: Tag, size: usize) -> Self {
+        unsafe { cell.cast::<Header>().write(Header { count: Cell::new(1), tag, meta: Cell::new(size as u16) }) };
+        Self(cell.expose_provenance() as u64 + 1, PhantomData)
+    }
+
+    pub(super) fn content<T: Any>(&self) -> Option<&T> {
+        self.header().filter(|header| usize::from(header.meta.get() & SIZE_MASK) == FOREIGN)?;
+        // SAFETY: a foreign cell holds this box for as long as it lives.
+        unsafe { &*address(self.0).add(1).cast::<Box<dyn Any>>() }.downcast_ref()
+    }
+
+    #[inline(always)]
+    pub(super) fn fields(&self) -> &[Self] {
+        if !self.is_cell() {
+            return &[];
+        }
+        let cell = address(self.0);
+        // SAFETY: the fields are initialized, and change only through the cell's sole owner, which is borrowed here.
+        unsafe { slice::from_raw_parts(cell.add(1).cast(), length(cell)) }
+    }
+
+    pub(super) fn is_shared(&self) -> bool {
+        self.header().is_some_and(|header| header.count.get() > 1)
+    }
+
+    /// The fields, if nothing else refers to the cell.
+    #[inline(always)]
+    pub(super) fn fields_mut(&mut self) -> Option<&mut [Self]> {
+        self.header().filter(|header| header.count.get() == 1)?;
+        let cell = address(self.0);
+        // SAFETY: this is the only reference to the cell, and it is borrowed exclusively.
+        Some(unsafe { slice::from_raw_parts_mut(cell.add(1).cast(), length(cell)) })
+    }
+
+    /// Zeros that cost no memory until they are touched.
+    pub(super) fn zeros(length: usize) -> Vec<Self> {
+        let mut words = mem::ManuallyDrop::new(vec![0u64; length]);
+        // SAFETY: `Value` has the layout of `u64`, and an even word is a valid one.
+        unsafe { Vec::from_raw_parts(words.as_mut_ptr().cast(), words.len(), words.capacity()) }
+    }
+}
+
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        if let Some(header) = self.header() {
+            header.count.set(header.count.get().checked_add(1).unwrap_or_else(|| process::abort()));
+        }
+        Self(self.0, PhantomData)
+    }
+}
+
+impl Drop for Value {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: this value's count is given up once, and the cell is freed only if it was the last.
+        unsafe {
+            if gives_up_last(self.0) {
+                free(self.0);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn address(word: u64) -> *mut u64 {
+    ptr::with_exposed_provenance_mut((word - 1) as usize)
+}
+
+/// # Safety
+/// `cell` has a header.
+#[inline(always)]
+unsafe fn length(cell: *mut u64) -> usize {
+    match usize::from(unsafe { &*cell.cast::<Header>() }.meta.get() & SIZE_MASK) {
+        LARGE => unsafe { cell.sub(1).read() as usize },
+        size => size,
+    }
+}
+
+/// # Safety
+/// `word` is a value that is not used again.
+#[inline(always)]
+unsafe fn gives_up_last(word: u64) -> bool {
+    word & 1 == 1 && {
+        let count = unsafe { &(*address(word).cast::<Header>()).count };
+        count.set(count.get() - 1);
+        count.get() == 0
+    }
+}
+
+/// Frees a cell and all that dies with it. Cells that wait their turn are linked through their first fields.
+///
+/// # Safety
+/// `word` points to a cell whose count has reached zero.
+#[inline(never)]
+unsafe fn free(word: u64) {
+    let mut waiting: *mut u64 = ptr::null_mut();
+    let enlist = |mut word: u64, waiting: &mut *mut u64| unsafe {
+        loop {
+            let cell = address(word);
+            if length(cell) == FOREIGN {
+                let content = cell.add(1).cast::<Box<dyn Any>>().read();
+                give(cell, 2);
+                return drop(content);
+            }
+            word = cell.add(1).read();
+            cell.add(1).cast::<*mut u64>().write(mem::replace(waiting, cell));
+            if !gives_up_last(word) {
+                return;
+            }
+        }
+    };
+    enlist(word, &mut waiting);
+    while !waiting.is_null() {
+        unsafe {
+            let (cell, length) = (waiting, length(waiting));
+            waiting = cell.add(1).cast::<*mut u64>().read();
+            for position in 2..=length {
+                let field = cell.add(position).read();
+                if gives_up_last(field) {
+                    enlist(field, &mut waiting);
+                }
+            }
+            if length < LARGE {
+                give(cell, length);
+            } else {
+                POOL.with(|pool| pool.live.set(pool.live.get() - length - 1));
+                alloc::dealloc(cell.sub(1).cast(), words(length + 2));
+            }
+        }
+    }
+    POOL.with(Pool::close_if_unused);
+}
+
+/// It has no destructor, so that values in other thread-locals can be dropped in any order.
+struct Pool {
+    /// For each number of fields, a list of free cells that are linked through their headers.
+    free: [Cell<*mut u64>; LARGE],
+    /// Linked through their first words.
+    chunks: Cell<*mut u64>,
+    /// The words in live cells.
+    live: Cell<usize>,
+    thread_is_ending: Cell<bool>,
+}
+
+struct ThreadEnd;
+
+thread_local! {
+    static POOL: Pool = const {
+        Pool {
+            free: [const { Cell::new(ptr::null_mut()) }; LARGE],
+            chunks: Cell::new(ptr::null_mut()),
+            live: Cell::new(0),
+            thread_is_ending: Cell::new(false),
+        }
+    };
+    static THREAD_END: ThreadEnd = const { ThreadEnd };
+}
+
+impl Drop for ThreadEnd {
+    fn drop(&mut self) {
+        POOL.with(|pool| pool.thread_is_ending.set(true));
+        POOL.with(Pool::close_if_unused);
+    }
+}
+
+impl Pool {
+    #[inline(always)]
+    fn close_if_unused(&self) {
+        if self.thread_is_ending.get() && self.live.get() == 0 {
+            self.free.iter().for_each(|list| list.set(ptr::null_mut()));
+            while !self.chunks.get().is_null() {
+                // SAFETY: no cell is live or listed as free, so nothing points into the chunk.
+                unsafe {
+                    let chunk = self.chunks.replace(self.chunks.get().cast::<*mut u64>().read());
+                    alloc::dealloc(chunk.cast(), words(CHUNK_WORDS));
+                }
+            }
+        }
+    }
+
+    #[cold]
+    fn refill(&self, length: usize) {
+        // Registers the destructor, and fails only if that has run.
+        let _ = THREAD_END.try_with(|_| ());
+        let chunk = allocate(CHUNK_WORDS);
+        // SAFETY: the link and each cell lie within the fresh chunk.
+        unsafe {
+            chunk.cast::<*mut u64>().write(self.chunks.replace(chunk));
+            for position in (0..(CHUNK_WORDS - 1) / (length + 1)).rev() {
+                let cell = chunk.add(1 + position * (length + 1));
+                cell.cast::<*mut u64>().write(self.free[length].replace(cell));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn take(length: usize) -> *mut u64 {
+    POOL.with(|pool| {
+        if pool.free[length].get().is_null() {
+            pool.refill(length);
+        }
+        pool.live.set(pool.live.get() + length + 1);
+        // SAFETY: the list is not empty, and a free cell starts with its link.
+        pool.free[length].replace(unsafe { pool.free[length].get().cast::<*mut u64>().read() })
+    })
+}
+
+/// # Safety
+/// `cell` came from `take(length)` and is not used again.
+#[inline(always)]
+unsafe fn give(cell: *mut u64, length: usize) {
+    POOL.with(|pool| {
+        pool.live.set(pool.live.get() - length - 1);
+        unsafe { cell.cast::<*mut u64>().write(pool.free[length].replace(cell)) };
+    });
+}
+
+#[cold]
+fn allocate_large(length: usize) -> *mut u64 {
+    let block = allocate(length.saturating_add(2));
+    POOL.with(|pool| pool.live.set(pool.live.get() + length + 1));
+    // SAFETY: the block has more than one word.
+    unsafe {
+        block.write(length as u64);
+        block.add(1)
+    }
+}
+
+fn allocate(count: usize) -> *mut u64 {
+    // SAFETY: every caller asks for at least one word.
+    let block = unsafe { alloc::alloc(words(count)) };
+    if block.is_null() { alloc::handle_alloc_error(words(count)) } else { block.cast() }
+}
+
+fn words(count: usize) -> Layout {
+    Layout::array::<Header>(count).expect("a cell is smaller than the address space")
+}
+
+/// The size of this thread's live cells.
+pub fn live_bytes() -> usize {
+    POOL.with(|pool| pool.live.get() * 8)
+}

@@ -1,0 +1,194 @@
+//! What ends a run that would not end by itself, and the settings that the host puts around calls.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{fs, mem, ptr};
+
+use super::cell::live_bytes;
+use super::error::{Error, ErrorKind};
+use super::state::{Machine, with_machine};
+
+const MOST_FRAMES: usize = 10_000_000;
+const MOST_REGISTERS: usize = 96 << 20;
+/// How much one call from the host may add to the live cells.
+const MOST_BYTES: usize = 3 << 29;
+/// How many steps are taken between looks at the other limits.
+const SLICE: u64 = 4096;
+
+/// How much of the native stack is used without asking how large it is.
+const TRUSTED_STACK: usize = 48 << 10;
+/// How much of it is used if the system does not say.
+const ASSUMED_STACK: usize = 512 << 10;
+/// What is left for the innermost run, and for a Rust function that it calls.
+const STACK_MARGIN: usize = 96 << 10;
+
+#[derive(Default)]
+pub struct Budget {
+    /// The steps left of the current slice.
+    pub fuel: u64,
+    /// The steps taken on this thread, with the whole of the current slice.
+    issued: u64,
+    limit: Option<StepLimit>,
+    interrupt: Option<Arc<AtomicBool>>,
+    outermost: Option<Outermost>,
+}
+
+#[derive(Clone, Copy)]
+struct StepLimit {
+    /// The value of [`Budget::issued`] that must not be passed.
+    end: u64,
+    steps: u64,
+}
+
+/// How things stood when the host made its outermost call.
+#[derive(Clone, Copy)]
+struct Outermost {
+    bytes: usize,
+    address: usize,
+    /// How much native stack may be used from there, once that has been asked.
+    room: Option<usize>,
+}
+
+impl Budget {
+    /// Notes a call from the host, and tells whether it is the outermost.
+    pub fn enter(&mut self) -> bool {
+        let is_outermost = self.outermost.is_none();
+        self.outermost.get_or_insert_with(|| Outermost { bytes: live_bytes(), address: stack_address(), room: None });
+        is_outermost
+    }
+
+    pub fn leave(&mut self, is_outermost: bool) -> bool {
+        self.outermost.take_if(|_| is_outermost).is_some()
+    }
+
+    fn end_slice(&mut self) {
+        self.issued -= mem::take(&mut self.fuel);
+    }
+}
+
+impl Machine {
+    /// Takes a step.
+    pub fn step(&mut self) -> Result<(), Error> {
+        self.refuel()?;
+        self.budget.fuel -= 1;
+        Ok(())
+    }
+
+    /// Makes sure that a step can be taken.
+    pub fn refuel(&mut self) -> Result<(), Error> {
+        if self.budget.fuel > 0 {
+            return Ok(());
+        }
+        self.check_depth(self.base)?;
+        let Budget { issued, limit, interrupt, outermost, .. } = &self.budget;
+        if interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(self.limit("interrupted".into()));
+        }
+        if outermost.is_some_and(|start| live_bytes().saturating_sub(start.bytes) > MOST_BYTES) {
+            return Err(self.limit(format!("the memory limit of {} MiB was reached", MOST_BYTES >> 20)));
+        }
+        self.budget.fuel = match limit {
+            Some(limit) if limit.end <= *issued => {
+                return Err(self.limit(format!("the limit of {} steps was reached", limit.steps)));
+            }
+            Some(limit) => SLICE.min(limit.end - issued),
+            None => SLICE,
+        };
+        self.budget.issued += self.budget.fuel;
+        Ok(())
+    }
+
+    pub fn check_depth(&self, registers: usize) -> Result<(), Error> {
+        if self.frames.len() > MOST_FRAMES || registers > MOST_REGISTERS {
+            return Err(self.limit(format!("the recursion limit was reached, {} calls deep", self.frames.len())));
+        }
+        Ok(())
+    }
+
+    /// Casts compute types, which may cast in turn, and Rust functions may call back. Both use the native stack.
+    pub fn check_native_depth(&mut self) -> Result<(), Error> {
+        let Some(start) = &mut self.budget.outermost else { return Ok(()) };
+        let used = start.address.abs_diff(stack_address());
+        let address = start.address;
+        if used > TRUSTED_STACK && used > *start.room.get_or_insert_with(|| stack_room(address)) {
+            let message = "the recursion limit was reached: casts, types or calls of Rust are nested too deeply";
+            return Err(self.limit(message.into()));
+        }
+        Ok(())
+    }
+
+    pub fn limit(&self, message: String) -> Error {
+        Error::new(ErrorKind::Limit, message).or_at(self.place(self.origin().site))
+    }
+}
+
+fn stack_address() -> usize {
+    let marker = 0u8;
+    ptr::from_ref(std::hint::black_box(&marker)).addr()
+}
+
+/// How far the native stack may grow down from `address`. Linux tells for a thread that was spawned; the main thread's
+/// stack is mapped only as it grows.
+#[cold]
+fn stack_room(address: usize) -> usize {
+    let maps = fs::read_to_string("/proc/self/maps").unwrap_or_default();
+    let room = maps.lines().filter(|line| !line.ends_with("[stack]")).find_map(|line| {
+        let (low, high) = line.split_once(' ')?.0.split_once('-')?;
+        let (low, high) = (usize::from_str_radix(low, 16).ok()?, usize::from_str_radix(high, 16).ok()?);
+        (low..high).contains(&address).then(|| (address - low).saturating_sub(STACK_MARGIN))
+    });
+    room.unwrap_or(ASSUMED_STACK)
+}
+
+/// Runs `job` between `set` and `reset`, even if it panics.
+fn scoped<S, R, T>(
+    set: impl FnOnce(&mut Machine) -> S,
+    reset: fn(&mut Machine, S) -> R,
+    job: impl FnOnce() -> T,
+) -> (T, Option<R>) {
+    struct Scope<S, R>(Option<S>, fn(&mut Machine, S) -> R);
+
+    impl<S, R> Scope<S, R> {
+        fn close(&mut self) -> Option<R> {
+            self.0.take().and_then(|saved| with_machine(|machine| self.1(machine, saved)))
+        }
+    }
+
+    impl<S, R> Drop for Scope<S, R> {
+        fn drop(&mut self) {
+            self.close();
+        }
+    }
+
+    let mut scope = Scope(with_machine(set), reset);
+    (job(), scope.close())
+}
+
+/// Runs `job`, whose calls into the machine may take `steps` steps in all. A step is a call of a grind function.
+/// Limits nest: the steps also count against any outer one.
+pub fn with_steps<T>(steps: u64, job: impl FnOnce() -> T) -> T {
+    let set = |Machine { budget, .. }: &mut Machine| {
+        budget.end_slice();
+        let inner = StepLimit { end: budget.issued.saturating_add(steps), steps };
+        let tighter = budget.limit.filter(|outer| outer.end < inner.end).unwrap_or(inner);
+        budget.limit.replace(tighter)
+    };
+    scoped(set, |machine, outer| machine.budget.limit = outer, job).0
+}
+
+/// Runs `job`, whose calls into the machine end with a `Limit` error soon after `flag` is set.
+pub fn with_interrupt<T>(flag: Arc<AtomicBool>, job: impl FnOnce() -> T) -> T {
+    scoped(|machine| machine.budget.interrupt.replace(flag), |machine, outer| machine.budget.interrupt = outer, job).0
+}
+
+/// Runs `job` with every failure but a `Limit` turned into ℧, and gives those failures in order.
+pub fn keep_going<T>(job: impl FnOnce() -> T) -> (T, Vec<Error>) {
+    let reset = |machine: &mut Machine, outer| mem::replace(&mut machine.failures, outer);
+    let (result, failures) = scoped(|machine| machine.failures.replace(Vec::new()), reset, job);
+    (result, failures.flatten().unwrap_or_default())
+}
+
+/// How many steps this thread has taken.
+pub fn steps_taken() -> u64 {
+    with_machine(|machine| machine.budget.issued - machine.budget.fuel).unwrap_or(0)
+}

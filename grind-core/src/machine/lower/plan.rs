@@ -1,0 +1,227 @@
+//! Annotations that the machine computes for itself: recipes, and telescopes of them.
+
+use super::Lowerer;
+use super::builder::{Scope, Target};
+use super::inspect::{free_variables, variable_plus, without_casts};
+use crate::calculus::{self, Index, Literal, Primitive, Term, Tm};
+use crate::machine::code::{DirectIndex, Entry, Plan, PlanId, Recipe, Sharpened, SiteId, Source};
+use crate::machine::instruction::Register;
+use crate::machine::tag::Tag;
+
+/// Anything deeper is computed by code, so that following a recipe needs little stack.
+const RECIPE_DEPTH: usize = 5;
+
+/// A name, a type, and how many of the telescope's binders that type is under.
+pub type Typed<'t> = (&'t str, &'t Tm, usize);
+
+/// How the variables of a telescope's types are numbered in its environment: first those that it captures.
+pub struct Telescope {
+    /// How many variables are in scope around it.
+    depth: usize,
+    /// The levels of those that it mentions, in order.
+    captured: Vec<usize>,
+}
+
+impl Telescope {
+    /// One whose scope is just `parameters` variables.
+    pub fn closed(parameters: usize) -> Self {
+        Self { depth: parameters, captured: (0..parameters).collect() }
+    }
+
+    /// `result` is under all the entries.
+    pub fn open(depth: usize, entries: &[Typed<'_>], result: Option<&Tm>) -> Self {
+        let types = entries.iter().map(|(_, ty, under)| (*ty, *under)).chain(result.map(|ty| (ty, entries.len())));
+        let indices = types.flat_map(|(ty, under)| free_variables(ty, under));
+        let mut captured: Vec<_> = indices.map(|index| depth - 1 - index).collect();
+        captured.sort_unstable();
+        captured.dedup();
+        Self { depth, captured }
+    }
+
+    pub fn position(&self, index: usize, under: usize) -> usize {
+        match index.checked_sub(under) {
+            Some(outer) => {
+                self.captured.binary_search(&(self.depth - 1 - outer)).expect("every free variable is captured")
+            }
+            None => self.captured.len() + under - 1 - index,
+        }
+    }
+}
+
+impl Lowerer<'_> {
+    pub fn plan(
+        &mut self,
+        telescope: &Telescope,
+        entries: &[Typed<'_>],
+        result: Option<&Tm>,
+        sharpened: Vec<Sharpened>,
+    ) -> Plan {
+        let result = result.map(|ty| self.recipe(ty, telescope, entries.len()));
+        let entries = entries.iter().map(|&(name, ty, under)| Entry {
+            name: name.into(),
+            ty: self.recipe(ty, telescope, under),
+            mentions: free_variables(ty, 0).into_iter().rev().map(|index| telescope.position(index, under)).collect(),
+        });
+        Plan { outer: telescope.captured.len(), entries: entries.collect(), result, sharpened }
+    }
+
+    pub fn add_plan(&mut self, plan: Plan) -> PlanId {
+        self.contents.plans.push(plan);
+        PlanId(self.contents.plans.len() as u32 - 1)
+    }
+
+    /// Puts what a telescope captures in fresh registers, and gives the first.
+    pub fn push_captures(&mut self, telescope: &Telescope) -> Register {
+        let base = self.code.allocate(0);
+        for level in &telescope.captured {
+            let binding = self.code.look_up(*level);
+            self.code.push(binding);
+        }
+        base
+    }
+
+    pub fn sharpened_entries(&mut self, entries: &[Typed<'_>], sharpened: &[calculus::Sharpened]) -> Vec<Sharpened> {
+        let mut lower = |sharpened: &calculus::Sharpened| {
+            let source = |&entry: &usize| Source {
+                entry,
+                direct: self.direct_index(entries[entry].1, entry - 1 - sharpened.position),
+            };
+            Sharpened { entry: sharpened.position, sources: sharpened.sources.iter().map(source).collect() }
+        };
+        sharpened.iter().map(&mut lower).collect()
+    }
+
+    fn direct_index(&mut self, ty: &Tm, variable: usize) -> Option<DirectIndex> {
+        let Term::Data(id, arguments) = &*self.inspect.expose(ty) else { return None };
+        let mut mentioning = arguments.iter().enumerate().filter(|(_, it)| free_variables(it, 0).contains(&variable));
+        let (position, argument) = mentioning.next().filter(|_| mentioning.next().is_none())?;
+        let index = position.checked_sub(self.program[*id].parameters.len())?;
+        matches!(**without_casts(argument), Term::Var(_)).then(|| DirectIndex { data: self.data_tag(*id), index })
+    }
+
+    pub fn recipe(&mut self, term: &Tm, telescope: &Telescope, under: usize) -> Recipe {
+        let exposed = self.inspect.expose(term);
+        let position = |index: Index| Some(telescope.position(index.0, under));
+        self.simple_recipe(&exposed, &position, RECIPE_DEPTH).unwrap_or_else(|| {
+            let indices = free_variables(term, 0);
+            let depth = telescope.depth + under;
+            let captured = indices.iter().rev().map(|index| depth - 1 - index).collect();
+            let function = self.new_function();
+            let scope = Scope { outer: depth, captured, ..Scope::default() };
+            self.define(function, indices.len(), scope, |it| it.leniently(|it| it.term(term, Target::Return)));
+            let arguments = indices.into_iter().rev().map(|index| telescope.position(index, under)).collect();
+            Recipe::Code { function, arguments }
+        })
+    }
+
+    /// The term as a constant, if it is a simple one.
+    pub fn closed_recipe(&mut self, term: &Tm) -> Option<Recipe> {
+        self.simple_recipe(term, &|_| None, RECIPE_DEPTH)
+    }
+
+    fn simple_recipe(&mut self, term: &Tm, position: &dyn Fn(Index) -> Option<usize>, depth: usize) -> Option<Recipe> {
+        let depth = depth.checked_sub(1)?;
+        let node = |it: &mut Self, tag, parts: &mut dyn Iterator<Item = &Tm>| {
+            let parts = parts.map(|part| it.simple_recipe(part, position, depth)).collect::<Option<_>>()?;
+            Some(Recipe::Node { tag, parts })
+        };
+        let term = self.without_free_casts(term);
+        match &**term {
+            Term::Var(_) | Term::Binary { .. } => {
+                let (index, offset) = variable_plus(term, |term| term)?;
+                Some(Recipe::Variable { position: position(index)?, offset })
+            }
+            Term::Literal(value) => Some(literal(value)),
+            Term::Universe(_) => Some(atom(Tag::UNIVERSE)),
+            Term::Primitive(primitive) => Some(atom(primitive_tag(*primitive))),
+            Term::Refl { evidence: None, .. } => Some(atom(Tag::PROOF)),
+            Term::Unknown { ty, span } if self.inspect.is_plain(ty) => Some(Recipe::Unknown { site: self.site(*span) }),
+            Term::Data(id, arguments) => {
+                let tag = self.data_tag(*id);
+                node(self, tag, &mut arguments.iter())
+            }
+            Term::Equality { ty, left, right } => node(self, Tag::EQUALITY, &mut [ty, left, right].into_iter()),
+            Term::Construct { id, fields, .. } if self.is_built_plainly(*id) => {
+                let tag = self.constructor_tag(*id);
+                node(self, tag, &mut fields.iter())
+            }
+            Term::Pi(binder, codomain) => {
+                let outside = |index: Index| position(Index(index.0.checked_sub(1)?));
+                let domain = self.simple_recipe(&binder.ty, position, depth)?;
+                Some(Recipe::Node { tag: Tag::PI, parts: vec![domain, self.simple_recipe(codomain, &outside, depth)?] })
+            }
+            _ => None,
+        }
+    }
+
+    /// An index of a constructor, with `?` for each part that is not a pattern.
+    pub fn pattern(&mut self, index: &Tm, telescope: &Telescope, under: usize, depth: usize) -> Recipe {
+        match (variable_plus(index, without_casts), &**without_casts(index)) {
+            (Some((variable, offset)), _) => {
+                Recipe::Variable { position: telescope.position(variable.0, under), offset }
+            }
+            (_, Term::Construct { id, fields, .. }) if depth < 4 * RECIPE_DEPTH => Recipe::Node {
+                tag: self.constructor_tag(*id),
+                parts: fields.iter().map(|field| self.pattern(field, telescope, under, depth + 1)).collect(),
+            },
+            (_, Term::Vector { items, .. }) if depth + items.len() < 4 * RECIPE_DEPTH => {
+                items.iter().rev().fold(atom(Tag::NIL), |tail, item| {
+                    let head = self.pattern(item, telescope, under, depth + items.len());
+                    Recipe::Node { tag: Tag::CONS, parts: vec![Recipe::Unknown { site: SiteId::NONE }, head, tail] }
+                })
+            }
+            _ => Recipe::Unknown { site: SiteId::NONE },
+        }
+    }
+}
+
+impl Plan {
+    /// The sharpened entries, if reading precise indices off their sources is all that there is to do.
+    pub fn direct_sharpening(&self) -> Option<&[Sharpened]> {
+        let dependents = |entry| self.entries.iter().filter(|it| it.mentions.contains(&(self.outer + entry))).count();
+        let is_direct = |it: &Sharpened| it.is_direct(dependents(it.entry));
+        (self.result.is_none() && self.sharpened.iter().all(is_direct)).then_some(&self.sharpened)
+    }
+}
+
+impl Sharpened {
+    /// Whether it is a plain index of each of the `dependents` entries whose types mention it.
+    pub fn is_direct(&self, dependents: usize) -> bool {
+        self.sources.len() == dependents && self.sources.iter().all(|source| source.direct.is_some())
+    }
+}
+
+impl Recipe {
+    /// Whether it is a constant that holds no `?` or function.
+    pub fn is_precise(&self) -> bool {
+        match self {
+            Self::Variable { .. } | Self::Unknown { .. } | Self::Closure { .. } | Self::Code { .. } => false,
+            Self::Node { parts, .. } => parts.iter().all(Self::is_precise),
+            _ => true,
+        }
+    }
+}
+
+fn atom(tag: Tag) -> Recipe {
+    Recipe::Node { tag, parts: Vec::new() }
+}
+
+pub fn literal(literal: &Literal) -> Recipe {
+    match literal {
+        Literal::Bool(value) => Recipe::Bool { value: *value },
+        Literal::Nat(value) => Recipe::Nat { value: *value },
+        Literal::Int(value) => Recipe::Int { value: *value },
+        Literal::Float(value) => Recipe::Float { bits: value.to_bits() },
+        Literal::Str(text) => Recipe::Str { text: (**text).into() },
+    }
+}
+
+pub fn primitive_tag(primitive: Primitive) -> Tag {
+    match primitive {
+        Primitive::Bool => Tag::BOOL_TYPE,
+        Primitive::Nat => Tag::NAT_TYPE,
+        Primitive::Int => Tag::INT_TYPE,
+        Primitive::Float => Tag::FLOAT_TYPE,
+        Primitive::Str => Tag::STR_TYPE,
+    }
+}

@@ -1,0 +1,327 @@
+//! The evaluator's inner loop: what each instruction does when its operands are plain.
+//!
+//! The loop never calls back into the machine. Where that or an error is needed it stops, before the instruction has
+//! had any effect, for `slow.rs` to carry that instruction out in full.
+
+use std::mem;
+
+use super::cell::Value;
+use super::code::{Move, Moves};
+use super::error::Error;
+use super::instruction::{Instruction, Mode, Register};
+use super::operator::{self, Arithmetic};
+use super::state::{Frame, Machine};
+use super::tag::Tag;
+use super::value::Stamp;
+use super::window::{WINDOW, Window};
+use super::world::{GlobalState, stub};
+
+/// Up to this many frames, a tail call under a cast is made as a plain call, which is faster.
+const SHALLOW: usize = 256;
+
+impl Machine {
+    /// Runs until a frame returns to a `Halt`.
+    pub fn run(&mut self) -> Result<(), Error> {
+        loop {
+            self.run_plain();
+            match self.world.instructions[self.pc - 1] {
+                Instruction::Halt => return Ok(()),
+                instruction => self.run_in_full(instruction)?,
+            }
+        }
+    }
+
+    /// The running function's registers, and the moves in `run`.
+    pub fn window(&mut self, run: Moves) -> (Window<'_>, &[Move]) {
+        (Window::at(&mut self.stack, self.base), &self.world.moves[run.range()])
+    }
+
+    #[inline(never)]
+    #[allow(clippy::too_many_lines)]
+    fn run_plain(&mut self) {
+        let Self { world, stack, frames, holes, budget, failures, .. } = self;
+        let (world, stack) = (&*world, &mut stack[..]);
+        let (code, moves, constants) = (&world.instructions[..], &world.moves[..], &world.constants[..]);
+        let (mut pc, mut base) = (self.pc, self.base);
+        let last_base = stack.len() - WINDOW;
+        let mut window = Window::at(stack, base);
+
+        'run: loop {
+            /// Unwraps an option, or stops the loop.
+            macro_rules! plain {
+                ($option:expr) => {
+                    match $option {
+                        Some(value) => value,
+                        None => break 'run,
+                    }
+                };
+            }
+            /// Integers are held times four.
+            macro_rules! arithmetic {
+                ($operator:ident, $to:ident, $left:ident, $right:expr, $mode:ident, |$a:ident, $b:ident| $words:expr) => {{
+                    let (left, right): (&Value, &Value) = (window.get($left), $right);
+                    let value = match left.scaled().zip(right.scaled()).and_then(|($a, $b)| $words) {
+                        Some(scaled) => Value::from_scaled(scaled),
+                        None => plain!(operator::arithmetic(Arithmetic::$operator, $mode, left, right).ok()),
+                    };
+                    window.set($to, value);
+                }};
+            }
+            macro_rules! step {
+                () => {
+                    budget.fuel = plain!(budget.fuel.checked_sub(1))
+                };
+            }
+            macro_rules! require {
+                ($condition:expr, $otherwise:ident) => {
+                    if !$condition {
+                        pc = $otherwise.0 as usize;
+                    }
+                };
+            }
+
+            let instruction = &code[pc];
+            pc += 1;
+            match *instruction {
+                Instruction::Load { to, constant } => window.set(to, constants[constant.0 as usize].clone()),
+                Instruction::Copy { to, from } => window.copy(to, from),
+                Instruction::Move { to, from } => {
+                    let value = window.take(from);
+                    window.set(to, value);
+                }
+                Instruction::Global { base, slot } => match &world.globals[slot.0 as usize].1 {
+                    GlobalState::Ready(value) => window.set(base, value.clone()),
+                    _ => break,
+                },
+                Instruction::Field { to, from, tag, position, otherwise } => {
+                    let cell = window.get(from);
+                    match cell.fields().get(usize::from(position)) {
+                        Some(field) if cell.tag() == tag => window.set(to, field.clone()),
+                        _ => pc = otherwise.0 as usize,
+                    }
+                }
+
+                Instruction::Add { to, left, right, mode } => {
+                    arithmetic!(Add, to, left, window.get(right), mode, |a, b| a.checked_add(b));
+                }
+                Instruction::AddNumeral { to, left, right, mode } => {
+                    arithmetic!(Add, to, left, &numeral(right), mode, |a, b| a.checked_add(b));
+                }
+                Instruction::Subtract { to, left, right, mode } => {
+                    arithmetic!(Subtract, to, left, window.get(right), mode, |a, b| difference(a, b, mode));
+                }
+                Instruction::SubtractNumeral { to, left, right, mode } => {
+                    arithmetic!(Subtract, to, left, &numeral(right), mode, |a, b| difference(a, b, mode));
+                }
+                Instruction::Multiply { to, left, right, mode } => {
+                    arithmetic!(Multiply, to, left, window.get(right), mode, |a, b| a.checked_mul(b >> 2));
+                }
+                Instruction::MultiplyNumeral { to, left, right, mode } => {
+                    arithmetic!(Multiply, to, left, &numeral(right), mode, |a, b| a.checked_mul(b >> 2));
+                }
+                Instruction::Divide { to, left, right, mode } => {
+                    arithmetic!(Divide, to, left, window.get(right), mode, |a, b| (b > 0).then(|| a / b * 4));
+                }
+                Instruction::Remainder { to, left, right, mode } => {
+                    arithmetic!(Remainder, to, left, window.get(right), mode, |a, b| (b > 0).then(|| a % b));
+                }
+                Instruction::RemainderNumeral { to, left, right, mode } => {
+                    arithmetic!(Remainder, to, left, &numeral(right), mode, |a, b| (b > 0).then(|| a % b));
+                }
+                Instruction::Compare { to, left, right, relation, mode } => {
+                    let (left, right) = (window.get(left), window.get(right));
+                    let value = match left.scaled().zip(right.scaled()) {
+                        Some((left, right)) => Value::bool(relation.holds(left, right)),
+                        None => plain!(operator::compare(relation, mode, left, right).ok()),
+                    };
+                    window.set(to, value);
+                }
+                Instruction::Unary { to, from, operator, mode } => {
+                    window.set(to, plain!(operator::unary(operator, mode, window.get(from)).ok()));
+                }
+
+                Instruction::Jump { target } => pc = target.0 as usize,
+                Instruction::Branch { from, on_false, otherwise } => {
+                    let word = window.get(from).word();
+                    if word != Value::TRUE.word() {
+                        pc = if word == Value::FALSE.word() { on_false.0 } else { otherwise.0 } as usize;
+                    }
+                }
+                Instruction::BranchCompare { left, right, relation, on_false, otherwise } => {
+                    let (left, right) = (window.get(left), window.get(right));
+                    if let Some((left, right)) = left.scaled().zip(right.scaled()) {
+                        require!(relation.holds(left, right), on_false);
+                    } else if let Some((left, right)) = left.usual_float().zip(right.usual_float()) {
+                        require!(relation.holds(left, right), on_false);
+                    } else {
+                        pc = otherwise.0 as usize;
+                    }
+                }
+                Instruction::BranchNumeral { left, right, relation, on_false, otherwise } => {
+                    match window.get(left).scaled() {
+                        Some(left) => require!(relation.holds(left, i64::from(right) * 4), on_false),
+                        None => pc = otherwise.0 as usize,
+                    }
+                }
+                Instruction::Switch { to, from, data, count, table } => {
+                    let value = window.get(from).clone();
+                    let index = value.tag().0.wrapping_sub(data.0 + 1).min(count);
+                    pc = world.labels[table.0 as usize + usize::from(index)].0 as usize;
+                    if index < count {
+                        window.unpack(to, value.fields());
+                    }
+                }
+                Instruction::MatchLiteral { from, literal, otherwise } => {
+                    let (value, literal) = (window.get(from), &constants[literal.0 as usize]);
+                    require!(
+                        value.word() == literal.word() || (literal.scaled().is_none() && value.same(literal)),
+                        otherwise
+                    );
+                }
+                Instruction::MatchOffset { to, from, offset, otherwise } => {
+                    let (value, offset) = plain!(window.get(from).scaled().zip(constants[offset.0 as usize].scaled()));
+                    if value >= offset {
+                        window.set(to, Value::from_scaled(value - offset));
+                    } else {
+                        pc = otherwise.0 as usize;
+                    }
+                }
+                Instruction::MatchTag { from, tag, otherwise } => require!(window.get(from).tag() == tag, otherwise),
+                Instruction::MatchUnknown { to, from, otherwise, .. } => match window.get(from).tag() {
+                    Tag::UNKNOWN | Tag::ERROR => window.copy(to, from),
+                    Tag::AT_LEAST | Tag::PROBE => break,
+                    _ => pc = otherwise.0 as usize,
+                },
+
+                Instruction::Construct { to, tag, fields } => {
+                    let fields = &moves[fields.range()];
+                    let is_error = |field: &Move| window.get(field.from).is_error();
+                    let value = if failures.is_some() && tag >= Tag::UNIVERSE && fields.iter().any(is_error) {
+                        Value::ERROR
+                    } else {
+                        Value::build(tag, fields.len(), |position| window.get(fields[position].from).clone())
+                    };
+                    window.set(to, value);
+                }
+                Instruction::Hole { tag, fields } => {
+                    if frames.last().is_none_or(|frame| frame.pc != stub::FILL) {
+                        frames.push(Frame { pc: stub::FILL, base: base as u32, call: pc as u32 });
+                        holes.push(Value::default());
+                    }
+                    let (fields, newest) = (&moves[fields.range()], plain!(holes.last_mut()));
+                    *newest = Value::build(tag, fields.len() + 1, |position| match fields.get(position) {
+                        Some(field) => window.get(field.from).clone(),
+                        None => mem::take(newest),
+                    });
+                }
+
+                Instruction::Call { entry, base: offset, arguments, release } => {
+                    let callee_base = plain!(Some(base + usize::from(offset.0)).filter(|base| *base <= last_base));
+                    step!();
+                    window.pass(&moves[arguments.range()], release);
+                    frames.push(Frame { pc: pc as u32, base: base as u32, call: pc as u32 });
+                    (pc, base) = (entry.0 as usize, callee_base);
+                    window = Window::at(stack, base);
+                }
+                Instruction::TailCall { entry, arguments, count, used, from_user } => {
+                    step!();
+                    window.replace(&moves[arguments.range()], count, used);
+                    if from_user && let Some(frame) = frames.last_mut() {
+                        frame.call = pc as u32;
+                    }
+                    pc = entry.0 as usize;
+                }
+                Instruction::Apply { callee, base: offset, arguments, count, release } => {
+                    let callee_base = plain!(Some(base + usize::from(offset.0)).filter(|base| *base <= last_base));
+                    let closure = window.get(callee).clone();
+                    let (entry, captures) = plain!(world.saturated(&closure, count));
+                    step!();
+                    window.pass(&moves[arguments.range()], release);
+                    frames.push(Frame { pc: pc as u32, base: base as u32, call: pc as u32 });
+                    (pc, base) = (entry, callee_base);
+                    window = Window::at(stack, base);
+                    window.unpack(Register(count), captures);
+                }
+                Instruction::TailApply { callee, arguments, count, used, from_user } => {
+                    let closure = window.get(callee).clone();
+                    let (entry, captures) = plain!(world.saturated(&closure, count));
+                    step!();
+                    window.replace(&moves[arguments.range()], count, used);
+                    window.unpack(Register(count), captures);
+                    if from_user && let Some(frame) = frames.last_mut() {
+                        frame.call = pc as u32;
+                    }
+                    pc = entry;
+                }
+                Instruction::Return { from, used } => {
+                    let value = window.take(from);
+                    window.set(Register(0), value);
+                    window.clear(1, used);
+                    let frame = plain!(frames.pop());
+                    (pc, base) = (frame.pc as usize, frame.base as usize);
+                    window = Window::at(stack, base);
+                }
+
+                Instruction::Guard { first, second, otherwise } => {
+                    let (first, second) = (window.get(first), window.get(second));
+                    if (first.word() | second.word()) & 3 != 0 {
+                        require!(first.is_precise() && second.is_precise(), otherwise);
+                    }
+                }
+                Instruction::Sharpen { to, from, source, index, otherwise } => {
+                    let value = window.get(from);
+                    let found = match value.is_unknown() {
+                        true => world.plain_index(window.get(source), index.into()),
+                        false => Some(value.clone()),
+                    };
+                    match found.filter(Value::is_precise) {
+                        Some(value) => window.set(to, value),
+                        None => pc = otherwise.0 as usize,
+                    }
+                }
+                Instruction::CastPrimitive { to, from, ty } => {
+                    let value = window.get(from);
+                    window
+                        .set(to, plain!(Some(value).filter(|it| world.plainly_has(it, ty) || it.is_unknown())).clone());
+                }
+                Instruction::CheckType { to, from, ty, otherwise } => {
+                    let (value, ty) = (window.get(from), window.get(ty));
+                    let passes = match ty.is_unknown() {
+                        true => !value.is_cell() && !matches!(value.tag(), Tag::CLOSURE | Tag::PROOF),
+                        false => !ty.is_cell() && world.plainly_has(value, ty.tag()),
+                    };
+                    if passes { window.copy(to, from) } else { pc = otherwise.0 as usize }
+                }
+                Instruction::CheckData { to, from, data, parameter, otherwise } => {
+                    let value = window.get(from);
+                    let suits =
+                        parameter == Tag::UNKNOWN || !value.is_cell() || Some(value.stamp()) == Stamp::of(parameter);
+                    if suits && world.shape(value.tag()).ty == data {
+                        window.copy(to, from)
+                    } else {
+                        pc = otherwise.0 as usize
+                    }
+                }
+                Instruction::CheckIndex { from, index, expected, otherwise } => {
+                    let expected = window.get(expected);
+                    let found = || world.plain_index(window.get(from), index.into());
+                    require!(expected.is_unknown() || found().is_some_and(|found| found.same(expected)), otherwise);
+                }
+                Instruction::JumpIfDeep { target } => require!(frames.len() <= SHALLOW, target),
+                Instruction::CastBack { types, .. } if !window.get(types).is_cell() => {}
+                _ => break,
+            }
+        }
+        (self.pc, self.base) = (pc, base);
+    }
+}
+
+#[inline(always)]
+fn numeral(value: u32) -> Value {
+    Value::from_scaled(i64::from(value) * 4)
+}
+
+#[inline(always)]
+fn difference(left: i64, right: i64, mode: Mode) -> Option<i64> {
+    left.checked_sub(right).filter(|result| *result >= 0 || mode != Mode::Nat)
+}
