@@ -1,1 +1,25 @@
-//! Internal to `grind`: the `grind!` macro. Depend on `grind` instead.
+//! Internal to `grind`: the `grind!` macro. Depend on `grind` instead; nothing here is stable.
+//!
+//! | module | job | thread |
+//! | --- | --- | --- |
+//! | `input` | Rust tokens to grind's, and grind's spans back to Rust's | the macro's |
+//! | `compile` | loading, checking and lowering, all by `grind-core` | one with a large stack |
+//! | `model` | what Rust sees of the checked program | the same |
+//! | `generate` | the Rust items | the macro's |
+
+mod compile;
+mod generate;
+mod input;
+mod model;
+
+use proc_macro::TokenStream;
+
+/// Expands the path of the `grind` crate, which `grind!` passes as `$crate`, followed by a program.
+#[proc_macro]
+pub fn expand(input: TokenStream) -> TokenStream {
+    let mut trees = input.into_iter();
+    let grind = trees.next().into_iter().collect::<TokenStream>().into();
+    let (input, tokens) = input::flatten(trees.collect());
+    let compiled = grind_core::stack::on_large_stack(|| compile::compile(tokens));
+    generate::block(grind, &input, compiled).into()
+}

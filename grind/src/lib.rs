@@ -1,1 +1,85 @@
 //! Gradual dependent types for Rust programmers.
+//!
+//! Inside [`grind!`], types can state lengths, shapes and equalities. What is proved costs nothing at run time.
+//! Write `?` for whatever is not proved yet, and it is tested when the program runs.
+//!
+//! ```
+//! grind::grind! {
+//!     #[decreases(?)]
+//!     pub fn sort<n: Nat>(xs: Vec(Float, n)) -> Vec(Float, n) {
+//!         match xs {
+//!             Nil => Nil,
+//!             Cons(h, t) => sort(filter(t, |x| x < h)) ++ Cons(h, sort(filter(t, |x| x > h))),
+//!         }
+//!     }
+//! }
+//!
+//! assert_eq!(sort(&[2.0, 1.0])?, [1.0, 2.0]);
+//! assert!(sort(&[3.3, 3.3]).is_err()); // This sort loses duplicates: expected length 2, found 1.
+//! # Ok::<(), grind::Error>(())
+//! ```
+#![warn(missing_docs)]
+
+#[doc(hidden)]
+#[path = "private/mod.rs"]
+pub mod __private;
+mod convert;
+mod error;
+mod run;
+mod value;
+
+pub use convert::{FromValue, IntoValue};
+pub use error::{Error, ErrorKind, Location};
+pub use run::{Limits, keep_going};
+pub use value::Value;
+
+/// Checks a grind program at compile time, and makes its `pub` items Rust items.
+///
+/// Each `pub fn` becomes a Rust function that returns `Result<T, grind::Error>`, each `pub data` an enum and each
+/// `pub struct` a struct. Implicit indices are read off the arguments, and proofs are tested on entry, so neither is
+/// part of the Rust signature.
+///
+/// | grind | Rust argument | Rust result, element or field |
+/// | --- | --- | --- |
+/// | `Bool` `Nat` `Int` `Float` `Unit` | `bool` `u64` `i64` `f64` `()` | same |
+/// | `Str` | `&str` | `String` |
+/// | `Vec(A, n)`, `List(A)` | `&[A]` | `Vec<A>` |
+/// | `Option(A)`, `Pair(A, B)` | `Option<A>`, `(A, B)` | same |
+/// | `pub data`, `pub struct`, `#[rust(..)]` types | `&Name` | `Name` |
+/// | implicit `<A>` | a generic `A: IntoValue + FromValue` | same |
+/// | `A -> B` | `impl Fn(A) -> B + 'static` | [`Value`] |
+/// | `?` | `impl IntoValue` | [`Value`] |
+///
+/// ```
+/// # struct Batch { inputs: Vec<f32>, labels: Vec<u8> }
+/// grind::grind! {
+///     // States what must hold of a struct that Rust already has.
+///     #[rust(Batch)]
+///     struct Batch(n: Nat) { inputs: Vec(Float, n), labels: Vec(Nat, n) }
+///
+///     pub fn label<n: Nat>(batch: Batch(n), i: Nat, in_range: i < n === true) -> Nat {
+///         get(batch.labels, i, in_range)
+///     }
+/// }
+///
+/// let batch = Batch { inputs: vec![0.5, 0.25], labels: vec![7, 9] };
+/// assert_eq!(label(&batch, 1)?, 9);
+/// assert!(label(&batch, 2).is_err());
+/// # Ok::<(), grind::Error>(())
+/// ```
+///
+/// A block that ends in an expression is a Rust expression, in which `#name` borrows a Rust variable at type `?`.
+///
+/// ```
+/// let xs = vec![1.5, 2.5];
+/// let first = grind::grind! { head(#xs as Vec(Float, ?)) };
+/// assert_eq!(first?, 1.5);
+/// # Ok::<(), grind::Error>(())
+/// ```
+#[macro_export]
+macro_rules! grind {
+    // A proc macro cannot learn the name under which its user depends on this crate; `$crate` knows.
+    ($($program:tt)*) => {
+        $crate::__private::expand! { $crate $($program)* }
+    };
+}

@@ -1,0 +1,64 @@
+//! The part of the macro that needs a large stack, and so may not touch Rust's tokens.
+
+use std::collections::HashMap;
+use std::env;
+use std::path::{Path, PathBuf};
+
+use grind_core::elaborate::{self, Options};
+use grind_core::machine::{self, Lowered, Lowering};
+use grind_core::syntax::tree::Module;
+use grind_core::syntax::{self, Diagnostic, FileId, Sources, Span, Token};
+
+use crate::model::{self, Interface};
+
+pub struct Compiled {
+    pub interface: Interface,
+    /// `None` if there are errors.
+    pub image: Option<Lowered>,
+    pub errors: Vec<Diagnostic>,
+    pub imports: Imports,
+}
+
+/// The files that a block uses, directly or not.
+pub struct Imports {
+    pub sources: Sources,
+    pub paths: Vec<PathBuf>,
+    /// For each file, the `use` in the block that leads to it.
+    pub origins: HashMap<FileId, Span>,
+}
+
+pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
+    // rustc takes time in the length of the line to find a column, so tokens are located only on demand.
+    let loaded = syntax::load_tokens("", tokens, vec![], &manifest_folder());
+    let checked = elaborate::check(&loaded.modules, Options { obligations: true });
+    let (interface, unmapped) = model::interface(&loaded.modules, &checked);
+    let errors = [loaded.errors, checked.errors, unmapped].concat();
+    let image = errors.is_empty().then(|| {
+        let functions = interface.functions.iter().map(|function| function.id);
+        let roots: Vec<_> =
+            functions.chain(interface.expression.iter().filter_map(|expression| expression.id)).collect();
+        machine::lower(&checked.program, &Lowering { roots: &roots, tally: false })
+    });
+    let imports = Imports { origins: origins(&loaded.modules), sources: loaded.sources, paths: loaded.files };
+    Compiled { interface, image, errors, imports }
+}
+
+/// Relative to where rustc runs if it can be, so that errors name imported files as they name Rust's.
+fn manifest_folder() -> PathBuf {
+    let folder = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    let relative = env::current_dir().ok().and_then(|here| folder.strip_prefix(here).ok().map(Path::to_owned));
+    relative.unwrap_or(folder)
+}
+
+fn origins(modules: &[Module]) -> HashMap<FileId, Span> {
+    let mut origins = HashMap::new();
+    for importer in modules.iter().rev() {
+        let inherited = origins.get(&importer.file).copied();
+        for import in &importer.imports {
+            if let Some(position) = import.module {
+                origins.entry(modules[position].file).or_insert(inherited.unwrap_or(import.span));
+            }
+        }
+    }
+    origins
+}

@@ -1,0 +1,154 @@
+//! The conversions of a declared type.
+//!
+//! They name every variant and field and no field's type, so for a `#[rust(..)]` type rustc checks that the two
+//! declarations agree and picks each field's conversion. They are keyed by the block's own marker type, so any number
+//! of blocks may bind one Rust type, even from another crate.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+use super::{Generator, local, numbered, positional};
+use crate::model::{DataType, Field, Shape, Variant};
+
+impl Generator<'_> {
+    pub(super) fn conversions(&self, ty: &DataType) -> TokenStream {
+        let mut impls = self.encode(ty);
+        if ty.leaves_grind {
+            impls.extend(self.decode(ty));
+        }
+        if ty.bound_to.is_none() {
+            impls.extend(self.public_conversions(ty));
+        }
+        impls
+    }
+
+    /// `impl Trait<Marker> for Type`, for any markers and Rust types that the type parameters may have.
+    fn header(&self, ty: &DataType, name: &str) -> TokenStream {
+        let (private, name) = (&self.private, Ident::new(name, Span::call_site()));
+        let (markers, types) = (variables("S", ty), variables("T", ty));
+        let (marker, rust) = (self.marker(&ty.shape(), &markers), self.named(ty, &types));
+        // A bound type may keep a parameter in a box, which does not follow from the other bounds.
+        let boxed = if ty.bound_to.is_some() { &types[..] } else { &[] };
+        quote! {
+            #[doc(hidden)]
+            impl<#(#markers, #types: #private::#name<#markers>),*> #private::#name<#marker> for #rust
+            where #(::std::boxed::Box<#boxed>: #private::#name<#markers>),*
+        }
+    }
+
+    fn encode(&self, ty: &DataType) -> TokenStream {
+        let Self { private, block, .. } = self;
+        let (header, id, walk) = (self.header(ty, "Encode"), ty.id.0, local("walk"));
+        let arms = ty.variants.iter().enumerate().map(|(index, variant)| {
+            let names = numbered("field", variant.fields.len());
+            let pattern = self.construct(ty, variant, names.iter().map(|name| quote!(ref #name)));
+            let fields = variant.fields.iter().zip(&names).enumerate().map(|(number, (field, name))| {
+                let name = Ident::new(&name.to_string(), self.places.blaming(field.name.span));
+                (field.position, self.convert_field(ty, field, number, "encode", &quote!(#name)))
+            });
+            let fields = positional(variant.arity, fields, &quote!(::core::option::Option::Some(#private::omitted())));
+            quote!(#pattern => #block.construct(#id, #index, &mut #fields))
+        });
+        let this = quote!(self);
+        let case = quote_spanned!(self.places.blaming(ty.name.span)=> match *#this { #(#arms),* });
+        quote! {
+            #header {
+                fn encode<'a>(&'a self, #walk: &mut #private::Walk<'a>) -> ::core::option::Option<#private::Raw> {
+                    #walk.descend(move |#walk| #case)
+                }
+            }
+        }
+    }
+
+    fn decode(&self, ty: &DataType) -> TokenStream {
+        let Self { private, block, .. } = self;
+        let (header, id, name) = (self.header(ty, "Decode"), ty.id.0, &ty.name.text);
+        let (walk, value, fields) = (local("walk"), local("value"), local("fields"));
+        let arms = ty.variants.iter().enumerate().map(|(index, variant)| {
+            let names = numbered("field", variant.fields.len());
+            let values = variant.fields.iter().enumerate().map(|(number, field)| {
+                let position = field.position;
+                self.convert_field(ty, field, number, "decode", &quote!(&#fields[#position]))
+            });
+            let built = self.construct(ty, variant, names.iter().map(|name| quote!(#name?)));
+            // Every field is visited before any is missed: see `Walk`.
+            quote!(::core::option::Option::Some((#index, #fields)) => { #(let #names = #values;)* ::core::option::Option::Some(#built) })
+        });
+        quote! {
+            #header {
+                fn decode<'a>(#value: &'a #private::Raw, #walk: &mut #private::Walk<'a>) -> ::core::option::Option<Self> {
+                    #walk.descend(move |#walk| match #block.open(#id, #value) {
+                        #(#arms)*
+                        _ => #walk.refuse(#value, #name),
+                    })
+                }
+            }
+        }
+    }
+
+    fn convert_field(
+        &self,
+        ty: &DataType,
+        field: &Field,
+        number: usize,
+        how: &str,
+        value: &TokenStream,
+    ) -> TokenStream {
+        let span = self.places.blaming(field.name.span);
+        let (marker, how, walk) =
+            (self.marker(&field.shape, &variables("S", ty)), Ident::new(how, span), local("walk"));
+        let step = if field.name.text == "_" { number.to_string() } else { field.name.text.clone() };
+        let private = &self.private;
+        quote_spanned!(span=> #walk.#how::<#marker, _>(#private::Step::Field(#step), #value))
+    }
+
+    /// A variant with these fields, as a pattern or an expression.
+    fn construct(&self, ty: &DataType, variant: &Variant, fields: impl Iterator<Item = TokenStream>) -> TokenStream {
+        let span = self.places.blaming(variant.name.span);
+        if ty.is_struct {
+            let names = variant.fields.iter().map(|field| self.places.ident(&field.name));
+            return quote_spanned!(span=> Self { #(#names: #fields),* });
+        }
+        let name = (!ty.is_tuple_struct()).then(|| self.places.ident(&variant.name)).into_iter();
+        let path = quote_spanned!(span=> Self #(::#name)*);
+        if variant.fields.is_empty() {
+            quote_spanned!(span=> #path {})
+        } else {
+            quote_spanned!(span=> #path(#(#fields),*))
+        }
+    }
+
+    fn public_conversions(&self, ty: &DataType) -> TokenStream {
+        let Self { grind, private, .. } = self;
+        let generics = super::types::generics(&ty.generics);
+        let (marker, rust, value) = (self.marker(&ty.shape(), &[]), self.named(ty, &generics), local("value"));
+        quote! {
+            impl<#(#generics: #grind::IntoValue),*> #grind::IntoValue for #rust {
+                fn to_value(&self) -> #grind::Value {
+                    #private::to_value::<#marker, _>(self)
+                }
+            }
+            impl<#(#generics: #grind::FromValue),*> #grind::FromValue for #rust {
+                fn from_value(#value: #grind::Value) -> ::core::result::Result<Self, #grind::Error> {
+                    #private::from_value::<#marker, _>(&#value)
+                }
+            }
+        }
+    }
+}
+
+impl DataType {
+    fn shape(&self) -> Shape {
+        Shape::Data(self.id, (0..self.generics.len()).map(Shape::Generic).collect())
+    }
+
+    /// A bound `data` with one constructor that is named like it.
+    fn is_tuple_struct(&self) -> bool {
+        self.bound_to.is_some() && matches!(&self.variants[..], [only] if only.name.text == self.name.text)
+    }
+}
+
+/// One for each of the type's generics.
+fn variables(name: &str, ty: &DataType) -> Vec<TokenStream> {
+    numbered(name, ty.generics.len()).into_iter().map(|name| quote!(#name)).collect()
+}

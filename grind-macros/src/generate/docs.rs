@@ -1,0 +1,68 @@
+//! Rustdoc for generated items: the user's own text, the grind declaration, and what is left to run time.
+
+use grind_core::elaborate::ObligationKind;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::Generator;
+use crate::model::{Docs, Status};
+
+/// How many checks are listed before the rest are counted.
+const LISTED_CHECKS: usize = 12;
+
+impl Generator<'_> {
+    pub(super) fn docs(&self, docs: &Docs, status: Option<&Status>) -> TokenStream {
+        let header = self.places.text(docs.header);
+        let fence = backticks_around(&header, 3);
+        let status = status.map_or_else(String::new, |status| self.status(status));
+        // Indented as `/// ` indents the user's lines, so that rustdoc strips the same from both.
+        let ours = format!("\n{fence}text\n{header}\n{fence}\n{status}").replace('\n', "\n ");
+        let written = attributes(&docs.written);
+        quote!(#written #[doc = #ours])
+    }
+
+    fn status(&self, status: &Status) -> String {
+        let Status::Checked { checks, uses } = status else {
+            return "\n**Proved.** It tests its arguments on entry, and after that only arithmetic can fail.".into();
+        };
+        let mut lines: Vec<_> = (checks.iter().take(LISTED_CHECKS))
+            .map(|(span, kind, goal)| {
+                format!("- {}: {}", code(&self.places.describe(*span)), describe(kind, &code(goal)))
+            })
+            .collect();
+        if checks.len() > LISTED_CHECKS {
+            lines.push(format!("- {} more", checks.len() - LISTED_CHECKS));
+        }
+        if !uses.is_empty() {
+            let names: Vec<_> = uses.iter().map(|name| code(name)).collect();
+            lines.push(format!("- what is unproved in {}", names.join(", ")));
+        }
+        format!("\n**Not proved.** Beside its arguments, it leaves to run time:\n\n{}", lines.join("\n"))
+    }
+}
+
+fn describe(kind: &ObligationKind, goal: &str) -> String {
+    match kind {
+        ObligationKind::Unknown => format!("a `?` for {goal}"),
+        ObligationKind::Refl => format!("a `refl` for {goal}"),
+        ObligationKind::Cast { from } => format!("a cast from {} to {goal}", code(from)),
+        ObligationKind::MissingBranches(patterns) => format!("a `match` without {}", code(&patterns.join(", "))),
+        ObligationKind::Termination => "whether the recursion ends".into(),
+        ObligationKind::Extern => format!("that Rust's result is a {goal}"),
+    }
+}
+
+pub fn attributes(lines: &[String]) -> TokenStream {
+    quote!(#(#[doc = #lines])*)
+}
+
+/// A Markdown code span that `text` cannot break out of.
+fn code(text: &str) -> String {
+    let (ticks, text) = (backticks_around(text, 1), text.replace(['\n', '\r'], " "));
+    if ticks.len() > 1 { format!("{ticks} {text} {ticks}") } else { format!("`{text}`") }
+}
+
+fn backticks_around(text: &str, at_least: usize) -> String {
+    let longest = text.split(|letter| letter != '`').map(str::len).max().unwrap_or(0);
+    "`".repeat(at_least.max(longest + 1))
+}

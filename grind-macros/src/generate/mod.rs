@@ -1,0 +1,135 @@
+//! The Rust items of a block: its image as static data, and thin typed wrappers around it.
+//!
+//! Paths are absolute and no module looks outwards, so a block works in a function body and beside any names. A
+//! block with errors is still generated, on an empty image, so that its Rust callers get no errors of their own.
+
+mod conversion;
+mod data;
+mod docs;
+mod function;
+mod places;
+mod types;
+
+use grind_core::calculus::DataId;
+use grind_core::syntax::Diagnostic;
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{format_ident, quote};
+
+use crate::compile::Compiled;
+use crate::input::Input;
+use crate::model::{Broken, Interface};
+use places::Places;
+
+struct Generator<'a> {
+    interface: &'a Interface,
+    places: Places<'a>,
+    /// The path of the `grind` crate.
+    grind: TokenStream,
+    /// The path of its hidden module.
+    private: TokenStream,
+    /// The static that holds the image.
+    block: Ident,
+    /// The module that holds a marker type for each data type.
+    markers: Ident,
+    first_error: Option<&'a Diagnostic>,
+}
+
+pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStream {
+    let Compiled { interface, image, errors, imports } = compiled;
+    // A module has one function of each name, so blocks that share a module get names that differ.
+    let suffix = interface.functions.first().map_or("", |function| &function.name.text);
+    let generator = Generator {
+        interface: &interface,
+        places: Places { input, imports: &imports },
+        private: quote!(#grind::__private),
+        grind,
+        block: format_ident!("__GRIND_{suffix}"),
+        markers: format_ident!("__grind_{suffix}"),
+        first_error: errors.first(),
+    };
+    let image = image.map_or_else(Vec::new, |image| image.into_bytes(|span| generator.places.locate(span)));
+    let mut output: TokenStream = errors.iter().map(|error| generator.places.compile_error(error)).collect();
+    output.extend(interface.types.iter().filter(|ty| ty.bound_to.is_none()).map(|ty| generator.data_type(ty)));
+    output.extend(interface.functions.iter().map(|function| generator.function(function)));
+    output.extend(interface.broken.iter().map(|broken| generator.stub(broken)));
+    let hidden = generator.hidden_items(&image);
+    match &interface.expression {
+        Some(expression) => {
+            let expression = generator.expression(expression);
+            quote!({ #output #hidden #expression })
+        }
+        None if interface.functions.is_empty() => quote!(#output const _: () = { #hidden };),
+        None => quote!(#output #hidden),
+    }
+}
+
+impl Generator<'_> {
+    fn hidden_items(&self, image: &[u8]) -> TokenStream {
+        let Self { private, block, markers, interface, .. } = self;
+        let image = Literal::byte_string(image);
+        let externs = interface.externs.iter().map(|function| self.external(function));
+        let paths = self.places.imports.paths.iter().filter_map(|path| path.to_str());
+        let mut items = quote! {
+            #[doc(hidden)]
+            #[allow(non_upper_case_globals, clippy::all, clippy::pedantic)]
+            static #block: #private::Block = #private::Block::new(#image, &[#(#externs),*]);
+            // Makes cargo rebuild when an imported file changes.
+            #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
+        };
+        if !interface.types.is_empty() {
+            let names: Vec<_> = interface.types.iter().map(|ty| self.marker_name(ty.id)).collect();
+            let conversions = interface.types.iter().map(|ty| self.conversions(ty));
+            items.extend(quote! {
+                #[doc(hidden)]
+                #[allow(non_snake_case, non_camel_case_types)]
+                mod #markers { #(pub(super) struct #names<P>(P);)* }
+                #[allow(clippy::all, clippy::pedantic)]
+                const _: () = { #(impl<P> #private::Concrete for #markers::#names<P> {})* #(#conversions)* };
+            });
+        }
+        items
+    }
+
+    /// Imported files may each bind a private type of the same name, so a repeated name gets a number.
+    fn marker_name(&self, id: DataId) -> Ident {
+        let name = self.interface.data_type(id).map_or("", |ty| &ty.name.text);
+        let is_first = self.interface.types.iter().find(|ty| ty.name.text == name).is_some_and(|ty| ty.id == id);
+        places::ident(&if is_first { name.to_owned() } else { format!("{name}_{}", id.0) }, Span::call_site())
+    }
+
+    /// A type that rustc knows to be in error, so that it accepts whatever is done with it. It repeats the first
+    /// error, which rustc shows only once.
+    fn broken_type(&self) -> TokenStream {
+        let (private, error) = (&self.private, self.first_error.map(|error| self.places.compile_error(error)));
+        quote!(<[(); #error] as #private::Same>::Type)
+    }
+
+    /// Stands in for an item whose signature has an error.
+    fn stub(&self, broken: &Broken) -> TokenStream {
+        let (name, ty) = (self.places.ident(&broken.name), self.broken_type());
+        let lints = quote!(#[allow(dead_code, missing_docs, nonstandard_style)]);
+        match broken.type_generics {
+            Some(count) => {
+                let generics = numbered("T", count);
+                quote!(#lints pub type #name<#(#generics),*> = #ty;)
+            }
+            None => quote!(#lints pub const #name: #ty = loop {};),
+        }
+    }
+}
+
+/// A name of generated code's own. Hygiene does not shield it from the user's items, hence the underscores.
+fn local(name: &str) -> Ident {
+    Ident::new(&format!("__{name}"), Span::mixed_site())
+}
+
+fn numbered(name: &str, count: usize) -> Vec<Ident> {
+    (0..count).map(|number| local(&format!("{name}{number}"))).collect()
+}
+
+/// The list of `count` values that the machine takes: these at their positions, and `omitted` at the others.
+fn positional(count: usize, given: impl Iterator<Item = (usize, TokenStream)>, omitted: &TokenStream) -> TokenStream {
+    let mut values = vec![omitted.clone(); count];
+    given.for_each(|(position, value)| values[position] = value);
+    quote!([#(#values),*])
+}

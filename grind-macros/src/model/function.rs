@@ -1,0 +1,137 @@
+//! The signatures of exported functions, externs and the final expression.
+
+use grind_core::calculus::{self, DataId, Definition, Global, GlobalId, GlobalKind, Index, Term, Tm};
+use grind_core::elaborate::Obligation;
+use grind_core::normalize::expose;
+use grind_core::syntax::Span;
+use grind_core::syntax::tree::{self, ItemKind};
+
+use super::shape::{Scope, is_proof, is_universe};
+use super::{
+    Broken, Builder, Docs, Expression, Extern, Function, Interface, Name, Parameter, ParameterKind, Shape, Signature,
+    Status,
+};
+
+impl<'p> Builder<'p> {
+    pub(super) fn functions(&mut self, interface: &mut Interface, obligations: &[Obligation]) {
+        for (position, global) in self.program.globals.iter().enumerate() {
+            let (id, declaration) = (GlobalId(position), &global.declaration);
+            let is_extern = matches!(global.definition, Definition::Extern(_));
+            if global.kind == GlobalKind::Broken && declaration.exported {
+                interface.broken.push(Broken { name: Name::of(declaration), type_generics: None });
+            }
+            if global.kind != GlobalKind::Function || !(declaration.exported || is_extern) {
+                continue;
+            }
+            let signature = self.signature(global);
+            if let Definition::Extern(path) = &global.definition {
+                interface.externs.push(Extern {
+                    id,
+                    path: Name::new(&path.text, path.span),
+                    signature: signature.clone(),
+                });
+            }
+            if declaration.exported {
+                let (docs, status) = (Docs::of(declaration), Status::of(self.program, global, obligations));
+                interface.functions.push(Function { id, name: Name::of(declaration), docs, status, signature });
+            }
+        }
+    }
+
+    fn signature(&mut self, global: &Global) -> Signature {
+        let written = self.written_signature(global);
+        let (mut scope, mut parameters) = (Scope::default(), vec![]);
+        let mut ty = expose(self.program, &[], &global.ty);
+        while scope.binders.len() < global.arity
+            && let Term::Pi(binder, rest) = &*ty.clone()
+        {
+            let level = scope.binders.len();
+            match level.checked_sub(global.implicits) {
+                None if is_universe(&binder.ty) => scope.generics.push(level),
+                Some(position) if !is_proof(&binder.ty) => {
+                    let written = written.and_then(|signature| signature.parameters.get(position)?.ty.as_ref());
+                    let span = written.map_or(global.declaration.span, |ty| ty.span);
+                    let kind = match &*binder.name {
+                        "()" => ParameterKind::Nothing,
+                        _ => self.parameter(&mut scope, &binder.ty, span),
+                    };
+                    parameters.push(Parameter { name: binder.name.to_string(), position: level, kind });
+                }
+                _ => {}
+            }
+            scope.binders.push(binder.clone());
+            ty = rest.clone();
+        }
+        let result =
+            self.shape(&scope, &ty, written.map_or(global.declaration.span, |signature| signature.result.span));
+        Signature { generics: scope.generic_names(), arity: global.arity, parameters, result }
+    }
+
+    fn written_signature(&self, global: &Global) -> Option<&'p tree::Signature> {
+        match &self.items.get(&global.declaration.span)?.kind {
+            ItemKind::Function { signature, .. } | ItemKind::Extern { signature, .. } => Some(signature),
+            _ => None,
+        }
+    }
+
+    /// A curried function is one closure that takes all its arguments at once.
+    fn parameter(&mut self, scope: &mut Scope, mut ty: &Tm, span: Span) -> ParameterKind {
+        let (outer, mut parameters) = (scope.binders.len(), vec![]);
+        while let Term::Pi(binder, rest) = &**ty {
+            parameters.push((!is_proof(&binder.ty)).then(|| self.shape(scope, &binder.ty, span)));
+            scope.binders.push(binder.clone());
+            ty = rest;
+        }
+        let result = self.shape(scope, ty, span);
+        scope.binders.truncate(outer);
+        if parameters.is_empty() { ParameterKind::Value(result) } else { ParameterKind::Closure(parameters, result) }
+    }
+
+    pub(super) fn expression(&mut self, span: Span) -> Expression {
+        let is_whole = |expression: &&calculus::Expression| {
+            matches!(self.program[expression.global].definition, Definition::Body(..))
+        };
+        let Some(expression) = self.program.expression.as_ref().filter(is_whole) else {
+            return Expression { id: None, captures: vec![], result: Shape::Broken };
+        };
+        let global = &self.program[expression.global];
+        let mut scope = Scope::default();
+        let mut ty = expose(self.program, &[], &global.ty);
+        while scope.binders.len() < expression.captures.len()
+            && let Term::Pi(binder, rest) = &*ty.clone()
+        {
+            scope.binders.push(binder.clone());
+            ty = rest.clone();
+        }
+        let captures = (expression.captures.iter().enumerate())
+            .map(|(level, (name, span))| (Name::new(name, *span), self.capture(global, level)))
+            .collect();
+        Expression { id: Some(expression.global), captures, result: self.shape(&scope, &ty, span) }
+    }
+
+    /// A Rust value says what it is through `IntoValue`, except that a sequence may be a `List` and a bound type
+    /// may be bound by many blocks. For those, the type that the expression first casts the variable to decides.
+    fn capture(&self, expression: &Global, level: usize) -> Shape {
+        let Definition::Body(body, _) = &expression.definition else { return Shape::Unknown };
+        let mut target = None;
+        body.any(&mut |term, depth| {
+            if let Term::Cast { to, term, .. } = term
+                && matches!(**term, Term::Var(Index(index)) if index + level + 1 == depth)
+            {
+                // Only the heads matter, so every variable may as well be unknown.
+                let unknown = Tm::new(Term::Unknown { ty: to.clone(), span: Span::default() });
+                let mut is_closed = true;
+                to.for_each_free(&mut |_| is_closed = false);
+                target = Some(if is_closed {
+                    expose(self.program, &[], to)
+                } else {
+                    to.substitute(&mut |_| unknown.clone())
+                });
+            }
+            target.is_some()
+        });
+        let mut needs_a_type = |shape: &Shape| matches!(shape, Shape::Data(id, _) if *id == DataId::LIST || self.program[*id].rust.is_some());
+        let shape = target.and_then(|ty| self.try_shape(&Scope::default(), &ty).ok());
+        shape.filter(|shape| shape.any(&mut needs_a_type)).unwrap_or(Shape::Unknown)
+    }
+}

@@ -1,0 +1,220 @@
+//! What Rust sees of a checked program: names, docs, and the type table applied to every signature.
+//!
+//! Terms live and die on the checker's thread. The model is plain data, so it can come back to the macro's.
+
+mod boxing;
+mod data;
+mod function;
+mod shape;
+mod status;
+
+use std::collections::HashMap;
+
+use grind_core::calculus::{self, DataId, Declaration, GlobalId, Program};
+use grind_core::elaborate::Checked;
+use grind_core::syntax::tree::{Item, Module};
+use grind_core::syntax::{Diagnostic, Span};
+
+pub use shape::Shape;
+pub use status::Status;
+
+#[derive(Default)]
+pub struct Interface {
+    pub functions: Vec<Function>,
+    pub externs: Vec<Extern>,
+    pub types: Vec<DataType>,
+    pub expression: Option<Expression>,
+    /// Exported functions and types that have an error in their signature.
+    pub broken: Vec<Broken>,
+}
+
+/// A name, and where it is written.
+#[derive(Clone)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+/// An exported function.
+pub struct Function {
+    pub id: GlobalId,
+    pub name: Name,
+    pub docs: Docs,
+    pub status: Status,
+    pub signature: Signature,
+}
+
+/// A Rust function that the program calls.
+pub struct Extern {
+    pub id: GlobalId,
+    pub path: Name,
+    pub signature: Signature,
+}
+
+/// A function's type without its implicit indices and proofs.
+#[derive(Clone)]
+pub struct Signature {
+    pub generics: Vec<String>,
+    /// How many parameters grind has, with the implicit ones and proofs.
+    pub arity: usize,
+    pub parameters: Vec<Parameter>,
+    pub result: Shape,
+}
+
+#[derive(Clone)]
+pub struct Parameter {
+    pub name: String,
+    /// Among all of grind's parameters.
+    pub position: usize,
+    pub kind: ParameterKind,
+}
+
+#[derive(Clone)]
+pub enum ParameterKind {
+    /// The `()` of `fn f()`, which Rust does not pass.
+    Nothing,
+    /// Anything but a function.
+    Value(Shape),
+    /// A function with these parameters and this result. A `None` is a proof, which Rust does not see.
+    Closure(Vec<Option<Shape>>, Shape),
+}
+
+/// A `data` or `struct` that is exported, or bound to a Rust type.
+pub struct DataType {
+    pub id: DataId,
+    pub name: Name,
+    pub docs: Docs,
+    pub is_struct: bool,
+    /// `#[rust(PATH)]`.
+    pub bound_to: Option<Name>,
+    /// Its values reach Rust somewhere. A bound type whose values do not may hold references.
+    pub leaves_grind: bool,
+    pub generics: Vec<String>,
+    pub variants: Vec<Variant>,
+}
+
+pub struct Variant {
+    pub name: Name,
+    pub docs: Vec<String>,
+    /// How many fields grind has, with the implicit ones and proofs.
+    pub arity: usize,
+    pub fields: Vec<Field>,
+}
+
+pub struct Field {
+    /// `_` if it has none.
+    pub name: Name,
+    pub docs: Vec<String>,
+    /// Among all of grind's fields.
+    pub position: usize,
+    pub shape: Shape,
+}
+
+/// The expression that ends a block.
+pub struct Expression {
+    /// `None` if it has an error.
+    pub id: Option<GlobalId>,
+    pub captures: Vec<(Name, Shape)>,
+    pub result: Shape,
+}
+
+pub struct Broken {
+    pub name: Name,
+    /// For a type, how many generics it would have had.
+    pub type_generics: Option<usize>,
+}
+
+/// What rustdoc shows.
+pub struct Docs {
+    /// The user's own lines.
+    pub written: Vec<String>,
+    /// The grind declaration.
+    pub header: Span,
+}
+
+/// The interface of a program, and an error for each type in it that has no Rust counterpart.
+pub fn interface(modules: &[Module], checked: &Checked) -> (Interface, Vec<Diagnostic>) {
+    let items = modules.iter().flat_map(|module| &module.items).map(|item| (item.name.span, item)).collect();
+    let program = &checked.program;
+    let mut builder = Builder { program, items, generics: HashMap::new(), errors: vec![] };
+    let mut interface = Interface::default();
+    builder.data_types(&mut interface);
+    builder.functions(&mut interface, &checked.obligations);
+    let written = modules.last().and_then(|root| root.expression.as_ref());
+    interface.expression = written.map(|expression| builder.expression(expression.span));
+    boxing::box_recursion(&mut interface.types);
+    interface.mark_types_that_leave();
+    (interface, builder.errors)
+}
+
+struct Builder<'p> {
+    program: &'p Program,
+    /// The written items by the spans of their names, to put errors on the written types.
+    items: HashMap<Span, &'p Item>,
+    /// For each type that Rust sees, which of its parameters are Rust generics.
+    generics: HashMap<DataId, Vec<usize>>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Docs {
+    fn of(declaration: &Declaration) -> Self {
+        Self { written: lines(&declaration.docs), header: declaration.header }
+    }
+}
+
+fn lines(docs: &calculus::Docs) -> Vec<String> {
+    docs.iter().map(ToString::to_string).collect()
+}
+
+impl Name {
+    fn new(text: &str, span: Span) -> Self {
+        Self { text: text.to_owned(), span }
+    }
+
+    fn of(declaration: &Declaration) -> Self {
+        Self::new(&declaration.name, declaration.span)
+    }
+}
+
+impl Interface {
+    /// `None` if the type is broken.
+    pub fn data_type(&self, id: DataId) -> Option<&DataType> {
+        self.types.binary_search_by_key(&id, |ty| ty.id).ok().map(|position| &self.types[position])
+    }
+
+    fn mark_types_that_leave(&mut self) {
+        let mut leaving: Vec<&Shape> = self.expression.iter().map(|expression| &expression.result).collect();
+        for signature in self.functions.iter().map(|function| &function.signature) {
+            leaving.push(&signature.result);
+            for parameter in &signature.parameters {
+                if let ParameterKind::Closure(parameters, _) = &parameter.kind {
+                    leaving.extend(parameters.iter().flatten());
+                }
+            }
+        }
+        for parameter in self.externs.iter().flat_map(|function| &function.signature.parameters) {
+            if let ParameterKind::Value(shape) | ParameterKind::Closure(_, shape) = &parameter.kind {
+                leaving.push(shape);
+            }
+        }
+        let mut leaves: Vec<bool> = self.types.iter().map(|ty| ty.bound_to.is_none()).collect();
+        leaving.extend(self.types.iter().filter(|ty| ty.bound_to.is_none()).flat_map(DataType::shapes));
+        while let Some(shape) = leaving.pop() {
+            leaving.extend(shape.parts());
+            if let Shape::Data(id, _) = shape
+                && let Ok(position) = self.types.binary_search_by_key(id, |ty| ty.id)
+                && !std::mem::replace(&mut leaves[position], true)
+            {
+                leaving.extend(self.types[position].shapes());
+            }
+        }
+        self.types.iter_mut().zip(leaves).for_each(|(ty, leaves)| ty.leaves_grind = leaves);
+    }
+}
+
+impl DataType {
+    /// Those of all its fields.
+    fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.shape)
+    }
+}

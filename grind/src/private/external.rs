@@ -1,0 +1,113 @@
+//! Calls from grind to Rust: closures and externs, and the grind functions that an extern is given.
+
+use std::cell::Cell;
+use std::error;
+use std::panic::{self, AssertUnwindSafe};
+use std::rc::Rc;
+
+use grind_core::machine::Error as Failure;
+
+use super::{Decode, Encode, Raw, decode, encode};
+
+/// A Rust closure as a grind function.
+pub fn closure(arity: usize, function: impl Fn(&[Raw]) -> Result<Raw, Failure> + 'static) -> Raw {
+    Raw::function(arity, Rc::new(function))
+}
+
+/// Converts an argument of a Rust function.
+pub fn receive<S, T: Decode<S>>(name: &str, value: &Raw) -> Result<T, Failure> {
+    decode::decode(value).map_err(|error| error.within(name).into_failure())
+}
+
+/// Converts the result of a Rust function.
+pub fn give<S, T: Encode<S>>(value: &T) -> Result<Raw, Failure> {
+    encode::encode(value).map_err(|error| error.within("result").into_failure())
+}
+
+/// What an extern returned. Method resolution prefers the `split` below, and falls back on [`fallback::Plain`].
+pub struct Returned<T>(pub T);
+
+impl<T, E> Returned<Result<T, E>> {
+    pub fn split(self) -> Result<T, E> {
+        self.0
+    }
+}
+
+/// An extern's error. Method resolution prefers to keep it as the source, and falls back on keeping its text.
+pub struct Failed<E>(pub E);
+
+impl<E: Into<Box<dyn error::Error + Send + Sync>>> Failed<E> {
+    pub fn failure(self) -> Failure {
+        Failure::external(self.0.into())
+    }
+}
+
+pub mod fallback {
+    use std::convert::Infallible;
+    use std::fmt::{Debug, Display};
+
+    use super::{Failed, Failure, Returned};
+
+    pub trait Plain<T> {
+        fn split(self) -> Result<T, Infallible>;
+    }
+
+    impl<T> Plain<T> for Returned<T> {
+        fn split(self) -> Result<T, Infallible> {
+            Ok(self.0)
+        }
+    }
+
+    pub trait ByDisplay {
+        fn failure(self) -> Failure;
+    }
+
+    impl<E: Display> ByDisplay for Failed<E> {
+        fn failure(self) -> Failure {
+            Failure::external(self.0.to_string().into())
+        }
+    }
+
+    pub trait ByDebug {
+        fn failure(&self) -> Failure;
+    }
+
+    impl<E: Debug> ByDebug for Failed<E> {
+        fn failure(&self) -> Failure {
+            Failure::external(format!("{:?}", self.0).into())
+        }
+    }
+}
+
+/// Carries a callback's failure up through the extern that called it, whose `Fn(A) -> B` has no room for one.
+struct Unwound(Failure);
+
+thread_local! {
+    /// Whether an extern on this thread is ready to catch an [`Unwound`].
+    static IS_CATCHING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Calls an extern that is given grind functions.
+pub fn with_callbacks(call: impl FnOnce() -> Result<Raw, Failure>) -> Result<Raw, Failure> {
+    let was_catching = IS_CATCHING.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(call));
+    IS_CATCHING.set(was_catching);
+    outcome.unwrap_or_else(|payload| match payload.downcast::<Unwound>() {
+        Ok(unwound) => Err(unwound.0),
+        Err(payload) => panic::resume_unwind(payload),
+    })
+}
+
+/// Calls a grind function for an extern.
+///
+/// # Panics
+///
+/// If it fails and there is no extern to unwind to: the closure was kept for later, or panics abort.
+pub fn call_back<S, T: Decode<S>>(function: &Raw, arguments: &[Result<Raw, Failure>]) -> T {
+    let arguments: Result<Vec<_>, _> = arguments.iter().cloned().collect();
+    match arguments.and_then(|arguments| receive("result", &function.call(&arguments)?)) {
+        Ok(result) => result,
+        Err(failure) if cfg!(panic = "unwind") && IS_CATCHING.get() => panic::resume_unwind(Box::new(Unwound(failure))),
+        Err(failure) => panic!("{failure}"),
+    }
+}

@@ -1,0 +1,146 @@
+//! Conversion of values of any depth on a stack of fixed size.
+//!
+//! Conversions recurse, but only [`MAX_DEPTH`] data types deep. Whatever lies below is put off, as a job of its own,
+//! and the conversion above it comes to nothing for now. Once every job has been tried, so that every failure has
+//! shown, those that came to nothing are run again from the bottom up and pick up what they had put off. For this a
+//! conversion must visit all its parts, in the same order each time, even after one of them gave `None`.
+
+use std::any::Any;
+use std::collections::VecDeque;
+use std::mem;
+
+use super::{Decode, Encode, Raw};
+use crate::Error;
+
+const MAX_DEPTH: usize = 16;
+
+type Job<'a> = Box<dyn Fn(&mut Walk<'a>) -> Option<Box<dyn Any>> + 'a>;
+
+/// The state of one conversion. A step of it gives `None` if it failed, or if a part was put off.
+#[derive(Default)]
+pub struct Walk<'a> {
+    depth: usize,
+    failure: Option<Error>,
+    put_off: Vec<Job<'a>>,
+    /// The results that the running job put off when it was tried, last first.
+    ready: Vec<Box<dyn Any>>,
+}
+
+/// The way from a value to a part of it.
+#[derive(Clone, Copy)]
+pub enum Step {
+    /// A field, by its name or number.
+    Field(&'static str),
+    /// An element of a sequence.
+    Index(usize),
+}
+
+/// What came of trying a job.
+enum Tried<'a> {
+    /// Its result.
+    Done(Box<dyn Any>),
+    /// The job, and how many others it put off.
+    Waiting(Job<'a>, usize),
+}
+
+impl<'a> Walk<'a> {
+    pub(super) fn run<T>(job: impl Fn(&mut Self) -> Option<T>) -> Result<T, Error> {
+        let mut walk = Self::default();
+        if let Some(result) = job(&mut walk) {
+            return Ok(result);
+        }
+        walk.catch_up()?;
+        job(&mut walk).ok_or_else(|| walk.lost())
+    }
+
+    /// Runs all that was put off, and leaves the results that the outermost job needs in `ready`.
+    #[cold]
+    fn catch_up(&mut self) -> Result<(), Error> {
+        self.failure.take().map_or(Ok(()), Err)?;
+        let (mut untried, mut tried) = (VecDeque::from(mem::take(&mut self.put_off)), vec![]);
+        while let Some(job) = untried.pop_front() {
+            let result = job(self);
+            self.failure.take().map_or(Ok(()), |failure| Err(failure.within("…")))?;
+            tried.push(result.map_or_else(|| Tried::Waiting(job, self.put_off.len()), Tried::Done));
+            untried.extend(self.put_off.drain(..));
+        }
+        // Jobs were tried level by level, so backwards each finds what it waits for at the front of the queue.
+        let mut results = VecDeque::new();
+        while let Some(job) = tried.pop() {
+            let result = match job {
+                Tried::Done(result) => result,
+                Tried::Waiting(job, count) => {
+                    self.ready.extend(results.drain(..count));
+                    job(self).ok_or_else(|| self.lost())?
+                }
+            };
+            results.push_back(result);
+        }
+        self.ready.extend(results);
+        Ok(())
+    }
+
+    /// The failure of a job that had none when it was tried, which only an impure `FromValue` can bring about.
+    fn lost(&mut self) -> Error {
+        self.failure.take().expect("a job that has all it put off gives a result or fails")
+    }
+
+    /// Converts a value of a declared data type, now or later.
+    pub fn descend<T: 'static>(&mut self, job: impl Fn(&mut Self) -> Option<T> + 'a) -> Option<T> {
+        if self.depth < MAX_DEPTH {
+            self.depth += 1;
+            let result = job(self);
+            self.depth -= 1;
+            return result;
+        }
+        if let Some(result) = self.ready.pop() {
+            return result.downcast().ok().map(|result| *result);
+        }
+        self.put_off.push(Box::new(move |walk| job(walk).map(|result| Box::new(result) as Box<dyn Any>)));
+        None
+    }
+
+    pub fn encode<S, T: Encode<S> + ?Sized>(&mut self, step: Step, part: &'a T) -> Option<Raw> {
+        self.part(step, |walk| part.encode(walk))
+    }
+
+    pub fn decode<S, T: Decode<S>>(&mut self, step: Step, part: &'a Raw) -> Option<T> {
+        self.part(step, |walk| T::decode(part, walk))
+    }
+
+    fn part<T>(&mut self, step: Step, convert: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        if self.has_failed() {
+            return None;
+        }
+        let result = convert(self);
+        if result.is_none() {
+            self.extend_path(step);
+        }
+        result
+    }
+
+    #[cold]
+    fn extend_path(&mut self, step: Step) {
+        self.failure = self.failure.take().map(|failure| match step {
+            Step::Field(name) => failure.within(&format!(".{name}")),
+            Step::Index(index) => failure.within(&format!("[{index}]")),
+        });
+    }
+
+    #[inline]
+    pub(super) fn has_failed(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    #[cold]
+    pub(super) fn fail<T>(&mut self, failure: Error) -> Option<T> {
+        self.failure = Some(failure);
+        None
+    }
+
+    /// Fails because Rust needs a value of the type `expected`.
+    #[cold]
+    pub fn refuse<T>(&mut self, value: &Raw, expected: &str) -> Option<T> {
+        self.fail(Error::new(value.mismatch(&format!("`{expected}`"))))
+    }
+}
