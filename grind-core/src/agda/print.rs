@@ -117,7 +117,7 @@ impl Printer {
             }
             Kind::Form(Head::List, items) => {
                 for item in items {
-                    self.expr(item, indent + 1);
+                    self.atom(item, indent + 1);
                     self.text += " ∷";
                     self.space(is_long, indent);
                 }
