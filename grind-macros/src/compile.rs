@@ -32,7 +32,8 @@ pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
     let loaded = syntax::load_tokens("", tokens, vec![], &manifest_folder());
     let checked = elaborate::check(&loaded.modules, Options { obligations: true });
     let (interface, unmapped) = model::interface(&loaded.modules, &checked);
-    let errors = [loaded.errors, checked.errors, unmapped].concat();
+    let mut errors = [loaded.errors, checked.errors, unmapped].concat();
+    errors.sort_by_key(|error| error.span);
     let image = errors.is_empty().then(|| {
         let functions = interface.functions.iter().map(|function| function.id);
         let roots: Vec<_> =

@@ -4,6 +4,7 @@
 //! declarations agree and picks each field's conversion. They are keyed by the block's own marker type, so any number
 //! of blocks may bind one Rust type, even from another crate.
 
+use grind_core::syntax;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
@@ -43,18 +44,16 @@ impl Generator<'_> {
             let names = numbered("field", variant.fields.len());
             let pattern = self.construct(ty, variant, names.iter().map(|name| quote!(ref #name)));
             let fields = variant.fields.iter().zip(&names).enumerate().map(|(number, (field, name))| {
-                let name = Ident::new(&name.to_string(), self.places.blaming(field.name.span));
                 (field.position, self.convert_field(ty, field, number, "encode", &quote!(#name)))
             });
             let fields = positional(variant.arity, fields, &quote!(::core::option::Option::Some(#private::omitted())));
             quote!(#pattern => #block.construct(#id, #index, &mut #fields))
         });
-        let this = quote!(self);
-        let case = quote_spanned!(self.places.blaming(ty.name.span)=> match *#this { #(#arms),* });
+        let this = self.blame(ty, ty.name.span, quote!(*self));
         quote! {
             #header {
                 fn encode<'a>(&'a self, #walk: &mut #private::Walk<'a>) -> ::core::option::Option<#private::Raw> {
-                    #walk.descend(move |#walk| #case)
+                    #walk.descend(move |#walk| match #this { #(#arms),* })
                 }
             }
         }
@@ -94,28 +93,28 @@ impl Generator<'_> {
         how: &str,
         value: &TokenStream,
     ) -> TokenStream {
-        let span = self.places.blaming(field.name.span);
-        let (marker, how, walk) =
-            (self.marker(&field.shape, &variables("S", ty)), Ident::new(how, span), local("walk"));
+        let (private, marker) = (&self.private, self.marker(&field.shape, &variables("S", ty)));
+        let (how, walk) = (Ident::new(how, Span::call_site()), local("walk"));
         let step = if field.name.text == "_" { number.to_string() } else { field.name.text.clone() };
-        let private = &self.private;
-        quote_spanned!(span=> #walk.#how::<#marker, _>(#private::Step::Field(#step), #value))
+        self.blame(ty, field.name.span, quote!(#walk.#how::<#marker, _>(#private::Step::Field(#step), #value)))
     }
 
     /// A variant with these fields, as a pattern or an expression.
     fn construct(&self, ty: &DataType, variant: &Variant, fields: impl Iterator<Item = TokenStream>) -> TokenStream {
-        let span = self.places.blaming(variant.name.span);
+        let span = self.places.start(variant.name.span);
+        let fields = fields.map(|field| self.blame(ty, variant.name.span, field));
         if ty.is_struct {
             let names = variant.fields.iter().map(|field| self.places.ident(&field.name));
             return quote_spanned!(span=> Self { #(#names: #fields),* });
         }
         let name = (!ty.is_tuple_struct()).then(|| self.places.ident(&variant.name)).into_iter();
         let path = quote_spanned!(span=> Self #(::#name)*);
-        if variant.fields.is_empty() {
-            quote_spanned!(span=> #path {})
-        } else {
-            quote_spanned!(span=> #path(#(#fields),*))
-        }
+        if variant.fields.is_empty() { path } else { quote_spanned!(span=> #path(#(#fields),*)) }
+    }
+
+    /// Only for a bound type can rustc find fault with these tokens, and moving them takes time.
+    fn blame(&self, ty: &DataType, span: syntax::Span, tokens: TokenStream) -> TokenStream {
+        if ty.bound_to.is_some() { self.places.blame(span, tokens) } else { tokens }
     }
 
     fn public_conversions(&self, ty: &DataType) -> TokenStream {

@@ -3,20 +3,23 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{Generator, docs, types};
-use crate::model::{DataType, Variant};
+use super::{Generator, allow_lints, docs, types};
+use crate::model::{Broken, DataType, Variant};
 
 impl Generator<'_> {
     pub(super) fn data_type(&self, ty: &DataType) -> TokenStream {
+        if ty.is_broken() {
+            return self.stub(&Broken { name: ty.name.clone(), type_generics: Some(ty.generics.len()) });
+        }
         let (name, generics) = (self.places.ident(&ty.name), types::generics(&ty.generics));
         let variants = ty.variants.iter().map(|variant| self.variant(ty, variant, &generics));
         let keyword = if ty.is_struct { quote!(struct) } else { quote!(enum) };
         let docs = self.docs(&ty.docs, None);
-        // grind's naming conventions are its own, and a variant that only grind uses is not dead.
+        let lints = allow_lints();
         quote! {
             #docs
             #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::cmp::PartialEq)]
-            #[allow(dead_code, nonstandard_style, clippy::all, clippy::pedantic)]
+            #lints
             pub #keyword #name<#(#generics),*> { #(#variants),* }
         }
     }

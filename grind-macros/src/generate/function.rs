@@ -1,10 +1,11 @@
 //! The calls across the boundary: from Rust to exported functions and the final expression, and back to closures
 //! and externs.
 
+use grind_core::calculus::GlobalId;
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::{Generator, local, numbered, positional, types};
+use super::{Generator, allow_lints, local, numbered, positional, types};
 use crate::model::{Expression, Extern, Function, Parameter, ParameterKind, Shape};
 
 impl Generator<'_> {
@@ -12,7 +13,7 @@ impl Generator<'_> {
         let Self { grind, private, block, .. } = self;
         let (signature, id, name) = (&function.signature, function.id.0, self.places.ident(&function.name));
         let generics = types::generics(&signature.generics);
-        let names = types::distinct(signature.parameters.iter().map(|parameter| &*parameter.name), "argument");
+        let names = types::binders(signature.parameters.iter().map(|parameter| &*parameter.name), "argument");
         let named = || signature.parameters.iter().zip(&names);
         let parameters = named().filter_map(|(parameter, name)| {
             let ty = self.parameter_type(parameter, &generics)?;
@@ -22,10 +23,10 @@ impl Generator<'_> {
         let arguments = positional(signature.arity, arguments, &quote!(#private::omitted()));
         let (result, marker) = (self.owned(&signature.result, &generics), self.marker(&signature.result, &[]));
         let docs = self.docs(&function.docs, Some(&function.status));
-        // grind's naming conventions are its own, and a function that only grind calls is not dead.
+        let lints = allow_lints();
         quote! {
             #docs
-            #[allow(dead_code, nonstandard_style, clippy::all, clippy::pedantic)]
+            #lints
             pub fn #name<#(#generics: #grind::IntoValue + #grind::FromValue),*>(#(#parameters),*)
                 -> ::core::result::Result<#result, #grind::Error>
             {
@@ -69,13 +70,21 @@ impl Generator<'_> {
     }
 
     pub(super) fn expression(&self, expression: &Expression) -> TokenStream {
-        let Self { private, block, .. } = self;
-        let (result, marker) = (self.owned(&expression.result, &[]), self.marker(&expression.result, &[]));
-        let Some(id) = expression.id.map(|id| id.0) else { return quote!(#private::never::<#result>()) };
+        let Self { grind, private, block, .. } = self;
+        let Some(GlobalId(id)) = expression.id.filter(|_| self.first_error.is_none()) else {
+            let broken = self.broken_type(&[]);
+            return quote!(#private::never::<#broken>());
+        };
         let captures = expression.captures.iter().map(|(name, shape)| {
             let (variable, text, marker) = (self.places.ident(name), &name.text, self.marker(shape, &[]));
-            quote_spanned!(self.places.blaming(name.span)=> #block.argument::<#marker, _>(#id, #text, &#variable))
+            let mut value = quote_spanned!(variable.span()=> &#variable);
+            if *shape == Shape::Unknown {
+                // Not needed, but it gives rustc's error the name of a trait that users know.
+                value = quote!(&#grind::IntoValue::to_value(#value));
+            }
+            quote!(#block.argument::<#marker, _>(#id, #text, #value))
         });
+        let (result, marker) = (self.owned(&expression.result, &[]), self.marker(&expression.result, &[]));
         quote!(#block.evaluate::<#marker, #result>(#id, &[#(#captures),*]))
     }
 
@@ -84,36 +93,35 @@ impl Generator<'_> {
         let Self { grind, private, .. } = self;
         let (signature, id, path) = (&function.signature, function.id.0, self.places.path(&function.path));
         let generics = vec![quote!(#grind::Value); signature.generics.len()];
-        let (values, error, span) = (local("values"), local("error"), self.places.blaming(function.path.span));
-        let arguments = signature.parameters.iter().filter_map(|parameter| {
-            let (position, name) = (parameter.position, &parameter.name);
+        let (values, result, error) = (local("values"), local("result"), local("error"));
+        let (mut body, mut arguments) = (TokenStream::new(), vec![]);
+        for (parameter, name) in signature.parameters.iter().zip(numbered("argument", signature.parameters.len())) {
+            let (position, text) = (parameter.position, &parameter.name);
             let value = quote!(&#values[#position]);
             match &parameter.kind {
-                ParameterKind::Nothing => None,
+                ParameterKind::Nothing => {}
                 ParameterKind::Value(shape) => {
                     let (marker, ty) = (self.marker(shape, &[]), self.owned(shape, &generics));
-                    let owned = quote_spanned!(span=> #private::receive::<#marker, #ty>(#name, #value)?);
-                    Some(types::lend(shape, &owned, span))
+                    body.extend(quote!(let #name = #private::receive::<#marker, #ty>(#text, #value)?;));
+                    arguments.push(types::lend(shape, &name));
                 }
                 ParameterKind::Closure(parameters, result) => {
-                    Some(self.callback(parameters, result, &generics, &value))
+                    arguments.push(self.callback(parameters, result, &generics, &value));
                 }
             }
-        });
+        }
         let marker = self.marker(&signature.result, &[]);
-        let call = quote_spanned! {span=>
-            #private::give::<#marker, _>(
-                &#private::Returned(#path(#(#arguments),*)).split().map_err(|#error| #private::Failed(#error).failure())?
-            )
-        };
-        let is_closure = |parameter: &Parameter| matches!(parameter.kind, ParameterKind::Closure(..));
-        let call =
-            if signature.parameters.iter().any(is_closure) { quote!(#private::with_callbacks(|| #call)) } else { call };
-        quote!((#id, |#values| {
-            #[allow(unused_imports)]
-            use #private::fallback::*;
-            #call
-        }))
+        let blame = |tokens| self.places.blame(function.path.span, tokens);
+        let arguments = blame(quote!((#(#arguments),*)));
+        body.extend(quote!(let #result = #private::Returned(#path #arguments);));
+        body.extend(blame(quote! {
+            let #result = &#result.split().map_err(|#error| #private::Failed(#error).failure())?;
+            #private::give::<#marker, _>(#result)
+        }));
+        if signature.parameters.iter().any(|parameter| matches!(parameter.kind, ParameterKind::Closure(..))) {
+            body = quote!(#private::with_callbacks(|| { #body }));
+        }
+        quote!((#id, |#values| { use #private::fallback::{ByDebug as _, ByDisplay as _, Plain as _}; #body }))
     }
 
     /// A Rust closure that calls the grind function `value`.

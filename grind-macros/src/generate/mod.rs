@@ -66,24 +66,24 @@ pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStre
 impl Generator<'_> {
     fn hidden_items(&self, image: &[u8]) -> TokenStream {
         let Self { private, block, markers, interface, .. } = self;
-        let image = Literal::byte_string(image);
+        let (image, lints) = (Literal::byte_string(image), allow_lints());
         let externs = interface.externs.iter().map(|function| self.external(function));
         let paths = self.places.imports.paths.iter().filter_map(|path| path.to_str());
         let mut items = quote! {
             #[doc(hidden)]
-            #[allow(non_upper_case_globals, clippy::all, clippy::pedantic)]
+            #lints
             static #block: #private::Block = #private::Block::new(#image, &[#(#externs),*]);
             // Makes cargo rebuild when an imported file changes.
             #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
         };
         if !interface.types.is_empty() {
             let names: Vec<_> = interface.types.iter().map(|ty| self.marker_name(ty.id)).collect();
-            let conversions = interface.types.iter().map(|ty| self.conversions(ty));
+            let conversions = interface.types.iter().filter(|ty| !ty.is_broken()).map(|ty| self.conversions(ty));
             items.extend(quote! {
                 #[doc(hidden)]
-                #[allow(non_snake_case, non_camel_case_types)]
+                #lints
                 mod #markers { #(pub(super) struct #names<P>(P);)* }
-                #[allow(clippy::all, clippy::pedantic)]
+                #lints
                 const _: () = { #(impl<P> #private::Concrete for #markers::#names<P> {})* #(#conversions)* };
             });
         }
@@ -99,23 +99,25 @@ impl Generator<'_> {
 
     /// A type that rustc knows to be in error, so that it accepts whatever is done with it. It repeats the first
     /// error, which rustc shows only once.
-    fn broken_type(&self) -> TokenStream {
+    fn broken_type(&self, generics: &[Ident]) -> TokenStream {
         let (private, error) = (&self.private, self.first_error.map(|error| self.places.compile_error(error)));
-        quote!(<[(); #error] as #private::Same>::Type)
+        quote!(<([(); #error], #(#generics),*) as #private::Same>::Type)
     }
 
     /// Stands in for an item whose signature has an error.
     fn stub(&self, broken: &Broken) -> TokenStream {
-        let (name, ty) = (self.places.ident(&broken.name), self.broken_type());
-        let lints = quote!(#[allow(dead_code, missing_docs, nonstandard_style)]);
+        let generics = numbered("T", broken.type_generics.unwrap_or(0));
+        let (name, ty, lints) = (self.places.ident(&broken.name), self.broken_type(&generics), allow_lints());
         match broken.type_generics {
-            Some(count) => {
-                let generics = numbered("T", count);
-                quote!(#lints pub type #name<#(#generics),*> = #ty;)
-            }
+            Some(_) => quote!(#lints pub type #name<#(#generics),*> = #ty;),
             None => quote!(#lints pub const #name: #ty = loop {};),
         }
     }
+}
+
+/// grind's naming conventions are its own, what only grind uses is not dead, and users cannot act on lints about style.
+fn allow_lints() -> TokenStream {
+    quote!(#[allow(unused, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery)])
 }
 
 /// A name of generated code's own. Hygiene does not shield it from the user's items, hence the underscores.

@@ -23,9 +23,14 @@ impl Places<'_> {
         ends.map_or((Span::call_site(), Span::call_site()), |(first, last)| (first.into(), last.into()))
     }
 
-    /// A span for generated code whose errors are about what is written at `span`. Lints still see it as generated.
-    pub fn blaming(&self, span: syntax::Span) -> Span {
-        Span::mixed_site().located_at(self.ends(span).0)
+    /// Moves generated code to what is written at `span`, so that rustc's errors about it stand there.
+    pub fn blame(&self, span: syntax::Span, tokens: TokenStream) -> TokenStream {
+        relocate(tokens, self.start(span))
+    }
+
+    /// The span of the first token.
+    pub fn start(&self, span: syntax::Span) -> Span {
+        self.ends(span).0
     }
 
     /// The file, line and column where a span starts.
@@ -50,28 +55,29 @@ impl Places<'_> {
 
     /// The name with the span of its token, which gives it its hygiene and makes it the definition for editors.
     pub fn ident(&self, name: &Name) -> Ident {
-        ident(&name.text, self.ends(name.span).0)
+        // The span of a capture starts at its `#`.
+        ident(&name.text, self.ends(name.span).1)
     }
 
     pub fn path(&self, path: &Name) -> TokenStream {
         if path.span.file == FileId::ROOT {
             return self.input.tokens(path.span).into();
         }
-        respan(path.text.parse().unwrap_or_default(), self.ends(path.span).0)
+        self.blame(path.span, path.text.parse().unwrap_or_default())
     }
 
     /// Stable Rust lets a macro give an error one range and one message, so the rest goes into the message.
     pub fn compile_error(&self, error: &Diagnostic) -> TokenStream {
         let mut message = error.message.clone();
+        if !message.contains(&error.label) {
+            message = format!("{message}: {}", error.label);
+        }
         let mut line = |kind: &str, text: &str| write!(message, "\n{kind}{text}").unwrap_or_default();
         if error.span.file != FileId::ROOT {
             line("at ", &self.describe(error.span));
         }
-        if !error.label.is_empty() {
-            line("", &error.label);
-        }
         for (span, label) in &error.related {
-            line("note: ", &format!("{label}, at {}", self.describe(*span)));
+            line("note: ", &format!("{}: {label}", self.describe(*span)));
         }
         error.notes.iter().for_each(|note| line("note: ", note));
         error.help.iter().for_each(|help| line("help: ", help));
@@ -94,10 +100,15 @@ pub fn ident(name: &str, span: Span) -> Ident {
     }
 }
 
-fn respan(tokens: TokenStream, span: Span) -> TokenStream {
-    let respan_tree = |mut tree: TokenTree| {
+/// Each token keeps its hygiene.
+fn relocate(tokens: TokenStream, place: Span) -> TokenStream {
+    let relocate_tree = |mut tree: TokenTree| {
+        let span = tree.span().located_at(place);
+        if let TokenTree::Group(group) = &tree {
+            tree = Group::new(group.delimiter(), relocate(group.stream(), place)).into();
+        }
         tree.set_span(span);
         tree
     };
-    tokens.into_iter().map(respan_tree).collect()
+    tokens.into_iter().map(relocate_tree).collect()
 }

@@ -2,7 +2,7 @@
 
 use grind_core::calculus::{DataId, Primitive};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
-use quote::{quote, quote_spanned};
+use quote::quote;
 
 use super::Generator;
 use crate::model::{DataType, Shape};
@@ -23,12 +23,12 @@ impl Generator<'_> {
             Shape::Data(DataId::OPTION, _) => quote!(::core::option::Option<#(#parts)*>),
             Shape::Data(id, _) => match self.interface.data_type(*id) {
                 Some(ty) => self.named(ty, &parts),
-                None => self.broken_type(),
+                None => self.broken_type(&[]),
             },
             Shape::Generic(position) => generics[*position].clone(),
             Shape::Unknown => quote!(#grind::Value),
             Shape::Boxed(_) => quote!(::std::boxed::Box<#(#parts)*>),
-            Shape::Broken => self.broken_type(),
+            Shape::Broken => self.broken_type(&[]),
         }
     }
 
@@ -77,7 +77,7 @@ impl Generator<'_> {
             Shape::Generic(position) if *position < generics.len() => generics[*position].clone(),
             Shape::Generic(_) | Shape::Unknown => quote!(#private::Any),
             Shape::Boxed(_) => quote!(#(#parts)*),
-            Shape::Broken => self.broken_type(),
+            Shape::Broken => self.broken_type(&[]),
         }
     }
 }
@@ -91,29 +91,26 @@ pub fn is_borrowed(shape: &Shape) -> bool {
     }
 }
 
-/// The user's names for type parameters. One that repeats another, or is `_`, is made up.
 pub fn generics(names: &[String]) -> Vec<TokenStream> {
-    distinct(names.iter().map(String::as_str), "T").into_iter().map(|name| quote!(#name)).collect()
+    binders(names.iter().map(String::as_str), "T").into_iter().map(|name| quote!(#name)).collect()
 }
 
-/// Identifiers for a list of binders, which grind lets shadow each other and Rust does not.
-pub fn distinct<'n>(names: impl Iterator<Item = &'n str>, fallback: &str) -> Vec<Ident> {
-    let mut taken = std::collections::HashSet::new();
-    let ident = |(position, name): (usize, &'n str)| match name {
+/// The user's names for a list of parameters, and made-up ones for those without.
+pub fn binders<'n>(names: impl Iterator<Item = &'n str>, fallback: &str) -> Vec<Ident> {
+    let ident = |(position, name)| match name {
         "_" | "()" => super::local(&format!("{fallback}{position}")),
-        _ if !taken.insert(name) => super::local(&format!("{name}_{position}")),
         _ => super::places::ident(name, Span::mixed_site()),
     };
     names.enumerate().map(ident).collect()
 }
 
 /// An owned value as the argument of this shape, exactly, so that it also suits a generic parameter.
-pub fn lend(shape: &Shape, owned: &TokenStream, span: Span) -> TokenStream {
+pub fn lend(shape: &Shape, owned: &Ident) -> TokenStream {
     match shape {
         Shape::Primitive(Primitive::Str) | Shape::Data(DataId::VEC | DataId::LIST, _) => {
-            quote_spanned!(span=> &*#owned)
+            quote!(&*#owned)
         }
-        _ if is_borrowed(shape) => quote_spanned!(span=> &#owned),
-        _ => owned.clone(),
+        _ if is_borrowed(shape) => quote!(&#owned),
+        _ => quote!(#owned),
     }
 }

@@ -21,9 +21,8 @@ struct Layout(BTreeMap<DataId, Contents>);
 pub fn box_recursion(types: &mut [DataType]) {
     let layout = Layout::of(types);
     for ty in types.iter_mut().filter(|ty| ty.bound_to.is_none()) {
-        for field in ty.variants.iter_mut().flat_map(|variant| &mut variant.fields) {
-            layout.box_cycles(ty.id, &mut field.shape);
-        }
+        let owner = ty.id;
+        ty.fields_mut().for_each(|field| layout.box_cycles(owner, &mut field.shape));
     }
 }
 

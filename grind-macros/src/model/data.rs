@@ -2,9 +2,9 @@
 
 use grind_core::calculus::{Constructor, Data, DataId, DataState, Term, Tm};
 use grind_core::normalize::expose;
-use grind_core::syntax::{Diagnostic, Span};
+use grind_core::syntax::Diagnostic;
 
-use super::shape::{Scope, is_proof, is_universe};
+use super::shape::{Scope, USE_UNKNOWN, is_proof, is_universe};
 use super::{Broken, Builder, DataType, Docs, Field, Interface, Name, Shape, Variant, lines};
 
 /// A field that Rust sees.
@@ -123,20 +123,23 @@ impl Builder<'_> {
     }
 
     /// A type that holds itself at larger parameters would need endlessly many Rust instances of its conversions.
-    fn refuse_growing_recursion(&mut self, interface: &Interface) {
-        let mut growing: Vec<Span> = vec![];
+    fn refuse_growing_recursion(&mut self, interface: &mut Interface) {
+        let wraps_a_generic =
+            |shape: &Shape| shape.parts().iter().any(|part| part.any(&mut |inner| matches!(inner, Shape::Generic(_))));
+        let mut growing = vec![];
         for ty in &interface.types {
-            let wraps_a_generic = |shape: &Shape| {
-                shape.parts().iter().any(|part| part.any(&mut |inner| matches!(inner, Shape::Generic(_))))
+            let mut grows = |shape: &Shape| match shape {
+                Shape::Data(id, parts) => parts.iter().any(wraps_a_generic) && reaches(interface, *id, ty.id),
+                _ => false,
             };
-            let mut grows = |shape: &Shape| matches!(shape, Shape::Data(id, parts) if parts.iter().any(wraps_a_generic) && reaches(interface, *id, ty.id));
-            let fields = ty.variants.iter().flat_map(|variant| &variant.fields);
-            growing.extend(fields.filter(|field| field.shape.any(&mut grows)).map(|field| field.name.span));
+            growing.extend(ty.shapes().map(|shape| shape.any(&mut grows)));
         }
-        self.errors.extend(growing.into_iter().map(|span| {
-            Diagnostic::new(span, "a type that holds itself at larger parameters has no Rust counterpart")
-                .help("write `?` in its place, and Rust will see a `grind::Value`")
-        }));
+        let fields = interface.types.iter_mut().flat_map(DataType::fields_mut);
+        for (field, _) in fields.zip(growing).filter(|(_, grows)| *grows) {
+            field.shape = Shape::Broken;
+            let message = "a type that holds itself at larger parameters has no Rust counterpart";
+            self.errors.push(Diagnostic::new(field.name.span, message).help(USE_UNKNOWN));
+        }
     }
 }
 

@@ -213,8 +213,17 @@ impl Interface {
 }
 
 impl DataType {
+    /// Whether the type of a field has an error.
+    pub fn is_broken(&self) -> bool {
+        self.shapes().any(|shape| shape.any(&mut |part| *part == Shape::Broken))
+    }
+
     /// Those of all its fields.
     fn shapes(&self) -> impl Iterator<Item = &Shape> {
         self.variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.shape)
+    }
+
+    fn fields_mut(&mut self) -> impl Iterator<Item = &mut Field> {
+        self.variants.iter_mut().flat_map(|variant| &mut variant.fields)
     }
 }

@@ -8,6 +8,8 @@ use super::Builder;
 /// Aliases can double a type at each step, and rustc gives up on deep ones; no signature needs more parts than this.
 const MAX_PARTS: usize = 500;
 
+pub const USE_UNKNOWN: &str = "write `?` in its place, and Rust will see a `grind::Value`";
+
 /// A grind type without its indices.
 #[derive(Clone, PartialEq, Eq)]
 pub enum Shape {
@@ -99,10 +101,9 @@ impl Builder<'_> {
     }
 
     fn explain(&self, scope: &Scope, unmapped: &Unmapped, span: Span) -> Diagnostic {
-        let use_unknown = "write `?` in its place, and Rust will see a `grind::Value`";
         let Unmapped::Part(ty) = unmapped else {
             return Diagnostic::new(span, format!("this type has more than {MAX_PARTS} parts, too many for Rust"))
-                .help(use_unknown);
+                .help(USE_UNKNOWN);
         };
         let names: Vec<_> = scope.binders.iter().map(|binder| binder.name.clone()).collect();
         let printed = calculus::print::surface(self.program, &names, ty);
@@ -116,7 +117,7 @@ impl Builder<'_> {
             Term::Universe(_) => error.help("an implicit `<A>` becomes a Rust generic"),
             _ => error,
         }
-        .help(use_unknown)
+        .help(USE_UNKNOWN)
     }
 }
 

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use grind_core::machine::Error as Failure;
 
 use super::{Decode, Encode, Raw, decode, encode};
+use crate::{Error, ErrorKind};
 
 /// A Rust closure as a grind function.
 pub fn closure(arity: usize, function: impl Fn(&[Raw]) -> Result<Raw, Failure> + 'static) -> Raw {
@@ -38,7 +39,12 @@ pub struct Failed<E>(pub E);
 
 impl<E: Into<Box<dyn error::Error + Send + Sync>>> Failed<E> {
     pub fn failure(self) -> Failure {
-        Failure::external(self.0.into())
+        // A limit that stopped the extern's own call into grind stops this call too.
+        match self.0.into().downcast::<Error>() {
+            Ok(error) if error.kind() == ErrorKind::Limit => error.into_failure(),
+            Ok(error) => Failure::external(error),
+            Err(other) => Failure::external(other),
+        }
     }
 }
 
