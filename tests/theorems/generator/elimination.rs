@@ -24,7 +24,11 @@ impl Generator<'_> {
     pub(super) fn elimination(&mut self, goal: &Ty, depth: u32) -> Option<String> {
         match self.below(10) {
             0 => {
-                let condition = self.term(&Ty::Bool, depth);
+                let mut condition = self.term(&Ty::Bool, depth);
+                if self.scope.iter().any(|it| it.role == Role::Flag) {
+                    // The condition may compute to a flag, which the branches must not learn behind the model's back.
+                    condition = format!("if ({condition}) {{ false }} else {{ true }}");
+                }
                 Some(format!(
                     "(if ({condition}) {{ {} }} else {{ {} }})",
                     self.term(goal, depth),

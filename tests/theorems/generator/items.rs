@@ -11,7 +11,7 @@ const SUPPORT: [(&[&str], &str); 6] = [
     (&["add("], "fn add(m: Nat, n: Nat) -> Nat { match m { 0 => n, k + 1 => add(k, n) + 1 } }"),
     (&["grown("], "fn grown<A>(n: Nat, x: A) -> Tree(A, n) { match n { 0 => Leaf, k + 1 => Grow(x, grown(k, x)) } }"),
     (
-        &["Tagged(", "Yes(", "No"],
+        &["Tagged(", "Yes(", "No", "Both("],
         "data Tagged: Bool -> Type {
     Yes(Nat) -> Tagged(true),
     No -> Tagged(false),
@@ -31,7 +31,7 @@ impl Generator<'_> {
             (body, ty) = self.call(&callee, None, 1);
         }
         text += &format!("fn main() -> {} {{\n    {body}\n}}\n", self.spell(&ty));
-        self.with_support(text)
+        self.support(&text) + &text
     }
 
     fn function(&mut self) -> String {
@@ -82,15 +82,17 @@ impl Generator<'_> {
         format!("match {size} {{ 0 => {base}, {less} + 1 => {} }}", self.after(&format!(" = {call}"), ty, &goal, 1))
     }
 
-    /// `text` after the declarations that it uses.
-    pub(super) fn with_support(&self, mut text: String) -> String {
+    /// The declarations that `text` uses.
+    pub(super) fn support(&self, text: &str) -> String {
+        let mut support = String::new();
+        let uses = |support: &str, words: &[&str]| words.iter().any(|it| text.contains(it) || support.contains(it));
         for (words, declaration) in SUPPORT {
-            if words.iter().any(|word| text.contains(word)) {
-                text = format!("{declaration}\n{text}");
+            if uses(&support, words) {
+                support = format!("{declaration}\n{support}");
             }
         }
-        if !["Tree(", "Leaf"].iter().any(|word| text.contains(word)) {
-            return text;
+        if !uses(&support, &["Tree(", "Leaf", "Grow"]) {
+            return support;
         }
         let constructors = [
             (true, "Leaf -> Tree(A, 0)"),
@@ -99,6 +101,6 @@ impl Generator<'_> {
             (self.tree.branches, "Branch<n: Nat>(Bool -> Tree(A, n)) -> Tree(A, n + 1)"),
         ];
         let lines: String = constructors.iter().filter(|it| it.0).map(|it| format!("    {},\n", it.1)).collect();
-        format!("data Tree(A: Type): Nat -> Type {{\n{lines}}}\n{text}")
+        format!("data Tree(A: Type): Nat -> Type {{\n{lines}}}\n{support}")
     }
 }

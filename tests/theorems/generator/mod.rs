@@ -33,6 +33,29 @@ pub fn programs(fragment: Fragment) -> impl Strategy<Value = String> {
     choices().prop_map(move |choices| Generator::new(&choices, fragment).program())
 }
 
+/// A type in `Type(0)` with two of its values, and a type that nearly equals it with one of its own.
+#[derive(Debug)]
+pub struct Values {
+    /// The declarations that they use.
+    pub support: String,
+    pub ty: String,
+    pub values: [String; 2],
+    pub near: String,
+    pub near_value: String,
+}
+
+pub fn values() -> impl Strategy<Value = Values> {
+    choices().prop_map(|choices| {
+        let mut this = Generator::new(&choices, Fragment::Everything);
+        let ty = this.small_type(3);
+        let near = this.near(&ty);
+        let (values, near_value) = ([this.term(&ty, 1), this.term(&ty, 1)], this.term(&near, 1));
+        let (ty, near) = (this.spell(&ty), this.spell(&near));
+        let support = this.support(&[&ty, &near, &values[0], &values[1], &near_value].map(String::as_str).join(" "));
+        Values { support, ty, values, near, near_value }
+    })
+}
+
 fn choices() -> impl Strategy<Value = Vec<u8>> {
     proptest::collection::vec(any::<u8>(), 200..1200)
 }

@@ -1,0 +1,105 @@
+//! Changing one expression of a surface tree.
+
+use grind_core::syntax::Span;
+use grind_core::syntax::tree::{Expr, ExprKind, Field, Item, ItemKind, Module, Parameter};
+
+fn parameter_types(parameters: &mut [Parameter]) -> impl Iterator<Item = &mut Expr> {
+    parameters.iter_mut().filter_map(|parameter| parameter.ty.as_mut())
+}
+
+fn field_types(fields: &mut [Field]) -> impl Iterator<Item = &mut Expr> {
+    fields.iter_mut().map(|field| &mut field.ty)
+}
+
+/// The outermost expressions of an item, but for a data type's sort.
+fn roots(item: &mut Item) -> Vec<&mut Expr> {
+    match &mut item.kind {
+        ItemKind::Data { parameters, constructors, .. } => parameter_types(parameters)
+            .chain(constructors.iter_mut().flat_map(|it| {
+                parameter_types(&mut it.implicits).chain(field_types(&mut it.fields)).chain(&mut it.result)
+            }))
+            .collect(),
+        ItemKind::Struct { parameters, fields } => parameter_types(parameters).chain(field_types(fields)).collect(),
+        ItemKind::Function { signature, body } => parameter_types(&mut signature.implicits)
+            .chain(parameter_types(&mut signature.parameters))
+            .chain([&mut signature.result])
+            .chain(body)
+            .collect(),
+        ItemKind::Extern { signature, .. } => parameter_types(&mut signature.implicits)
+            .chain(parameter_types(&mut signature.parameters))
+            .chain([&mut signature.result])
+            .collect(),
+        ItemKind::Const { ty, value } => vec![ty, value],
+        ItemKind::Alias { parameters, value } => parameter_types(parameters).chain([value]).collect(),
+        ItemKind::Broken { .. } => vec![],
+    }
+}
+
+pub fn children(expr: &mut Expr) -> Vec<&mut Expr> {
+    use ExprKind::*;
+    match &mut expr.kind {
+        Unknown | Infer | Capture(_) | Literal(_) | Refl => vec![],
+        Path(_, implicits) => implicits.iter_mut().flatten().collect(),
+        Tuple(items) | Vector(items) => items.iter_mut().collect(),
+        Struct(_, fields) => fields.iter_mut().map(|field| &mut field.1).collect(),
+        Closure(parameters, body) => parameter_types(parameters).chain([&mut **body]).collect(),
+        Arrow(domains, result) => field_types(domains).chain([&mut **result]).collect(),
+        Equality(a, b) | And(a, b) | Or(a, b) | Append(_, a, b) | Binary(_, _, a, b) | Ascription(a, b) => vec![a, b],
+        Negate(operand) | Not(operand) | Field(operand, _) => vec![operand],
+        Call(callee, arguments) => [&mut **callee].into_iter().chain(arguments).collect(),
+        Block(lets, body) => {
+            lets.iter_mut().flat_map(|it| it.ty.iter_mut().chain([&mut it.value])).chain([&mut **body]).collect()
+        }
+        If(condition, yes, no) => vec![condition, yes, no],
+        Match(scrutinee, arms) => {
+            [&mut **scrutinee].into_iter().chain(arms.iter_mut().map(|it| &mut it.body)).collect()
+        }
+    }
+}
+
+/// The expression at `position` among `roots` and their parts, parents first.
+pub fn find(mut roots: Vec<&mut Expr>, position: usize) -> Option<&mut Expr> {
+    roots.reverse();
+    for _ in 0..position {
+        let parent = roots.pop()?;
+        roots.extend(children(parent).into_iter().rev());
+    }
+    roots.pop()
+}
+
+pub fn expressions(module: &mut Module) -> Vec<&mut Expr> {
+    module.items.iter_mut().flat_map(roots).chain(&mut module.expression).collect()
+}
+
+/// The position and span of each expression that the gradual guarantees allow to become `?`, and that is not `?` yet.
+pub fn loosenable(module: &mut Module) -> Vec<(usize, Span)> {
+    let mut heads = vec![];
+    for item in &module.items {
+        let ItemKind::Data { constructors, .. } = &item.kind else { continue };
+        for result in constructors.iter().flat_map(|it| &it.result) {
+            heads.push(result.span);
+            if let ExprKind::Call(head, _) = &result.kind {
+                heads.push(head.span);
+            }
+        }
+    }
+    let (mut pending, mut found) = (expressions(module), vec![]);
+    pending.reverse();
+    for position in 0.. {
+        let Some(expr) = pending.pop() else { break };
+        if !matches!(expr.kind, ExprKind::Unknown | ExprKind::Path(_, Some(_))) && !heads.contains(&expr.span) {
+            found.push((position, expr.span));
+        }
+        pending.extend(children(expr).into_iter().rev());
+    }
+    found
+}
+
+/// A module with `?` for the expression at `position`, and without `deny(unknown)`.
+pub fn loosen(module: &Module, position: usize) -> Module {
+    let mut module = module.clone();
+    module.deny_unknown = None;
+    module.items.iter_mut().for_each(|item| item.attributes.deny_unknown = None);
+    find(expressions(&mut module), position).expect("the position is one of the module's").kind = ExprKind::Unknown;
+    module
+}

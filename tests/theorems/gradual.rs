@@ -1,0 +1,127 @@
+//! The gradual guarantees: a program with `?` for one expression is accepted, and does as well or less precisely.
+
+use grind_core::calculus::{self, DataId, GlobalId, GlobalKind, Name, Primitive, Program, Tm};
+use grind_core::machine::{Constructor, Value};
+use grind_core::normalize;
+use grind_core::syntax::Loaded;
+
+use crate::edit;
+use crate::product::{self, Machine, Run};
+use crate::report::{Report, Verdict, Violation, guard, require};
+
+/// A program that is accepted, and how each of its entry points runs.
+pub struct Original<'l> {
+    loaded: &'l Loaded,
+    runs: Vec<(Entry, Run)>,
+}
+
+/// A call that a host could make.
+struct Entry {
+    /// `None` for the final expression.
+    name: Option<Name>,
+    arguments: Vec<Value>,
+}
+
+impl Entry {
+    fn run(&self, program: &Program) -> Option<Run> {
+        let root = match &self.name {
+            None => program.expression.as_ref()?.global,
+            Some(name) => roots(program).find(|id| program[*id].declaration.name == *name)?,
+        };
+        Machine::load(program, &[root]).run(root, &self.arguments)
+    }
+}
+
+fn roots(program: &Program) -> impl Iterator<Item = GlobalId> {
+    let callable = |global: &calculus::Global| global.declaration.exported && global.kind == GlobalKind::Function;
+    (0..program.globals.len()).map(GlobalId).filter(move |id| callable(&program[*id]) || program.main == Some(*id))
+}
+
+impl<'l> Original<'l> {
+    pub fn new(loaded: &'l Loaded, program: &Program) -> Self {
+        let named = roots(program).filter_map(|id| {
+            Some(Entry { name: Some(program[id].declaration.name.clone()), arguments: sample_arguments(program, id)? })
+        });
+        let last = program.expression.iter().filter(|it| it.captures.is_empty());
+        let entries = named.chain(last.map(|_| Entry { name: None, arguments: vec![] }));
+        Self { loaded, runs: entries.filter_map(|entry| entry.run(program).map(|run| (entry, run))).collect() }
+    }
+
+    /// Tests both guarantees with the expression at `position` loosened, then `also` on the looser program.
+    pub fn loosen(
+        &self,
+        (position, span): (usize, calculus::Span),
+        report: &mut Report,
+        also: impl FnOnce(&Program, &mut Report) -> Verdict,
+    ) -> Verdict {
+        report.count("loosenings");
+        let verdict = guard(|| {
+            let program = self.statically(position)?;
+            self.dynamically(&program, report)?;
+            also(&program, report)
+        });
+        verdict.map_err(|Violation { property, details }| {
+            let (place, text) =
+                (self.loaded.sources.locate(span), self.loaded.sources.snippet(span).unwrap_or_default());
+            Violation {
+                property,
+                details: format!("with `?` for `{text}` at {}:{}\n{details}", place.line, place.column),
+            }
+        })
+    }
+
+    fn statically(&self, position: usize) -> Result<Program, Violation> {
+        let mut modules = self.loaded.modules.clone();
+        let root = modules.last_mut().expect("there is a root");
+        *root = edit::loosen(root, position);
+        product::check(&modules).map_err(|error| Violation {
+            property: "the static gradual guarantee".into(),
+            details: format!("{}: {} {:?}", error.message, error.label, error.notes),
+        })
+    }
+
+    fn dynamically(&self, program: &Program, report: &mut Report) -> Verdict {
+        for (entry, before) in &self.runs {
+            let property = "the dynamic gradual guarantee";
+            let after = entry.run(program);
+            require(after.is_some() || before.failure.is_some(), property, || "it reaches a limit".into())?;
+            let Some(after) = after else { continue };
+            report.count("runs of loosened programs");
+            let holds = before.value.is_below(&after.value) && (before.failure.is_some() || after.failure.is_none());
+            require(holds, property, || {
+                let failure = after.failure.as_ref().map(ToString::to_string);
+                format!("{:?} gave {:?}, and now {:?}, failing {failure:?}", entry.name, before.value, after.value)
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// An argument for each parameter, if their types are simple enough to guess one.
+fn sample_arguments(program: &Program, id: GlobalId) -> Option<Vec<Value>> {
+    let (mut ty, mut arguments) = (normalize::expose(program, &[], &program[id].ty), vec![]);
+    while let calculus::Term::Pi(binder, rest) = &*ty.clone()
+        && arguments.len() < program[id].arity
+    {
+        arguments.push(if arguments.len() < program[id].implicits { Value::omitted() } else { sample(&binder.ty)? });
+        ty = rest.clone();
+    }
+    Some(arguments)
+}
+
+fn sample(ty: &Tm) -> Option<Value> {
+    use calculus::Term::{Data, Equality, Unknown, Var};
+    Some(match &**ty {
+        calculus::Term::Primitive(Primitive::Bool) => Value::bool(true),
+        calculus::Term::Primitive(Primitive::Float) => Value::float(1.5),
+        calculus::Term::Primitive(Primitive::Str) => Value::str("text"),
+        calculus::Term::Primitive(_) | Unknown { .. } | Var(_) => Value::nat(1),
+        Equality { .. } => Value::omitted(),
+        Data(DataId::UNIT, _) => Value::unit(),
+        Data(DataId::PAIR, parts) => Value::data(Constructor::PAIR, [sample(&parts[0])?, sample(&parts[1])?]),
+        Data(DataId::OPTION, parts) => Value::data(Constructor::SOME, [sample(&parts[0])?]),
+        Data(DataId::VEC, parts) => Value::vector(vec![sample(&parts[0])?; 2].into_iter()),
+        Data(DataId::LIST, parts) => Value::list(vec![sample(&parts[0])?; 2].into_iter()),
+        _ => return None,
+    })
+}

@@ -1,0 +1,201 @@
+//! Definitional equality: exact evaluation, η, and the laws of `Nat`. Nothing is approximated.
+
+use grind_core::calculus::{BinaryOp, Literal, Operands, Primitive, Universe};
+
+use super::term::{Form, Term, apply, literal, nat};
+use super::{Evaluator, Outcome};
+
+const NAT: Operands = Operands::Known(Primitive::Nat);
+
+/// How many times, one inside the other, a stuck recursive call is unfolded before two terms count as different.
+const MAX_UNFOLDINGS: usize = 2;
+
+/// A sum of products of stuck terms, with whole coefficients, none of them 0.
+#[derive(Default)]
+pub(super) struct Polynomial(Vec<(Vec<Term>, i128)>);
+
+impl Polynomial {
+    fn constant(&self) -> i128 {
+        self.0.iter().find(|it| it.0.is_empty()).map_or(0, |it| it.1)
+    }
+
+    /// Whether `sign` times it is at least `bound`, whatever the stuck terms are.
+    fn is_at_least(&self, sign: i128, bound: i128) -> bool {
+        sign * self.constant() >= bound && self.0.iter().all(|it| it.0.is_empty() || sign * it.1 > 0)
+    }
+
+    /// `None` unless it is certainly a `Nat`.
+    pub fn as_term(&self) -> Option<Term> {
+        let binary = |op, left, right| Term::new(Form::Binary(op, NAT), [left, right]);
+        let products = self.0.iter().map(|(factors, times)| {
+            let times = u64::try_from(*times).ok()?;
+            let times = (times > 1 || factors.is_empty()).then(|| nat(times, true));
+            times.into_iter().chain(factors.iter().cloned()).reduce(|a, b| binary(BinaryOp::Multiply, a, b))
+        });
+        let products: Vec<_> = products.collect::<Option<_>>()?;
+        Some(products.into_iter().reduce(|a, b| binary(BinaryOp::Add, a, b)).unwrap_or_else(|| nat(0, true)))
+    }
+}
+
+impl Evaluator<'_> {
+    pub(super) fn convertible(&mut self, left: &Term, right: &Term) -> Outcome<bool> {
+        if left == right {
+            return Ok(true);
+        }
+        self.spend()?;
+        let (left, right) = (self.annotation(left)?, self.annotation(right)?);
+        if left == right || self.have_equal_heads(&left, &right)? {
+            return Ok(true);
+        }
+        let is_folded = |term| self.is_open_recursion(term);
+        let (call, other) = if is_folded(&left) { (&left, &right) } else { (&right, &left) };
+        if self.unfoldings == MAX_UNFOLDINGS || !is_folded(call) {
+            return Ok(false);
+        }
+        let Some((_, body)) = self.contract(call)? else { return Ok(false) };
+        self.unfoldings += 1;
+        let result = self.convertible(&body, other);
+        self.unfoldings -= 1;
+        result
+    }
+
+    fn have_equal_heads(&mut self, left: &Term, right: &Term) -> Outcome<bool> {
+        let is_sum = |term: &Term| matches!(term.form, Form::Binary(BinaryOp::Add | BinaryOp::Multiply, NAT));
+        let is_function =
+            |term: &Term| matches!(term.form, Form::Lambda | Form::Global(..) | Form::Apply) && term.is_canonical();
+        let skipped = match (&left.form, &right.form) {
+            _ if is_sum(left) || is_sum(right) => return Ok(self.difference(left, right)?.0.is_empty()),
+            _ if is_function(left) || is_function(right) => {
+                let variable = [Term::fresh()];
+                return self.convertible(&apply(left, &variable), &apply(right, &variable));
+            }
+            (Form::Bind, Form::Bind) => {
+                let variable = Term::fresh();
+                return self.convertible(&left.open(&variable), &right.open(&variable));
+            }
+            (Form::Universe(a), Form::Universe(b)) => return Ok(!self.checks_levels || may_be_equal(*a, *b)),
+            (Form::Binary(a, NAT), Form::Binary(b, NAT)) if a.is_comparison() && b.is_comparison() => {
+                return self.are_equal_comparisons(left, right);
+            }
+            // Any two proofs of one equation are equal, but for their evidence.
+            (Form::Refl, Form::Refl | Form::Proof) | (Form::Proof, Form::Refl) | (Form::Error, Form::Error) => {
+                return Ok(true);
+            }
+            (a, b) if a != b || left.parts.len() != right.parts.len() => return Ok(false),
+            (Form::Unknown, _) if !matches!(left.parts[0].form, Form::Universe(_)) => return Ok(true),
+            (Form::Cell(_, indices), _) => 0..1 + indices,
+            (Form::Match(_), _) => 1..3,
+            (Form::Proof | Form::Tag | Form::Meet, _) => 0..1,
+            _ => 0..0,
+        };
+        for (position, (left, right)) in left.parts.iter().zip(&right.parts).enumerate() {
+            if !skipped.contains(&position) && !self.convertible(left, right)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn are_equal_comparisons(&mut self, left: &Term, right: &Term) -> Outcome<bool> {
+        let [(op, a, b), (other, c, d)] = [left, right].map(|it| match it.form {
+            Form::Binary(op, _) => oriented(op, &it.parts[0], &it.parts[1]),
+            _ => unreachable!("both are comparisons"),
+        });
+        let sum = |a: &Term, b: &Term| Term::new(Form::Binary(BinaryOp::Add, NAT), [a.clone(), b.clone()]);
+        Ok(op == other
+            && (self.convertible(&sum(&a, &d), &sum(&b, &c))?
+                || (op != BinaryOp::Less && self.convertible(&sum(&a, &c), &sum(&b, &d))?)))
+    }
+
+    /// An operator on `Nat`s of which one is stuck, if the stuck parts do not matter.
+    pub(super) fn cancel(&mut self, op: BinaryOp, left: &Term, right: &Term) -> Outcome<Option<Term>> {
+        let (op, left, right) = oriented(op, left, right);
+        let excess = self.difference(&left, &right)?;
+        let truth = match op {
+            BinaryOp::Add | BinaryOp::Multiply => {
+                let whole = Term::new(Form::Binary(op, NAT), [left, right]);
+                let simple = self.difference(&whole, &nat(0, true))?.as_term();
+                return Ok(simple.filter(|it| !matches!(it.form, Form::Binary(BinaryOp::Add | BinaryOp::Multiply, _))));
+            }
+            BinaryOp::Subtract => return Ok(excess.as_term()),
+            BinaryOp::Less if excess.is_at_least(-1, 1) => true,
+            BinaryOp::Less if excess.is_at_least(1, 0) => false,
+            BinaryOp::Equal | BinaryOp::NotEqual if excess.0.is_empty() => op == BinaryOp::Equal,
+            BinaryOp::Equal | BinaryOp::NotEqual if excess.is_at_least(1, 1) || excess.is_at_least(-1, 1) => {
+                op == BinaryOp::NotEqual
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(literal(Literal::Bool(truth))))
+    }
+
+    /// `left - right`, for evaluated terms.
+    pub(super) fn difference(&mut self, left: &Term, right: &Term) -> Outcome<Polynomial> {
+        let mut total = Polynomial::default();
+        for (term, sign) in [(left, 1), (right, -1)] {
+            for (factors, times) in self.expand(term)? {
+                let mut position = 0;
+                while position < total.0.len() && !self.are_equal_products(&total.0[position].0, &factors)? {
+                    position += 1;
+                }
+                match total.0.get_mut(position) {
+                    Some(found) => found.1 = found.1.saturating_add(sign * times),
+                    None => total.0.push((factors, sign * times)),
+                }
+            }
+        }
+        total.0.retain(|it| it.1 != 0);
+        Ok(total)
+    }
+
+    fn expand(&mut self, term: &Term) -> Outcome<Vec<(Vec<Term>, i128)>> {
+        self.spend()?;
+        Ok(match term.form {
+            Form::Literal(Literal::Nat(number)) => vec![(vec![], number.into())],
+            Form::AtLeast(bound) => vec![(vec![], bound.into()), (vec![nat(0, false)], 1)],
+            Form::Binary(BinaryOp::Add, NAT) => [self.expand(&term.parts[0])?, self.expand(&term.parts[1])?].concat(),
+            Form::Binary(BinaryOp::Multiply, NAT) => {
+                let (left, right, mut products) = (self.expand(&term.parts[0])?, self.expand(&term.parts[1])?, vec![]);
+                for (a, b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
+                    self.spend()?;
+                    products.push(([&a.0[..], &b.0].concat(), a.1.saturating_mul(b.1)));
+                }
+                products
+            }
+            _ => vec![(vec![term.clone()], 1)],
+        })
+    }
+
+    fn are_equal_products(&mut self, left: &[Term], right: &[Term]) -> Outcome<bool> {
+        let Some((first, rest)) = left.split_first().filter(|_| left.len() == right.len()) else {
+            return Ok(left.len() == right.len());
+        };
+        for (position, factor) in right.iter().enumerate() {
+            if self.convertible(first, factor)? {
+                return self.are_equal_products(rest, &[&right[..position], &right[position + 1..]].concat());
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// The same operation with `<` for each of the four orders.
+fn oriented(op: BinaryOp, left: &Term, right: &Term) -> (BinaryOp, Term, Term) {
+    let next = |term: &Term| Term::new(Form::Binary(BinaryOp::Add, NAT), [term.clone(), nat(1, true)]);
+    match op {
+        BinaryOp::LessOrEqual => (BinaryOp::Less, left.clone(), next(right)),
+        BinaryOp::Greater => (BinaryOp::Less, right.clone(), left.clone()),
+        BinaryOp::GreaterOrEqual => (BinaryOp::Less, right.clone(), next(left)),
+        _ => (op, left.clone(), right.clone()),
+    }
+}
+
+fn may_be_equal(left: Universe, right: Universe) -> bool {
+    match (left, right) {
+        (Universe::Exact(a), Universe::Exact(b)) => a == b,
+        (Universe::Exact(exact), Universe::AtLeast(bound)) | (Universe::AtLeast(bound), Universe::Exact(exact)) => {
+            bound <= exact
+        }
+        _ => true,
+    }
+}

@@ -1,0 +1,158 @@
+//! The rules for operators.
+
+use std::cmp::Ordering;
+
+use grind_core::calculus::{BinaryOp, Literal, Operands, Primitive, UnaryOp};
+
+use super::cast::tag_whole;
+use super::term::{Form, Term, error, literal, nat, primitive, universe, unknown};
+use super::{Contraction, Evaluator, Outcome, Rule, Undecided};
+
+impl Evaluator<'_> {
+    pub(super) fn unary(&mut self, op: UnaryOp, operands: Operands, operand: &Term) -> Contraction {
+        let ty = unary_result(op, operands);
+        let value = match (op, &untagged(operand).form) {
+            _ if !operand.is_canonical() => return Ok(None),
+            (_, Form::Error) => error(&ty),
+            (_, Form::Unknown | Form::AtLeast(_)) => unknown(&ty),
+            (UnaryOp::Not, Form::Literal(Literal::Bool(value))) => literal(Literal::Bool(!value)),
+            (UnaryOp::Negate, Form::Literal(Literal::Float(value))) => retag(literal(Literal::Float(-value)), &ty),
+            (UnaryOp::ToFloat, Form::Literal(Literal::Int(value))) => literal(Literal::Float(*value as f64)),
+            _ => match whole(untagged(operand)) {
+                Some(value) => return number(if op == UnaryOp::Negate { -value } else { value }, &ty).map(Some),
+                None => return Ok(Some((Rule::WrongOperands, error(&ty)))),
+            },
+        };
+        Ok(Some((Rule::Operator, value)))
+    }
+
+    pub(super) fn binary(&mut self, op: BinaryOp, operands: Operands, left: &Term, right: &Term) -> Contraction {
+        let ty = binary_result(op, operands);
+        let on_nat = operands == Operands::Known(Primitive::Nat);
+        if !(left.is_canonical() && right.is_canonical()) {
+            return Ok(if on_nat { self.cancel(op, left, right)?.map(|it| (Rule::Operator, it)) } else { None });
+        }
+        let (left, right) = (untagged(left), untagged(right));
+        let truth = |order| literal(Literal::Bool(holds(op, order)));
+        let value = match (&left.form, &right.form) {
+            (Form::Error, _) | (_, Form::Error) => error(&ty),
+            (Form::Literal(Literal::Float(a)), Form::Literal(Literal::Float(b))) => match op {
+                BinaryOp::Add => retag(literal(Literal::Float(a + b)), &ty),
+                BinaryOp::Subtract => retag(literal(Literal::Float(a - b)), &ty),
+                BinaryOp::Multiply => retag(literal(Literal::Float(a * b)), &ty),
+                BinaryOp::Divide => retag(literal(Literal::Float(a / b)), &ty),
+                BinaryOp::Remainder => retag(literal(Literal::Float(a % b)), &ty),
+                _ => truth(a.partial_cmp(b)),
+            },
+            (Form::Literal(Literal::Str(a)), Form::Literal(Literal::Str(b))) if op.is_comparison() => {
+                truth(Some(a.cmp(b)))
+            }
+            (Form::Literal(Literal::Bool(a)), Form::Literal(Literal::Bool(b)))
+                if matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) =>
+            {
+                truth(Some(a.cmp(b)))
+            }
+            (Form::Unknown, _) | (_, Form::Unknown) if !on_nat => unknown(&ty),
+            _ => match (range(left), range(right)) {
+                (Some(a), Some(b)) if op.is_comparison() => compare(op, a, b).unwrap_or_else(|| unknown(&ty)),
+                (Some((a, true)), Some((b, true))) => return self.arithmetic(op, a, b, &ty),
+                (Some(a), Some(b)) if on_nat => imprecise(op, a, b)?,
+                (Some(_), Some(_)) => unknown(&ty),
+                _ => return Ok(Some((Rule::WrongOperands, error(&ty)))),
+            },
+        };
+        Ok(Some((Rule::Operator, value)))
+    }
+
+    fn arithmetic(&mut self, op: BinaryOp, a: i128, b: i128, ty: &Term) -> Contraction {
+        let result = match op {
+            BinaryOp::Add => Some(a + b),
+            BinaryOp::Multiply => Some(a.checked_mul(b).ok_or(Undecided::Overflow)?),
+            BinaryOp::Subtract => Some(a - b).filter(|it| *it >= 0 || ty.form != Form::Primitive(Primitive::Nat)),
+            BinaryOp::Divide => a.checked_div(b),
+            _ => a.checked_rem(b),
+        };
+        match result {
+            Some(result) => number(result, ty).map(Some),
+            None if self.is_approximate() => Err(Undecided::StuckArithmetic),
+            None => Ok(Some((Rule::Arithmetic, error(ty)))),
+        }
+    }
+}
+
+pub(super) fn operand_type(operands: Operands) -> Term {
+    match operands {
+        Operands::Known(ty) => primitive(ty),
+        Operands::Unknown => unknown(&universe()),
+    }
+}
+
+pub(super) fn unary_result(op: UnaryOp, operands: Operands) -> Term {
+    match op {
+        UnaryOp::Negate => operand_type(operands),
+        UnaryOp::Not => primitive(Primitive::Bool),
+        UnaryOp::ToInt => primitive(Primitive::Int),
+        UnaryOp::ToFloat => primitive(Primitive::Float),
+    }
+}
+
+pub(super) fn binary_result(op: BinaryOp, operands: Operands) -> Term {
+    if op.is_comparison() { primitive(Primitive::Bool) } else { operand_type(operands) }
+}
+
+fn untagged(value: &Term) -> &Term {
+    if value.form == Form::Tag { &value.parts[2] } else { value }
+}
+
+fn retag(value: Term, ty: &Term) -> Term {
+    if ty.form == Form::Unknown { tag_whole(&value, ty) } else { value }
+}
+
+fn whole(value: &Term) -> Option<i128> {
+    range(value).and_then(|(number, exact)| exact.then_some(number))
+}
+
+/// A whole number, or the lower bound of one, and whether it is the former.
+fn range(value: &Term) -> Option<(i128, bool)> {
+    match value.form {
+        Form::Literal(Literal::Int(number)) => Some((number.into(), true)),
+        _ => value.bound().map(|(bound, exact)| (bound.into(), exact)),
+    }
+}
+
+fn number(value: i128, ty: &Term) -> Outcome<(Rule, Term)> {
+    let as_nat = u64::try_from(value).ok().filter(|_| ty.form != Form::Primitive(Primitive::Int)).map(Literal::Nat);
+    let value = as_nat.or_else(|| i64::try_from(value).ok().map(Literal::Int)).ok_or(Undecided::Overflow)?;
+    Ok((Rule::Operator, retag(literal(value), ty)))
+}
+
+fn holds(op: BinaryOp, order: Option<Ordering>) -> bool {
+    match op {
+        BinaryOp::Equal => order.is_some_and(Ordering::is_eq),
+        BinaryOp::NotEqual => !order.is_some_and(Ordering::is_eq),
+        BinaryOp::Less => order.is_some_and(Ordering::is_lt),
+        BinaryOp::LessOrEqual => order.is_some_and(Ordering::is_le),
+        BinaryOp::Greater => order.is_some_and(Ordering::is_gt),
+        _ => order.is_some_and(Ordering::is_ge),
+    }
+}
+
+/// The comparison's value, if it is the same for every order that the operands may be in.
+fn compare(op: BinaryOp, (a, a_exact): (i128, bool), (b, b_exact): (i128, bool)) -> Option<Term> {
+    let possible =
+        |order: &Ordering| *order == a.cmp(&b) || (!a_exact && *order > a.cmp(&b)) || (!b_exact && *order < a.cmp(&b));
+    let orders = [Ordering::Less, Ordering::Equal, Ordering::Greater];
+    let value = holds(op, Some(a.cmp(&b)));
+    orders.into_iter().filter(possible).all(|it| holds(op, Some(it)) == value).then(|| literal(Literal::Bool(value)))
+}
+
+fn imprecise(op: BinaryOp, a: (i128, bool), b: (i128, bool)) -> Outcome<Term> {
+    let bound = match op {
+        BinaryOp::Multiply if a == (0, true) || b == (0, true) => return Ok(nat(0, true)),
+        BinaryOp::Multiply => a.0.saturating_mul(b.0),
+        BinaryOp::Add => a.0 + b.0,
+        BinaryOp::Subtract if b.1 => (a.0 - b.0).max(0),
+        _ => 0,
+    };
+    Ok(nat(u64::try_from(bound).map_err(|_| Undecided::Overflow)?, false))
+}

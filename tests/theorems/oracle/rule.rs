@@ -1,0 +1,107 @@
+//! The reduction rules, under the paper's names. Those that it does not have are named in its style.
+
+macro_rules! rules {
+    ($($(#[$docs:meta])* $name:ident,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Rule { $($(#[$docs])* $name,)* }
+
+        impl Rule {
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+        }
+    };
+}
+
+rules! {
+    /// β, also for `let`.
+    Beta,
+    /// β?
+    BetaUnknown,
+    /// β℧
+    BetaError,
+    /// A declaration is unfolded, or gathers its arguments.
+    Delta,
+    /// True and False, for every pattern.
+    Case,
+    /// If?
+    CaseUnknown,
+    /// If℧
+    CaseError,
+    /// A value reaches a branch that was left out.
+    CaseMissing,
+    /// Cast℧
+    CastError,
+    /// From℧ and To℧
+    CastErrorType,
+    /// `?` stays `?`.
+    CastUnknown,
+    /// UnkUnk
+    UnknownUnknown,
+    /// 𝔹𝔹, for every primitive type.
+    Base,
+    /// Type
+    Type,
+    /// To?
+    ToUnknown,
+    /// ?Π
+    UnknownPi,
+    /// ?Π is taken to the functions inside a value.
+    Blur,
+    /// A value or a type is too large for its level.
+    Level,
+    /// From?
+    FromUnknown,
+    /// ?℧, and a whole number out of range.
+    WrongTag,
+    /// tag℧
+    WrongHead,
+    /// ΠΠ
+    PiPi,
+    /// Eq
+    Eq,
+    /// Ctor
+    Ctor,
+    /// ⊓?L and ⊓?R
+    MeetUnknown,
+    /// ⊓℧L and ⊓℧R
+    MeetError,
+    /// ⊓Head℧
+    MeetHead,
+    /// ⊓λ
+    MeetLambda,
+    /// ⊓Π
+    MeetPi,
+    /// ⊓Eq
+    MeetEq,
+    /// ⊓Refl
+    MeetRefl,
+    /// The structural rules for the meet.
+    MeetParts,
+    /// J
+    J,
+    /// J where the sides are one precise value, so that nothing is cast.
+    JPrecise,
+    /// J℧
+    JError,
+    /// The η-law that makes `?` a proof, which gives J?.
+    EtaUnknown,
+    /// The η-laws by which ℧ inside a proof or a constructor spreads to the whole.
+    EtaError,
+    /// A constructor composes its children's evidence.
+    Compose,
+    /// A call meets imprecise arguments with the true indices of later ones.
+    Sharpen,
+    /// An operator gives what is certain.
+    Operator,
+    /// An operator on `?` finds operands that it does not accept.
+    WrongOperands,
+    /// Subtraction below zero, or division by zero.
+    Arithmetic,
+}
+
+impl Rule {
+    /// Whether it makes a ℧, rather than passing one on.
+    pub fn fails(self) -> bool {
+        use Rule::{Arithmetic, CaseMissing, MeetHead, WrongHead, WrongOperands, WrongTag};
+        matches!(self, CaseMissing | WrongTag | WrongHead | MeetHead | WrongOperands | Arithmetic)
+    }
+}
