@@ -9,7 +9,7 @@ use crate::edit;
 use crate::product::{self, Machine, Run};
 use crate::report::{Report, Verdict, Violation, guard, require};
 
-/// A program that is accepted, and how each of its entry points runs.
+/// A program that is accepted, and the runs of its entry points that pass every check.
 pub struct Original<'l> {
     loaded: &'l Loaded,
     runs: Vec<(Entry, Run)>,
@@ -44,7 +44,12 @@ impl<'l> Original<'l> {
         });
         let last = program.expression.iter().filter(|it| it.captures.is_empty());
         let entries = named.chain(last.map(|_| Entry { name: None, arguments: vec![] }));
-        Self { loaded, runs: entries.filter_map(|entry| entry.run(program).map(|run| (entry, run))).collect() }
+        Self {
+            loaded,
+            runs: entries
+                .filter_map(|entry| entry.run(program).filter(|run| run.failure.is_none()).map(|run| (entry, run)))
+                .collect(),
+        }
     }
 
     /// Tests both guarantees with the expression at `position` loosened, then `also` on the looser program.
@@ -82,15 +87,12 @@ impl<'l> Original<'l> {
 
     fn dynamically(&self, program: &Program, report: &mut Report) -> Verdict {
         for (entry, before) in &self.runs {
-            let property = "the dynamic gradual guarantee";
             let after = entry.run(program);
-            require(after.is_some() || before.failure.is_some(), property, || "it reaches a limit".into())?;
-            let Some(after) = after else { continue };
             report.count("runs of loosened programs");
-            let holds = before.value.is_below(&after.value) && (before.failure.is_some() || after.failure.is_none());
-            require(holds, property, || {
-                let failure = after.failure.as_ref().map(ToString::to_string);
-                format!("{:?} gave {:?}, and now {:?}, failing {failure:?}", entry.name, before.value, after.value)
+            let holds = after.as_ref().is_some_and(|it| it.failure.is_none() && before.value.is_below(&it.value));
+            require(holds, "the dynamic gradual guarantee", || {
+                let after = after.map(|it| (it.value, it.failure.as_ref().map(ToString::to_string)));
+                format!("{:?} gave {:?}, and now {after:?}", entry.name, before.value)
             })?;
         }
         Ok(())
