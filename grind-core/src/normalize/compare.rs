@@ -1,6 +1,6 @@
 //! Conversion and consistency, in one pass. With a [`Solver`] for metavariables, it is unification too.
 
-use std::collections::HashSet;
+use std::collections::BTreeMap;
 use std::ptr;
 
 use super::{Env, Normalizer, Val, Value};
@@ -64,8 +64,8 @@ pub(super) struct Comparison<'c, 'a> {
     match_depth: usize,
     /// The innermost parts that were found to differ.
     conflict: Option<(Val<'a>, Val<'a>)>,
-    /// Solutions that were found equal. They are shared, so comparing them again could take exponential time.
-    equal: HashSet<(MetaId, MetaId)>,
+    /// Solutions that were found to agree. They are shared, so comparing them again could take exponential time.
+    agreed: BTreeMap<(usize, usize), Outcome>,
 }
 
 /// What is left after comparing heads.
@@ -117,7 +117,7 @@ impl<'a> Normalizer<'a> {
 
 impl<'c, 'a> Comparison<'c, 'a> {
     fn new(n: &'c Normalizer<'a>, solver: &'c mut dyn Solver<'a>) -> Self {
-        Self { n, solver, speculative: false, match_depth: 0, conflict: None, equal: HashSet::new() }
+        Self { n, solver, speculative: false, match_depth: 0, conflict: None, agreed: BTreeMap::new() }
     }
 
     /// Runs a part of this comparison without solving anything.
@@ -136,11 +136,13 @@ impl<'c, 'a> Comparison<'c, 'a> {
 
     pub fn values(&mut self, mut left: Val<'a>, mut right: Val<'a>) -> Outcome {
         let solutions = match (left, right) {
-            (&Value::Meta(a, in_a), &Value::Meta(b, in_b)) if in_a.scope().and(in_b.scope()).is_some() => Some((a, b)),
+            (&Value::Meta(a, in_a), &Value::Meta(b, in_b)) if in_a.scope().and(in_b.scope()).is_some() => {
+                Some((a.0, b.0))
+            }
             _ => None,
         };
-        if solutions.is_some_and(|pair| self.equal.contains(&pair)) {
-            return Outcome::Equal;
+        if let Some(outcome) = solutions.and_then(|pair| self.agreed.get(&pair)) {
+            return *outcome;
         }
         let mut worst = Outcome::Equal;
         while self.n.descend() {
@@ -151,8 +153,8 @@ impl<'c, 'a> Comparison<'c, 'a> {
                 Rest::Done(outcome) | Rest::Last(outcome, ..) => {
                     if outcome == Outcome::Inconsistent {
                         self.conflict.get_or_insert((left, right));
-                    } else if worst.max(outcome) == Outcome::Equal {
-                        self.equal.extend(solutions);
+                    } else if worst.max(outcome) <= Outcome::Consistent {
+                        self.agreed.extend(solutions.map(|pair| (pair, worst.max(outcome))));
                     }
                     return worst.max(outcome);
                 }

@@ -25,6 +25,7 @@ impl<'a> Normalizer<'a> {
             Term::Primitive(primitive) => Value::Primitive(*primitive),
             Term::Pi(binder, body) => Value::Pi(Closure { env, binder, body }),
             Term::Lambda(binder, body) => Value::Lambda(Closure { env, binder, body }),
+            Term::Pending(Pending::Meta { id, .. }) if env.scope().is_some() => return self.meta_value(*id),
             Term::Pending(Pending::Meta { id, skip }) => Value::Meta(*id, env.skip(*skip)),
             Term::Pending(Pending::Instance { id, scope }) => {
                 Value::Meta(*id, scope.iter().fold(Env::EMPTY, |scope, term| self.push(scope, self.eval(env, term))))
@@ -33,7 +34,7 @@ impl<'a> Normalizer<'a> {
                 env,
                 term,
                 forced: Cell::new(None),
-                epoch: Cell::new(0),
+                time: Cell::new(0),
                 effects: Cell::default(),
                 gradual: Cell::new(None),
             }),
@@ -62,17 +63,21 @@ impl<'a> Normalizer<'a> {
 
     /// What a definition, a solution or a fact says that `value` is, without computing.
     pub fn unfold(&self, value: Val<'a>) -> Option<Val<'a>> {
-        let unfolded = match *value {
-            Value::Local(_, definition) => return Some(definition),
-            Value::Meta(id, env) => match self.solution(id, env) {
-                Some(solution) => return Some(solution),
-                None => None,
-            },
-            Value::Var(level, _) => self.facts.get().get(level),
-            _ => return None,
-        };
-        self.mark_volatile();
-        unfolded
+        match *value {
+            Value::Local(_, definition) => Some(definition),
+            Value::Meta(id, env) => {
+                let solution = self.solution(id, env);
+                if solution.is_none() {
+                    self.record(Effects::UNSOLVED);
+                }
+                solution
+            }
+            Value::Var(level, _) => {
+                self.record(Effects::FACTS);
+                self.facts.get().get(level)
+            }
+            _ => None,
+        }
     }
 
     /// Unfolds as far as it goes.
@@ -88,7 +93,7 @@ impl<'a> Normalizer<'a> {
         let value = self.peel(value);
         let Value::Thunk(thunk) = value else { return value };
         if let Some(forced) = thunk.forced.get()
-            && (!thunk.effects.get().volatile || thunk.epoch.get() == self.epoch.get())
+            && self.is_current(thunk.effects.get(), thunk.time.get())
         {
             self.record(thunk.effects.get());
             return forced;
@@ -96,7 +101,7 @@ impl<'a> Normalizer<'a> {
         let outer = self.effects.replace(Effects::default());
         let forced = self.finish(Step::Continue(thunk.env, thunk.term));
         thunk.forced.set(self.exhausted().is_none().then_some(forced));
-        thunk.epoch.set(self.epoch.get());
+        thunk.time.set(self.clock.get());
         thunk.effects.set(self.effects.get());
         self.record(outer);
         forced

@@ -57,10 +57,12 @@ impl<'a> Normalizer<'a> {
                 Some(solution) => self.descend() && self.any_in_term(env, solution.term, bound - skip, test),
                 None => test(Written::Value(self.meta_value(id))),
             },
-            Term::Pending(Pending::Meta { id, skip }) => {
+            Term::Pending(Pending::Meta { id, skip }) if env.scope().is_none() => {
                 test(Written::Value(self.alloc(Value::Meta(id, env.skip(skip - bound)))))
             }
-            Term::Pending(Pending::Instance { id, .. }) => test(Written::Value(self.meta_value(id))),
+            Term::Pending(Pending::Meta { id, .. } | Pending::Instance { id, .. }) => {
+                test(Written::Value(self.meta_value(id)))
+            }
             _ => test(Written::Term(term)),
         };
         term.for_each_child(&mut |child, under| found = found || self.any_in_term(env, child, bound + under, test));

@@ -45,7 +45,7 @@ impl<'a> Normalizer<'a> {
             Value::Int(number) => find(&[], &|it| whole(it).as_ref() == Some(number)),
             Value::Nat(sum) => self.choose_number(env, case, sum),
             // Without its `?` the proof might have been neutral.
-            Value::Refl { evidence: Some(_), .. } if self.facts.get().lenient => Choice::Unknown,
+            Value::Refl { evidence: Some(_), .. } if self.is_lenient() => Choice::Unknown,
             Value::Refl { .. } => find(&[], &|it| matches!(it, Pattern::Refl)),
             Value::Tagged { germ, value, .. } if self.is_whole(germ) => self.choose(env, case, self.force(value)),
             Value::Unknown(..) => Choice::Unknown,

@@ -56,13 +56,23 @@ impl<'a> Normalizer<'a> {
         let term = self.keep(term);
         let value = self.eval(self.meta(id).scope, term);
         self.metas.borrow_mut()[id.0].solution = Some(Solution { term, value, ground });
-        self.solutions.set(self.solutions.get() + 1);
-        self.next_epoch();
+        self.tick(&self.last_solved);
     }
 
-    /// How many metavariables have been solved, to tell whether anything moved.
-    pub fn solutions(&self) -> usize {
-        self.solutions.get()
+    /// When a metavariable was last solved, to tell whether anything has moved since.
+    pub fn last_solved(&self) -> u32 {
+        self.last_solved.get()
+    }
+
+    /// A value without the metavariables that only stand for another, so that solutions do not form chains.
+    pub fn shortcut(&self, mut value: Val<'a>) -> Val<'a> {
+        while let Value::Meta(id, env) = *value
+            && let Some(next @ (Value::Meta(..) | Value::Var(..) | Value::Local(..) | Value::Primitive(_))) =
+                self.solution(id, env)
+        {
+            value = next;
+        }
+        value
     }
 
     pub(super) fn solution(&self, id: MetaId, env: Env<'a>) -> Option<Val<'a>> {

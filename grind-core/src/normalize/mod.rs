@@ -107,23 +107,32 @@ pub(crate) struct Normalizer<'a> {
     exhausted: Cell<Option<Exhausted>>,
     /// What the reduction under way has depended on.
     effects: Cell<Effects>,
-    /// Changes whenever a stuck term may have come unstuck.
-    epoch: Cell<u32>,
+    /// Ticks whenever a stuck term may have come unstuck.
+    clock: Cell<u32>,
+    facts_changed: Cell<u32>,
+    last_solved: Cell<u32>,
     facts: Cell<Facts<'a>>,
     metas: RefCell<Vec<meta::Meta<'a>>>,
     universes: RefCell<Vec<Option<Universe>>>,
     constants: RefCell<HashMap<GlobalId, Val<'a>>>,
-    solutions: Cell<usize>,
     fresh_variables: Cell<usize>,
 }
 
-/// What a reduction depended on, kept with its result.
+/// What a reduction depended on, as a set of bits that is kept with its result.
 #[derive(Clone, Copy, Default)]
-struct Effects {
+struct Effects(u8);
+
+impl Effects {
     /// Something was approximated, so the result may be less precise than the term.
-    inexact: bool,
-    /// It met a variable or an unsolved metavariable, so the result holds for this epoch only.
-    volatile: bool,
+    const INEXACT: Self = Self(1);
+    /// It looked at what is known of a variable, so the result holds until that changes.
+    const FACTS: Self = Self(2);
+    /// It met an unsolved metavariable, so the result holds until one is solved.
+    const UNSOLVED: Self = Self(4);
+
+    fn has(self, effect: Self) -> bool {
+        self.0 & effect.0 != 0
+    }
 }
 
 impl<'a> Normalizer<'a> {
@@ -135,12 +144,13 @@ impl<'a> Normalizer<'a> {
             steps_left: Cell::new(steps),
             exhausted: Cell::new(None),
             effects: Cell::default(),
-            epoch: Cell::new(0),
+            clock: Cell::new(0),
+            facts_changed: Cell::new(0),
+            last_solved: Cell::new(0),
             facts: Cell::default(),
             metas: RefCell::default(),
             universes: RefCell::default(),
             constants: RefCell::default(),
-            solutions: Cell::new(0),
             fresh_variables: Cell::new(0),
         }
     }
@@ -180,34 +190,42 @@ impl<'a> Normalizer<'a> {
     /// Sets what is known of variables from here on.
     pub fn assume(&self, facts: Facts<'a>) {
         if !self.facts.replace(facts).is(facts) {
-            self.next_epoch();
+            self.tick(&self.facts_changed);
         }
+    }
+
+    fn is_lenient(&self) -> bool {
+        self.record(Effects::FACTS);
+        self.facts.get().lenient
     }
 
     /// Runs `job` and tells whether it approximated anything, without passing that on.
     pub fn watch<T>(&self, job: impl FnOnce() -> T) -> (T, bool) {
-        let before = self.effects.get();
-        self.effects.set(Effects { inexact: false, ..before });
+        let before = self.effects.take();
         let result = job();
-        let after = self.effects.get();
-        self.effects.set(Effects { inexact: before.inexact, ..after });
-        (result, after.inexact)
+        let during = self.effects.replace(before);
+        self.record(Effects(during.0 & !Effects::INEXACT.0));
+        (result, during.has(Effects::INEXACT))
     }
 
-    fn next_epoch(&self) {
-        self.epoch.set(self.epoch.get().wrapping_add(1));
+    /// Advances the clock, and sets `event` to the new time.
+    fn tick(&self, event: &Cell<u32>) {
+        self.clock.set(self.clock.get().saturating_add(1));
+        event.set(self.clock.get());
+    }
+
+    /// Whether a result that was reached at `time` still holds.
+    fn is_current(&self, effects: Effects, time: u32) -> bool {
+        !(effects.has(Effects::FACTS) && time < self.facts_changed.get()
+            || effects.has(Effects::UNSOLVED) && time < self.last_solved.get()
+            || time == u32::MAX)
     }
 
     fn record(&self, effects: Effects) {
-        let Effects { inexact, volatile } = self.effects.get();
-        self.effects.set(Effects { inexact: inexact || effects.inexact, volatile: volatile || effects.volatile });
+        self.effects.set(Effects(self.effects.get().0 | effects.0));
     }
 
     fn mark_inexact(&self) {
-        self.record(Effects { inexact: true, volatile: false });
-    }
-
-    fn mark_volatile(&self) {
-        self.record(Effects { inexact: false, volatile: true });
+        self.record(Effects::INEXACT);
     }
 }

@@ -181,8 +181,7 @@ impl<'a> Normalizer<'a> {
     fn stuck(&self, operator: Value<'a>, operands: &[Val<'a>], ty: impl Fn() -> Val<'a>) -> Val<'a> {
         let dynamic =
             matches!(operator, Value::Unary(_, Operands::Unknown, _) | Value::Binary(_, Operands::Unknown, ..));
-        self.mark_volatile();
-        if self.facts.get().lenient && (dynamic || operands.iter().any(|operand| self.is_gradual(operand))) {
+        if self.is_lenient() && (dynamic || operands.iter().any(|operand| self.is_gradual(operand))) {
             return self.approximated(ty());
         }
         self.alloc(operator)

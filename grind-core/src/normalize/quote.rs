@@ -83,7 +83,7 @@ impl<'a> Normalizer<'a> {
 
         let depth = meta.depth().0 + binders.len();
         let mut quoter = Quoter { depth, renamed, solving: Some(flexible.id), ..Quoter::new(self, shared) };
-        let body = quoter.value(value, 0);
+        let body = quoter.value(self.shortcut(value), 0);
         quoter.escape.map_or_else(|| Ok((Term::lambdas(&binders, body), quoter.ground && binders.is_empty())), Err)
     }
 }

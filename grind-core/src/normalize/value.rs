@@ -79,7 +79,8 @@ pub(crate) struct Thunk<'a> {
     pub env: Env<'a>,
     pub term: &'a Tm,
     pub(super) forced: Cell<Option<Val<'a>>>,
-    pub(super) epoch: Cell<u32>,
+    /// When it was forced.
+    pub(super) time: Cell<u32>,
     pub(super) effects: Cell<Effects>,
     /// The answer of `is_gradual`, once it is final.
     pub(super) gradual: Cell<Option<bool>>,

@@ -3,6 +3,8 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
+use indexmap::IndexSet;
+
 use super::size::{Change, Edge, calls};
 use crate::calculus::{GlobalId, Program, Span, Tm};
 
@@ -38,7 +40,8 @@ fn stalling_loop(edges: &[Edge]) -> Option<Edge> {
     edges.iter().for_each(|edge| from.entry(edge.caller).or_default().push(edge));
     let (mut seen, mut work) = (HashSet::new(), 0);
     // Shortest first, so that a call that stalls by itself is the one blamed.
-    let mut pending: VecDeque<_> = edges.iter().cloned().collect();
+    let starts = loop_heads(edges, &from);
+    let mut pending: VecDeque<_> = edges.iter().filter(|edge| starts.contains(&edge.caller)).cloned().collect();
     while let Some(path) = pending.pop_front() {
         if !seen.insert((path.caller, path.callee, path.changes.clone())) {
             continue;
@@ -56,6 +59,21 @@ fn stalling_loop(edges: &[Edge]) -> Option<Edge> {
         }
     }
     None
+}
+
+/// Functions that every loop passes through at least one of, so that only paths from these need a look.
+fn loop_heads(edges: &[Edge], from: &HashMap<GlobalId, Vec<&Edge>>) -> HashSet<GlobalId> {
+    let mut order = IndexSet::new();
+    for edge in edges {
+        let mut pending = vec![edge.caller];
+        while let Some(function) = pending.pop() {
+            if order.insert(function) {
+                pending.extend(from.get(&function).into_iter().flatten().map(|edge| edge.callee));
+            }
+        }
+    }
+    let goes_back = |edge: &&Edge| order.get_index_of(&edge.callee) <= order.get_index_of(&edge.caller);
+    edges.iter().filter(goes_back).map(|edge| edge.callee).collect()
 }
 
 fn compose(first: &Edge, second: &Edge) -> Edge {

@@ -104,11 +104,11 @@ impl<'a> Elaborator<'a> {
     /// Takes up the constraints from `first` on, until none of them moves.
     pub(super) fn retry(&mut self, first: usize) -> Result<()> {
         while self.problems.postponed.len() > first {
-            let epoch = self.n.solutions();
+            let before = self.n.last_solved();
             for constraint in self.problems.postponed.split_off(first) {
                 self.within(&constraint.scope.clone(), |this| this.resume(constraint))?;
             }
-            if self.n.solutions() == epoch {
+            if self.n.last_solved() == before {
                 break;
             }
         }
