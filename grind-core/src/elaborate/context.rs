@@ -1,8 +1,9 @@
 //! The state of elaborating one item: the variables in scope, and the work that is put off.
 
-use std::collections::HashMap;
 use std::iter;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::describe::Noted;
 use super::error::{Fault, Result};
@@ -21,7 +22,7 @@ pub struct Elaborator<'a> {
     pub problems: Problems<'a>,
     pub noted: Vec<Noted<'a>>,
     /// What each local name stands for, innermost last.
-    names: HashMap<Name, Vec<Local<'a>>>,
+    names: FxHashMap<Name, Vec<Local<'a>>>,
     /// The names in the order that they were bound, to unbind them by.
     trail: Vec<Name>,
 }
@@ -64,7 +65,7 @@ impl<'a> Elaborator<'a> {
     pub fn new(n: &'a Normalizer<'a>, session: &'a Session<'a>, module: usize) -> Self {
         let scope = Scope { env: Env::EMPTY, facts: Facts::default(), loose: None, innermost: None };
         let (problems, noted) = (Problems::default(), Vec::new());
-        Self { n, session, module, scope, problems, noted, names: HashMap::new(), trail: Vec::new() }
+        Self { n, session, module, scope, problems, noted, names: FxHashMap::default(), trail: Vec::new() }
     }
 
     /// Runs `job`, then forgets what it bound and learnt.
@@ -126,6 +127,11 @@ impl<'a> Elaborator<'a> {
     pub fn bind_term(&mut self, name: &Name, ty: Tm) -> Binder {
         self.bind(name, self.eval(&ty));
         Binder { name: name.clone(), ty }
+    }
+
+    /// A name for a variable that the user left unnamed, which does not take one of theirs from them in messages.
+    pub fn unwritten(&self, name: &Name) -> Name {
+        if self.local(name).is_some() { format!("{name}'").into() } else { name.clone() }
     }
 
     /// The variable that was added last.

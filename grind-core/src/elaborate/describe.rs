@@ -3,11 +3,14 @@
 use super::context::{Elaborator, Scope};
 use super::error::{Comparison, Reason};
 use super::{Obligation, ObligationKind};
-use crate::calculus::{GlobalKind, Primitive, Span, Tm, print};
-use crate::normalize::{Val, Value};
+use crate::calculus::{GlobalKind, Primitive, Span, Term, Tm, print};
+use crate::normalize::{Sum, Val, Value};
 
 /// How many steps it is worth to print a type more simply.
 const SIMPLIFYING_STEPS: u64 = 20_000;
+
+/// How many variables an obligation lists.
+const LISTED_VARIABLES: usize = 64;
 
 /// An obligation whose types may still hold metavariables.
 pub struct Noted<'a> {
@@ -50,25 +53,34 @@ impl<'a> Elaborator<'a> {
     pub fn describe(&self, found: Val<'a>, expected: Val<'a>, conflict: Option<(Val<'a>, Val<'a>)>) -> Comparison {
         let n = self.n;
         let (a, b) = conflict.unwrap_or((found, expected));
-        let is_open = |value: Val<'a>| match value {
-            Value::Nat(sum) => !sum.terms.is_empty(),
-            _ => value.is_neutral(),
-        };
+
         let reason = match (n.force(a), n.force(b)) {
             _ if n.holds_error(found) || n.holds_error(expected) => Reason::Failed,
             (Value::Meta(..), _) | (_, Value::Meta(..)) => Reason::NotInferable,
             (Value::Universe(_), Value::Universe(_)) => Reason::Level,
+            (_, Value::Universe(_)) if std::ptr::eq(b, expected) => Reason::NotAType,
             (Value::Primitive(Primitive::Nat | Primitive::Int), Value::Primitive(Primitive::Float)) => {
                 Reason::WholeForFloat
             }
             (Value::Pi(_), _) if std::ptr::eq(a, found) => Reason::MissingArguments,
-            (a, b) if is_open(a) || is_open(b) => Reason::Unproved,
+            (a, b) if self.might_be_equal(a, b) => Reason::Unproved,
             _ => Reason::Different,
         };
         let (expected, found) = (self.show(expected), self.show(found));
         let parts = self.show_normal(b).zip(self.show_normal(a));
         let parts = parts.filter(|(b, a)| (b, a) != (&expected, &found) && a != b && reason != Reason::NotInferable);
         Comparison { expected, found, parts, reason }
+    }
+
+    /// Whether two forced values that differ could be equal for some values of their variables.
+    fn might_be_equal(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        let is_variable = |value: Val<'a>| value.is_neutral() && self.n.flexible(value).is_none();
+        if !matches!(left, Value::Nat(_)) && !matches!(right, Value::Nat(_)) {
+            return is_variable(left) || is_variable(right);
+        }
+        let (mut left, mut right) = (Sum::of(left), Sum::of(right));
+        self.n.cancel_precise(&mut left, &mut right);
+        !left.is_below(&right) && !right.is_below(&left) && left.atoms().chain(right.atoms()).any(is_variable)
     }
 
     /// Records something that is left to run time. `from` is a cast's source type.
@@ -78,14 +90,27 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    /// The innermost named variables with their types and what is learnt of them, outermost first.
+    fn describe_scope(&self) -> Vec<(String, String)> {
+        let variables = self.scope.variables().zip(self.scope.env.values()).enumerate();
+        let named =
+            variables.filter(|(_, (variable, _))| !matches!(&*variable.name, "_" | "()")).take(LISTED_VARIABLES);
+        let described = named.map(|(index, (variable, value))| {
+            let fact = self.n.unfold(value).filter(|_| matches!(value, Value::Var(..)));
+            let learnt = fact.map_or_else(String::new, |fact| format!(" = {}", self.show(fact)));
+            (self.print(&Term::var(index)), self.show(variable.ty) + &learnt)
+        });
+        let mut scope: Vec<_> = described.collect();
+        scope.reverse();
+        scope
+    }
+
     /// What was noted, once every metavariable is solved.
     pub fn obligations(&mut self, item: Span) -> Vec<Obligation> {
         let noted = std::mem::take(&mut self.noted);
         let describe = |noted: Noted<'a>| {
             self.within(&noted.scope, |this| {
-                let named = this.scope.variables().filter(|variable| !matches!(&*variable.name, "_" | "()"));
-                let mut scope: Vec<_> = named.map(|it| (it.name.to_string(), this.show(it.ty))).collect();
-                scope.reverse();
+                let scope = this.describe_scope();
                 let kind = noted.from.map_or(noted.kind, |from| ObligationKind::Cast { from: this.show(from) });
                 Obligation { kind, span: noted.span, item, goal: this.show(noted.goal), scope }
             })

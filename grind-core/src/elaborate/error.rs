@@ -9,6 +9,8 @@ pub type Result<T> = std::result::Result<T, Box<Error>>;
 pub struct Error {
     pub span: Span,
     pub fault: Fault,
+    /// It is under `#[deny(unknown)]`, where `?` is no way out.
+    pub denied: bool,
 }
 
 #[derive(Debug)]
@@ -17,12 +19,16 @@ pub enum Fault {
     Consequence,
     /// Nothing has this name. `what` is the kind of thing that was looked for.
     UnknownName { what: &'static str, name: Name, suggestion: Option<Name> },
+    /// An item of an imported file that is not `pub`.
+    Private { name: Name, declared: Span },
+    /// `Type::Name` where the type has only these constructors.
+    UnknownConstructor { name: Name, ty: Name, constructors: Vec<Name> },
     /// A capitalised name in a pattern that is no constructor.
     UnknownPattern { name: Name, suggestion: Option<Name> },
     /// A bare constructor name that these types share.
     AmbiguousConstructor { name: Name, types: Vec<Name> },
     /// A name that two imports give different meanings.
-    AmbiguousImport { name: Name },
+    AmbiguousImport { name: Name, definitions: [Span; 2] },
     /// A name that is declared or bound twice.
     Duplicate { name: Name, first: Span },
     /// These items need each other's types, or a data type needs what is defined from it.
@@ -93,6 +99,8 @@ pub enum Reason {
     Different,
     /// The parts hang on variables, so they may be equal at run time.
     Unproved,
+    /// A value stands where a type belongs.
+    NotAType,
     /// They differ in a universe level.
     Level,
     /// A number literal without a decimal point stands for a `Float`.
@@ -118,6 +126,6 @@ pub enum Place {
 
 impl Fault {
     pub fn at(self, span: Span) -> Box<Error> {
-        Box::new(Error { span, fault: self })
+        Box::new(Error { span, fault: self, denied: false })
     }
 }

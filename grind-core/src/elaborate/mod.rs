@@ -48,7 +48,7 @@ pub struct Obligation {
     pub item: Span,
     /// The type that is wanted.
     pub goal: String,
-    /// The variables in scope with their types, outermost first.
+    /// The variables in scope, outermost first, each with its type and what branches have learnt of it.
     pub scope: Vec<(String, String)>,
 }
 
@@ -64,7 +64,7 @@ pub enum ObligationKind {
     MissingBranches(Vec<String>),
     /// Recursion that is not proved to end.
     Termination,
-    /// The claim that an `extern` function's result has the goal type.
+    /// The claim that an `extern` function has the goal type.
     Extern,
 }
 

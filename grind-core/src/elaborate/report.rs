@@ -5,14 +5,35 @@ use crate::calculus::Name;
 use crate::normalize::Exhausted;
 use crate::syntax::Diagnostic;
 
+const LEVELS: &str = "each type is in exactly one universe, and `Type(k)` is in `Type(k + 1)`";
+
 impl Error {
     /// `None` for an error that only follows from another.
     pub fn report(self) -> Option<Diagnostic> {
+        let denied = self.denied;
+        let mut diagnostic = self.diagnostic()?;
+        diagnostic.help.retain(|help| !(denied && (help.contains("?`") || help.contains("(?)"))));
+        Some(diagnostic)
+    }
+
+    fn diagnostic(self) -> Option<Diagnostic> {
         let error = |message: String| Diagnostic::new(self.span, message);
         Some(match self.fault {
             Fault::Consequence => return None,
             Fault::UnknownName { what, name, suggestion } => {
                 suggest(error(format!("cannot find {what} `{name}`")).label("not found"), suggestion)
+            }
+            Fault::Private { name, declared } => {
+                error(format!("`{name}` is private to its file")).related(declared, "add `pub` to this item")
+            }
+            Fault::UnknownConstructor { name, ty, constructors } => {
+                let error = error(format!("`{ty}` has no constructor `{name}`")).label("not found");
+                match closest(&name, constructors.iter()) {
+                    None if (1..=8).contains(&constructors.len()) => {
+                        error.note(format!("it has {}", list(constructors.iter(), "and")))
+                    }
+                    suggestion => suggest(error, suggestion),
+                }
             }
             Fault::UnknownPattern { name, suggestion } => {
                 suggest(error(format!("cannot find constructor `{name}`")).label("not found"), suggestion)
@@ -20,9 +41,9 @@ impl Error {
             }
             Fault::AmbiguousConstructor { name, types } => error(format!("constructor `{name}` is ambiguous"))
                 .help(format!("write {}", list(types.iter().map(|ty| format!("{ty}::{name}")), "or"))),
-            Fault::AmbiguousImport { name } => {
-                error(format!("`{name}` is ambiguous")).label("more than one imported file defines it")
-            }
+            Fault::AmbiguousImport { name, definitions: [first, second] } => error(format!("`{name}` is ambiguous"))
+                .related(first, "it is imported from here")
+                .related(second, "and from here"),
             Fault::Duplicate { name, first } => {
                 error(format!("`{name}` is declared twice")).label("declared again here").related(first, "first here")
             }
@@ -31,6 +52,14 @@ impl Error {
                 _ => format!("{} are defined in terms of each other", list(names.iter(), "and")),
             })
             .note("functions may call each other and data types may hold each other, but no other cycle has a meaning"),
+            Fault::Mismatch(Comparison { found, reason: Reason::NotAType, .. }) => {
+                error("mismatched types".into()).label(format!("expected a type, found a value of type `{found}`"))
+            }
+            Fault::Mismatch(Comparison { expected, found, parts: None, reason: Reason::Level }) => {
+                error("mismatched universes".into())
+                    .label(format!("expected a type in `{expected}`, found one in `{found}`"))
+                    .note(LEVELS)
+            }
             Fault::Mismatch(comparison) => {
                 let label = format!("expected `{}`, found `{}`", comparison.expected, comparison.found);
                 let help = "to have this tested at run time instead, cast the value: `value as ?`";
@@ -53,13 +82,22 @@ impl Error {
             }
             Fault::Unsolved { what } => error(format!("cannot infer {what}"))
                 .label("nothing here determines it")
-                .help("state it with `::<..>` or a type annotation, or write `?`"),
+                .help("state it with `::<..>` or a type annotation"),
             Fault::WrongUniverse { ty, found, expected } => error("mismatched universes".into())
                 .label(format!("expected a type in `{}`, found `{ty}`", universe(expected)))
                 .note(format!("`{ty}` is in `{}`, and universes are not cumulative", universe(found))),
             Fault::BadLevel => error("a universe level must be one numeral below 65536".into()),
             Fault::OutOfRange { ty } => error(format!("literal out of range for `{ty}`")),
-            Fault::Operator { symbol, ty } => error(format!("cannot apply `{symbol}` to `{ty}`")),
+            Fault::Operator { symbol, ty } => {
+                let error = error(format!("cannot apply `{symbol}` to `{ty}`"));
+                match (symbol, ty.as_str()) {
+                    ("==" | "!=", _) => {
+                        error.help("only numbers, `Bool` and `Str` compare; use `match`, or `===` for a type")
+                    }
+                    ("-", "Nat") => error.help("convert it to an `Int` with `to_int`"),
+                    _ => error,
+                }
+            }
             Fault::NotAStruct { name } => error(format!("`{name}` is not a struct")),
             Fault::NoField { name, ty, suggestion } => {
                 suggest(error(format!("no field `{name}` on type `{ty}`")).label("unknown field"), suggestion)
@@ -84,7 +122,7 @@ impl Error {
                 };
                 let (message, help) = match in_let {
                     true => ("refutable pattern in `let`", "use `match`, with a branch for each"),
-                    false => ("non-exhaustive patterns", "add a branch for each; its body may be `?` for now"),
+                    false => ("non-exhaustive patterns", "add a branch for each"),
                 };
                 error(format!("{message}: {missing} not covered")).help(help)
             }
@@ -138,14 +176,14 @@ fn explain(mut error: Diagnostic, comparison: Comparison, leave_to_run_time: &st
         });
     }
     match comparison.reason {
-        Reason::Different => error,
+        Reason::Different | Reason::NotAType => error,
         Reason::Unproved => error.help(leave_to_run_time),
-        Reason::Level => error.note("each type is in exactly one universe: `Type(k)` is in `Type(k + 1)`"),
+        Reason::Level => error.note(LEVELS),
         Reason::WholeForFloat => error.help("write a `Float` with a decimal point, or convert with `to_float`"),
         Reason::MissingArguments => error.help("this is a function: an argument may be missing"),
         Reason::NotInferable => error
             .note("an inferred type cannot mention itself, or a variable that is bound further in")
-            .help("state the type, with `?` for what depends on such a variable"),
+            .help("state the type"),
         Reason::Failed => error.note("a cast inside fails, and the error value `℧` is consistent with nothing"),
     }
 }

@@ -90,7 +90,11 @@ impl<'a> Normalizer<'a> {
 
     /// Whether two values are convertible as they stand.
     pub fn same(&self, left: Val<'a>, right: Val<'a>) -> bool {
-        ptr::eq(left, right) || self.compare(&mut Rigid, left, right).0 == Outcome::Equal
+        match (self.peel(left), self.peel(right)) {
+            (Value::Var(a, _), Value::Var(b, _)) => a == b,
+            (Value::Primitive(a), Value::Primitive(b)) => a == b,
+            (a, b) => ptr::eq(a, b) || self.compare(&mut Rigid, left, right).0 == Outcome::Equal,
+        }
     }
 
     /// The global that a value is written as a call of.
@@ -231,6 +235,8 @@ impl<'c, 'a> Comparison<'c, 'a> {
     /// Offers each side that is a metavariable to the solver. A side is its head and the value as it was given.
     fn assign(&mut self, left: (Val<'a>, Val<'a>), right: (Val<'a>, Val<'a>)) -> Option<Outcome> {
         let n = self.n;
+        let may_be_flexible = |head| matches!(head, &Value::Meta(..) | &Value::Apply(..));
+        (may_be_flexible(left.0) || may_be_flexible(right.0)).then_some(())?;
         let (first, second) = match (n.flexible(left.0), n.flexible(right.0)) {
             (None, None) => return None,
             (Some(a), Some(b)) if a.id == b.id => {
@@ -357,7 +363,10 @@ impl<'c, 'a> Comparison<'c, 'a> {
             (&Value::Binary(f, of, a, b), &Value::Binary(g, _, c, d)) if f == g => {
                 let swapped = (f, of) == (BinaryOp::Equal, Operands::Known(Primitive::Nat))
                     && self.rigidly(false, |it| it.all([(a, d), (b, c)])) <= Outcome::Consistent;
-                self.slices(&[a, b], &if swapped { [d, c] } else { [c, d] })
+                let outcome = self.all(if swapped { [(a, d), (b, c)] } else { [(a, c), (b, d)] });
+                // Operands that differ do not make the results differ, so they are not worth showing.
+                self.conflict = None;
+                Rest::Done(outcome)
             }
             (Value::Call { id: f, arguments: a, stuck: x }, Value::Call { id: g, arguments: b, stuck: y }) => {
                 let by_name = if f == g { self.all(a.values().zip(b.values())) } else { Outcome::Inconsistent };

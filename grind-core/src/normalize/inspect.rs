@@ -1,7 +1,8 @@
 //! What a value holds: searched as it was written, which is cheap, or in its normal form.
 
-use std::collections::HashSet;
 use std::ptr;
+
+use rustc_hash::FxHashSet;
 
 use super::{Env, Normalizer, Val, Value};
 use crate::calculus::{Definition, Index, MetaId, Pending, Recursion, Term, Tm};
@@ -71,7 +72,7 @@ impl<'a> Normalizer<'a> {
 
     /// Whether `test` holds of any part of a value as it was written. It answers `None` to have a part searched.
     pub fn any_written(&self, value: Val<'a>, test: &mut dyn FnMut(Written<'a>) -> Option<bool>) -> bool {
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         let mut pending = vec![value];
         while let Some(value) = pending.pop() {
             let found = test(Written::Value(value)).unwrap_or_else(|| {
@@ -162,7 +163,7 @@ impl<'a> Normalizer<'a> {
     /// Whether `test` holds of a part of the normal form, outside the branches of stuck matches. `enter` says
     /// whether a part, before it is forced, is worth the search.
     pub fn any_normal(&self, value: Val<'a>, enter: &dyn Fn(Val<'a>) -> bool, test: &dyn Fn(Val<'a>) -> bool) -> bool {
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         let mut pending = vec![value];
         let search = || {
             while let Some(value) = pending.pop().filter(|_| self.spend(1)) {

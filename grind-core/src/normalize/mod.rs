@@ -31,7 +31,8 @@ mod template;
 mod value;
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+
+use rustc_hash::FxHashMap;
 
 pub(crate) use compare::{Flexible, Outcome, Rigid, Solver};
 pub(crate) use inspect::Written;
@@ -114,7 +115,7 @@ pub(crate) struct Normalizer<'a> {
     facts: Cell<Facts<'a>>,
     metas: RefCell<Vec<meta::Meta<'a>>>,
     universes: RefCell<Vec<Option<Universe>>>,
-    constants: RefCell<HashMap<GlobalId, Val<'a>>>,
+    constants: RefCell<FxHashMap<GlobalId, Val<'a>>>,
     fresh_variables: Cell<usize>,
 }
 

@@ -1,7 +1,8 @@
 //! From values back to terms, without reducing: a thunk comes back as it was written, so its meaning stays exact.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, ToPrimitive, Zero};
@@ -38,8 +39,8 @@ struct Quoter<'q, 'a> {
     /// No unsolved metavariable was met.
     ground: bool,
     /// Solved metavariables from inner scopes, and their copies in the result's, which keep them shared.
-    lowered: HashMap<MetaId, MetaId>,
-    searched: HashSet<MetaId>,
+    lowered: FxHashMap<MetaId, MetaId>,
+    searched: FxHashSet<MetaId>,
 }
 
 impl<'a> Normalizer<'a> {
@@ -98,8 +99,8 @@ impl<'q, 'a> Quoter<'q, 'a> {
             solving: None,
             escape: None,
             ground: true,
-            lowered: HashMap::new(),
-            searched: HashSet::new(),
+            lowered: FxHashMap::default(),
+            searched: FxHashSet::default(),
         }
     }
 

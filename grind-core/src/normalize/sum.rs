@@ -161,7 +161,7 @@ impl<'a> Normalizer<'a> {
     }
 
     fn add_term(&self, sum: &mut Sum<'a>, term: Monomial<'a>) {
-        if self.spend(sum.terms.len()) {
+        if self.spend(sum.terms.len() * term.atoms.len()) {
             match sum.terms.iter_mut().find(|other| same_atoms(other, &term, &|a, b| self.same(a, b))) {
                 Some(other) => other.coefficient += term.coefficient,
                 None => sum.terms.push(term),

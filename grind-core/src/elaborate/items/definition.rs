@@ -192,7 +192,11 @@ impl Session<'_> {
             Some(Verdict::UpToUnknown) => Recursion::General,
             Some(Verdict::Loop { caller, call }) => {
                 let Declaration { name, span, .. } = self.program[caller].declaration.clone();
-                self.errors.push(*Fault::NonTerminating { name, declared: span }.at(call.unwrap_or(span)));
+                let fault = match self.program[caller].kind {
+                    GlobalKind::Function => Fault::NonTerminating { name, declared: span },
+                    _ => Fault::Cycle { names: vec![name] },
+                };
+                self.fail(items[0], *fault.at(call.unwrap_or(span)));
                 return group.into_iter().for_each(|(item, ..)| self.give_up_on(item));
             }
         };

@@ -10,10 +10,7 @@ use crate::syntax::tree::Module;
 
 /// Reports what is denied. Gives, for each of `uses`, whether it rests on anything unproved.
 pub fn enforce(modules: &[Module], names: &Names, uses: &[Uses], errors: &mut Vec<Error>) -> Vec<bool> {
-    let attribute = |number: usize| match names.items.get(number) {
-        Some((module, item)) => item.attributes.deny_unknown.or(modules[*module].deny_unknown),
-        None => modules.last()?.deny_unknown,
-    };
+    let attribute = |number| attribute(modules, names, number);
     // A denying item answers for its own `?`, so its users are not blamed for it as well.
     let culprits = spread(uses, &|number| attribute(number).is_none());
     for (number, own) in uses.iter().enumerate() {
@@ -28,6 +25,14 @@ pub fn enforce(modules: &[Module], names: &Names, uses: &[Uses], errors: &mut Ve
         errors.extend(direct.or(indirect).map(|error| *error));
     }
     spread(uses, &|_| true).iter().map(Option::is_some).collect()
+}
+
+/// The `deny(unknown)` that an item, or the final expression, is under.
+pub fn attribute(modules: &[Module], names: &Names, number: usize) -> Option<Span> {
+    match names.items.get(number) {
+        Some((module, item)) => item.attributes.deny_unknown.or(modules[*module].deny_unknown),
+        None => modules.last()?.deny_unknown,
+    }
 }
 
 /// For each item, the nearest unproved thing that it reaches through the items that `pass` it on.

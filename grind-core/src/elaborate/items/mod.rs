@@ -12,7 +12,7 @@ mod size;
 mod termination;
 mod uses;
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 pub use data::Former;
 use names::Names;
@@ -110,7 +110,7 @@ impl<'m> Session<'m> {
         self.errors.sort_by_key(|error| error.span);
         self.obligations.sort_by_key(|obligation| obligation.span);
         // An arm is elaborated once for each case that it covers.
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         self.obligations.retain(|it| seen.insert((it.span, std::mem::discriminant(&it.kind))));
         let mut errors: Vec<_> = self.errors.into_iter().filter_map(Error::report).collect();
         errors.dedup();
@@ -156,6 +156,10 @@ impl<'m> Session<'m> {
         let names = items.iter().take(8).map(|item| self.item(*item).name.name.clone()).collect();
         self.errors.push(*Fault::Cycle { names }.at(self.item(items[0]).name.span));
         items.into_iter().for_each(|item| self.give_up_on(item));
+    }
+
+    fn fail(&mut self, number: usize, error: Error) {
+        self.errors.push(Error { denied: deny::attribute(self.modules, &self.names, number).is_some(), ..error });
     }
 
     /// Marks as much of an item broken as is not finished.
@@ -215,11 +219,14 @@ impl<'m> Session<'m> {
         match (result, exhausted) {
             (_, Some(exhausted)) => {
                 self.limit_errors += 1;
-                self.errors.push(*Fault::Limit { name: owner.name.name.clone(), exhausted, steps }.at(owner.name.span));
+                self.fail(
+                    owner.number,
+                    *Fault::Limit { name: owner.name.name.clone(), exhausted, steps }.at(owner.name.span),
+                );
                 None
             }
             (Err(error), None) => {
-                self.errors.push(*error);
+                self.fail(owner.number, *error);
                 None
             }
             (Ok((result, obligations)), None) => {

@@ -1,8 +1,7 @@
 //! Top-level names: a module's own hide those that it imports, which hide the prelude's.
 
-use std::collections::HashMap;
-
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use crate::calculus::Name;
 use crate::elaborate::error::{Error, Fault, Result};
@@ -15,13 +14,14 @@ pub struct Names<'m> {
     pub items: Vec<(usize, &'m Item)>,
     spaces: Vec<Namespace>,
     prelude: Layer,
-    structs_by_field: HashMap<Name, Vec<usize>>,
+    structs_by_field: FxHashMap<Name, Vec<usize>>,
 }
 
 #[derive(Default)]
 struct Namespace {
     own: Layer,
     imported: Layer,
+    imports: Vec<usize>,
     exported: IndexSet<usize>,
     /// An import failed, so an unknown name may be no mistake.
     incomplete: bool,
@@ -29,8 +29,8 @@ struct Namespace {
 
 #[derive(Default)]
 struct Layer {
-    items: HashMap<Name, Vec<usize>>,
-    variants: HashMap<Name, Vec<Variant>>,
+    items: FxHashMap<Name, Vec<usize>>,
+    variants: FxHashMap<Name, Vec<Variant>>,
 }
 
 /// A constructor, by its data type's item and its position there.
@@ -73,13 +73,18 @@ fn constructors(item: &Item) -> impl Iterator<Item = &Ident> {
 
 impl<'m> Names<'m> {
     pub fn new(modules: &'m [Module], errors: &mut Vec<Error>) -> Self {
-        let mut names =
-            Self { items: Vec::new(), spaces: Vec::new(), prelude: Layer::default(), structs_by_field: HashMap::new() };
+        let mut names = Self {
+            items: Vec::new(),
+            spaces: Vec::new(),
+            prelude: Layer::default(),
+            structs_by_field: FxHashMap::default(),
+        };
         for (position, module) in modules.iter().enumerate() {
             let mut space = Namespace::default();
             let mut imported = IndexSet::new();
             for import in &module.imports {
                 let source = import.module.map(|module| &names.spaces[module]);
+                space.imports.extend(import.module);
                 space.incomplete |= source.is_none_or(|source| source.incomplete);
                 imported.extend(source.iter().flat_map(|source| &source.exported).copied());
                 space.exported.extend(source.iter().filter(|_| import.public).flat_map(|source| &source.exported));
@@ -144,23 +149,26 @@ impl<'m> Names<'m> {
 
     fn item(&self, module: usize, name: &Ident) -> Result<Option<usize>> {
         match self.layers(module).iter().find_map(|layer| layer.items.get(&name.name)).map(Vec::as_slice) {
-            Some([_, _, ..]) => Err(Fault::AmbiguousImport { name: name.name.clone() }.at(name.span)),
+            Some(&[first, second, ..]) => {
+                let definitions = [first, second].map(|item| self.items[item].1.name.span);
+                Err(Fault::AmbiguousImport { name: name.name.clone(), definitions }.at(name.span))
+            }
             found => Ok(found.map(|items| items[0])),
         }
     }
 
     fn qualified(&self, module: usize, qualifier: &Ident, name: &Ident) -> Result<Meaning> {
-        let unknown = |what, name: &Ident, suggestion| {
-            Fault::UnknownName { what, name: name.name.clone(), suggestion }.at(name.span)
-        };
         let Some(item) = self.item(module, qualifier)? else {
-            let error = || unknown("data type", qualifier, closest(&qualifier.name, self.visible(module)));
+            let error = || self.unknown(module, "data type", qualifier, std::iter::empty());
             return if self.is_incomplete(module) { Ok(Meaning::default()) } else { Err(error()) };
         };
         let declared = || constructors(self.items[item].1).map(|constructor| &constructor.name);
         let is_broken = matches!(self.items[item].1.kind, ItemKind::Broken { .. });
         let index = declared().position(|it| *it == name.name).or(is_broken.then_some(0));
-        let index = index.ok_or_else(|| unknown("constructor", name, closest(&name.name, declared())))?;
+        let index = index.ok_or_else(|| {
+            let (ty, constructors) = (qualifier.name.clone(), declared().cloned().collect());
+            Fault::UnknownConstructor { name: name.name.clone(), ty, constructors }.at(name.span)
+        })?;
         Ok(Meaning { variant: Some(Ok(Variant { item, index })), ..Meaning::default() })
     }
 
@@ -170,7 +178,24 @@ impl<'m> Names<'m> {
             && !self.layers(module).iter().any(|it| it.variants.contains_key(&name.name))
     }
 
-    pub fn visible(&self, module: usize) -> impl Iterator<Item = &Name> {
+    /// The error for a name that nothing has. `others` are the names in scope beside the top-level ones.
+    pub fn unknown<'n>(
+        &'n self,
+        module: usize,
+        what: &'static str,
+        ident: &Ident,
+        others: impl Iterator<Item = &'n Name>,
+    ) -> Box<Error> {
+        let name = ident.name.clone();
+        let imports = self.spaces[module].imports.iter();
+        match imports.filter_map(|import| self.spaces[*import].own.items.get(&name)).next() {
+            Some(private) => Fault::Private { name, declared: self.items[private[0]].1.name.span },
+            None => Fault::UnknownName { what, suggestion: closest(&name, others.chain(self.visible(module))), name },
+        }
+        .at(ident.span)
+    }
+
+    fn visible(&self, module: usize) -> impl Iterator<Item = &Name> {
         self.layers(module).into_iter().flat_map(|layer| layer.items.keys()).chain(self.visible_constructors(module))
     }
 
@@ -210,7 +235,7 @@ impl<'m> Names<'m> {
 
 /// Fails on a name that stands twice.
 pub fn distinct<'i>(names: impl IntoIterator<Item = &'i Ident>) -> Result<()> {
-    let mut seen = HashMap::new();
+    let mut seen = FxHashMap::default();
     for Ident { name, span } in names.into_iter().filter(|ident| &*ident.name != "_") {
         if let Some(first) = seen.insert(name, *span) {
             return Err(Fault::Duplicate { name: name.clone(), first }.at(*span));

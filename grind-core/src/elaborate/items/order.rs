@@ -3,7 +3,7 @@
 //! An item has two parts, its head and its body. Naming a data type needs only its head, which is what lets data types
 //! hold each other; everything else needs the body too, so that it can unfold.
 
-use std::collections::{HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::uses::{Need, Uses};
 
@@ -50,7 +50,7 @@ pub fn order(roots: impl Iterator<Item = usize>, uses: &[Uses], is_data: &dyn Fn
         if !group.cyclic {
             return vec![group];
         }
-        let members: HashSet<_> = group.parts.iter().copied().collect();
+        let members: FxHashSet<_> = group.parts.iter().copied().collect();
         components(group.parts.into_iter(), &|part| {
             edges(part, false).into_iter().filter(|it| members.contains(it)).collect()
         })
@@ -67,7 +67,7 @@ fn components(roots: impl Iterator<Item = Part>, edges: &dyn Fn(Part) -> Vec<Par
         cyclic: bool,
     }
     // Each visited part's position in `open`, or `None` once its component is complete.
-    let mut positions: HashMap<Part, Option<usize>> = HashMap::new();
+    let mut positions: FxHashMap<Part, Option<usize>> = FxHashMap::default();
     let (mut open, mut frames, mut knots) = (Vec::new(), Vec::<Frame>::new(), Vec::new());
     let mut roots = roots.fuse();
     loop {

@@ -1,6 +1,6 @@
 //! Strict positivity, on approximate normal forms: through aliases, mutual types and other types' parameters.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use super::{Session, State};
 use crate::calculus::{DataId, DataState, Definition, GlobalId, GlobalKind, Span, Term};
@@ -19,7 +19,7 @@ enum Target<'t, 'a> {
 struct Positivity<'p, 'a> {
     n: &'p Normalizer<'a>,
     /// Parameters that are being checked or have passed. One failure ends the whole check, so this may assume.
-    assumed: HashSet<(DataId, usize)>,
+    assumed: FxHashSet<(DataId, usize)>,
 }
 
 impl Session<'_> {
@@ -34,7 +34,7 @@ impl Session<'_> {
                 continue;
             }
             self.attempt(item, |elaborator, _| {
-                let mut check = Positivity { n: elaborator.n, assumed: HashSet::new() };
+                let mut check = Positivity { n: elaborator.n, assumed: FxHashSet::default() };
                 let data = &check.n.program[id].declaration.name;
                 let result = check.constructors(id, &check.parameters(id), Target::Group(&group, &globals));
                 result.map_err(|(span, place)| Fault::NotPositive { data: data.clone(), place }.at(span))

@@ -2,9 +2,11 @@
 //!
 //! A number's size is itself, a constructor is larger than each field, and a function is as large as its results.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
-use crate::calculus::{BinaryOp, ConstructorId, GlobalId, Literal, Match, Pattern, Program, Span, Term, Tm};
+use crate::calculus::{
+    BinaryOp, Constructor, ConstructorId, GlobalId, Literal, Match, Pattern, Program, Span, Term, Tm,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Change {
@@ -55,7 +57,7 @@ struct Form<'t> {
 
 struct Walker<'t> {
     program: &'t Program,
-    members: &'t HashSet<GlobalId>,
+    members: &'t FxHashSet<GlobalId>,
     caller: GlobalId,
     /// Looks through `?`, to find the recursion that a more precise program might have had.
     lenient: bool,
@@ -68,7 +70,7 @@ struct Walker<'t> {
 /// The calls of `members` in a function's body.
 pub fn calls(
     program: &Program,
-    members: &HashSet<GlobalId>,
+    members: &FxHashSet<GlobalId>,
     caller: GlobalId,
     mut body: &Tm,
     lenient: bool,
@@ -141,15 +143,16 @@ impl<'t> Walker<'t> {
     fn branches(&mut self, case: &'t Match, visit: &mut dyn FnMut(&mut Self, &'t Tm)) {
         let scrutinee = self.size(&case.scrutinee);
         for branch in &case.branches {
-            let (implicits, by) = match branch.pattern {
-                Pattern::Constructor(id) => (self.program[id].implicits, 1),
-                Pattern::Offset(offset) => (0, offset.into()),
-                _ => (0, 0),
+            let (constructor, by) = match branch.pattern {
+                Pattern::Constructor(id) => (Some(&self.program[id]), 1),
+                Pattern::Offset(offset) => (None, offset.into()),
+                _ => (None, 0),
             };
             let fields = (0..branch.names.len()).map(|position| {
                 // A precise type might have made an index equal to some other variable.
-                let wild = scrutinee.wild || (self.lenient && position < implicits);
-                Size { wild, ..scrutinee.plus(-by) }
+                let wild = scrutinee.wild || (self.lenient && constructor.is_some_and(|it| position < it.implicits));
+                let is_part = !constructor.is_some_and(|it| is_index(it, position));
+                Size { wild, ..if is_part { scrutinee.plus(-by) } else { Size::default() } }
             });
             let fields = fields.collect();
             self.forms.push(Form {
@@ -250,13 +253,10 @@ impl<'t> Walker<'t> {
     fn constructed(&mut self, id: ConstructorId, fields: &'t [Tm]) -> Size {
         let sizes: Vec<_> = fields.iter().map(|field| self.size(field)).collect();
         let constructor = &self.program[id];
-        let is_index = |position| {
-            position < constructor.implicits && constructor.sharpened.iter().any(|it| it.position == position)
-        };
         let mut size = self.rebuilt(&|form| {
             let kept = |(position, size): (usize, &Size)| {
                 size.wild
-                    || is_index(position)
+                    || is_index(constructor, position)
                     || size.bounds.iter().any(|&(of, plus)| of == form.first + position && plus <= 0)
             };
             (*form.pattern == Pattern::Constructor(id) && sizes.iter().enumerate().all(kept)).then_some(0)
@@ -273,6 +273,11 @@ impl<'t> Walker<'t> {
             bounds: sizes.into_iter().flat_map(|size| size.bounds).collect(),
         }
     }
+}
+
+/// Whether a field is only the index of later ones. It has no part in the size, so a rebuilt value may respell it.
+fn is_index(constructor: &Constructor, position: usize) -> bool {
+    position < constructor.implicits && constructor.sharpened.iter().any(|it| it.position == position)
 }
 
 impl Size {

@@ -1,9 +1,10 @@
 //! Size-change termination (Lee, Jones and Ben-Amram): in every loop of calls, some argument keeps getting smaller.
 //! That covers structural, mutual and lexicographic recursion at once.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
 
 use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::size::{Change, Edge, calls};
 use crate::calculus::{GlobalId, Program, Span, Tm};
@@ -22,7 +23,7 @@ pub enum Verdict {
 
 /// Judges functions that call each other. `gradual` allows for `?`.
 pub fn check(program: &Program, group: &[(GlobalId, &Tm)], gradual: bool) -> Verdict {
-    let members: HashSet<_> = group.iter().map(|(id, _)| *id).collect();
+    let members: FxHashSet<_> = group.iter().map(|(id, _)| *id).collect();
     let find_loop = |lenient| {
         let edges: Vec<_> = group.iter().flat_map(|(id, body)| calls(program, &members, *id, body, lenient)).collect();
         stalling_loop(&edges).map(|edge| Verdict::Loop { caller: edge.caller, call: edge.span })
@@ -36,9 +37,9 @@ pub fn check(program: &Program, group: &[(GlobalId, &Tm)], gradual: bool) -> Ver
 
 /// A sequence of calls that can repeat forever with no argument shrinking.
 fn stalling_loop(edges: &[Edge]) -> Option<Edge> {
-    let mut from: HashMap<GlobalId, Vec<&Edge>> = HashMap::new();
+    let mut from: FxHashMap<GlobalId, Vec<&Edge>> = FxHashMap::default();
     edges.iter().for_each(|edge| from.entry(edge.caller).or_default().push(edge));
-    let (mut seen, mut work) = (HashSet::new(), 0);
+    let (mut seen, mut work) = (FxHashSet::default(), 0);
     // Shortest first, so that a call that stalls by itself is the one blamed.
     let starts = loop_heads(edges, &from);
     let mut pending: VecDeque<_> = edges.iter().filter(|edge| starts.contains(&edge.caller)).cloned().collect();
@@ -62,7 +63,7 @@ fn stalling_loop(edges: &[Edge]) -> Option<Edge> {
 }
 
 /// Functions that every loop passes through at least one of, so that only paths from these need a look.
-fn loop_heads(edges: &[Edge], from: &HashMap<GlobalId, Vec<&Edge>>) -> HashSet<GlobalId> {
+fn loop_heads(edges: &[Edge], from: &FxHashMap<GlobalId, Vec<&Edge>>) -> FxHashSet<GlobalId> {
     let mut order = IndexSet::new();
     for edge in edges {
         let mut pending = vec![edge.caller];

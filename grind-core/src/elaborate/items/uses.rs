@@ -1,6 +1,6 @@
 //! What an item mentions, read off the surface tree before anything is checked.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::names::Names;
 use crate::calculus::{Name, Primitive, Span};
@@ -43,7 +43,7 @@ struct Walker<'w> {
     names: &'w Names<'w>,
     module: usize,
     /// How many local variables have each name.
-    bound: HashMap<&'w str, usize>,
+    bound: FxHashMap<&'w str, usize>,
     trail: Vec<&'w str>,
     uses: Uses,
 }
@@ -72,7 +72,7 @@ impl Uses {
 
 impl<'w> Walker<'w> {
     fn new(names: &'w Names<'w>, module: usize) -> Self {
-        Self { names, module, bound: HashMap::new(), trail: Vec::new(), uses: Uses::default() }
+        Self { names, module, bound: FxHashMap::default(), trail: Vec::new(), uses: Uses::default() }
     }
 
     fn item(&mut self, item: &'w Item) {

@@ -3,9 +3,10 @@
 //! With a precise type the match might have defined some variable, and the static gradual guarantee says that the
 //! branch must still check. So when a comparison fails, it is tried again with every such variable read as `?`.
 
-use std::collections::HashSet;
 use std::iter;
 use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 
 use super::split::Split;
 use crate::calculus::{DataId, Depth, Primitive, Span, Term};
@@ -15,7 +16,7 @@ use crate::normalize::{Env, Val, Value};
 /// The variables before `depth` whose types have one of `formers` are flexible.
 pub struct Loose {
     depth: Depth,
-    formers: HashSet<Former>,
+    formers: FxHashSet<Former>,
     outer: Option<Rc<Loose>>,
 }
 
@@ -95,7 +96,7 @@ impl<'a> Elaborator<'a> {
             _ => Vec::new(),
         };
         // An index that is data also defines the variables in its fields.
-        let (mut formers, mut seen) = (HashSet::new(), HashSet::new());
+        let (mut formers, mut seen) = (FxHashSet::default(), FxHashSet::default());
         while let Some(ty) = pending.pop().filter(|_| n.spend(1)) {
             formers.insert(self.former(ty));
             let Value::Data(id, arguments) = *n.force(ty) else { continue };

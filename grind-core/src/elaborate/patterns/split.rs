@@ -92,6 +92,7 @@ impl<'a> Elaborator<'a> {
         }
         let unchanged = std::ptr::eq(ty, found) && !inexact;
         let scrutinee = if unchanged { term } else { self.coerce(term, column.ty, ty, span)? };
+        self.indices(ty).into_iter().try_for_each(|index| self.settle_index(index))?;
         let vague = dynamic || self.is_vague(value);
         let imprecise = vague || self.indices(ty).iter().any(|index| self.is_imprecise(index));
         let knowledge = if unchanged { self.knowledge(value) } else { Knowledge::Nothing };
@@ -220,7 +221,7 @@ impl<'a> Elaborator<'a> {
                 let mut env = n.extend(Env::EMPTY, parameters);
                 let (mut names, mut locals, mut values) = (Vec::new(), Vec::new(), Vec::new());
                 for (position, field) in n.program[id].fields.iter().enumerate() {
-                    names.push(written(position).unwrap_or_else(|| field.binder.name.clone()));
+                    names.push(written(position).unwrap_or_else(|| self.unwritten(&field.binder.name)));
                     locals.push(self.push(names[position].clone(), n.eval(env, &field.binder.ty), None));
                     values.push(self.innermost());
                     env = n.push(env, self.innermost());
@@ -228,7 +229,7 @@ impl<'a> Elaborator<'a> {
                 (names, locals, n.cell(id, parameters, n.slice(values)))
             }
             (Pattern::Offset(offset), _) => {
-                let name = written(0).unwrap_or_else(|| "k".into());
+                let name = written(0).unwrap_or_else(|| "_".into());
                 let local = self.push(name.clone(), ty, None);
                 (vec![name], vec![local], n.delay_add(self.innermost(), self.eval(&Term::nat(*offset))))
             }

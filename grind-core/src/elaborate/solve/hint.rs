@@ -86,6 +86,15 @@ impl<'a> Elaborator<'a> {
         while self.n.unsolved_in(ty).into_iter().any(|id| self.take_hint(id)) {}
     }
 
+    /// Settles the metavariables in an index that a match is about to learn from.
+    pub fn settle_index(&mut self, index: Val<'a>) -> Result<()> {
+        if !self.n.unsolved_in(index).is_empty() {
+            self.retry(0)?;
+            while self.n.unsolved_in(index).into_iter().any(|id| self.settle(id)) {}
+        }
+        Ok(())
+    }
+
     /// Forces a type whose former is needed now, settling the metavariables in its way. Also tells whether the result
     /// is only an approximation, so that a term of one type needs a cast to be of the other.
     pub fn expose(&mut self, ty: Val<'a>) -> Result<(Val<'a>, bool)> {

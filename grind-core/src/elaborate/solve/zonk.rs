@@ -2,8 +2,10 @@
 //!
 //! Solutions share each other, so writing them out can take exponential room. A large one becomes a global of its own.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::{Role, transport};
 use crate::calculus::{
@@ -21,7 +23,7 @@ const PRINTED_SIZE: usize = 2000;
 #[derive(Default)]
 pub struct Zonker {
     /// Each finished solution, in its metavariable's scope.
-    solutions: HashMap<MetaId, Tm>,
+    solutions: FxHashMap<MetaId, Tm>,
     /// The globals that stand for large solutions. They go at the end of the program.
     pub abbreviations: Vec<Global>,
     printing: bool,

@@ -274,7 +274,8 @@ impl<'a> Elaborator<'a> {
                 return Rc::new(Term::Data(id, arguments));
             }
             Head::Constructor(id)
-                if arguments.len() == program[id.data].parameters.len() + program[id].fields.len() =>
+                if arguments.len() == program[id.data].parameters.len() + program[id].fields.len()
+                    && !self.sharpens_through_parameters(id, call.head_type, &arguments) =>
             {
                 let fields = arguments.split_off(program[id.data].parameters.len());
                 return Rc::new(Term::Construct { id, parameters: arguments, fields, span });

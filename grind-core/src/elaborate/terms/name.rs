@@ -7,7 +7,6 @@ use crate::calculus::{ConstructorId, DataId, DataState, GlobalId, Primitive, Ter
 use crate::elaborate::context::Elaborator;
 use crate::elaborate::error::{Fault, Result};
 use crate::elaborate::items::{Meaning, State, Variant};
-use crate::elaborate::report::closest;
 use crate::normalize::{Env, Val, Value};
 use crate::syntax::tree::{Expr, ExprKind, Ident, Literal, Path};
 
@@ -35,7 +34,7 @@ pub enum Head<'a> {
 impl<'a> Elaborator<'a> {
     /// `hint` and whether it is `called` tell a type from a constructor of the same name.
     pub(super) fn resolve(&mut self, path: &Path, hint: Option<Val<'a>>, called: bool) -> Result<Head<'a>> {
-        let Ident { name, span } = &path.name;
+        let name = &path.name.name;
         if let Some(local) = self.local(name).filter(|_| path.qualifier.is_none()) {
             return Ok(Head::Term(self.variable(local.level), local.ty));
         }
@@ -69,9 +68,7 @@ impl<'a> Elaborator<'a> {
             (None, None) => {
                 let built_in: Vec<_> =
                     Primitive::ALL.map(Primitive::name).into_iter().chain(["Type"]).map(Into::into).collect();
-                let candidates = self.local_names().chain(names.visible(self.module)).chain(&built_in);
-                Err(Fault::UnknownName { what: "name", name: name.clone(), suggestion: closest(name, candidates) }
-                    .at(*span))
+                Err(names.unknown(self.module, "name", &path.name, self.local_names().chain(&built_in)))
             }
         }
     }

@@ -143,9 +143,15 @@ pub fn typed_literal(literal: &tree::Literal, as_int: bool, span: Span) -> Resul
 
 /// Whether an expression is arithmetic on unsigned literals alone, so that its type is up to its surroundings.
 pub fn is_numeral(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Literal(literal) => matches!(literal, tree::Literal::Whole(0..)),
-        ExprKind::Binary(op, _, left, right) => !op.is_comparison() && is_numeral(right) && is_numeral(left),
-        _ => false,
+    /// Each level of a long chain asks again, so only its end is looked at.
+    fn within(expr: &Expr, depth: usize) -> bool {
+        match &expr.kind {
+            ExprKind::Literal(literal) => matches!(literal, tree::Literal::Whole(0..)),
+            ExprKind::Binary(op, _, left, right) => {
+                !op.is_comparison() && (depth == 0 || (within(right, depth - 1) && within(left, depth - 1)))
+            }
+            _ => false,
+        }
     }
+    within(expr, 32)
 }

@@ -1,23 +1,24 @@
 //! Planning sharpening: which arguments of a call, or fields of a constructor, later ones have as indices.
 
 use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use crate::calculus::{Call, DataId, GlobalId, Level, Sharpened, Sharpening, Span, Term, Tm};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::calculus::{Call, ConstructorId, DataId, GlobalId, Level, Sharpened, Sharpening, Span, Term, Tm};
 use crate::elaborate::context::Elaborator;
 use crate::normalize::{Env, Val, Value};
 
 /// The plans for calls of a global with so many arguments, where its declared type alone decides them.
 #[derive(Default)]
-pub struct Plans(RefCell<HashMap<(GlobalId, usize), Option<Rc<Sharpening>>>>);
+pub struct Plans(RefCell<FxHashMap<(GlobalId, usize), Option<Rc<Sharpening>>>>);
 
 impl<'a> Elaborator<'a> {
     pub(super) fn sharpened_call(&self, callee: Tm, ty: Val<'a>, mut arguments: Vec<Tm>, span: Span) -> Tm {
         let count = arguments.len();
         let sharpening = match *callee {
             _ if count < 2 => None,
-            Term::Global(id) if count <= self.n.program[id].arity => {
+            Term::Global(id) if count <= self.n.program[id].arity && !takes_family(&self.n.program[id].ty) => {
                 let ty = || self.n.eval(Env::EMPTY, &self.n.program[id].ty);
                 self.session
                     .plans
@@ -32,6 +33,18 @@ impl<'a> Elaborator<'a> {
         let Some(plan) = &sharpening else { return Term::apply(callee, arguments, span) };
         let rest = arguments.split_off(plan.parameters.len());
         Term::apply(Rc::new(Term::Apply(Call { callee, arguments, sharpening, span })), rest, span)
+    }
+
+    /// Whether a constructor's fields index each other through a type family among its parameters, as those of
+    /// `Exists` do. Its declaration cannot show that, so it has to be called like a function.
+    pub(super) fn sharpens_through_parameters(&self, id: ConstructorId, ty: Val<'a>, arguments: &[Tm]) -> bool {
+        let program = self.n.program;
+        let sources = |sharpened: &[Sharpened]| sharpened.iter().map(|it| it.sources.len()).sum::<usize>();
+        self.n.gradual
+            && program[id.data].parameters.iter().any(|parameter| is_family(&parameter.ty))
+            && self
+                .plan(ty, arguments.len(), Some(arguments))
+                .is_some_and(|plan| sources(&plan.sharpened) > sources(&program[id].sharpened))
     }
 
     /// The plan for as many of the first `count` arguments as the type shows parameters for. With `arguments`, the
@@ -83,7 +96,7 @@ impl<'a> Elaborator<'a> {
     /// The variables that a type has in patterns as indices, at any depth of data.
     fn indices_in(&self, ty: Val<'a>, found: &mut dyn FnMut(Level)) {
         let n = self.n;
-        let (mut pending, mut seen) = (vec![ty], HashSet::new());
+        let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
         while let Some(value) = pending.pop().filter(|_| n.spend(1)) {
             let forced = n.force(value);
             match *forced {
@@ -99,4 +112,13 @@ impl<'a> Elaborator<'a> {
             }
         }
     }
+}
+
+/// Whether a type is written as that of a family of types.
+fn is_family(ty: &Term) -> bool {
+    matches!(ty, Term::Pi(_, rest) if matches!(**rest, Term::Universe(_)) || is_family(rest))
+}
+
+fn takes_family(ty: &Term) -> bool {
+    matches!(ty, Term::Pi(parameter, rest) if is_family(&parameter.ty) || takes_family(rest))
 }
