@@ -1,1 +1,9 @@
-//! The examples and tests of grind live in this package; it has no code of its own.
+//! The examples and tests of grind live in this package. Its only code is that of the manual, run as doctests.
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct RustInterface;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/tutorial.md")]
+struct Tutorial;

@@ -1,0 +1,38 @@
+//! The Rust interface, from a user's side. Generated code has to pass the lints below.
+#![warn(clippy::pedantic, rust_2018_idioms, unused_results)]
+#![allow(clippy::float_cmp, clippy::type_complexity)]
+
+mod bound;
+mod data;
+mod errors;
+mod examples;
+mod expressions;
+mod externs;
+mod functions;
+mod imports;
+mod large;
+mod limits;
+mod neighbours;
+mod values;
+
+use std::fmt::Debug;
+
+use grind::{Error, ErrorKind};
+
+/// Asserts that a call failed in this way, with a display that holds each of `parts`.
+#[track_caller]
+fn assert_fails<T: Debug>(result: Result<T, Error>, kind: ErrorKind, parts: &[&str]) {
+    let error = result.expect_err("the call should fail");
+    let text = error.to_string();
+    assert_eq!(error.kind(), kind, "{text}");
+    assert!(text.starts_with(&format!("{}: ", error.location())), "{text}");
+    for part in parts {
+        assert!(text.contains(part), "`{part}` is not in: {text}");
+    }
+}
+
+/// The line of `source` that ends in the comment `// marker`.
+fn line_of(source: &str, marker: &str) -> u32 {
+    let comment = format!("// {marker}");
+    (1..).zip(source.lines()).find(|(_, line)| line.ends_with(&comment)).expect("a marked line").0
+}
