@@ -65,6 +65,7 @@ fn check(path: &Path) -> Option<String> {
     }
     text.contains("//@ run-error").then(|| {
         let mut check = format!("{run} let error = result.expect_err({name:?});");
+        check.push_str("assert_ne!(error.kind(), grind::ErrorKind::Limit);");
         if let Some(offset) = text.lines().position(|line| line.contains("//~ here")) {
             write!(check, "assert_eq!(error.location().line() - _start, {offset}, \"{{error}}\");").unwrap();
         }
