@@ -43,8 +43,8 @@ macro_rules! library {
 }
 
 /// The modules under `Grind`, with their text.
-const LIBRARY: [(&str, &str); 10] =
-    library!["Base", "Value", "Scalar", "Code", "Cast", "Meet", "Model", "NoData", "Data", "Reify"];
+const LIBRARY: [(&str, &str); 11] =
+    library!["Base", "Value", "Scalar", "Code", "Cast", "Meet", "Syntax", "Model", "NoData", "Data", "Reify"];
 
 /// A translated program.
 #[derive(Clone, Debug)]
@@ -80,7 +80,7 @@ pub fn translate(program: &Program, name: &str) -> Result<Module> {
     let rules = if has_data { "Grind.Data" } else { "Grind.NoData" };
     let text = format!(
         "{options}-- Written by `grind export-agda`.\nmodule {name} where\n\n\
-         open import {rules}\nopen import Grind.Model dataRules\n\n{}\n",
+         open import Grind.Syntax\nopen import {rules}\n\n{}\n",
         translator.printer.text.trim_end()
     );
     Ok(Module { name: name.into(), text, is_safe, names })

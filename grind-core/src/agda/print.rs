@@ -171,7 +171,7 @@ impl Printer {
         match head {
             Head::Library(name) => (*name).into(),
             Head::Number(value) => value.to_string(),
-            Head::Literal(value) => format!("literal {} {}", primitive_name(value.ty()), literal(value)),
+            Head::Literal(value) => literal(value),
             Head::Primitive(primitive) => format!("C{}", primitive.name()),
             Head::Universe(level) => format!("Type {level}"),
             Head::Unknown(level) => format!("Unknown {level}"),
@@ -180,7 +180,7 @@ impl Printer {
             Head::Equality => "CEq".into(),
             Head::Defined(defined) => self.name_of(*defined).into(),
             Head::Function => "fn".into(),
-            Head::Sum => "arithmetic nat add".into(),
+            Head::Sum => "plus".into(),
             Head::List | Head::Apply => unreachable!("these are infix"),
         }
     }
@@ -212,14 +212,15 @@ fn escape(name: &str) -> String {
 }
 
 fn literal(literal: &Literal) -> String {
-    match literal {
+    let scalar = match literal {
         Literal::Bool(value) => value.to_string(),
-        Literal::Nat(value) => format!("(exactly {value})"),
+        Literal::Nat(value) => return format!("# {value}"),
         Literal::Int(value) if *value < 0 => format!("(negsuc {})", value.unsigned_abs() - 1),
         Literal::Int(value) => format!("(pos {value})"),
         Literal::Float(value) => float(*value),
         Literal::Str(text) => string(text),
-    }
+    };
+    format!("literal {} {scalar}", primitive_name(literal.ty()))
 }
 
 fn float(value: f64) -> String {

@@ -29,14 +29,14 @@ private
   tagType i zero    _ = blank unknown
   tagType i (suc j) a = type (relevel i j a)
 
-  -- From one `?` to another: what is too large becomes `?`.
+  -- From one `?` to another: a value whose germ is too large becomes `?`.
   retag : (i j : Nat) → Unk i → Unk j
   retagAll : (i j : Nat) → List (Unk i) → List (Unk j)
   retag i       j (blank b)    = blank b
   retag i       j (scalar p x) = scalar p x
   retag (suc i) j (type a)     = tagType i j a
-  retag i       j (fun x)      = fun (retag i j x)
-  retag i       j (proof x)    = proof (retag i j x)
+  retag i       j (fun x)      = if j < i then blank unknown else fun (retag i j x)
+  retag i       j (proof x)    = if j < i then blank unknown else proof (retag i j x)
   retag i       j (node f tag fields indices) =
     if j < Family.level f then blank unknown else node f tag (retagAll i j fields) (retagAll i j indices)
   retagAll i j []       = []
@@ -78,12 +78,14 @@ module Rules (dataRules : DataRules) (meetTypes : TypeMeet) where
   meet (RPrimitive p) x y = meetScalar p x y
   meet (RType ℓ)      a b = meetTypes ℓ a b
   -- ⊓λ
-  meet (RPi _ b)      f g = function (firstOf (failure f) (failure g)) λ x → meet (b x) (f ∙ x) (g ∙ x)
+  meet (RPi _ b)      f g = function (meetBlanks (asBlank f) (asBlank g)) λ x → meet (b x) (f ∙ x) (g ∙ x)
     where
-      firstOf : Maybe Blank → Maybe Blank → Maybe Blank
-      firstOf (just a) (just b) = just (worse a b)
-      firstOf nothing  b        = b
-      firstOf a        nothing  = a
+      meetBlanks : Maybe Blank → Maybe Blank → Maybe Blank
+      meetBlanks (just unknown) y              = y
+      meetBlanks x              (just unknown) = x
+      meetBlanks (just x)       (just y)       = just (worse x y)
+      meetBlanks nothing        y              = y
+      meetBlanks x              nothing        = x
   -- ⊓Refl
   meet (REq a _ _)    p q = GRefl (meet a (evidence p) (evidence q))
   meet a@(RData m indices group) x y = combine m indices group (typed a x ∷ typed a y ∷ [])
@@ -92,7 +94,6 @@ module Rules (dataRules : DataRules) (meetTypes : TypeMeet) where
   blankAt (RFailed _)    _       = tt
   blankAt (RPrimitive _) b       = blank b
   blankAt (RType _)      b       = blankCode b
-  blankAt (RPi _ c)      unknown = fn λ x → blankAt (c x) unknown
   blankAt (RPi _ c)      b       = function (just b) λ x → blankAt (c x) b
   blankAt (REq a x y)    unknown = GRefl (meet a x y)
   blankAt (REq a _ _)    b       = GRefl (blankAt a b)

@@ -170,7 +170,7 @@ relevel = shift Code (λ _ → CLift) lower
     shift F up down (suc i) zero    x = shift F up down i zero (down i x)
     shift F up down (suc i) (suc j) x = shift (λ n → F (suc n)) (λ n → up (suc n)) (λ n → down (suc n)) i j x
 
--- Which blank a value is, if any. A function or a proof is never `?` itself.
+-- Which blank a value is, if any. A proof is never `?` itself.
 blankOf : Rep A → A → Maybe Blank
 blankOf (RUnk _)       (blank b) = just b
 blankOf (RFailed b)    _         = just b
@@ -178,7 +178,7 @@ blankOf (RPrimitive _) (blank b) = just b
 blankOf (RType _)      CUnk      = just unknown
 blankOf (RType _)      CErr      = just error
 blankOf (RType _)      CStuck    = just stuck
-blankOf (RPi _ _)      f         = failure f
+blankOf (RPi _ _)      f         = asBlank f
 blankOf (RData _ _ _)  (blank b) = just b
 blankOf (REq a _ _)    p with blankOf a (evidence p)
 ... | just unknown = nothing

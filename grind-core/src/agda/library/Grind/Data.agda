@@ -212,3 +212,6 @@ hasFamily : {Small : Set} (id : Nat) → GUnk Small → GBool
 hasFamily _  (blank b)      = blank b
 hasFamily id (node f _ _ _) = known (Family.id f == id)
 hasFamily _  _              = known false
+
+-- Last, since its names are those of `Rules`.
+open import Grind.Model dataRules public

@@ -31,6 +31,21 @@ private
     meetAt : ∀ {k} (c : Code k) (a : Code i) (b : Code j) → El a → El b → El c
     meetAt c a b x y = meet (rep c) (convert a c x) (convert b c y)
 
+    -- A type is ℧ as soon as one of its first-order parts is.
+    strict : Code i → Code i
+    strict a = if all sound (parts a) then a else CErr
+      where
+        parts : Code i → List (Argument i)
+        parts (CPi b _)         = type b ∷ []
+        parts (CEq b x y)       = type b ∷ value b x ∷ value b y ∷ []
+        parts (CData _ ps is _) = ps ++ is
+        parts _                 = []
+
+        sound : Argument i → Bool
+        sound (value b x) = not (isError (rep b) x)
+        sound (type CErr) = false
+        sound _           = true
+
     -- Each builds its result at the level `k`.
     codes : ∀ k → Code i → Code j → Code k
     argument : ∀ k → Argument i → Argument j → Argument k
@@ -51,13 +66,14 @@ private
     codes {i} {j} k a@(CType _) (CType _) = if i == j then relevel i k a else CErr
     -- ⊓Π
     codes {i} {j} k (CPi a b) (CPi c d) = share (max i j) λ ℓ → share (codes ℓ a c) λ e →
-      relevel ℓ k (CPi e λ x → codes ℓ (b (convert e a x)) (d (convert e c x)))
+      relevel ℓ k (strict (CPi e λ x → codes ℓ (b (convert e a x)) (d (convert e c x))))
     -- ⊓Eq
     codes {i} {j} k (CEq a x y) (CEq b x′ y′) = share (max i j) λ ℓ → share (codes ℓ a b) λ c →
-      relevel ℓ k (CEq c (meetAt c a b x x′) (meetAt c a b y y′))
+      relevel ℓ k (strict (CEq c (meetAt c a b x x′) (meetAt c a b y y′)))
     codes {i} k (CData m ps is g) (CData n qs js h) =
       if Family.id (Member.of m) == Family.id (Member.of n)
-      then relevel i k (CData m (arguments i ps qs) (arguments i is js) (constructors i g h)) else CErr
+      then relevel i k (strict (CData m (arguments i ps qs) (arguments i is js) (constructors i g h)))
+      else CErr
     codes k _ _ = CErr
 
     argument k (value a x)    (value b y)    = share (codes k a b) λ c → value c (meetAt c a b x y)

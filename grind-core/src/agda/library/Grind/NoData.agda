@@ -9,3 +9,5 @@ open import Grind.Cast
 dataRules : DataRules
 DataRules.combine dataRules _ _ _ _ = blank error
 DataRules.forget  dataRules _ _     = blank error
+
+open import Grind.Model dataRules public

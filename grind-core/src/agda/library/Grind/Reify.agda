@@ -9,7 +9,7 @@ open import Grind.Scalar
 open import Grind.Code
 open import Grind.Cast
 open import Grind.Meet
-open import Grind.Data
+open import Grind.Data using (dataRules; Node; view)
 
 open Rules dataRules (meetTypes dataRules)
 
@@ -46,20 +46,20 @@ private
   scalarTree float x           = float (bits x)
   scalarTree str   s           = text (codePoints s)
 
-  -- The arguments at which a function is looked at.
-  samples : Rep A → List A
-  samples (RPrimitive bool) = blank unknown ∷ known true ∷ known false ∷ []
-  samples (RPrimitive nat)  = blank unknown ∷ map (λ n → known (exactly n)) (0 ∷ 1 ∷ 2 ∷ [])
-  samples a                 = top a ∷ []
+  -- The arguments other than `?` at which a function is looked at.
+  samples : Rep A → List (Tree × A)
+  samples (RPrimitive bool) = (true , known true) ∷ (false , known false) ∷ []
+  samples (RPrimitive nat)  = map (λ n → whole n , known (exactly n)) (0 ∷ 1 ∷ 2 ∷ [])
+  samples _                 = []
+
+  tabulate : Rep A → (A → Tree) → Tree
+  tabulate a f = table (unknown ∷ f (top a) ∷ concatMap (λ s → fst s ∷ f (snd s) ∷ []) (samples a))
 
 -- No program imports this module. As in `Grind.Data`, each call goes to a part of the value in hand.
 {-# TERMINATING #-}
 valueTree : Rep A → A → Tree
 
 private
-  tabulate : (a : Rep A) → (A → Tree) → Tree
-  tabulate a f = table (concatMap (λ x → valueTree a x ∷ f x ∷ []) (samples a))
-
   codeTree : Code ℓ → Tree
   argumentTree : Argument ℓ → Tree
   codeTree CUnk               = unknown

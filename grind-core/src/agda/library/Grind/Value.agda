@@ -55,12 +55,13 @@ Scalar int   = Int
 Scalar float = Float
 Scalar str   = String
 
--- Unlike in the paper, ℧ is not the function that returns ℧: the meet of two functions fails only when applied.
+-- A blank at a function type returns that blank. Unlike in the paper, not every such function is the blank: the meet
+-- of two functions fails only when it is applied.
 record GFun (A : Set) (B : A → Set) : Set where
   no-eta-equality
   constructor function
   field
-    failure : Maybe Blank
+    asBlank : Maybe Blank
     _∙_     : (x : A) → B x
   infixl 20 _∙_
 open GFun public

@@ -1,0 +1,174 @@
+//! Agda must accept each translation, and its normal form of every global must be the normalizer's.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+use std::{env, fs};
+
+use grind_core::agda::{self, Agda, AgdaError, Module};
+use grind_core::calculus::{GlobalId, Program, Term, Tm};
+use grind_core::stack::on_large_stack;
+use proptest::strategy::{Strategy, ValueTree};
+use proptest::test_runner::TestRunner;
+
+use crate::agreement;
+use crate::generator::{self, Fragment};
+
+/// Programs of each fragment, unless `GRIND_AGDA_PROGRAMS` says otherwise.
+const GENERATED: usize = 200;
+
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// One Agda, and how its programs fared.
+struct Judge {
+    folder: PathBuf,
+    agda: Agda,
+    tally: BTreeMap<String, usize>,
+    failures: Vec<String>,
+}
+
+impl Judge {
+    fn new(name: &str) -> Self {
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("agda").join(name);
+        agda::write_library(&folder).unwrap();
+        let agda = Agda::start(&folder, PATIENCE).expect("Agda 2.6.2 is installed");
+        Self { folder, agda, tally: BTreeMap::new(), failures: vec![] }
+    }
+
+    fn count(&mut self, what: &str, how_many: usize) {
+        *self.tally.entry(what.into()).or_default() += how_many;
+    }
+
+    /// Judges one program. Returns its module, and each global's name with the value that was read back.
+    fn judge(&mut self, title: &str, text: &str, imports: &Path) -> Option<(Module, BTreeMap<String, String>)> {
+        let Some((program, _)) = crate::check(text, imports) else {
+            self.count("programs skipped: they have static errors", 1);
+            return None;
+        };
+        let name = format!("Program{}", self.tally.values().sum::<usize>() + self.failures.len());
+        let module = (agda::translate(&program, &name))
+            .inspect_err(|error| self.count(&format!("programs skipped: {}", error.label), 1))
+            .ok()?;
+        module.write(&self.folder).unwrap();
+        let path = self.folder.join(format!("{name}.grind"));
+        fs::write(&path, text).unwrap();
+        let values = (self.compare(&program, &module))
+            .inspect_err(|why| self.failures.push(format!("{title} ({})\n{why}", path.display())))
+            .ok()?;
+        self.count(if module.is_safe { "programs agree, under --safe" } else { "programs agree, with pragmas" }, 1);
+        self.count("definitions agree", values.len());
+        Some((module, values))
+    }
+
+    fn compare(&mut self, program: &Program, module: &Module) -> Result<BTreeMap<String, String>, String> {
+        let term = |id: &GlobalId| Tm::new(Term::Global(*id));
+        let globals: Vec<_> = module.names.keys().copied().collect();
+        let models = self.agda.normal_forms(module, &globals).map_err(|error| {
+            if matches!(error, AgdaError::Timeout | AgdaError::Io(_)) {
+                self.agda = Agda::start(&self.folder, PATIENCE).unwrap();
+            }
+            error.to_string()
+        })?;
+        let (mut values, mut differences) = (BTreeMap::new(), vec![]);
+        for (id, model) in globals.iter().zip(&models) {
+            let name = &program[*id].declaration.name;
+            if let Err(why) = agreement::compare(program, model, &term(id)) {
+                differences.push(format!("{name}{why}"));
+            }
+            values.insert(name.to_string(), model.show(program));
+        }
+        if differences.is_empty() { Ok(values) } else { Err(differences.join("\n")) }
+    }
+
+    /// Prints the tally, and fails unless all was well and at least `least` programs were compared.
+    fn conclude(self, title: &str, least: usize) {
+        let lines: String = self.tally.iter().map(|(what, count)| format!("{count:6} {what}\n")).collect();
+        println!("{title}\n{lines}");
+        assert!(self.failures.is_empty(), "{} failures\n\n{}", self.failures.len(), self.failures.join("\n\n"));
+        let agreed = self.tally.iter().filter(|(what, _)| what.starts_with("programs agree")).map(|(_, count)| count);
+        assert!(agreed.sum::<usize>() >= least, "fewer than {least} programs were compared");
+    }
+}
+
+/// The `.grind` files under a folder of the tests, in order.
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let mut found: Vec<_> = (entries.map(|entry| entry.unwrap().path()))
+        .flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] })
+        .filter(|path| path.extension().is_some_and(|extension| extension == "grind"))
+        .collect();
+    found.sort();
+    found
+}
+
+fn generated(fragment: Fragment) {
+    let count = env::var("GRIND_AGDA_PROGRAMS").map_or(GENERATED, |count| count.parse().unwrap());
+    on_large_stack(|| {
+        let (mut judge, mut runner) = (Judge::new(&format!("{fragment:?}")), TestRunner::deterministic());
+        for number in 0..count {
+            let text = generator::programs(fragment).new_tree(&mut runner).unwrap().current();
+            let judged = judge.judge(&format!("program {number}"), &text, Path::new(""));
+            assert!(fragment != Fragment::Functions || judged.is_none_or(|(module, _)| module.is_safe), "{text}");
+        }
+        judge.conclude(&format!("generated, {fragment:?}"), count * 9 / 10);
+    });
+}
+
+#[test]
+#[ignore = "needs Agda"]
+fn generated_functions() {
+    generated(Fragment::Functions);
+}
+
+#[test]
+#[ignore = "needs Agda"]
+fn generated_families() {
+    generated(Fragment::Families);
+}
+
+#[test]
+#[ignore = "needs Agda"]
+fn generated_everything() {
+    generated(Fragment::Everything);
+}
+
+#[test]
+#[ignore = "needs Agda"]
+fn conformance_programs() {
+    on_large_stack(|| {
+        let mut judge = Judge::new("conformance");
+        for path in files(Path::new("tests/programs")) {
+            let Ok(text) = fs::read_to_string(&path) else { continue };
+            judge.judge(&path.display().to_string(), &text, path.parent().unwrap());
+        }
+        judge.conclude("tests/programs", 60);
+    });
+}
+
+/// These also say, in a comment after each item, what the model must give.
+#[test]
+#[ignore = "needs Agda"]
+fn programs_with_expected_values() {
+    on_large_stack(|| {
+        let (mut judge, paths) = (Judge::new("expected"), files(Path::new("tests/agda/programs")));
+        for path in &paths {
+            let text = fs::read_to_string(path).unwrap();
+            let Some((module, values)) = judge.judge(&path.display().to_string(), &text, Path::new("")) else {
+                continue;
+            };
+            for (item, expected) in text.lines().filter_map(|line| line.split_once(" // ")) {
+                let name = item.split([' ', ':', '(']).nth(1).unwrap();
+                if values[name] != expected {
+                    judge.failures.push(format!("`{name}` is {}, not {expected}", values[name]));
+                }
+            }
+            if module.is_safe {
+                let mut agda = Command::new("agda");
+                agda.args(["--safe", &format!("{}.agda", module.name)]).current_dir(&judge.folder);
+                assert!(agda.output().unwrap().status.success(), "{path:?}");
+            }
+        }
+        judge.conclude("tests/agda/programs", paths.len());
+    });
+}
