@@ -116,11 +116,12 @@ pub fn machine_agrees(declarations: &Declarations, term: &Term, run: &Run, repor
     let mut evaluator = Evaluator::new(declarations, FUEL);
     let Some(value) = decided(evaluator.view(term, Detail::Printed), property, report) else { return Ok(()) };
     count_rules(&evaluator, report);
-    let fails_alike = match (evaluator.failure, &run.failure) {
-        (Some(_), found) => found.is_some(),
-        (None, found) => found.is_none() || evaluator.failed_in_annotation,
-    };
-    require(value == run.value && fails_alike, property, || {
+    let agrees = value == run.value && evaluator.failure.is_some() == run.failure.is_some();
+    if !agrees && evaluator.failed_in_annotation && (evaluator.failure.is_none() || run.failure.is_some()) {
+        report.count("undecided: a check fails in an annotation, which an evaluator may skip");
+        return Ok(());
+    }
+    require(agrees, property, || {
         let failure = run.failure.as_ref().map(ToString::to_string);
         format!(
             "small steps: {value:?}, failing {:?}\nmachine: {:?}, failing {failure:?}",

@@ -1,9 +1,9 @@
 //! The rules that move evidence: J, the composition in a constructor, and sharpening.
 
-use grind_core::calculus::ConstructorId;
+use grind_core::calculus::{ConstructorId, Operands};
 
 use super::import::plan;
-use super::term::{Form, Plan, Term, apply, error, meet, nat, recast, unknown};
+use super::term::{Form, Plan, Term, apply, cast, error, meet, nat, recast, unknown};
 use super::{Contraction, Evaluator, Outcome, Rule};
 
 impl Evaluator<'_> {
@@ -156,7 +156,12 @@ impl Evaluator<'_> {
                     self.read_index(pattern, field, variable, found)?;
                 }
             }
-            Form::Binary(..) => {
+            Form::Cast => {
+                let [inner, from, to] = pattern.split();
+                let index = self.evaluate(&cast(index, to, from))?;
+                self.read_index(inner, &index, variable, found)?;
+            }
+            Form::Binary(_, Operands::Known(_)) => {
                 if let Some((offset, true)) = self.difference(&pattern, variable)?.as_term().and_then(|it| it.bound()) {
                     found.push(self.minus(index, offset)?.unwrap_or_else(|| nat(0, false)));
                 }

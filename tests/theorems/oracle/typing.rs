@@ -33,7 +33,7 @@ type Typing<T> = Result<T, Fault>;
 pub struct Checker<'d> {
     evaluator: Evaluator<'d>,
     variables: HashMap<u64, Term>,
-    /// The term is a running one: levels are ignored, and a branch that its scrutinee rules out is dead.
+    /// The term is a running one: levels are ignored, and any scrutinee may be what was a variable.
     running: bool,
 }
 
@@ -284,7 +284,7 @@ impl<'d> Checker<'d> {
         Ok(ty.clone())
     }
 
-    /// A branch knows that the scrutinee is its pattern.
+    /// A branch knows that the scrutinee is its pattern. One that is never taken needs no type.
     fn check_branch(&mut self, scrutinee: &Term, ty: &Term, (case, body): (&Case, &Term), result: &Term) -> Typing<()> {
         let (variables, pattern) = self.assume_pattern(case, ty)?;
         let is_field_read =
@@ -298,10 +298,9 @@ impl<'d> Checker<'d> {
         match value {
             Some(Ok(value)) => match self.evaluator.fit(case, &value)? {
                 Fit::Yes(values) => facts.extend(variables.iter().cloned().zip(values)),
-                Fit::No | Fit::Imprecise if self.running => return Ok(()),
-                Fit::No | Fit::Imprecise => {
-                    facts.extend(pattern.filter(|_| is_variable).map(|it| (scrutinee.clone(), it)))
-                }
+                Fit::No => return Ok(()),
+                Fit::Imprecise if self.running => return Ok(()),
+                Fit::Imprecise => facts.extend(pattern.filter(|_| is_variable).map(|it| (scrutinee.clone(), it))),
                 Fit::Stuck => {
                     doubt = (!matches!(value.form, Form::Free(_))).then_some(Undecided::StuckScrutinee);
                     facts
