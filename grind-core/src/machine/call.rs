@@ -9,7 +9,7 @@
 //! | `?` and ℧ | gives itself |
 
 use super::cell::Value;
-use super::code::{FunctionId, GlobalSlot, Recipe, SiteId};
+use super::code::{FunctionId, GlobalSlot, Label, Recipe, SiteId};
 use super::error::Error;
 use super::host::Callback;
 use super::instruction::Register;
@@ -49,10 +49,10 @@ impl<'v> Environment<'v> {
 impl World {
     /// The entry point and the captured values of a closure that takes exactly `count` arguments.
     #[inline(always)]
-    pub fn saturated<'v>(&self, value: &'v Value, count: u16) -> Option<(usize, &'v [Value])> {
+    pub fn saturated<'v>(&self, value: &'v Value, count: u16) -> Option<(Label, &'v [Value])> {
         let (function, captures) = parts(value)?;
         let function = self.functions[function.0 as usize];
-        (function.arity == count).then_some((function.entry.0 as usize, captures))
+        (function.arity == count).then_some((function.entry, captures))
     }
 
     /// How many arguments a function takes before it does anything.

@@ -13,6 +13,22 @@ pub struct Register(pub u16);
 
 wire_as!(Register as u16, |register| register.0, |read, _| Self(read));
 
+/// The registers that may hold cells: a set of the first fifteen, or else all below some multiple of four.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Registers(pub u16);
+
+wire_as!(Registers as u16, |registers| registers.0, |read, _| Self(read));
+
+impl Registers {
+    /// The bit that says that the others are the end of a range.
+    pub const RANGE: u16 = 1 << 15;
+
+    /// The register after the last.
+    pub fn end(self) -> u16 {
+        if self.0 & Self::RANGE == 0 { (u16::BITS - self.0.leading_zeros()) as u16 } else { self.0 << 2 }
+    }
+}
+
 /// The set of orderings for which a comparison is true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Relation(pub u8);
@@ -28,6 +44,11 @@ impl Relation {
 
     pub fn symbol(self) -> &'static str {
         ["", "<", "==", "<=", ">", "!=", ">=", ""][usize::from(self.0 & !Self::UNORDERED)]
+    }
+
+    #[inline(always)]
+    pub fn holds_of_words(self, left: i64, right: i64) -> bool {
+        self.0 >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1
     }
 
     #[inline(always)]
@@ -148,6 +169,10 @@ instructions! {
         MatchLiteral { from: Register, literal: ConstantId, otherwise: Label },
         /// Goes on, with the difference, if `from` is at least the constant.
         MatchOffset { to: Register, from: Register, offset: ConstantId, otherwise: Label },
+        /// `MatchLiteral` for a numeral.
+        MatchNumeral { from: Register, numeral: u32, otherwise: Label },
+        /// `MatchOffset` for a numeral.
+        MatchAbove { to: Register, from: Register, offset: u32, otherwise: Label },
         /// Goes on if `from` has this tag.
         MatchTag { from: Register, tag: Tag, otherwise: Label },
         /// Goes on, with `?` or ℧, if `from` is ℧ or `k + ?` with `k` at most the constant.
@@ -164,26 +189,30 @@ instructions! {
         /// Builds a constructor whose last field will be this function's result, and is returned in its place.
         Hole { tag: Tag, fields: Moves },
 
-        /// Copies arguments, calls a known function, and empties the registers in the set `release` on the way.
-        Call { entry: Label, base: Register, arguments: Moves, release: u16 },
-        /// Moves `count` arguments into place, empties the other registers below `used`, and jumps.
-        TailCall { entry: Label, arguments: Moves, count: u16, used: u16, from_user: bool },
+        /// Copies arguments, calls a known function, and empties the `release` registers on the way.
+        Call { entry: Label, base: Register, arguments: Moves, release: Registers },
+        /// The same, with one argument to copy.
+        CallWith { entry: Label, base: Register, to: Register, from: Register, release: Registers },
+        /// Moves `count` arguments into place, empties the `used` registers, and jumps.
+        TailCall { entry: Label, arguments: Moves, count: u16, used: Registers, from_user: bool },
         /// Copies arguments and applies a value to `count` of them.
-        Apply { callee: Register, base: Register, arguments: Moves, count: u16, release: u16 },
+        Apply { callee: Register, base: Register, arguments: Moves, count: u16, release: Registers },
         /// Like `TailCall`, for a value.
-        TailApply { callee: Register, arguments: Moves, count: u16, used: u16, from_user: bool },
+        TailApply { callee: Register, arguments: Moves, count: u16, used: Registers, from_user: bool },
         /// Sharpens and calls. From `base` come what the plan captures, the arguments and the callee.
         CallSharpened { base: Register, plan: PlanId },
         /// The same in tail position.
-        TailCallSharpened { base: Register, plan: PlanId, used: u16 },
+        TailCallSharpened { base: Register, plan: PlanId, used: Registers },
         /// Calls Rust on this function's arguments, and leaves the result in the first register.
         Extern { function: ExternId, signature: PlanId },
-        /// Returns, and empties the registers below `used`.
-        Return { from: Register, used: u16 },
+        /// Returns, and empties the `used` registers.
+        Return { from: Register, used: Registers },
+        /// Returns a constant.
+        ReturnConstant { constant: ConstantId, used: Registers },
 
         /// Goes on if both are precise and first-order.
         Guard { first: Register, second: Register, otherwise: Label },
-        /// Takes `from` if it is precise, and if it is `?` a precise index of `source`; else jumps.
+        /// Takes an index of `source` if that is precise and plainly agrees with `from`; else jumps.
         Sharpen { to: Register, from: Register, source: Register, index: u16, otherwise: Label },
         /// Casts to a primitive type or `Type`.
         CastPrimitive { to: Register, from: Register, ty: Tag },

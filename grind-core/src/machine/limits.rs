@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fs, mem, ptr};
 
-use super::cell::live_bytes;
+use super::cell::{live_bytes, trim};
 use super::error::{Error, ErrorKind};
 use super::state::{Machine, with_machine};
 
@@ -12,6 +12,8 @@ const MOST_FRAMES: usize = 10_000_000;
 const MOST_REGISTERS: usize = 96 << 20;
 /// How much one call from the host may add to the live cells.
 const MOST_BYTES: usize = 3 << 29;
+/// If a call leaves more free cells than this, their pages are given back.
+const KEPT_BYTES: usize = 16 << 20;
 /// How many steps are taken between looks at the other limits.
 const SLICE: u64 = 4096;
 
@@ -44,6 +46,8 @@ struct StepLimit {
 #[derive(Clone, Copy)]
 struct Outermost {
     bytes: usize,
+    /// The most that have been seen since.
+    most_bytes: usize,
     address: usize,
     /// How much native stack may be used from there, once that has been asked.
     room: Option<usize>,
@@ -53,12 +57,21 @@ impl Budget {
     /// Notes a call from the host, and tells whether it is the outermost.
     pub fn enter(&mut self) -> bool {
         let is_outermost = self.outermost.is_none();
-        self.outermost.get_or_insert_with(|| Outermost { bytes: live_bytes(), address: stack_address(), room: None });
+        self.outermost.get_or_insert_with(|| Outermost {
+            bytes: live_bytes(),
+            most_bytes: 0,
+            address: stack_address(),
+            room: None,
+        });
         is_outermost
     }
 
     pub fn leave(&mut self, is_outermost: bool) -> bool {
-        self.outermost.take_if(|_| is_outermost).is_some()
+        let Some(outermost) = self.outermost.take_if(|_| is_outermost) else { return false };
+        if outermost.most_bytes > live_bytes() + KEPT_BYTES {
+            trim();
+        }
+        true
     }
 
     fn end_slice(&mut self) {
@@ -80,6 +93,7 @@ impl Machine {
             return Ok(());
         }
         self.check_depth(self.base)?;
+        self.budget.outermost.iter_mut().for_each(|start| start.most_bytes = start.most_bytes.max(live_bytes()));
         let Budget { issued, limit, interrupt, outermost, .. } = &self.budget;
         if interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(self.limit("interrupted".into()));
@@ -99,10 +113,14 @@ impl Machine {
     }
 
     pub fn check_depth(&self, registers: usize) -> Result<(), Error> {
-        if self.frames.len() > MOST_FRAMES || registers > MOST_REGISTERS {
-            return Err(self.limit(format!("the recursion limit was reached, {} calls deep", self.frames.len())));
-        }
-        Ok(())
+        let reached = if self.frames.len() > MOST_FRAMES {
+            format!("{MOST_FRAMES} nested calls")
+        } else if registers > MOST_REGISTERS {
+            format!("{} MiB of stack", MOST_REGISTERS >> 17)
+        } else {
+            return Ok(());
+        };
+        Err(self.limit(format!("the recursion limit of {reached} was reached")))
     }
 
     /// Casts compute types, which may cast in turn, and Rust functions may call back. Both use the native stack.

@@ -39,7 +39,7 @@ pub enum Trouble {
 
 type Outcome = Result<Value, Trouble>;
 
-#[inline(never)]
+#[cold]
 pub fn arithmetic(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Outcome {
     if let (Some(left), Some(right), Mode::Other | Mode::Unknown) = (left.as_float(), right.as_float(), mode) {
         return Ok(Value::float(match operator {
@@ -113,7 +113,7 @@ pub fn minus(value: &Value, offset: u64) -> Option<Value> {
     arithmetic(Arithmetic::Subtract, Mode::Nat, value, &Value::nat(offset)).ok()
 }
 
-#[inline(never)]
+#[cold]
 pub fn compare(relation: Relation, mode: Mode, left: &Value, right: &Value) -> Outcome {
     let is_equality = (relation.0 & Relation::LESS == 0) == (relation.0 & Relation::GREATER == 0);
     let holds = if let (Some(left), Some(right)) = (left.as_float(), right.as_float()) {
@@ -152,7 +152,7 @@ fn compare_bound(relation: Relation, mode: Mode, open: &Value, other: &Value, ab
     }
 }
 
-#[inline(never)]
+#[cold]
 pub fn unary(operator: Unary, mode: Mode, operand: &Value) -> Outcome {
     match (operator, operand.as_whole(), operand.as_float()) {
         (Unary::Negate, Some(whole), _) => in_range(mode, -whole).map(Value::whole),

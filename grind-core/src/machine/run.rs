@@ -33,7 +33,7 @@ impl Machine {
 
     /// The running function's registers, and the moves in `run`.
     pub fn window(&mut self, run: Moves) -> (Window<'_>, &[Move]) {
-        (Window::at(&mut self.stack, self.base), &self.world.moves[run.range()])
+        (Window::at(&mut self.stack, self.base as u32), &self.world.moves[run.range()])
     }
 
     #[inline(never)]
@@ -42,11 +42,21 @@ impl Machine {
         let Self { world, stack, frames, holes, budget, failures, .. } = self;
         let (world, stack) = (&*world, &mut stack[..]);
         let (code, moves, constants) = (&world.instructions[..], &world.moves[..], &world.constants[..]);
-        let (mut pc, mut base) = (self.pc, self.base);
-        let last_base = stack.len() - WINDOW;
+        let (mut next, mut base) = (code[self.pc..].iter(), self.base as u32);
+        let room = stack.len();
         let mut window = Window::at(stack, base);
 
         'run: loop {
+            macro_rules! pc {
+                () => {
+                    (code.len() - next.len()) as u32
+                };
+            }
+            macro_rules! go {
+                ($pc:expr) => {
+                    next = code[$pc as usize..].iter()
+                };
+            }
             /// Unwraps an option, or stops the loop.
             macro_rules! plain {
                 ($option:expr) => {
@@ -72,17 +82,49 @@ impl Machine {
                     budget.fuel = plain!(budget.fuel.checked_sub(1))
                 };
             }
+            /// Passes the arguments, and opens a frame whose registers start at `$offset`.
+            macro_rules! call {
+                ($entry:expr, $offset:ident, $arguments:expr, $release:ident) => {{
+                    let callee_base =
+                        plain!(Some(base + u32::from($offset.0)).filter(|base| *base as usize + WINDOW <= room));
+                    step!();
+                    window.pass($arguments, $release);
+                    frames.push(Frame { pc: pc!(), base, call: pc!() });
+                    go!($entry);
+                    base = callee_base;
+                    window = Window::at(stack, base);
+                }};
+            }
+            macro_rules! tail_call {
+                ($entry:expr, $arguments:ident, $count:ident, $used:ident, $from_user:ident) => {{
+                    step!();
+                    window.replace(&moves[$arguments.range()], $count, $used);
+                    if $from_user && let Some(frame) = frames.last_mut() {
+                        frame.call = pc!();
+                    }
+                    go!($entry);
+                }};
+            }
+            macro_rules! give {
+                ($value:expr, $used:ident) => {{
+                    let value = $value;
+                    window.set(Register(0), value);
+                    window.clear($used, 1);
+                    let frame = plain!(frames.pop());
+                    go!(frame.pc);
+                    base = frame.base;
+                    window = Window::at(stack, base);
+                }};
+            }
             macro_rules! require {
                 ($condition:expr, $otherwise:ident) => {
                     if !$condition {
-                        pc = $otherwise.0 as usize;
+                        go!($otherwise.0);
                     }
                 };
             }
 
-            let instruction = &code[pc];
-            pc += 1;
-            match *instruction {
+            match *next.next().expect("every path through a function ends") {
                 Instruction::Load { to, constant } => window.set(to, constants[constant.0 as usize].clone()),
                 Instruction::Copy { to, from } => window.copy(to, from),
                 Instruction::Move { to, from } => {
@@ -97,7 +139,7 @@ impl Machine {
                     let cell = window.get(from);
                     match cell.fields().get(usize::from(position)) {
                         Some(field) if cell.tag() == tag => window.set(to, field.clone()),
-                        _ => pc = otherwise.0 as usize,
+                        _ => go!(otherwise.0),
                     }
                 }
 
@@ -131,7 +173,7 @@ impl Machine {
                 Instruction::Compare { to, left, right, relation, mode } => {
                     let (left, right) = (window.get(left), window.get(right));
                     let value = match left.scaled().zip(right.scaled()) {
-                        Some((left, right)) => Value::bool(relation.holds(left, right)),
+                        Some((left, right)) => Value::bool(relation.holds_of_words(left, right)),
                         None => plain!(operator::compare(relation, mode, left, right).ok()),
                     };
                     window.set(to, value);
@@ -140,57 +182,56 @@ impl Machine {
                     window.set(to, plain!(operator::unary(operator, mode, window.get(from)).ok()));
                 }
 
-                Instruction::Jump { target } => pc = target.0 as usize,
+                Instruction::Jump { target } => go!(target.0),
                 Instruction::Branch { from, on_false, otherwise } => {
                     let word = window.get(from).word();
                     if word != Value::TRUE.word() {
-                        pc = if word == Value::FALSE.word() { on_false.0 } else { otherwise.0 } as usize;
+                        go!(if word == Value::FALSE.word() { on_false.0 } else { otherwise.0 });
                     }
                 }
                 Instruction::BranchCompare { left, right, relation, on_false, otherwise } => {
                     let (left, right) = (window.get(left), window.get(right));
                     if let Some((left, right)) = left.scaled().zip(right.scaled()) {
-                        require!(relation.holds(left, right), on_false);
+                        require!(relation.holds_of_words(left, right), on_false);
                     } else if let Some((left, right)) = left.usual_float().zip(right.usual_float()) {
                         require!(relation.holds(left, right), on_false);
                     } else {
-                        pc = otherwise.0 as usize;
+                        go!(otherwise.0);
                     }
                 }
                 Instruction::BranchNumeral { left, right, relation, on_false, otherwise } => {
                     match window.get(left).scaled() {
-                        Some(left) => require!(relation.holds(left, i64::from(right) * 4), on_false),
-                        None => pc = otherwise.0 as usize,
+                        Some(left) => require!(relation.holds_of_words(left, i64::from(right) * 4), on_false),
+                        None => go!(otherwise.0),
                     }
                 }
                 Instruction::Switch { to, from, data, count, table } => {
-                    let value = window.get(from).clone();
+                    let value = window.get(from);
                     let index = value.tag().0.wrapping_sub(data.0 + 1).min(count);
-                    pc = world.labels[table.0 as usize + usize::from(index)].0 as usize;
+                    go!(world.labels[table.0 as usize + usize::from(index)].0);
                     if index < count {
-                        window.unpack(to, value.fields());
+                        window.unpack(to, from);
                     }
                 }
                 Instruction::MatchLiteral { from, literal, otherwise } => {
-                    let (value, literal) = (window.get(from), &constants[literal.0 as usize]);
-                    require!(
-                        value.word() == literal.word() || (literal.scaled().is_none() && value.same(literal)),
-                        otherwise
-                    );
+                    require!(window.get(from).same(&constants[literal.0 as usize]), otherwise);
                 }
-                Instruction::MatchOffset { to, from, offset, otherwise } => {
-                    let (value, offset) = plain!(window.get(from).scaled().zip(constants[offset.0 as usize].scaled()));
+                Instruction::MatchNumeral { from, numeral: literal, otherwise } => {
+                    require!(window.get(from).word() == numeral(literal).word(), otherwise);
+                }
+                Instruction::MatchAbove { to, from, offset, otherwise } => {
+                    let (value, offset) = (plain!(window.get(from).scaled()), i64::from(offset) * 4);
                     if value >= offset {
                         window.set(to, Value::from_scaled(value - offset));
                     } else {
-                        pc = otherwise.0 as usize;
+                        go!(otherwise.0);
                     }
                 }
                 Instruction::MatchTag { from, tag, otherwise } => require!(window.get(from).tag() == tag, otherwise),
                 Instruction::MatchUnknown { to, from, otherwise, .. } => match window.get(from).tag() {
                     Tag::UNKNOWN | Tag::ERROR => window.copy(to, from),
                     Tag::AT_LEAST | Tag::PROBE => break,
-                    _ => pc = otherwise.0 as usize,
+                    _ => go!(otherwise.0),
                 },
 
                 Instruction::Construct { to, tag, fields } => {
@@ -205,7 +246,7 @@ impl Machine {
                 }
                 Instruction::Hole { tag, fields } => {
                     if frames.last().is_none_or(|frame| frame.pc != stub::FILL) {
-                        frames.push(Frame { pc: stub::FILL, base: base as u32, call: pc as u32 });
+                        frames.push(Frame { pc: stub::FILL, base, call: pc!() });
                         holes.push(Value::default());
                     }
                     let (fields, newest) = (&moves[fields.range()], plain!(holes.last_mut()));
@@ -216,51 +257,28 @@ impl Machine {
                 }
 
                 Instruction::Call { entry, base: offset, arguments, release } => {
-                    let callee_base = plain!(Some(base + usize::from(offset.0)).filter(|base| *base <= last_base));
-                    step!();
-                    window.pass(&moves[arguments.range()], release);
-                    frames.push(Frame { pc: pc as u32, base: base as u32, call: pc as u32 });
-                    (pc, base) = (entry.0 as usize, callee_base);
-                    window = Window::at(stack, base);
+                    call!(entry.0, offset, &moves[arguments.range()], release);
+                }
+                Instruction::CallWith { entry, base: offset, to, from, release } => {
+                    call!(entry.0, offset, &[Move { to, from }], release);
                 }
                 Instruction::TailCall { entry, arguments, count, used, from_user } => {
-                    step!();
-                    window.replace(&moves[arguments.range()], count, used);
-                    if from_user && let Some(frame) = frames.last_mut() {
-                        frame.call = pc as u32;
-                    }
-                    pc = entry.0 as usize;
+                    tail_call!(entry.0, arguments, count, used, from_user);
                 }
                 Instruction::Apply { callee, base: offset, arguments, count, release } => {
-                    let callee_base = plain!(Some(base + usize::from(offset.0)).filter(|base| *base <= last_base));
                     let closure = window.get(callee).clone();
                     let (entry, captures) = plain!(world.saturated(&closure, count));
-                    step!();
-                    window.pass(&moves[arguments.range()], release);
-                    frames.push(Frame { pc: pc as u32, base: base as u32, call: pc as u32 });
-                    (pc, base) = (entry, callee_base);
-                    window = Window::at(stack, base);
-                    window.unpack(Register(count), captures);
+                    call!(entry.0, offset, &moves[arguments.range()], release);
+                    window.copy_all(Register(count), captures);
                 }
                 Instruction::TailApply { callee, arguments, count, used, from_user } => {
                     let closure = window.get(callee).clone();
                     let (entry, captures) = plain!(world.saturated(&closure, count));
-                    step!();
-                    window.replace(&moves[arguments.range()], count, used);
-                    window.unpack(Register(count), captures);
-                    if from_user && let Some(frame) = frames.last_mut() {
-                        frame.call = pc as u32;
-                    }
-                    pc = entry;
+                    tail_call!(entry.0, arguments, count, used, from_user);
+                    window.copy_all(Register(count), captures);
                 }
-                Instruction::Return { from, used } => {
-                    let value = window.take(from);
-                    window.set(Register(0), value);
-                    window.clear(1, used);
-                    let frame = plain!(frames.pop());
-                    (pc, base) = (frame.pc as usize, frame.base as usize);
-                    window = Window::at(stack, base);
-                }
+                Instruction::Return { from, used } => give!(window.take(from), used),
+                Instruction::ReturnConstant { constant, used } => give!(constants[constant.0 as usize].clone(), used),
 
                 Instruction::Guard { first, second, otherwise } => {
                     let (first, second) = (window.get(first), window.get(second));
@@ -270,13 +288,9 @@ impl Machine {
                 }
                 Instruction::Sharpen { to, from, source, index, otherwise } => {
                     let value = window.get(from);
-                    let found = match value.is_unknown() {
-                        true => world.plain_index(window.get(source), index.into()),
-                        false => Some(value.clone()),
-                    };
-                    match found.filter(Value::is_precise) {
-                        Some(value) => window.set(to, value),
-                        None => pc = otherwise.0 as usize,
+                    match world.plain_index(window.get(source), index.into()) {
+                        Some(found) if found.is_precise() && value.admits(&found) => window.set(to, found),
+                        _ => go!(otherwise.0),
                     }
                 }
                 Instruction::CastPrimitive { to, from, ty } => {
@@ -290,29 +304,42 @@ impl Machine {
                         true => !value.is_cell() && !matches!(value.tag(), Tag::CLOSURE | Tag::PROOF),
                         false => !ty.is_cell() && world.plainly_has(value, ty.tag()),
                     };
-                    if passes { window.copy(to, from) } else { pc = otherwise.0 as usize }
+                    if passes { window.copy(to, from) } else { go!(otherwise.0) }
                 }
                 Instruction::CheckData { to, from, data, parameter, otherwise } => {
                     let value = window.get(from);
                     let suits =
                         parameter == Tag::UNKNOWN || !value.is_cell() || Some(value.stamp()) == Stamp::of(parameter);
-                    if suits && world.shape(value.tag()).ty == data {
-                        window.copy(to, from)
-                    } else {
-                        pc = otherwise.0 as usize
-                    }
+                    if suits && world.shape(value.tag()).ty == data { window.copy(to, from) } else { go!(otherwise.0) }
                 }
                 Instruction::CheckIndex { from, index, expected, otherwise } => {
                     let expected = window.get(expected);
                     let found = || world.plain_index(window.get(from), index.into());
-                    require!(expected.is_unknown() || found().is_some_and(|found| found.same(expected)), otherwise);
+                    require!(expected.is_unknown() || found().is_some_and(|found| expected.admits(&found)), otherwise);
                 }
                 Instruction::JumpIfDeep { target } => require!(frames.len() <= SHALLOW, target),
                 Instruction::CastBack { types, .. } if !window.get(types).is_cell() => {}
-                _ => break,
+                // They are listed so that dispatch needs no test of the range.
+                Instruction::MatchOffset { .. }
+                | Instruction::Fail { .. }
+                | Instruction::ConstructSharpened { .. }
+                | Instruction::Vector { .. }
+                | Instruction::CallSharpened { .. }
+                | Instruction::TailCallSharpened { .. }
+                | Instruction::Extern { .. }
+                | Instruction::Cast { .. }
+                | Instruction::CastResult { .. }
+                | Instruction::Transport { .. }
+                | Instruction::CastBack { .. }
+                | Instruction::CastResultBack { .. }
+                | Instruction::Meet { .. }
+                | Instruction::Tally
+                | Instruction::Halt
+                | Instruction::Resume
+                | Instruction::Fill => break,
             }
         }
-        (self.pc, self.base) = (pc, base);
+        (self.pc, self.base) = (code.len() - next.len(), base as usize);
     }
 }
 

@@ -4,9 +4,9 @@ use std::mem;
 
 use super::call::Continuation;
 use super::cell::Value;
-use super::code::GlobalSlot;
+use super::code::{GlobalSlot, Label};
 use super::error::Error;
-use super::instruction::{Instruction, Mode, Register};
+use super::instruction::{Instruction, Mode, Register, Registers};
 use super::operator::{self, Arithmetic, Trouble};
 use super::report::{Blame, Role};
 use super::state::Machine;
@@ -50,8 +50,8 @@ impl Machine {
     }
 
     /// Starts a tail call.
-    fn reuse_frame(&mut self, used: u16) {
-        self.stack[self.base..][..used.into()].fill_with(Value::default);
+    fn reuse_frame(&mut self, used: Registers) {
+        self.stack[self.base..][..used.end().into()].fill_with(Value::default);
         if self.world.location(self.origin().site).is_some()
             && let Some(frame) = self.frames.last_mut()
         {
@@ -69,7 +69,7 @@ impl Machine {
 
     pub fn run_in_full(&mut self, instruction: Instruction) -> Result<(), Error> {
         match instruction {
-            Instruction::Call { base, .. } => self.retry(base),
+            Instruction::Call { base, .. } | Instruction::CallWith { base, .. } => self.retry(base),
             Instruction::TailCall { .. } => self.retry(Register(0)),
             Instruction::Apply { callee, base, arguments, count, release } => {
                 let callee = self.get(callee);
@@ -84,7 +84,7 @@ impl Machine {
                 let (mut window, moves) = self.window(arguments);
                 window.replace(moves, count, used);
                 let arguments = self.take_all(Register(0), count.into());
-                self.reuse_frame(0);
+                self.reuse_frame(Registers::default());
                 self.apply(callee, arguments)
             }
             Instruction::CallSharpened { base, plan } | Instruction::TailCallSharpened { base, plan, .. } => {
@@ -107,12 +107,12 @@ impl Machine {
                 self.fill(result).map(|value| self.give(value))
             }
             Instruction::MatchOffset { to, from, offset, otherwise } => {
-                let (value, offset) = (self.get(from), self.world.constants[offset.0 as usize].as_whole());
-                let lowest = value.as_whole().or(value.bound().map(i128::from));
-                match offset.filter(|_| lowest >= offset).and_then(|offset| operator::minus(&value, offset as u64)) {
-                    Some(difference) => self.set(to, difference),
-                    None => self.pc = otherwise.0 as usize,
-                }
+                let offset = self.world.constants[offset.0 as usize].as_whole().unwrap_or(0);
+                self.match_offset(to, from, offset as u64, otherwise);
+                Ok(())
+            }
+            Instruction::MatchAbove { to, from, offset, otherwise } => {
+                self.match_offset(to, from, offset.into(), otherwise);
                 Ok(())
             }
             Instruction::MatchUnknown { to, from, bound, otherwise } => {
@@ -148,6 +148,15 @@ impl Machine {
                 Ok(())
             }
             _ => self.compute(instruction).map(|(to, value)| self.set(to, value)),
+        }
+    }
+
+    fn match_offset(&mut self, to: Register, from: Register, offset: u64, otherwise: Label) {
+        let value = self.get(from);
+        let is_above = value.as_whole().or(value.bound().map(i128::from)) >= Some(offset.into());
+        match operator::minus(&value, offset).filter(|_| is_above) {
+            Some(difference) => self.set(to, difference),
+            None => self.pc = otherwise.0 as usize,
         }
     }
 

@@ -206,7 +206,7 @@ impl Value {
         self.is_plainly_precise() || (self.is_cell() && self.walks_precise())
     }
 
-    #[inline(never)]
+    #[cold]
     fn walks_precise(&self) -> bool {
         let (mut current, mut next) = (self, 0);
         let mut above = Vec::new();
@@ -226,6 +226,22 @@ impl Value {
             }
         }
         true
+    }
+
+    /// Whether a true index is sure to be at least as precise as this expected one.
+    #[inline(always)]
+    pub(super) fn admits(&self, index: &Self) -> bool {
+        self.word() == index.word() || self.is_unknown() || (self.is_cell() && self.cell_admits(index))
+    }
+
+    #[cold]
+    fn cell_admits(&self, index: &Self) -> bool {
+        match (self.tag(), self.fields()) {
+            (Tag::AT_LEAST, [bound, _]) => {
+                bound.scaled().zip(index.scaled()).is_some_and(|(bound, index)| bound <= index)
+            }
+            _ => self.same(index),
+        }
     }
 
     /// Whether it or any part of it has this tag.

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::cell::Value;
 use super::code::Move;
-use super::instruction::Register;
+use super::instruction::{Register, Registers};
 
 /// How many registers an instruction can name. The stack always reaches this far past `base`, so none is out of bounds.
 pub const WINDOW: usize = 1 << 16;
@@ -13,8 +13,9 @@ pub struct Window<'s>(&'s mut [Value; WINDOW]);
 
 impl<'s> Window<'s> {
     #[inline(always)]
-    pub fn at(stack: &'s mut [Value], base: usize) -> Self {
-        Self(stack[base..].first_chunk_mut().expect("the stack reaches a window past every frame"))
+    pub fn at(stack: &'s mut [Value], base: u32) -> Self {
+        let registers = &mut stack[base as usize..base as usize + WINDOW];
+        Self(registers.try_into().expect("the range is as long as a window"))
     }
 
     #[inline(always)]
@@ -38,38 +39,67 @@ impl<'s> Window<'s> {
     }
 
     #[inline(always)]
-    pub fn unpack(&mut self, to: Register, fields: &[Value]) {
-        for (offset, field) in fields.iter().enumerate() {
-            self.set(Register(to.0.wrapping_add(offset as u16)), field.clone());
+    pub fn copy_all(&mut self, to: Register, values: &[Value]) {
+        for (offset, value) in values.iter().enumerate() {
+            self.set(Register(to.0.wrapping_add(offset as u16)), value.clone());
         }
     }
 
+    /// Copies the fields of a cell to the registers from `to`.
     #[inline(always)]
-    pub fn clear(&mut self, start: u16, end: u16) {
-        for register in start..end {
-            self.set(Register(register), Value::default());
+    pub fn unpack(&mut self, to: Register, from: Register) {
+        let [second_to, third_to] = [1, 2].map(|offset| Register(to.0.wrapping_add(offset)));
+        match self.get(from).few_fields() {
+            [first, second, third] => {
+                let fields = (first.clone(), second.clone(), third.clone());
+                self.set(to, fields.0);
+                self.set(second_to, fields.1);
+                self.set(third_to, fields.2);
+            }
+            [first, second] => {
+                let fields = (first.clone(), second.clone());
+                self.set(to, fields.0);
+                self.set(second_to, fields.1);
+            }
+            _ if self.get(from).is_cell() => self.copy_all(to, self.get(from).clone().fields()),
+            _ => {}
         }
+    }
+
+    /// Lets go of what the registers hold, but for those below `first` if they are given as a range.
+    #[inline(always)]
+    pub fn clear(&mut self, registers: Registers, first: u16) {
+        let mut set = registers.0;
+        while set != 0 {
+            if set & Registers::RANGE != 0 {
+                return self.clear_range(first, registers.end());
+            }
+            self.set(Register(set.trailing_zeros() as u16), Value::default());
+            set &= set - 1;
+        }
+    }
+
+    #[cold]
+    fn clear_range(&mut self, start: u16, end: u16) {
+        (start..end).for_each(|register| self.set(Register(register), Value::default()));
     }
 
     /// Prepares a call that returns here.
     #[inline(always)]
-    pub fn pass(&mut self, arguments: &[Move], mut release: u16) {
+    pub fn pass(&mut self, arguments: &[Move], release: Registers) {
         for argument in arguments {
             self.copy(argument.to, argument.from);
         }
-        while release != 0 {
-            self.set(Register(release.trailing_zeros() as u16), Value::default());
-            release &= release - 1;
-        }
+        self.clear(release, 0);
     }
 
-    /// Prepares a tail call.
+    /// Prepares a tail call with `count` arguments.
     #[inline(always)]
-    pub fn replace(&mut self, arguments: &[Move], count: u16, used: u16) {
+    pub fn replace(&mut self, arguments: &[Move], count: u16, used: Registers) {
         for argument in arguments {
             let value = self.take(argument.from);
             self.set(argument.to, value);
         }
-        self.clear(count, used);
+        self.clear(used, count);
     }
 }

@@ -6,7 +6,7 @@ use super::Lowerer;
 use super::layout::{self, Block};
 use crate::calculus::{FileId, Index, Span};
 use crate::machine::code::{ConstantId, FunctionId, Label, Move, Moves, Origin, Recipe};
-use crate::machine::instruction::{Failure, Instruction, Mode, Register};
+use crate::machine::instruction::{Failure, Instruction, Mode, Register, Registers};
 
 /// Leaves room for what an instruction puts after the registers that it names.
 const MOST_REGISTERS: usize = 65_000;
@@ -53,8 +53,8 @@ pub struct Builder {
     /// The first free register.
     pub top: usize,
     registers: usize,
-    /// No register from this one up holds anything but a number, on the path that is being written.
-    pub used: u16,
+    /// The registers that may hold more than a number, on the path that is being written.
+    pub used: Registers,
     pub origin: Origin,
     pub is_user_site: bool,
     /// Whether each parameter has been looked up.
@@ -110,7 +110,7 @@ impl Builder {
 
     /// Notes that a register may hold a cell, which has to be let go when the function ends.
     pub fn holds_cell(&mut self, register: Register) {
-        self.used = self.used.max(register.0.saturating_add(1));
+        self.used = self.used.with(register);
     }
 
     pub fn look_up(&mut self, level: usize) -> Binding {
@@ -164,7 +164,9 @@ impl Builder {
                 self.emit(Instruction::Move { to, from });
                 self.holds_cell(to);
             }
-            Target::Return => self.emit(Instruction::Return { from, used: self.used }),
+            Target::Return => {
+                self.emit(Instruction::Return { from, used: self.used.without(from).without(Register(0)) })
+            }
         }
     }
 
@@ -175,16 +177,43 @@ impl Builder {
         }
     }
 
-    /// The variables among the first sixteen registers that may hold cells. A call lets go of those that are dead.
-    pub fn releasable(&self, below: Register) -> u16 {
+    /// The variables among the first registers that may hold cells. A call lets go of those that are dead.
+    pub fn releasable(&self, below: Register) -> Registers {
         let Scope { captured, first_capture, locals, .. } = &self.scope;
         let locals = locals.iter().take(64).filter_map(|binding| match binding {
-            Binding::Register(register) => Some(usize::from(register.0)),
+            Binding::Register(register) => Some(*register),
             _ => None,
         });
-        let end = usize::from(below.0.min(self.used).min(16));
-        let registers = locals.chain((*first_capture..).take(captured.len().min(16)));
-        registers.filter(|register| *register < end).fold(0, |set, register| set | 1 << register)
+        let captures = (*first_capture..).take(captured.len().min(16)).map(|register| Register(register as u16));
+        let registers =
+            locals.chain(captures).filter(|it| *it < below.min(Register(15)) && self.used.with(*it) == self.used);
+        registers.fold(Registers::default(), Registers::with)
+    }
+}
+
+impl Registers {
+    fn is_range(self) -> bool {
+        self.0 & Self::RANGE != 0
+    }
+
+    #[must_use]
+    pub fn with(self, register: Register) -> Self {
+        match register.0 {
+            0..15 => self.union(Self(1 << register.0)),
+            _ => self.union(Self(Self::RANGE | (register.0.min(MOST_REGISTERS as u16) / 4 + 1))),
+        }
+    }
+
+    /// A range stays as it is.
+    #[must_use]
+    pub fn without(self, register: Register) -> Self {
+        if self.is_range() || register.0 >= 15 { self } else { Self(self.0 & !(1 << register.0)) }
+    }
+
+    /// A range is above every set, and takes it in.
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        Self(if self.is_range() || other.is_range() { self.0.max(other.0) } else { self.0 | other.0 })
     }
 }
 
@@ -207,7 +236,7 @@ impl Lowerer<'_> {
         };
         let outer = mem::replace(&mut self.code, inner);
         self.code.allocate(arity.max(scope.first_capture + scope.captured.len()).max(1));
-        self.code.used = self.code.allocate(0).0;
+        self.code.used = (0..self.code.allocate(0).0).map(Register).fold(Registers::default(), Registers::with);
         self.code.scope = scope;
         body(self);
         let mut code = mem::replace(&mut self.code, outer);

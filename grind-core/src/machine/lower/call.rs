@@ -10,7 +10,7 @@ use super::inspect::{free_variables, global_call, is_scalar};
 use super::plan::Telescope;
 use crate::calculus::{Call, ConstructorId, GlobalId, Sharpening, Span, Term, Tm};
 use crate::machine::code::{FunctionId, Label, Move, PlanId, Recipe, Sharpened, SiteId};
-use crate::machine::instruction::{Instruction, Register};
+use crate::machine::instruction::{Instruction, Register, Registers};
 
 #[derive(Clone, Copy)]
 enum Callee {
@@ -176,7 +176,7 @@ impl Lowerer<'_> {
             let arguments = it.read_indices(direct, arguments, general);
             plain(it, &arguments);
         };
-        let is_unknown = recipes.iter().any(|recipe| matches!(recipe, Some(Recipe::Unknown { .. })));
+        let is_unknown = recipes.iter().flatten().any(|recipe| !recipe.is_precise());
         let (top, used) = (self.code.top, self.code.used);
         match direct {
             Some(direct) if is_unknown => directly(self, direct),
@@ -235,12 +235,20 @@ impl Lowerer<'_> {
         let moves =
             arguments.iter().zip(base.0..).filter_map(|(from, to)| Some(Move { to: Register(to), from: (*from)? }));
         let (count, release) = (arguments.len() as u16, self.code.releasable(base));
-        let arguments = self.moves(moves.filter(|step| step.to != step.from));
+        let moves: Vec<_> = moves.filter(|step| step.to != step.from).collect();
+        let instruction = match (callee, &moves[..]) {
+            (Callee::Known { function, .. }, &[Move { to, from }]) => {
+                Instruction::CallWith { entry: Label(function.0), base, to, from, release }
+            }
+            (Callee::Known { function, .. }, _) => {
+                Instruction::Call { entry: Label(function.0), base, arguments: self.moves(moves), release }
+            }
+            (Callee::Value(callee), _) => {
+                Instruction::Apply { callee, base, arguments: self.moves(moves), count, release }
+            }
+        };
         self.at(span);
-        self.code.emit(match callee {
-            Callee::Known { function, .. } => Instruction::Call { entry: Label(function.0), base, arguments, release },
-            Callee::Value(callee) => Instruction::Apply { callee, base, arguments, count, release },
-        });
+        self.code.emit(instruction);
         if !matches!(callee, Callee::Known { gives_scalar: true, .. }) {
             self.code.holds_cell(base);
         }
@@ -265,7 +273,9 @@ impl Lowerer<'_> {
             }
         }
         self.at(site.span);
-        let (count, used, from_user) = (arguments.len() as u16, self.code.used, self.code.is_user_site);
+        let (count, from_user) = (arguments.len() as u16, self.code.is_user_site);
+        let settled = (0..count).map(Register).chain(moves.iter().map(|step| step.from));
+        let used = settled.fold(self.code.used, Registers::without);
         let arguments = self.moves(moves);
         self.code.emit(match site.callee {
             Callee::Known { function, .. } => {

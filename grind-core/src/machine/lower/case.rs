@@ -2,20 +2,20 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::inspect::free_variables;
+use super::inspect::{free_variables, is_scalar};
 use super::plan::{Telescope, literal};
-use super::term::{mode, relation};
+use super::term::{mode, numeral, relation};
 use crate::calculus::{Branch, ConstructorId, DataId, Literal, Match, Pattern, Span, Term, Tm, Transport};
 use crate::machine::code::{Label, Recipe, Table};
-use crate::machine::instruction::{Failure, Instruction, Register};
+use crate::machine::instruction::{Failure, Instruction, Register, Registers};
 use crate::machine::tag::Tag;
 
 /// The paths through one match, which all deliver to one target.
 struct Paths {
     target: Target,
     end: Label,
-    /// [`super::builder::Builder::used`] before any of them, and after those so far.
-    used: (u16, u16),
+    /// The registers that may hold cells before any of them, and after those so far.
+    used: (Registers, Registers),
     /// Where the default branch or the failure is, and where a value goes that no test knew.
     default: Label,
     other: Label,
@@ -34,7 +34,7 @@ impl Lowerer<'_> {
         code(self, paths.target);
         self.code.rejoin(paths.target, paths.end);
         self.code.scope.locals.truncate(depth);
-        paths.used.1 = paths.used.1.max(self.code.used);
+        paths.used.1 = paths.used.1.union(self.code.used);
         (self.code.used, self.code.top) = (paths.used.0, top);
     }
 
@@ -169,20 +169,42 @@ impl Lowerer<'_> {
             self.code.place(label);
             let fields =
                 (0..branch.names.len() as u16).map(|field| Binding::Register(Register(to.0.wrapping_add(field))));
-            let size = self.cell_layout(constructor).size;
+
             self.path(paths, &fields.collect::<Vec<_>>(), |it, target| {
-                it.code.allocate(size);
-                let end = it.code.allocate(0);
-                it.code.used = it.code.used.max(if size > 0 { end.0 } else { 0 });
+                it.receive_fields(constructor, &case.ty);
                 it.term(&branch.body, target);
             });
         }
         if case.default.is_some() {
             // The constructors without a branch are unpacked too.
-            let sizes = (0..count).map(|index| self.cell_layout(ConstructorId { data: id, index }).size);
-            let widest = sizes.max().unwrap_or(0);
-            paths.used.0 = paths.used.0.max(to.0.saturating_add(widest as u16));
-            self.code.allocate(widest);
+            let (top, used) = (self.code.top, self.code.used);
+            for index in
+                (0..count).filter(|index| self.contents.labels[table + index] == paths.default).collect::<Vec<_>>()
+            {
+                self.receive_fields(ConstructorId { data: id, index }, &case.ty);
+                self.code.top = top;
+            }
+            paths.used.0 = used.union(self.code.used);
+        }
+    }
+
+    /// Takes the registers that a `Switch` fills for a value of type `ty`.
+    fn receive_fields(&mut self, id: ConstructorId, ty: &Tm) {
+        let parameters = match &**ty {
+            Term::Data(_, arguments) => &arguments[..self.program[id.data].parameters.len()],
+            _ => &[],
+        };
+        for position in 0..self.cell_layout(id).size {
+            let is_number = self.program[id].fields.get(position).is_some_and(|field| match *field.binder.ty {
+                Term::Var(index) => (index.0.checked_sub(position))
+                    .and_then(|outer| parameters.iter().rev().nth(outer))
+                    .is_some_and(|parameter| is_scalar(parameter)),
+                ref ty => is_scalar(ty),
+            });
+            let register = self.code.allocate(1);
+            if !is_number {
+                self.code.holds_cell(register);
+            }
         }
     }
 
@@ -192,15 +214,19 @@ impl Lowerer<'_> {
         for branch in case.branches.iter().filter(is_offset).chain(case.branches.iter().filter(|it| !is_offset(it))) {
             let (to, otherwise) = (self.code.allocate(0), self.code.label());
             let test = match &branch.pattern {
-                Pattern::Offset(value) => Instruction::MatchOffset {
-                    to,
-                    from,
-                    offset: self.constant(Recipe::Nat { value: *value }),
-                    otherwise,
+                Pattern::Offset(value) => match u32::try_from(*value) {
+                    Ok(offset) => Instruction::MatchAbove { to, from, offset, otherwise },
+                    Err(_) => Instruction::MatchOffset {
+                        to,
+                        from,
+                        offset: self.constant(Recipe::Nat { value: *value }),
+                        otherwise,
+                    },
                 },
-                Pattern::Literal(value) => {
-                    Instruction::MatchLiteral { from, literal: self.constant(literal(value)), otherwise }
-                }
+                Pattern::Literal(value) => match numeral(value) {
+                    Some(numeral) => Instruction::MatchNumeral { from, numeral, otherwise },
+                    None => Instruction::MatchLiteral { from, literal: self.constant(literal(value)), otherwise },
+                },
                 Pattern::Refl | Pattern::Constructor(_) => Instruction::MatchTag { from, tag: Tag::PROOF, otherwise },
             };
             self.code.emit(test);

@@ -93,8 +93,8 @@ impl Lowerer<'_> {
             it.at(global.declaration.span);
             let binders = signature(global).0;
             if binders.len() == global.arity {
-                it.code.used =
-                    binders.iter().rposition(|binder| !is_scalar(&binder.ty)).map_or(0, |last| last as u16 + 1);
+                let scalars = binders.iter().zip(0..).filter(|(binder, _)| is_scalar(&binder.ty));
+                it.code.used = scalars.fold(it.code.used, |used, (_, position)| used.without(Register(position)));
             }
             match &global.definition {
                 Definition::Body(body, _) => return it.term(under_lambdas(body, global.arity), Target::Return),

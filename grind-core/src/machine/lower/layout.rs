@@ -49,7 +49,10 @@ pub fn concatenate(bodies: Vec<Body>, contents: &mut Contents) {
     for (body, function) in bodies.into_iter().zip(&contents.functions) {
         for (mut instruction, origin) in body.code {
             for_each_jump(&mut instruction, &mut contents.labels, &mut |label| label.0 += function.entry.0);
-            if let Instruction::Call { entry, .. } | Instruction::TailCall { entry, .. } = &mut instruction {
+            if let Instruction::Call { entry, .. }
+            | Instruction::CallWith { entry, .. }
+            | Instruction::TailCall { entry, .. } = &mut instruction
+            {
                 *entry = contents.functions[entry.0 as usize].entry;
             }
             contents.instructions.push(instruction);
@@ -61,7 +64,7 @@ pub fn concatenate(bodies: Vec<Body>, contents: &mut Contents) {
 /// Visits the labels within its own function that an instruction may go on at.
 fn for_each_jump(instruction: &mut Instruction, tables: &mut [Label], visit: &mut dyn FnMut(&mut Label)) {
     match instruction {
-        Instruction::Call { .. } | Instruction::TailCall { .. } | Instruction::Load { .. } => {}
+        Instruction::Call { .. } | Instruction::CallWith { .. } | Instruction::TailCall { .. } => {}
         Instruction::Switch { count, table, .. } => {
             tables[table.0 as usize..][..=usize::from(*count)].iter_mut().for_each(visit)
         }
@@ -96,7 +99,9 @@ fn release_dead(code: &mut Block, contents: &mut Contents) {
 
 fn release_of(instruction: &mut Instruction) -> Option<&mut u16> {
     match instruction {
-        Instruction::Call { release, .. } | Instruction::Apply { release, .. } => Some(release),
+        Instruction::Call { release, .. }
+        | Instruction::CallWith { release, .. }
+        | Instruction::Apply { release, .. } => Some(&mut release.0),
         _ => None,
     }
 }
@@ -128,6 +133,7 @@ fn falls_through(instruction: &Instruction) -> bool {
         Instruction::Jump { .. }
             | Instruction::Switch { .. }
             | Instruction::Return { .. }
+            | Instruction::ReturnConstant { .. }
             | Instruction::TailCall { .. }
             | Instruction::TailApply { .. }
             | Instruction::TailCallSharpened { .. }

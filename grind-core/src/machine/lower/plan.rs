@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::builder::{Scope, Target};
 use super::inspect::{free_variables, variable_plus, without_casts};
-use crate::calculus::{self, Index, Literal, Primitive, Term, Tm};
+use crate::calculus::{self, BinaryOp, Index, Literal, Operands, Primitive, Term, Tm};
 use crate::machine::code::{DirectIndex, Entry, Plan, PlanId, Recipe, Sharpened, SiteId, Source};
 use crate::machine::instruction::Register;
 use crate::machine::tag::Tag;
@@ -127,9 +127,9 @@ impl Lowerer<'_> {
         };
         let term = self.without_free_casts(term);
         match &**term {
-            Term::Var(_) | Term::Binary { .. } => {
-                let (index, offset) = variable_plus(term, |term| term)?;
-                Some(Recipe::Variable { position: position(index)?, offset })
+            Term::Var(index) => Some(Recipe::Variable { position: position(*index)?, offset: 0 }),
+            Term::Binary { op: BinaryOp::Add, operands: Operands::Known(Primitive::Nat), left, right, .. } => {
+                sum(self.simple_recipe(left, position, depth)?, self.simple_recipe(right, position, depth)?)
             }
             Term::Literal(value) => Some(literal(value)),
             Term::Universe(_) => Some(atom(Tag::UNIVERSE)),
@@ -198,6 +198,33 @@ impl Recipe {
             Self::Variable { .. } | Self::Unknown { .. } | Self::Closure { .. } | Self::Code { .. } => false,
             Self::Node { parts, .. } => parts.iter().all(Self::is_precise),
             _ => true,
+        }
+    }
+}
+
+/// The sum of two `Nat`s, if that is a recipe too.
+fn sum(left: Recipe, right: Recipe) -> Option<Recipe> {
+    let bound_and_rest = |recipe| match recipe {
+        Recipe::Nat { value } => Some((value, None)),
+        Recipe::Variable { position, offset } => Some((offset, Some(Recipe::Variable { position, offset: 0 }))),
+        Recipe::Unknown { .. } => Some((0, Some(recipe))),
+        Recipe::Node { tag: Tag::AT_LEAST, parts } => match <[_; 2]>::try_from(parts) {
+            Ok([Recipe::Nat { value }, unknown]) => Some((value, Some(unknown))),
+            _ => None,
+        },
+        _ => None,
+    };
+    let ((left, open_left), (right, open_right)) = (bound_and_rest(left)?, bound_and_rest(right)?);
+    let value = left.checked_add(right)?;
+    match (open_left, open_right) {
+        (None, None) => Some(Recipe::Nat { value }),
+        (Some(Recipe::Variable { position, .. }), None) | (None, Some(Recipe::Variable { position, .. })) => {
+            Some(Recipe::Variable { position, offset: value })
+        }
+        (Some(Recipe::Variable { .. }), _) | (_, Some(Recipe::Variable { .. })) => None,
+        (Some(unknown), _) | (_, Some(unknown)) if value == 0 => Some(unknown),
+        (Some(unknown), _) | (_, Some(unknown)) => {
+            Some(Recipe::Node { tag: Tag::AT_LEAST, parts: vec![Recipe::Nat { value }, unknown] })
         }
     }
 }

@@ -29,11 +29,7 @@ impl Lowerer<'_> {
                 let register = self.value(term);
                 self.code.deliver(register, target);
             }
-            _ => {
-                let to = self.code.destination(target);
-                self.compute(term, to);
-                self.code.deliver(to, target);
-            }
+            _ => self.leaf(term, target),
         }
         self.code.top = top;
     }
@@ -90,13 +86,25 @@ impl Lowerer<'_> {
     }
 
     /// The terms that have no tail position.
-    fn compute(&mut self, term: &Tm, to: Register) {
+    fn leaf(&mut self, term: &Tm, target: Target) {
         if let Term::Unknown { span, .. } = **term {
             self.tally(span);
         }
-        if let Some(recipe) = self.closed_recipe(term) {
-            return self.load(recipe, to);
+        match (self.closed_recipe(term), target) {
+            (Some(recipe), Target::Into(to)) => self.load(recipe, to),
+            (Some(recipe), Target::Return) => {
+                let (constant, used) = (self.constant(recipe), self.code.used.without(Register(0)));
+                self.code.emit(Instruction::ReturnConstant { constant, used });
+            }
+            (None, _) => {
+                let to = self.code.destination(target);
+                self.compute(term, to);
+                self.code.deliver(to, target);
+            }
         }
+    }
+
+    fn compute(&mut self, term: &Tm, to: Register) {
         match &**term {
             Term::Var(index) => {
                 let binding = self.variable(*index);
@@ -189,9 +197,8 @@ impl Lowerer<'_> {
 
     /// A literal that fits in an instruction.
     pub fn numeral(&self, term: &Tm) -> Option<u32> {
-        match **self.without_free_casts(term) {
-            Term::Literal(Literal::Nat(value)) => value.try_into().ok(),
-            Term::Literal(Literal::Int(value)) => value.try_into().ok(),
+        match &**self.without_free_casts(term) {
+            Term::Literal(literal) => numeral(literal),
             _ => None,
         }
     }
@@ -252,6 +259,14 @@ impl Lowerer<'_> {
 /// The bindings of a function's parameters.
 pub fn parameters(arity: usize) -> Vec<Binding> {
     (0..arity).map(|position| Binding::Register(Register(position as u16))).collect()
+}
+
+pub fn numeral(literal: &Literal) -> Option<u32> {
+    match *literal {
+        Literal::Nat(value) => value.try_into().ok(),
+        Literal::Int(value) => value.try_into().ok(),
+        _ => None,
+    }
 }
 
 pub fn mode(operands: Operands) -> Mode {

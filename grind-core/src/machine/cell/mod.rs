@@ -14,13 +14,18 @@
 //! A `Value` is neither `Send` nor `Sync`, so a cell stays with its thread's pool.
 #![allow(unsafe_code)]
 
-use std::alloc::{self, Layout};
+mod pool;
+
 use std::any::Any;
 use std::cell::Cell;
 use std::marker::PhantomData;
+use std::panic::{self, AssertUnwindSafe};
 use std::{mem, process, ptr, slice};
 
 use super::tag::Tag;
+pub use pool::live_bytes;
+pub(super) use pool::trim;
+use pool::{give, take};
 
 /// Any value. It belongs to its thread, but to no image or call.
 #[derive(Default)]
@@ -40,8 +45,7 @@ const SIZE_MASK: u16 = 15;
 /// In place of fields, the cell holds a `Box<dyn Any>` in two words.
 const FOREIGN: usize = 0;
 /// The cell is not from the pool, and its number of fields is in the word before its header.
-const LARGE: usize = 15;
-const CHUNK_WORDS: usize = 1020;
+const LARGE: usize = pool::SIZES;
 
 /// Adding this and rotating leaves `010` in the low bits of zeros, infinities, NaNs and 2^-63 to 2^65. The technique
 /// is the self-tagging of Melançon, Feeley and Serrano.
@@ -133,7 +137,7 @@ impl Value {
         if length == 0 {
             return Self::atom(tag, 0);
         }
-        let cell = if length < LARGE { take(length) } else { allocate_large(length) };
+        let cell = if length < LARGE { take(length) } else { pool::take_large(length) };
         // SAFETY: the cell has room for a header and `length` fields. If `field` panics it is leaked, never read.
         unsafe {
             for position in 0..length {
@@ -177,6 +181,14 @@ impl Value {
         unsafe { slice::from_raw_parts(cell.add(1).cast(), length(cell)) }
     }
 
+    /// The fields, or only the first fifteen, which is quicker.
+    #[inline(always)]
+    pub(super) fn few_fields(&self) -> &[Self] {
+        let Some(header) = self.header() else { return &[] };
+        // SAFETY: as in `fields`; a large cell has at least `LARGE` fields.
+        unsafe { slice::from_raw_parts(address(self.0).add(1).cast(), usize::from(header.meta.get() & SIZE_MASK)) }
+    }
+
     pub(super) fn is_shared(&self) -> bool {
         self.header().is_some_and(|header| header.count.get() > 1)
     }
@@ -202,7 +214,10 @@ impl Clone for Value {
     #[inline(always)]
     fn clone(&self) -> Self {
         if let Some(header) = self.header() {
-            header.count.set(header.count.get().checked_add(1).unwrap_or_else(|| process::abort()));
+            header.count.set(header.count.get().wrapping_add(1));
+            if header.count.get() == 0 {
+                process::abort();
+            }
         }
         Self(self.0, PhantomData)
     }
@@ -248,10 +263,13 @@ unsafe fn gives_up_last(word: u64) -> bool {
 
 /// Frees a cell and all that dies with it. Cells that wait their turn are linked through their first fields.
 ///
+/// It never unwinds, which spares the evaluator's loop a cleanup path at every write.
+///
 /// # Safety
 /// `word` points to a cell whose count has reached zero.
+#[cold]
 #[inline(never)]
-unsafe fn free(word: u64) {
+unsafe extern "C" fn free(word: u64) {
     let mut waiting: *mut u64 = ptr::null_mut();
     let enlist = |mut word: u64, waiting: &mut *mut u64| unsafe {
         loop {
@@ -259,7 +277,8 @@ unsafe fn free(word: u64) {
             if length(cell) == FOREIGN {
                 let content = cell.add(1).cast::<Box<dyn Any>>().read();
                 give(cell, 2);
-                return drop(content);
+                // The panic of a Rust closure's destructor has been reported, and cannot go further.
+                return mem::forget(panic::catch_unwind(AssertUnwindSafe(|| drop(content))));
             }
             word = cell.add(1).read();
             cell.add(1).cast::<*mut u64>().write(mem::replace(waiting, cell));
@@ -282,121 +301,9 @@ unsafe fn free(word: u64) {
             if length < LARGE {
                 give(cell, length);
             } else {
-                POOL.with(|pool| pool.live.set(pool.live.get() - length - 1));
-                alloc::dealloc(cell.sub(1).cast(), words(length + 2));
+                pool::give_large(cell, length);
             }
         }
     }
-    POOL.with(Pool::close_if_unused);
-}
-
-/// It has no destructor, so that values in other thread-locals can be dropped in any order.
-struct Pool {
-    /// For each number of fields, a list of free cells that are linked through their headers.
-    free: [Cell<*mut u64>; LARGE],
-    /// Linked through their first words.
-    chunks: Cell<*mut u64>,
-    /// The words in live cells.
-    live: Cell<usize>,
-    thread_is_ending: Cell<bool>,
-}
-
-struct ThreadEnd;
-
-thread_local! {
-    static POOL: Pool = const {
-        Pool {
-            free: [const { Cell::new(ptr::null_mut()) }; LARGE],
-            chunks: Cell::new(ptr::null_mut()),
-            live: Cell::new(0),
-            thread_is_ending: Cell::new(false),
-        }
-    };
-    static THREAD_END: ThreadEnd = const { ThreadEnd };
-}
-
-impl Drop for ThreadEnd {
-    fn drop(&mut self) {
-        POOL.with(|pool| pool.thread_is_ending.set(true));
-        POOL.with(Pool::close_if_unused);
-    }
-}
-
-impl Pool {
-    #[inline(always)]
-    fn close_if_unused(&self) {
-        if self.thread_is_ending.get() && self.live.get() == 0 {
-            self.free.iter().for_each(|list| list.set(ptr::null_mut()));
-            while !self.chunks.get().is_null() {
-                // SAFETY: no cell is live or listed as free, so nothing points into the chunk.
-                unsafe {
-                    let chunk = self.chunks.replace(self.chunks.get().cast::<*mut u64>().read());
-                    alloc::dealloc(chunk.cast(), words(CHUNK_WORDS));
-                }
-            }
-        }
-    }
-
-    #[cold]
-    fn refill(&self, length: usize) {
-        // Registers the destructor, and fails only if that has run.
-        let _ = THREAD_END.try_with(|_| ());
-        let chunk = allocate(CHUNK_WORDS);
-        // SAFETY: the link and each cell lie within the fresh chunk.
-        unsafe {
-            chunk.cast::<*mut u64>().write(self.chunks.replace(chunk));
-            for position in (0..(CHUNK_WORDS - 1) / (length + 1)).rev() {
-                let cell = chunk.add(1 + position * (length + 1));
-                cell.cast::<*mut u64>().write(self.free[length].replace(cell));
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn take(length: usize) -> *mut u64 {
-    POOL.with(|pool| {
-        if pool.free[length].get().is_null() {
-            pool.refill(length);
-        }
-        pool.live.set(pool.live.get() + length + 1);
-        // SAFETY: the list is not empty, and a free cell starts with its link.
-        pool.free[length].replace(unsafe { pool.free[length].get().cast::<*mut u64>().read() })
-    })
-}
-
-/// # Safety
-/// `cell` came from `take(length)` and is not used again.
-#[inline(always)]
-unsafe fn give(cell: *mut u64, length: usize) {
-    POOL.with(|pool| {
-        pool.live.set(pool.live.get() - length - 1);
-        unsafe { cell.cast::<*mut u64>().write(pool.free[length].replace(cell)) };
-    });
-}
-
-#[cold]
-fn allocate_large(length: usize) -> *mut u64 {
-    let block = allocate(length.saturating_add(2));
-    POOL.with(|pool| pool.live.set(pool.live.get() + length + 1));
-    // SAFETY: the block has more than one word.
-    unsafe {
-        block.write(length as u64);
-        block.add(1)
-    }
-}
-
-fn allocate(count: usize) -> *mut u64 {
-    // SAFETY: every caller asks for at least one word.
-    let block = unsafe { alloc::alloc(words(count)) };
-    if block.is_null() { alloc::handle_alloc_error(words(count)) } else { block.cast() }
-}
-
-fn words(count: usize) -> Layout {
-    Layout::array::<Header>(count).expect("a cell is smaller than the address space")
-}
-
-/// The size of this thread's live cells.
-pub fn live_bytes() -> usize {
-    POOL.with(|pool| pool.live.get() * 8)
+    pool::after_giving();
 }
