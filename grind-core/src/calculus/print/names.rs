@@ -37,11 +37,10 @@ impl Names {
 
     /// Binds a variable and gives its printed name. `body` lies under it and `later` more binders.
     pub(super) fn bind(&mut self, name: &Name, body: &Term, later: usize) -> String {
-        let is_unnamed = matches!(&**name, "_" | "()" | "");
-        if is_unnamed && !may_mention(body, Index(later)) {
+        if is_unnamed(name) && !may_mention(body, Index(later)) {
             return self.push("_".into(), false);
         }
-        let name = if is_unnamed { "x".into() } else { name.clone() };
+        let name = if is_unnamed(name) { "x".into() } else { name.clone() };
         let is_namesake = |index: usize| {
             let outer = index.checked_sub(later + 1).and_then(|index| self.scope.iter().rev().nth(index));
             outer.is_some_and(|(other, _)| *other == name)
@@ -53,7 +52,7 @@ impl Names {
 
     /// Binds a variable whose uses are not at hand, and gives its printed name.
     pub(super) fn bind_apart(&mut self, name: &Name) -> String {
-        self.push(if &**name == "()" { "_".into() } else { name.clone() }, true)
+        if is_unnamed(name) { self.push("_".into(), false) } else { self.push(name.clone(), true) }
     }
 
     fn push(&mut self, name: Name, primed: bool) -> String {
@@ -68,6 +67,10 @@ impl Names {
             self.counts.entry(name).and_modify(|count| *count -= 1);
         }
     }
+}
+
+fn is_unnamed(name: &str) -> bool {
+    matches!(name, "_" | "()" | "")
 }
 
 /// Counts one more variable called `name`, and gives how many there were before.

@@ -1,7 +1,8 @@
 //! Functions and constructors with their arguments.
 
 use super::Printer;
-use crate::calculus::{ConstructorId, DataId, FileId, GlobalId, GlobalKind, Term, Tm};
+use super::names::may_mention;
+use crate::calculus::{Constructor, ConstructorId, DataId, FileId, GlobalId, GlobalKind, Index, Term, Tm};
 use crate::syntax::Precedence;
 
 impl Printer<'_> {
@@ -78,6 +79,9 @@ impl Printer<'_> {
             }
             _ => {
                 self.constructor_name(id);
+                if !implicits_are_determined(constructor) {
+                    self.list("::<", ">", implicit);
+                }
                 self.optional_list("(", ")", written);
             }
         }
@@ -118,4 +122,13 @@ impl Printer<'_> {
         }
         self.write(name);
     }
+}
+
+/// Whether each implicit field occurs in the type of a later field or of the result, so that it can go unsaid.
+fn implicits_are_determined(constructor: &Constructor) -> bool {
+    (0..constructor.implicits).all(|position| {
+        let later = constructor.fields[position + 1..].iter().map(|field| &field.binder.ty).enumerate();
+        let indices = constructor.indices.iter().map(|index| (constructor.fields.len() - position - 1, index));
+        later.chain(indices).any(|(binders, term)| may_mention(term, Index(binders)))
+    })
 }

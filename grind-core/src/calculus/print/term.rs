@@ -1,9 +1,14 @@
 //! One arm for each term.
 
+use num_bigint::BigUint;
+
 use super::Printer;
 use crate::calculus::{BinaryOp, Definition, GlobalKind, Literal, Pending, Term, Tm, UnaryOp, Universe};
 use crate::stack;
 use crate::syntax::Precedence;
+
+/// How deep a sum or product of literals is looked into, to print it as one number.
+const NUMERAL_DEPTH: usize = 12;
 
 impl Printer<'_> {
     /// Prints `term` where nothing looser than `place` may stand.
@@ -38,7 +43,11 @@ impl Printer<'_> {
                 self.list("(", ")", [left, right]);
             }
             Term::Unary { op, operand, .. } => self.unary(*op, operand, place),
-            Term::Binary { op, left, right, .. } => self.binary(*op, left, right, place),
+            Term::Binary { op, left, right, .. } => match numeral(term, NUMERAL_DEPTH) {
+                // A number that no literal holds is quoted as arithmetic on smaller ones.
+                Some(value) if value.bits() > 64 && !self.is_explicit() => self.write(&value.to_string()),
+                _ => self.binary(*op, left, right, place),
+            },
             Term::Unknown { ty, .. } => self.unknown(ty),
             Term::Error { ty } => self.annotated("℧", [ty]),
             Term::Cast { from, to, term, .. } => {
@@ -168,4 +177,17 @@ impl Printer<'_> {
             }
         });
     }
+}
+
+fn numeral(term: &Term, depth: usize) -> Option<BigUint> {
+    let operands = |left, right| Some((numeral(left, depth.checked_sub(1)?)?, numeral(right, depth - 1)?));
+    match term {
+        Term::Literal(Literal::Nat(value)) => Some((*value).into()),
+        Term::Binary { op: BinaryOp::Add, left, right, .. } => operands(left, right).map(|(left, right)| left + right),
+        Term::Binary { op: BinaryOp::Multiply, left, right, .. } => {
+            operands(left, right).map(|(left, right)| left * right)
+        }
+        _ => None,
+    }
+    .filter(|value| value.bits() <= 1024)
 }
