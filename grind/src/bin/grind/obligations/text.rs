@@ -37,7 +37,7 @@ impl Report<'_> {
             ObligationKind::Cast { from } => writeln!(f, "cast from `{from}`"),
             ObligationKind::MissingBranches(patterns) => writeln!(f, "no branch for `{}`", patterns.join("`, `")),
             ObligationKind::Termination => writeln!(f, "recursion that is not proved to end"),
-            ObligationKind::Extern => writeln!(f, "result of a Rust function"),
+            ObligationKind::Extern => writeln!(f, "a Rust function"),
         }?;
         writeln!(f, "    goal   {}", obligation.goal)?;
         for (position, (name, ty)) in obligation.scope.iter().enumerate() {

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use grind_core::calculus::{GlobalId, print};
+use grind_core::calculus::{GlobalId, Term, Tm, print};
+use grind_core::normalize::{self, Exhausted};
 use grind_core::syntax::{self, Dialect, FileId};
 use grind_core::{machine, stack};
 use rustyline::DefaultEditor;
@@ -124,11 +125,18 @@ impl Repl {
             return output::print(format_args!("fn {signature}\n"));
         }
         let (Compiled { program, .. }, global) = self.expression(text)?;
-        output::print(print::surface(&program, &[], &program[global].ty) + "\n")
+        let inferred = &program[global].ty;
+        let normal = normalize::normal_form(&program, inferred);
+        output::print(print::surface(&program, &[], normal.as_ref().unwrap_or(inferred)) + "\n")
     }
 
     fn print_normal_form(&self, text: &str) -> Result<(), Failure> {
-        self.expression(text).map(drop)
+        let (Compiled { program, .. }, global) = self.expression(text)?;
+        match normalize::normal_form(&program, &Tm::new(Term::Global(global))) {
+            Ok(normal) => output::print(print::surface(&program, &[], &normal) + "\n"),
+            Err(Exhausted::Steps) => complain("normalizing this takes too many steps"),
+            Err(Exhausted::Depth) => complain("normalizing this recurses too deeply"),
+        }
     }
 
     fn expression(&self, text: &str) -> Result<(Compiled, GlobalId), Failure> {
