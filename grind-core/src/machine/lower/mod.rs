@@ -15,6 +15,7 @@ mod plan;
 mod term;
 
 use std::collections::HashMap;
+use std::fmt;
 use std::sync::Arc;
 
 use super::code::{ConstantId, Contents, FunctionId, GlobalSlot, Identity, PlanId, Recipe, Site, SiteId};
@@ -38,6 +39,13 @@ pub struct Lowered {
     contents: Contents,
     /// One for each site.
     spans: Vec<Span>,
+}
+
+/// One line for each instruction.
+impl fmt::Debug for Lowered {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.contents.instructions.iter().enumerate().try_for_each(|(pc, it)| writeln!(f, "{pc} {it:?}"))
+    }
 }
 
 impl Lowered {
