@@ -131,6 +131,13 @@ impl Term {
         found
     }
 
+    /// The number of nodes.
+    pub fn size(&self) -> usize {
+        let mut size = 1;
+        self.for_each_child(&mut |child, _| size += child.size());
+        size
+    }
+
     /// Calls `visit` for each occurrence of a free variable.
     pub fn for_each_free(&self, visit: &mut dyn FnMut(Index)) {
         self.any(&mut |term, depth| {

@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::describe::Noted;
 use super::error::{Fault, Result};
 use super::items::Session;
-use super::patterns::Loose;
 use super::solve::Problems;
 use crate::calculus::{Binder, Depth, Index, Level, Name, Span, Term, Tm};
 use crate::normalize::{Env, Facts, Normalizer, Val};
@@ -32,8 +31,6 @@ pub struct Elaborator<'a> {
 pub struct Scope<'a> {
     pub env: Env<'a>,
     pub facts: Facts<'a>,
-    /// What the enclosing matches on imprecise values might have refined.
-    pub loose: Option<Rc<Loose>>,
     innermost: Option<Rc<Variable<'a>>>,
 }
 
@@ -63,7 +60,7 @@ impl<'a> Scope<'a> {
 
 impl<'a> Elaborator<'a> {
     pub fn new(n: &'a Normalizer<'a>, session: &'a Session<'a>, module: usize) -> Self {
-        let scope = Scope { env: Env::EMPTY, facts: Facts::default(), loose: None, innermost: None };
+        let scope = Scope { env: Env::EMPTY, facts: Facts::default(), innermost: None };
         let (problems, noted) = (Problems::default(), Vec::new());
         Self { n, session, module, scope, problems, noted, names: FxHashMap::default(), trail: Vec::new() }
     }

@@ -72,10 +72,7 @@ impl<'a> Normalizer<'a> {
                 }
                 solution
             }
-            Value::Var(level, _) => {
-                self.record(Effects::FACTS);
-                self.facts.get().get(level)
-            }
+            Value::Var(level, ty) => self.fact(level).or_else(|| self.blur(level, ty)),
             _ => None,
         }
     }

@@ -6,7 +6,7 @@
 //!
 //! | module | job |
 //! | --- | --- |
-//! | `value`, `meta` | values, environments, metavariables |
+//! | `value`, `meta`, `facts` | values, and what is known of metavariables and variables |
 //! | `eval`, `matching`, `operator`, `sum` | weak head reduction |
 //! | `cast`, `meet`, `construct`, `template` | the gradual rules |
 //! | `compare`, `compare_sums` | conversion and consistency, in one pass |
@@ -18,6 +18,7 @@ mod compare;
 mod compare_sums;
 mod construct;
 mod eval;
+mod facts;
 mod inspect;
 mod matching;
 mod meet;
@@ -35,10 +36,11 @@ use std::cell::{Cell, RefCell};
 use rustc_hash::FxHashMap;
 
 pub(crate) use compare::{Flexible, Outcome, Rigid, Solver};
+pub(crate) use facts::{Facts, Former};
 pub(crate) use inspect::Written;
 pub(crate) use quote::Escape;
 pub(crate) use sum::Sum;
-pub(crate) use value::{Arena, Closure, Env, Facts, Val, Value};
+pub(crate) use value::{Arena, Closure, Env, Val, Value};
 
 use crate::calculus::{Binder, GlobalId, Program, Tm, Universe};
 use crate::stack;
@@ -186,18 +188,6 @@ impl<'a> Normalizer<'a> {
         let result = job();
         self.steps_left.set(steps_left);
         self.exhausted.replace(exhausted).is_none().then_some(result)
-    }
-
-    /// Sets what is known of variables from here on.
-    pub fn assume(&self, facts: Facts<'a>) {
-        if !self.facts.replace(facts).is(facts) {
-            self.tick(&self.facts_changed);
-        }
-    }
-
-    fn is_lenient(&self) -> bool {
-        self.record(Effects::FACTS);
-        self.facts.get().lenient
     }
 
     /// Runs `job` and tells whether it approximated anything, without passing that on.

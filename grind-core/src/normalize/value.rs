@@ -5,6 +5,7 @@ use std::{iter, ptr};
 
 use num_bigint::BigInt;
 
+use super::facts::{Fact, Former};
 use super::template::Templates;
 use super::{Effects, Normalizer, Sum};
 use crate::calculus::{
@@ -178,42 +179,14 @@ impl<'a> Env<'a> {
     }
 }
 
-/// What the enclosing branches have learnt about variables.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Facts<'a> {
-    latest: Option<&'a Fact<'a>>,
-    /// Also read as `?` whatever is stuck only because a `?` took its laws away.
-    pub(super) lenient: bool,
-}
-
-struct Fact<'a> {
-    variable: Level,
-    value: Val<'a>,
-    earlier: Option<&'a Fact<'a>>,
-}
-
-impl<'a> Facts<'a> {
-    #[must_use]
-    pub fn lenient(self) -> Self {
-        Self { lenient: true, ..self }
-    }
-
-    pub fn get(self, variable: Level) -> Option<Val<'a>> {
-        iter::successors(self.latest, |fact| fact.earlier).find(|fact| fact.variable == variable).map(|fact| fact.value)
-    }
-
-    pub fn is(self, other: Self) -> bool {
-        self.latest.map(ptr::from_ref) == other.latest.map(ptr::from_ref) && self.lenient == other.lenient
-    }
-}
-
 #[derive(Default)]
 pub(crate) struct Arena<'a> {
     values: typed_arena::Arena<Value<'a>>,
     entries: typed_arena::Arena<Entry<'a>>,
     slices: typed_arena::Arena<Val<'a>>,
     terms: typed_arena::Arena<Tm>,
-    facts: typed_arena::Arena<Fact<'a>>,
+    pub(super) facts: typed_arena::Arena<Fact<'a>>,
+    pub(super) flexible: typed_arena::Arena<(Former, Depth)>,
     pub(super) cells: typed_arena::Arena<Constructed<'a>>,
     pub(super) sums: typed_arena::Arena<Sum<'a>>,
     pub(super) integers: typed_arena::Arena<BigInt>,
@@ -266,11 +239,6 @@ impl<'a> Normalizer<'a> {
     pub fn fresh(&self, ty: Val<'a>) -> Val<'a> {
         let number = self.fresh_variables.replace(self.fresh_variables.get() + 1);
         self.alloc(Value::Var(Level(FRESH + number), ty))
-    }
-
-    /// `facts`, and that `variable` is `value`.
-    pub fn learn(&self, facts: Facts<'a>, variable: Level, value: Val<'a>) -> Facts<'a> {
-        Facts { latest: Some(self.arena.facts.alloc(Fact { variable, value, earlier: facts.latest })), ..facts }
     }
 
     pub fn universe(&self, universe: Universe) -> Val<'a> {

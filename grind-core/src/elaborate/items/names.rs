@@ -1,5 +1,7 @@
 //! Top-level names: a module's own hide those that it imports, which hide the prelude's.
 
+use std::cell::Cell;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
@@ -8,12 +10,16 @@ use crate::elaborate::error::{Error, Fault, Result};
 use crate::elaborate::report::closest;
 use crate::syntax::tree::{Ident, Item, ItemKind, Module, Path};
 
+/// How many misspelt names get a suggestion.
+const SUGGESTIONS: usize = 32;
+
 /// Items are numbered through all modules, in order.
 pub struct Names<'m> {
     /// Each with its module.
     pub items: Vec<(usize, &'m Item)>,
     spaces: Vec<Namespace>,
     prelude: Layer,
+    suggestions_left: Cell<usize>,
     structs_by_field: FxHashMap<Name, Vec<usize>>,
 }
 
@@ -77,6 +83,7 @@ impl<'m> Names<'m> {
             items: Vec::new(),
             spaces: Vec::new(),
             prelude: Layer::default(),
+            suggestions_left: Cell::new(SUGGESTIONS),
             structs_by_field: FxHashMap::default(),
         };
         for (position, module) in modules.iter().enumerate() {
@@ -190,9 +197,17 @@ impl<'m> Names<'m> {
         let imports = self.spaces[module].imports.iter();
         match imports.filter_map(|import| self.spaces[*import].own.items.get(&name)).next() {
             Some(private) => Fault::Private { name, declared: self.items[private[0]].1.name.span },
-            None => Fault::UnknownName { what, suggestion: closest(&name, others.chain(self.visible(module))), name },
+            None => {
+                Fault::UnknownName { what, suggestion: self.suggest(&name, others.chain(self.visible(module))), name }
+            }
         }
         .at(ident.span)
+    }
+
+    /// The closest candidate, for the first few errors only: each search reads every name.
+    pub fn suggest<'n>(&self, name: &str, candidates: impl Iterator<Item = &'n Name>) -> Option<Name> {
+        self.suggestions_left.set(self.suggestions_left.get().checked_sub(1)?);
+        closest(name, candidates)
     }
 
     fn visible(&self, module: usize) -> impl Iterator<Item = &Name> {

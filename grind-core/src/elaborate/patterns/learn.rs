@@ -74,7 +74,7 @@ impl<'a> Elaborator<'a> {
         let mut contradicts_value = false;
         match split.knowledge {
             // At run time this holds exactly, so it needs no equation.
-            Knowledge::Variable(_, level) if self.scope.facts.get(level).is_none() => {
+            Knowledge::Variable(_, level) if n.fact(level).is_none() => {
                 self.assume(n.learn(self.scope.facts, level, pattern));
             }
             Knowledge::Value(known) => {
@@ -161,7 +161,7 @@ impl<'a> Elaborator<'a> {
         let n = self.n;
         let Value::Var(level, ty) = *variable else { return false };
         let Some(index) = self.scope.depth().index_of(level) else { return false };
-        if self.scope.facts.get(level).is_some()
+        if n.fact(level).is_some()
             || n.mentions(value, variable)
             || n.holds_unknown(value)
             || !n.unsolved_in(value).is_empty()

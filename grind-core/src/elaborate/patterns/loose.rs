@@ -3,54 +3,19 @@
 //! With a precise type the match might have defined some variable, and the static gradual guarantee says that the
 //! branch must still check. So when a comparison fails, it is tried again with every such variable read as `?`.
 
-use std::iter;
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
 
 use super::split::Split;
-use crate::calculus::{DataId, Depth, Primitive, Span, Term};
+use crate::calculus::{Primitive, Term};
 use crate::elaborate::context::Elaborator;
-use crate::normalize::{Env, Val, Value};
-
-/// The variables before `depth` whose types have one of `formers` are flexible.
-pub struct Loose {
-    depth: Depth,
-    formers: FxHashSet<Former>,
-    outer: Option<Rc<Loose>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Former {
-    /// `?`, which may be any.
-    Unknown,
-    /// A built-in type.
-    Primitive(Primitive),
-    /// A data type.
-    Data(DataId),
-    /// A universe, a function type, an equality or a variable.
-    Other,
-}
+use crate::normalize::{Env, Former, Val, Value};
 
 impl<'a> Elaborator<'a> {
     /// Runs `job` with the flexible variables read as `?`. `None` in code without `?`.
     pub fn loosely<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        let n = self.n;
-        n.gradual.then_some(())?;
-        let mut facts = self.scope.facts.lenient();
-        for variable in self.scope.loose.iter().flat_map(|_| self.scope.env.values()) {
-            let Value::Var(level, ty) = *variable else { continue };
-            let former = self.former(ty);
-            let mut enclosing = iter::successors(self.scope.loose.as_deref(), |loose| loose.outer.as_deref());
-            let admits = |it: &Loose| {
-                former == Former::Unknown || it.formers.contains(&former) || it.formers.contains(&Former::Unknown)
-            };
-            if n.spend(1) && facts.get(level).is_none() && enclosing.any(|it| level.0 < it.depth.0 && admits(it)) {
-                facts = n.learn(facts, level, n.alloc(Value::Unknown(ty, Span::default())));
-            }
-        }
+        self.n.gradual.then_some(())?;
         Some(self.scoped(|this| {
-            this.assume(facts);
+            this.assume(this.scope.facts.lenient());
             job(this)
         }))
     }
@@ -98,7 +63,7 @@ impl<'a> Elaborator<'a> {
         // An index that is data also defines the variables in its fields.
         let (mut formers, mut seen) = (FxHashSet::default(), FxHashSet::default());
         while let Some(ty) = pending.pop().filter(|_| n.spend(1)) {
-            formers.insert(self.former(ty));
+            formers.insert(n.former(ty));
             let Value::Data(id, arguments) = *n.force(ty) else { continue };
             let parameters = &arguments[..n.program[id].parameters.len()];
             if !seen.insert(id) {
@@ -115,17 +80,8 @@ impl<'a> Elaborator<'a> {
         match *split.ty {
             _ if !split.vague => {}
             Value::Unknown(..) => formers.extend([Primitive::Nat, Primitive::Int].map(Former::Primitive)),
-            _ => _ = formers.insert(self.former(split.ty)),
+            _ => _ = formers.insert(n.former(split.ty)),
         }
-        self.scope.loose = Some(Rc::new(Loose { depth: self.scope.depth(), formers, outer: self.scope.loose.take() }));
-    }
-
-    fn former(&self, ty: Val<'a>) -> Former {
-        match *self.n.force(ty) {
-            Value::Unknown(..) => Former::Unknown,
-            Value::Primitive(primitive) => Former::Primitive(primitive),
-            Value::Data(id, _) => Former::Data(id),
-            _ => Former::Other,
-        }
+        self.assume(n.loosen(self.scope.facts, &Vec::from_iter(formers), self.scope.depth()));
     }
 }

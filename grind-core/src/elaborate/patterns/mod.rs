@@ -13,7 +13,6 @@ mod witness;
 
 use std::rc::Rc;
 
-pub use loose::Loose;
 use resolve::{Pat, Shape};
 use witness::Path;
 

@@ -7,7 +7,6 @@ use crate::calculus::{ConstructorId, Name, Span};
 use crate::elaborate::context::{Elaborator, Local};
 use crate::elaborate::error::{Fault, Result};
 use crate::elaborate::items::distinct;
-use crate::elaborate::report::closest;
 use crate::elaborate::terms::arrange;
 use crate::syntax::tree::{Ident, Literal, Path, Pattern, PatternKind};
 
@@ -131,7 +130,7 @@ impl Elaborator<'_> {
             Some(variant) => variant?,
             None if names.is_incomplete(self.module) => return Err(Fault::Consequence.at(span)),
             None => {
-                let suggestion = closest(name, names.visible_constructors(self.module));
+                let suggestion = names.suggest(name, names.visible_constructors(self.module));
                 return Err(Fault::UnknownPattern { name: name.clone(), suggestion }.at(path.name.span));
             }
         };

@@ -115,6 +115,7 @@ impl Pass<'_, '_> {
     }
 
     fn free_levels(&self, term: &Term) -> BTreeSet<usize> {
+        self.n.spend(term.size());
         let mut levels = BTreeSet::new();
         term.for_each_free(&mut |index| _ = levels.insert(self.level(index)));
         levels
@@ -129,7 +130,7 @@ impl Pass<'_, '_> {
         let definitions =
             solved.iter().zip(&equations).map(|(&level, it)| Definition { level, term: it.to.clone(), depth });
         let body = self.under(Vec::new(), definitions.collect(), body);
-        if equations.is_empty() {
+        if equations.is_empty() || self.n.exhausted().is_some() {
             return body;
         }
 
@@ -163,7 +164,6 @@ impl Pass<'_, '_> {
         });
         let (values, result, body) = (values.collect(), rebind(&result, bound.len()), rebind(&body, bound.len()));
         let transport = Transport { equations, values, result: self.without_pending(&result), body, span };
-        self.n.spend(bound.len());
         Rc::new(Term::Transport(transport))
     }
 
@@ -200,12 +200,7 @@ impl Dependence<'_, '_, '_> {
         let pass = self.pass;
         let definition = pass.definitions.iter().rev().find(|it| it.level == level && !self.solved.contains(&level))?;
         let term = self.expand(&definition.term.shift(pass.binders.len() - definition.depth));
-        let mut size = 0;
-        term.any(&mut |_, _| {
-            size += 1;
-            false
-        });
-        let hides = pass.n.spend(size) && pass.free_levels(&term).iter().any(|level| self.solved.contains(level));
+        let hides = pass.free_levels(&term).iter().any(|level| self.solved.contains(level)) && pass.n.descend();
         self.expanded.insert(level, hides.then_some(term));
         self.expanded[&level].clone()
     }
