@@ -11,10 +11,8 @@ impl Evaluator<'_> {
             _ if value.form == Form::Error => (Rule::CastError, error(to)),
             (Form::Error, _) | (_, Form::Error) => (Rule::CastErrorType, error(to)),
             _ if value.form == Form::Unknown => (Rule::CastUnknown, unknown(to)),
-            // No type or primitive value changes on its way through `?`, so a stuck one does not either.
-            (Form::Unknown, Form::Primitive(_) | Form::Universe(_))
-                if value.form == Form::Cast && same_head(&value.parts[1], to) =>
-            {
+            // No value changes on its way up to `?` and down to its own type, so a stuck one does not either.
+            (Form::Unknown, _) if value.form == Form::Cast && self.convertible(&value.parts[1], to)? => {
                 (Rule::FromUnknown, value.parts[0].clone())
             }
             (Form::Pi, Form::Pi) if !value.is_canonical() => (Rule::PiPi, wrap(value, from, to)),

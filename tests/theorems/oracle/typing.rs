@@ -298,9 +298,7 @@ impl<'d> Checker<'d> {
         match value {
             Some(Ok(value)) => match self.evaluator.fit(case, &value)? {
                 Fit::Yes(values) => facts.extend(variables.iter().cloned().zip(values)),
-                Fit::No => return Ok(()),
-                Fit::Imprecise if self.running => return Ok(()),
-                Fit::Imprecise => facts.extend(pattern.filter(|_| is_variable).map(|it| (scrutinee.clone(), it))),
+                Fit::No | Fit::Imprecise => return Ok(()),
                 Fit::Stuck => {
                     doubt = (!matches!(value.form, Form::Free(_))).then_some(Undecided::StuckScrutinee);
                     facts
