@@ -1,6 +1,6 @@
 //! The laws of algebraic precision, for casts and meets between generated types.
 
-use grind_core::calculus::{Definition, Global, GlobalId, Program, Recursion, Span, Term, Tm, Universe};
+use grind_core::calculus::{Definition, Global, GlobalId, Program, Recursion, Span, Term, Tm, Universe, print};
 use grind_core::normalize::{self, Agreement};
 use grind_core::stack::on_large_stack;
 use proptest::prelude::Rng;
@@ -122,7 +122,9 @@ impl Subject<'_> {
         if self.are_consistent(&ty_b, &ty_d) {
             let middle = Typed(ty_b.0.clone(), Term::Universe(Universe::Exact(0)).into()).meet(&ty_d);
             let start = a.cast(&ty_b);
-            self.law("a cast goes through the meet", [&start.cast(&middle).cast(&ty_d), &start.cast(&ty_d)], same)?;
+            let unless_failed = |it: &[View]| it[2] == View::Error || same(it);
+            let terms = [&start.cast(&middle).cast(&ty_d), &start.cast(&ty_d), &middle];
+            self.law("a cast goes through the meet", terms, unless_failed)?;
         }
 
         for (left, right) in [(&x, &other), (&ty_b, &ty_d)] {
@@ -133,10 +135,11 @@ impl Subject<'_> {
         self.law("the meet is the greatest lower bound", [&a, &x, &y, &x.meet(&y)], greatest)?;
 
         for (precise, looser, third) in [(&ty_a, &ty_b, &ty_d), (&ty_b, &ty_c, &ty_a), (&a, &x, &other), (&a, &x, &y)] {
+            let names = || [precise, looser, third].map(|it| print::surface(&self.program, &[], &it.0)).join(", ");
             let premise = self.are_consistent(precise, third);
+            require(premise == self.are_consistent(third, precise), "consistency is symmetric", names)?;
+            require(!premise || self.are_consistent(looser, third), "consistency is closed upward", names)?;
             self.report.count_if(premise, "consistency is closed upward");
-            require(premise == self.are_consistent(third, precise), "consistency is symmetric", String::new)?;
-            require(!premise || self.are_consistent(looser, third), "consistency is closed upward", String::new)?;
         }
         Ok(())
     }

@@ -154,16 +154,19 @@ pub fn normal_view(program: &Program, term: &Tm, report: &mut Report) -> Result<
     let property = "the normalizer agrees with the approximate small steps";
     let declarations = Declarations::new(program, Mode::Approximate);
     let mut evaluator = Evaluator::new(&declarations, FUEL);
-    let expected = declarations.import(term).and_then(|term| evaluator.view(&term, PROBED));
-    count_rules(&evaluator, report);
-    let normal = normalize::normal_form(program, term);
+    let mut views = |term: &Tm| {
+        let term = declarations.import(term)?;
+        Ok([evaluator.view(&term, Detail::Printed)?, evaluator.view(&term, PROBED)?])
+    };
+    let (expected, normal) = (views(term), normalize::normal_form(program, term));
     // Only what is too long for the oracle may use up checking's budget.
     let Some(expected) = decided(expected, property, report) else { return Ok(None) };
     let ends = |_| Violation { property: "approximate normalization ends".into(), details: format!("{expected:?}") };
-    let normal = declarations.import(&normal.map_err(ends)?);
-    let views = normal.and_then(|it| Ok([evaluator.view(&it, Detail::Printed)?, evaluator.view(&it, PROBED)?]));
-    let Some([printed, probed]) = decided(views, property, report) else { return Ok(None) };
-    require(probed == expected, property, || format!("small steps: {expected:?}\nnormalizer: {probed:?}"))?;
+    let Some([printed, probed]) = decided(views(&normal.map_err(ends)?), property, report) else { return Ok(None) };
+    count_rules(&evaluator, report);
+    // Under a binder `x + ?` is `?`, so a function's normal form may give less than the function.
+    let agrees = printed == expected[0] && expected[1].is_below(&probed);
+    require(agrees, property, || format!("small steps: {:?}\nnormalizer: {probed:?}", expected[1]))?;
     Ok(Some([printed, probed]))
 }
 

@@ -10,7 +10,10 @@ impl Evaluator<'_> {
         Ok(Some(match (&from.form, &to.form) {
             _ if value.form == Form::Error => (Rule::CastError, error(to)),
             (Form::Error, _) | (_, Form::Error) => (Rule::CastErrorType, error(to)),
-            _ if value.form == Form::Unknown => (Rule::CastUnknown, unknown(to)),
+            // By η, `?` at a function type is cast like any function. Checking forgets that it is one.
+            _ if value.form == Form::Unknown && (from.form != Form::Pi || self.is_approximate()) => {
+                (Rule::CastUnknown, unknown(to))
+            }
             // No value changes on its way up to `?` and down to its own type, so a stuck one does not either.
             (Form::Unknown, _) if value.form == Form::Cast && self.convertible(&value.parts[1], to)? => {
                 (Rule::FromUnknown, value.parts[0].clone())
@@ -117,7 +120,7 @@ impl Evaluator<'_> {
             (old, new) = (old.codomain(field), new.codomain(&next));
             fields.push(next);
         }
-        Ok(Term::new(cell.form.clone(), [vec![to.clone()], indices, fields].concat()))
+        self.cell(id, to, &indices, fields)
     }
 
     /// ?Π for each function that the cast to a germ does not reach, as its type is not a parameter.

@@ -1,5 +1,7 @@
 //! The rules for the meet.
 
+use grind_core::calculus::ConstructorId;
+
 use super::cast::{evidence, same_head};
 use super::term::{Form, Term, apply, binder, cast, error, meet, nat, recast};
 use super::{Contraction, Evaluator, Outcome, Rule};
@@ -59,17 +61,26 @@ impl Evaluator<'_> {
             }
             (Form::Cell(id, count), _) if ty.form == Form::Data(id.data) => {
                 let (parameters, _) = self.declarations.arguments(id.data, ty);
-                let mut parts = vec![ty.clone()];
+                let mut parts = vec![];
                 let signatures = [self.declarations.sort(id.data)?, self.declarations.constructor(*id)?];
                 for (signature, range) in signatures.iter().zip([1..1 + count, 1 + count..left.parts.len()]) {
                     let (types, left, right) = (signature.after(parameters), &left.parts, &right.parts);
                     parts.extend(self.meet_all(&types, (&types, &left[range.clone()]), (&types, &right[range]))?);
                 }
-                (Rule::MeetParts, Term::new(left.form.clone(), parts))
+                (Rule::MeetParts, self.cell(*id, ty, &parts[..*count], parts[*count..].to_vec())?)
             }
             (Form::Literal(_) | Form::Primitive(_) | Form::Universe(_), _) => (Rule::MeetParts, left.clone()),
             _ => return Ok(None),
         }))
+    }
+
+    /// A constructor's value, whose true indices are the meet of `indices` and those that its fields give.
+    pub(super) fn cell(&mut self, id: ConstructorId, ty: &Term, indices: &[Term], fields: Vec<Term>) -> Outcome<Term> {
+        let (parameters, _) = self.declarations.arguments(id.data, ty);
+        let own = self.declarations.constructor(id)?.after(parameters).after(&fields);
+        let sort = self.declarations.sort(id.data)?.after(parameters);
+        let indices = self.meet_all(&sort, (&sort, indices), (&sort, &own.parts[parameters.len()..]))?;
+        Ok(Term::new(Form::Cell(id, indices.len()), [vec![ty.clone()], indices, fields].concat()))
     }
 
     /// Meets two lists part by part, each part cast to its type in `signature` at the meets before it.

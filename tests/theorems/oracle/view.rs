@@ -24,7 +24,7 @@ pub enum View {
 pub enum Detail {
     /// What `grind run` prints, except that all types look alike.
     Printed,
-    /// Also implicit fields, true indices, evidence, and what functions return, through this many nested calls.
+    /// Also implicit fields, evidence, and what functions return, through this many nested calls.
     Probed(u32),
 }
 
@@ -72,19 +72,23 @@ impl Evaluator<'_> {
             Form::Tag => return self.view(&value.parts[2], detail),
             Form::Literal(value) => return Ok(View::leaf(literal_label(value))),
             Form::Cell(id, indices) => {
-                let hidden = if printed { indices + self.declarations.program[*id].implicits } else { 0 };
+                let hidden = indices + if printed { self.declarations.program[*id].implicits } else { 0 };
                 (self.declarations.program[*id].name.to_string(), value.parts[1 + hidden..].to_vec())
             }
             Form::Refl | Form::Proof if printed => ("refl".into(), vec![]),
             Form::Refl => return self.view(&unknown(&value.parts[0]), detail),
             Form::Proof => ("refl".into(), value.parts[1..].to_vec()),
             Form::Lambda | Form::Global(..) | Form::Apply | Form::Unknown => return self.probe(&value, detail),
+            Form::Data(_) | Form::Equality if value.parts.iter().any(|it| it.form == Form::Error) => {
+                return Ok(View::Error);
+            }
             _ if printed => ("type".into(), vec![]),
             Form::Pi => ("->".into(), vec![value.domain().clone(), value.codomain(&unknown(value.domain()))]),
             Form::Universe(_) => ("Type".into(), vec![]),
             former => (format!("{former:?}"), value.parts.clone()),
         };
-        Ok(View::Node(label, parts.iter().map(|part| self.view(part, detail)).collect::<Outcome<_>>()?))
+        let parts: Vec<_> = parts.iter().map(|part| self.view(part, detail)).collect::<Outcome<_>>()?;
+        Ok(if parts.contains(&View::Error) { View::Error } else { View::Node(label, parts) })
     }
 
     /// A function's results on `?` and on those of a few values that its domain accepts.
