@@ -27,10 +27,12 @@ pub struct Elaborator<'a> {
 }
 
 /// Everything that a term's meaning depends on. It is cheap to copy, for a constraint to be taken up later.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Scope<'a> {
     pub env: Env<'a>,
     pub facts: Facts<'a>,
+    /// A type is being elaborated, which runs only if a check needs it.
+    pub in_type: bool,
     innermost: Option<Rc<Variable<'a>>>,
 }
 
@@ -60,7 +62,7 @@ impl<'a> Scope<'a> {
 
 impl<'a> Elaborator<'a> {
     pub fn new(n: &'a Normalizer<'a>, session: &'a Session<'a>, module: usize) -> Self {
-        let scope = Scope { env: Env::EMPTY, facts: Facts::default(), innermost: None };
+        let scope = Scope::default();
         let (problems, noted) = (Problems::default(), Vec::new());
         Self { n, session, module, scope, problems, noted, names: FxHashMap::default(), trail: Vec::new() }
     }

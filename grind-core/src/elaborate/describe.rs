@@ -112,7 +112,14 @@ impl<'a> Elaborator<'a> {
             self.within(&noted.scope, |this| {
                 let scope = this.describe_scope();
                 let kind = noted.from.map_or(noted.kind, |from| ObligationKind::Cast { from: this.show(from) });
-                Obligation { kind, span: noted.span, item, goal: this.show(noted.goal), scope }
+                Obligation {
+                    kind,
+                    span: noted.span,
+                    item,
+                    in_type: this.scope.in_type,
+                    goal: this.show(noted.goal),
+                    scope,
+                }
             })
         };
         noted.into_iter().map(describe).collect()

@@ -46,6 +46,8 @@ pub struct Obligation {
     pub span: Span,
     /// Where the name of the item that holds it is written.
     pub item: Span,
+    /// It is inside a type, so it runs only if a check needs that type.
+    pub in_type: bool,
     /// The type that is wanted.
     pub goal: String,
     /// The variables in scope, outermost first, each with its type and what branches have learnt of it.

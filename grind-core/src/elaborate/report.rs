@@ -11,7 +11,11 @@ impl Error {
     /// `None` for an error that only follows from another.
     pub fn report(self) -> Option<Diagnostic> {
         let denied = self.denied;
+        let recursion = matches!(self.fault, Fault::NonTerminating { .. });
         let mut diagnostic = self.diagnostic()?;
+        if denied && recursion {
+            diagnostic = diagnostic.note("`deny(unknown)` rules out `#[decreases(?)]`");
+        }
         diagnostic.help.retain(|help| !(denied && (help.contains("?`") || help.contains("(?)"))));
         Some(diagnostic)
     }

@@ -262,8 +262,10 @@ impl<'c, 'a> Comparison<'c, 'a> {
             (&Value::Tagged { germ: f, value: a, .. }, &Value::Tagged { germ: g, value: b, .. }) => {
                 Rest::Last(same(&[(f, g)]).min(Outcome::Consistent), a, b)
             }
-            (&Value::Cast { from: f, to: t, value: a }, &Value::Cast { from: g, to: u, value: b }) => {
-                Rest::Last(same(&[(f, g), (t, u)]).min(Outcome::Consistent), a, b)
+            (&Value::Cast { from: f, to: t, value: a }, &Value::Cast { from: g, to: u, value: b })
+                if same(&[(f, g), (t, u)]) == Outcome::Equal =>
+            {
+                Rest::Last(Outcome::Equal, a, b)
             }
             // A cast in a sum has to stay an atom, for the other sum's atoms to be matched with it.
             (Value::Cast { .. }, Value::Nat(sum)) | (Value::Nat(sum), Value::Cast { .. }) if !sum.terms.is_empty() => {
@@ -272,7 +274,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
             // A solution has to be of its metavariable's type.
             (&Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value }, other)
             | (other, &Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value })
-                if self.n.flexible(self.n.force(value)).is_some() =>
+                if self.n.flexible(self.n.uncast(self.n.force(value))).is_some() =>
             {
                 Rest::Last(Outcome::Consistent, value, self.n.delay_cast(to, from, other))
             }

@@ -38,7 +38,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use compare::{Flexible, Outcome, Rigid, Solver};
 pub(crate) use facts::{Facts, Former};
 pub(crate) use inspect::Written;
-pub(crate) use quote::Escape;
+pub(crate) use quote::{Escape, rebuild};
 pub(crate) use sum::Sum;
 pub(crate) use value::{Arena, Closure, Env, Val, Value};
 

@@ -100,7 +100,13 @@ impl<'a> Normalizer<'a> {
             (Nat, Nat, _) if op.is_comparison() => (Nat, self.binary(op, NAT, a, b)),
             (Nat | Int, Nat | Int, _) if open => return Some(self.unknown(ty)),
             (Nat, Nat, _) if op == BinaryOp::Subtract => return None,
-            _ if of == other => (of, self.binary(op, Operands::Known(of), a, b)),
+            _ if of == other => {
+                // Should a variable here be `?` at run time, the sum will be `?` and not "at least k".
+                if of == Nat {
+                    self.mark_inexact();
+                }
+                (of, self.binary(op, Operands::Known(of), a, b))
+            }
             (Nat | Int, Nat | Int, _) => return None,
             _ => return Some(self.error(ty)),
         };

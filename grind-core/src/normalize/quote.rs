@@ -233,7 +233,7 @@ impl<'q, 'a> Quoter<'q, 'a> {
 }
 
 /// The term for a forced value that binds nothing and is no variable, with `quote` for its parts.
-pub(super) fn rebuild<'a>(value: Val<'a>, quote: &mut dyn FnMut(Val<'a>) -> Tm) -> Tm {
+pub(crate) fn rebuild<'a>(value: Val<'a>, quote: &mut dyn FnMut(Val<'a>) -> Tm) -> Tm {
     let span = Span::default();
     let mut all = |values: &[Val<'a>]| values.iter().map(|value| quote(value)).collect::<Vec<_>>();
     Rc::new(match *value {

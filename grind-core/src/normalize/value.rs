@@ -132,7 +132,7 @@ impl Value<'_> {
 }
 
 /// The values of the variables in scope, innermost first.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Env<'a>(Option<&'a Entry<'a>>);
 
 struct Entry<'a> {

@@ -184,6 +184,7 @@ impl<'a> Elaborator<'a> {
         if given.iter().zip(parameters).any(|(given, own)| n.compare(self, given, own).0 > Outcome::Consistent) {
             return Err(bad(result.span));
         }
-        Ok(indices.iter().map(|index| self.quote(index)).collect())
+        let fields: Vec<_> = self.scope.env.values().take(self.scope.depth().0 - parameters.len()).collect();
+        Ok(indices.iter().map(|index| self.quote_patterns(self.scope.env, index, &fields)).collect())
     }
 }

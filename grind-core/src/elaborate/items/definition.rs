@@ -155,6 +155,7 @@ impl Session<'_> {
                 kind,
                 span,
                 item: self.program[id].declaration.span,
+                in_type: false,
                 goal,
                 scope: Vec::new(),
             });

@@ -50,12 +50,15 @@ impl<'a> Elaborator<'a> {
         self.n.compare(&mut Suggester { elaborator: self, first: mark.meta }, result, expected);
     }
 
-    /// Ends the patience of the metavariables made since `mark`: those that met only `?` take a hint or the `?`.
-    pub fn end_call(&mut self, mark: Mark) -> Result<()> {
+    /// Ends the patience of the metavariables made since `mark`: those that met only `?` take a hint or the `?`. With
+    /// a `?` in the callee's parameters, so do those that met nothing.
+    pub fn end_call(&mut self, mark: Mark, loosened: impl Fn() -> bool) -> Result<()> {
         self.retry(mark.constraint)?;
         for id in self.open_metas(mark.meta) {
-            if std::mem::take(&mut self.origin(id).patient) && self.origin(id).fallback.is_some() {
-                self.settle(id);
+            if std::mem::take(&mut self.origin(id).patient) && (self.origin(id).fallback.is_some() || loosened()) {
+                if !self.settle(id) {
+                    self.solve_as_unknown(id);
+                }
                 self.retry(mark.constraint)?;
             }
         }
@@ -84,6 +87,16 @@ impl<'a> Elaborator<'a> {
     /// Takes the hints for a type that several branches have to meet, before the first of them decides it.
     pub fn take_hints(&mut self, ty: Val<'a>) {
         while self.n.unsolved_in(ty).into_iter().any(|id| self.take_hint(id)) {}
+        self.give_up_on_indices(ty);
+    }
+
+    /// Where there is a `?`, it may stand for what would have solved an index before a match that needs it.
+    fn give_up_on_indices(&mut self, value: Val<'a>) {
+        for id in if self.n.gradual { self.n.unsolved_in(value) } else { Vec::new() } {
+            if !self.is_kind(self.n.meta(id).ty) && !self.settle(id) {
+                self.solve_as_unknown(id);
+            }
+        }
     }
 
     /// Settles the metavariables in an index that a match is about to learn from.
@@ -91,6 +104,7 @@ impl<'a> Elaborator<'a> {
         if !self.n.unsolved_in(index).is_empty() {
             self.retry(0)?;
             while self.n.unsolved_in(index).into_iter().any(|id| self.settle(id)) {}
+            self.give_up_on_indices(index);
         }
         Ok(())
     }

@@ -135,21 +135,38 @@ impl Pass<'_, '_> {
         }
 
         // The equations are applied all at once, so no right side may mention a solved variable.
+        let solve = |term: &Tm, equations: &[Equation]| {
+            term.substitute(&mut |index| {
+                let solution = equations.iter().find(|it| matches!(*it.from, Term::Var(from) if from == index));
+                solution.map_or_else(|| Term::var(index.0), |it| it.to.clone())
+            })
+        };
         for _ in 1..equations.len() {
             for position in 0..equations.len() {
-                equations[position].to = equations[position].to.substitute(&mut |index| {
-                    let solution = solved.iter().position(|level| *level == self.level(index));
-                    solution.map_or_else(|| Term::var(index.0), |it| equations[it].to.clone())
-                });
+                equations[position].to = solve(&equations[position].to, &equations);
             }
         }
 
         let mut dependence =
             Dependence { pass: self, solved: &solved, expanded: BTreeMap::new(), types: BTreeMap::new() };
-        let result = dependence.expand(result);
+        let (result, mut body) = (dependence.expand(result, 0), body);
+        let hidden =
+            self.free_levels(&body).into_iter().filter_map(|level| Some((level, dependence.definition(level)?)));
+        let (cheap, costly): (Vec<_>, Vec<_>) = hidden.partition(|(_, definition)| is_arithmetic(definition));
+        if !costly.is_empty() {
+            body = dependence.expand_checks(&body, 0);
+        }
         let mut needed = Vec::new();
         for level in self.free_levels(&body).into_iter().chain(self.free_levels(&result)) {
             dependence.collect(level, &mut needed);
+        }
+        // A variable that only renames a solved one, or adds to it, is solved along with it.
+        let mut solved = solved.clone();
+        for (level, definition) in cheap.into_iter().filter(|(level, _)| needed.iter().all(|it| it.0 != *level)) {
+            let Some(binder) = &self.binders[level] else { continue };
+            let (binder, to) = (binder.with_type(binder.ty.shift(depth - level)), solve(&definition, &equations));
+            equations.push(Equation { binder, from: Term::var(depth - 1 - level), to, proof: None });
+            solved.push(level);
         }
 
         let bound: Vec<_> = solved.iter().copied().chain(needed.iter().map(|(level, _)| *level)).collect();
@@ -188,8 +205,24 @@ struct Dependence<'d, 'p, 'a> {
 
 impl Dependence<'_, '_, '_> {
     /// Writes out the definitions that hide a solved variable.
-    fn expand(&mut self, term: &Tm) -> Tm {
-        term.substitute(&mut |index| self.definition(self.pass.level(index)).unwrap_or_else(|| Term::var(index.0)))
+    fn expand(&mut self, term: &Tm, under: usize) -> Tm {
+        term.substitute(&mut |index| {
+            let definition =
+                index.0.checked_sub(under).and_then(|outer| self.definition(self.pass.level(Index(outer))));
+            definition.map_or_else(|| Term::var(index.0), |definition| definition.shift(under))
+        })
+    }
+
+    /// Does so in the types that a term checks values against, and nowhere else, since computing again has a cost.
+    fn expand_checks(&mut self, term: &Tm, under: usize) -> Tm {
+        match &**term {
+            Term::Unknown { .. } => self.expand(term, under),
+            Term::Cast { from, to, term, span } => {
+                let (from, to) = (self.expand(from, under), self.expand(to, under));
+                Rc::new(Term::Cast { from, to, term: self.expand_checks(term, under), span: *span })
+            }
+            _ => term.map_children(&mut |child, binders| self.expand_checks(child, under + binders)),
+        }
     }
 
     fn definition(&mut self, level: usize) -> Option<Tm> {
@@ -199,7 +232,7 @@ impl Dependence<'_, '_, '_> {
         self.expanded.insert(level, None);
         let pass = self.pass;
         let definition = pass.definitions.iter().rev().find(|it| it.level == level && !self.solved.contains(&level))?;
-        let term = self.expand(&definition.term.shift(pass.binders.len() - definition.depth));
+        let term = self.expand(&definition.term.shift(pass.binders.len() - definition.depth), 0);
         let hides = pass.free_levels(&term).iter().any(|level| self.solved.contains(level)) && pass.n.descend();
         self.expanded.insert(level, hides.then_some(term));
         self.expanded[&level].clone()
@@ -216,12 +249,19 @@ impl Dependence<'_, '_, '_> {
         self.types.insert(level, false);
         let pass = self.pass;
         let Some(binder) = pass.binders[level].as_ref().filter(|_| pass.n.descend()) else { return false };
-        let ty = pass.without_pending(&self.expand(&binder.ty.shift(pass.binders.len() - level)));
+        let ty = pass.without_pending(&self.expand(&binder.ty.shift(pass.binders.len() - level), 0));
         let depends = pass.free_levels(&ty).into_iter().filter(|free| self.collect(*free, needed)).count() > 0;
         if depends {
             needed.push((level, binder.with_type(ty)));
             self.types.insert(level, true);
         }
         depends
+    }
+}
+
+fn is_arithmetic(term: &Term) -> bool {
+    match term {
+        Term::Binary { op: BinaryOp::Add, left, right, .. } => is_arithmetic(left) && is_arithmetic(right),
+        _ => matches!(term, Term::Var(_) | Term::Literal(_)),
     }
 }

@@ -113,9 +113,11 @@ impl<'a> Elaborator<'a> {
         let mark = self.mark();
         let mut call = self.start(head, given, expected, span)?;
         let inferring = !call.slots.is_empty();
+        let mut parameters = Vec::new();
         for (position, &argument) in arguments.iter().enumerate() {
             let pi = self.next_parameter(&mut call, argument, position > 0, span)?;
             let ty = n.domain(pi);
+            parameters.extend(inferring.then_some(&pi.binder.ty));
             let placeholder = self.new_meta(Role::Argument, ty, argument.span());
             call.slots.push(Slot::Waiting { argument, ty, placeholder });
             call.ty = n.instantiate(pi, n.meta_value(placeholder));
@@ -124,7 +126,9 @@ impl<'a> Elaborator<'a> {
             self.suggest(mark, call.ty, hint);
         }
         self.fill_all(&mut call.slots)?;
-        self.end_call(mark)?;
+        self.end_call(mark, || {
+            parameters.iter().any(|ty| ty.any(&mut |part, _| matches!(part, Term::Unknown { .. } | Term::Cast { .. })))
+        })?;
         Ok((self.build(&mut call, span), call.ty))
     }
 

@@ -90,7 +90,9 @@ impl<'a> Elaborator<'a> {
     pub fn check_type(&mut self, expr: &Expr) -> Result<(Tm, Universe)> {
         let universe = self.n.new_universe();
         let sort = self.n.universe(universe);
+        let in_type = std::mem::replace(&mut self.scope.in_type, true);
         let term = self.check(expr, sort)?;
+        self.scope.in_type = in_type;
         if matches!(*term, Term::Cast { .. }) {
             self.default_level(sort);
         }

@@ -5,28 +5,24 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::calculus::{Call, ConstructorId, DataId, GlobalId, Level, Sharpened, Sharpening, Span, Term, Tm};
-use crate::elaborate::context::Elaborator;
-use crate::normalize::{Env, Val, Value};
+use crate::calculus::{Call, ConstructorId, DataId, GlobalId, Index, Level, Sharpened, Sharpening, Span, Term, Tm};
+use crate::elaborate::context::{Elaborator, Scope};
+use crate::normalize::{Env, Val, Value, rebuild};
 
 /// The plans for calls of a global with so many arguments, where its declared type alone decides them.
 #[derive(Default)]
 pub struct Plans(RefCell<FxHashMap<(GlobalId, usize), Option<Rc<Sharpening>>>>);
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn sharpened_call(&self, callee: Tm, ty: Val<'a>, mut arguments: Vec<Tm>, span: Span) -> Tm {
+    pub(super) fn sharpened_call(&mut self, callee: Tm, ty: Val<'a>, mut arguments: Vec<Tm>, span: Span) -> Tm {
         let count = arguments.len();
         let sharpening = match *callee {
             _ if count < 2 => None,
             Term::Global(id) if count <= self.n.program[id].arity && !takes_family(&self.n.program[id].ty) => {
-                let ty = || self.n.eval(Env::EMPTY, &self.n.program[id].ty);
-                self.session
-                    .plans
-                    .0
-                    .borrow_mut()
-                    .entry((id, count))
-                    .or_insert_with(|| self.plan(ty(), count, None))
-                    .clone()
+                let (session, ty) = (self.session, self.n.eval(Env::EMPTY, &self.n.program[id].ty));
+                // The plan has a scope of its own, of which the enclosing branches know nothing.
+                let plan = || self.within(&Scope::default(), |this| this.plan(ty, count, None));
+                session.plans.0.borrow_mut().entry((id, count)).or_insert_with(plan).clone()
             }
             _ => self.plan(ty, count, Some(&arguments)),
         };
@@ -51,7 +47,7 @@ impl<'a> Elaborator<'a> {
     /// type families among them are taken into account, and the plan is in the caller's scope.
     fn plan(&self, mut ty: Val<'a>, count: usize, arguments: Option<&[Tm]>) -> Option<Rc<Sharpening>> {
         let n = self.n;
-        let first = if arguments.is_some() { self.scope.env } else { Env::EMPTY };
+        let first = self.scope.env;
         let (mut scope, mut domains) = (first, Vec::new());
         while domains.len() < count
             && let (&Value::Pi(pi), false) = n.watch(|| n.force(ty))
@@ -65,9 +61,28 @@ impl<'a> Elaborator<'a> {
         let types: Vec<_> = domains.iter().map(|(_, domain)| *domain).collect();
         let sharpened = self.sharpened(first.scope()?.next_level(), &types, None);
         (!sharpened.is_empty()).then(|| {
-            let parameters = domains.iter().map(|(scope, domain)| n.quote(*scope, domain)).collect();
+            let indices: Vec<_> =
+                sharpened.iter().map(|it| scope.get(Index(domains.len() - 1 - it.position))).collect();
+            let parameters =
+                domains.iter().map(|(scope, domain)| self.quote_patterns(*scope, domain, &indices)).collect();
             Rc::new(Sharpening { parameters, result: n.quote(scope, ty), sharpened, closed: arguments.is_none() })
         })
+    }
+
+    /// A value as it was written, except that a pattern of one of `variables` is spelt as a pattern.
+    pub fn quote_patterns(&self, scope: Env<'a>, value: Val<'a>, variables: &[Val<'a>]) -> Tm {
+        let n = self.n;
+        if !n.descend() || !variables.iter().any(|variable| n.mentions(value, variable)) {
+            return n.quote(scope, value);
+        }
+        match n.watch(|| n.force(value)) {
+            (Value::Nat(sum), false) if !matches!(sum.offset_atom(), Some(Value::Var(..))) => n.quote(scope, value),
+            (forced @ (Value::Data(..) | Value::Construct(_) | Value::Nat(_)), false) => {
+                rebuild(forced, &mut |part| self.quote_patterns(scope, part, variables))
+            }
+            (variable @ Value::Var(..), false) => n.quote(scope, variable),
+            _ => n.quote(scope, value),
+        }
     }
 
     /// `types` are those of the variables from `first` on. For the fields of `data`, recursive functions count too.
