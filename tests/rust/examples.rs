@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
 
 /// Where cargo puts the examples and the command. After `cargo test --workspace --all-features` it has nothing to build.
-static BINARIES: LazyLock<PathBuf> = LazyLock::new(|| {
+pub static BINARIES: LazyLock<PathBuf> = LazyLock::new(|| {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
-    let build = ["build", "--quiet", "--workspace", "--all-features", "--examples", "--bins", "--target-dir"];
+    let build = ["build", "--quiet", "--workspace", "--all-features", "--examples", "--bins", "--lib", "--target-dir"];
     assert!(Command::new(env!("CARGO")).args(build).arg(target).status().unwrap().success());
     target.join("debug")
 });
@@ -27,7 +27,7 @@ fn example(name: &str, arguments: &[&str]) -> String {
 
 /// Asserts that `output` is `pattern`, in which `...` stands for any text.
 #[track_caller]
-fn assert_matches(output: &str, pattern: &str) {
+pub fn assert_matches(output: &str, pattern: &str) {
     let mut parts = pattern.split("...").collect::<Vec<_>>().into_iter();
     let rest = output.strip_prefix(parts.next().unwrap());
     let rest = parts.next_back().map_or(rest.filter(|rest| rest.is_empty()), |last| rest?.strip_suffix(last));

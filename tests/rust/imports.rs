@@ -41,6 +41,6 @@ fn a_failure_is_located_in_its_file() {
     let line = line_of(include_str!("grind/numbers.grind"), "before");
     assert_fails(passed_on::before(0), Arithmetic, &[]);
     let error = passed_on::before(0).unwrap_err();
-    assert_eq!(std::path::Path::new(error.location().file()), "tests/rust/grind/numbers.grind");
+    assert_eq!(error.location().file(), "tests/rust/grind/numbers.grind");
     assert_eq!(error.location().line(), line);
 }

@@ -13,6 +13,7 @@ mod imports;
 mod large;
 mod limits;
 mod neighbours;
+mod rustdoc;
 mod values;
 
 use std::fmt::Debug;

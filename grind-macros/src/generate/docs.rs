@@ -37,18 +37,18 @@ impl Generator<'_> {
             let names: Vec<_> = uses.iter().map(|name| code(name)).collect();
             lines.push(format!("- what is unproved in {}", names.join(", ")));
         }
-        format!("\n**Not proved.** Beside its arguments, it leaves to run time:\n\n{}", lines.join("\n"))
+        format!("\n**Not proved.** Besides its arguments, it leaves to run time:\n\n{}", lines.join("\n"))
     }
 }
 
 fn describe(kind: &ObligationKind, goal: &str) -> String {
     match kind {
-        ObligationKind::Unknown => format!("a `?` for {goal}"),
-        ObligationKind::Refl => format!("a `refl` for {goal}"),
+        ObligationKind::Unknown => format!("a `?` of type {goal}"),
+        ObligationKind::Refl => format!("a `refl` of type {goal}"),
         ObligationKind::Cast { from } => format!("a cast from {} to {goal}", code(from)),
         ObligationKind::MissingBranches(patterns) => format!("a `match` without {}", code(&patterns.join(", "))),
         ObligationKind::Termination => "whether the recursion ends".into(),
-        ObligationKind::Extern => format!("that Rust's result is a {goal}"),
+        ObligationKind::Extern => format!("that Rust's result has type {goal}"),
     }
 }
 

@@ -103,7 +103,7 @@ impl Generator<'_> {
                 ParameterKind::Value(shape) => {
                     let (marker, ty) = (self.marker(shape, &[]), self.owned(shape, &generics));
                     body.extend(quote!(let #name = #private::receive::<#marker, #ty>(#text, #value)?;));
-                    arguments.push(types::lend(shape, &name));
+                    arguments.push(if types::is_borrowed(shape) { quote!(&#name) } else { quote!(#name) });
                 }
                 ParameterKind::Closure(parameters, result) => {
                     arguments.push(self.callback(parameters, result, &generics, &value));

@@ -103,14 +103,3 @@ pub fn binders<'n>(names: impl Iterator<Item = &'n str>, fallback: &str) -> Vec<
     };
     names.enumerate().map(ident).collect()
 }
-
-/// An owned value as the argument of this shape, exactly, so that it also suits a generic parameter.
-pub fn lend(shape: &Shape, owned: &Ident) -> TokenStream {
-    match shape {
-        Shape::Primitive(Primitive::Str) | Shape::Data(DataId::VEC | DataId::LIST, _) => {
-            quote!(&*#owned)
-        }
-        _ if is_borrowed(shape) => quote!(&#owned),
-        _ => quote!(#owned),
-    }
-}

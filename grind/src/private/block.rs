@@ -34,12 +34,15 @@ impl Block {
 
     fn image(&self) -> Image {
         let slot = *self.slot.get_or_init(|| SLOTS.fetch_add(1, Ordering::Relaxed));
-        IMAGES.with_borrow_mut(|images| {
+        let kept = IMAGES.try_with(|images| {
+            let mut images = images.borrow_mut();
             if images.len() <= slot {
                 images.resize(slot + 1, None);
             }
             images[slot].get_or_insert_with(|| self.load()).clone()
-        })
+        });
+        // The destructor of another thread-local may still call.
+        kept.unwrap_or_else(|_| self.load())
     }
 
     fn load(&self) -> Image {

@@ -48,7 +48,7 @@ gradual::grind! {
     #[deny(unknown)]
     pub fn single<A, B>(x: A, gen: A -> B, _unused: Option(Str)) -> Tree(B) { Node(Leaf, gen(x), Leaf) }
 
-    pub fn undocumented(x: ?, text: Str) -> Bool { text == "`[not a link]`" }
+    pub fn undocumented(x: ?, text: Str, _: text === "``` <b>[a]") -> Bool { x }
 }
 
 /// The first of some numbers.
@@ -64,6 +64,6 @@ pub fn first(xs: &[f64]) -> Result<f64, gradual::Error> {
 fn everything_runs() {
     assert_eq!(range(&Sample { readings: vec![3, 9, 4] }), Ok(Range { lo: 0, hi: 9 }));
     assert_eq!(single(1, |x| x > 0, None), Ok(Tree::Node(Box::new(Tree::Leaf), true, Box::new(Tree::Leaf))));
-    assert_eq!(undocumented((), ""), Ok(false));
+    assert_eq!(undocumented(true, "``` <b>[a]"), Ok(true));
     assert_eq!(first(&[]).map_err(|error| error.kind()), Err(gradual::ErrorKind::Cast));
 }
