@@ -46,7 +46,7 @@ impl<'a> Elaborator<'a> {
     fn print(&self, term: &Tm) -> String {
         let mut names: Vec<_> = self.scope.variables().map(|variable| variable.name.clone()).collect();
         names.reverse();
-        print::surface(self.n.program, &names, &self.zonk_for_printing(term))
+        print::surface(self.n.program, &names, &self.zonk_partially(term))
     }
 
     /// Describes a failed comparison, given the innermost parts that differ.

@@ -41,6 +41,12 @@ impl Facts<'_> {
         Self { lenient: true, ..self }
     }
 
+    /// The variables that are defined here but not in `earlier`.
+    pub fn since(self, earlier: Self) -> impl Iterator<Item = Level> {
+        let facts = iter::successors(self.latest, |fact| fact.earlier);
+        facts.take_while(move |fact| !earlier.latest.is_some_and(|it| ptr::eq(it, *fact))).map(|fact| fact.variable)
+    }
+
     fn is(self, other: Self) -> bool {
         self.latest.map(ptr::from_ref) == other.latest.map(ptr::from_ref)
             && self.lenient == other.lenient

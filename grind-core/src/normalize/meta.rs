@@ -53,10 +53,21 @@ impl<'a> Normalizer<'a> {
     }
 
     pub fn solve(&self, id: MetaId, term: Tm, ground: bool) {
+        self.store(id, term, ground);
+        self.tick(&self.last_solved);
+    }
+
+    /// A new metavariable that is solved from the start, so nothing was waiting for it.
+    pub(super) fn copy_meta(&self, of: Meta<'a>, scope: Env<'a>, term: Tm, ground: bool) -> MetaId {
+        let copy = self.new_meta(scope, of.ty, of.origin, true);
+        self.store(copy, term, ground);
+        copy
+    }
+
+    fn store(&self, id: MetaId, term: Tm, ground: bool) {
         let term = self.keep(term);
         let value = self.eval(self.meta(id).scope, term);
         self.metas.borrow_mut()[id.0].solution = Some(Solution { term, value, ground });
-        self.tick(&self.last_solved);
     }
 
     /// When a metavariable was last solved, to tell whether anything has moved since.

@@ -185,8 +185,7 @@ impl<'q, 'a> Quoter<'q, 'a> {
             }
             let copy = self.lowered.get(&id).copied().unwrap_or_else(|| {
                 let term = self.term(env, solution.term, 0);
-                let copy = n.new_meta(self.shared, meta.ty, meta.origin, true);
-                n.solve(copy, term, self.ground);
+                let copy = n.copy_meta(meta, self.shared, term, self.ground);
                 self.lowered.insert(id, copy);
                 copy
             });

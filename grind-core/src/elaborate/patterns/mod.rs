@@ -48,7 +48,7 @@ struct Column<'a> {
     id: usize,
     subject: Subject,
     ty: Val<'a>,
-    /// Some arm looks at it, so it may be what rules out a case that has no arm.
+    /// If it is imprecise, a case may go without an arm: with a precise type it might have had no value.
     examined: bool,
 }
 
@@ -75,6 +75,8 @@ struct Table<'a> {
     rows: Vec<Row<'a>>,
     /// With more precise types this case might be impossible, so it may go without an arm.
     optional: bool,
+    /// It only asks whether one column has any value, and looks no deeper.
+    probing: bool,
 }
 
 /// One `match` being compiled.
@@ -138,7 +140,7 @@ impl<'a> Elaborator<'a> {
         let mut matcher = Matcher { bodies, used, goal, span, path, missing: Vec::new(), omitted: Vec::new() };
         self.scoped(|this| {
             let rows = (0..patterns.len()).map(|arm| Row { patterns: Vec::new(), bindings: Vec::new(), arm });
-            let mut table = Table { columns: Vec::new(), rows: rows.collect(), optional: false };
+            let mut table = Table { columns: Vec::new(), rows: rows.collect(), optional: false, probing: false };
             let mut lets = Vec::new();
             let root = matcher.path.new_column();
             this.add_columns(&mut matcher.path, &mut table, &mut lets, root, scrutinee, patterns)?;
@@ -224,11 +226,16 @@ impl<'a> Elaborator<'a> {
 
     /// A case without an arm is fine if one of its columns has no possible value.
     fn uncovered(&mut self, matcher: &mut Matcher<'_, 'a>, table: &Table<'a>) -> Result<Option<Tm>> {
-        for column in table.columns.iter().filter(|column| column.examined) {
+        for column in table.columns.iter().filter(|_| !table.probing) {
             let (missing, omitted) = (matcher.missing.len(), matcher.omitted.len());
-            let alone = Table { columns: vec![column.clone()], rows: Vec::new(), optional: table.optional };
+            if !column.examined && self.indices(self.n.force(column.ty)).is_empty() {
+                continue;
+            }
+            let alone =
+                Table { columns: vec![column.clone()], rows: Vec::new(), optional: table.optional, probing: true };
             let term = self.split(matcher, alone, 0)?;
-            if matcher.missing.len() == missing || (matcher.bodies.is_empty() && table.columns.len() == 1) {
+            let is_empty = matcher.missing.len() == missing && (column.examined || matcher.omitted.len() == omitted);
+            if is_empty || (matcher.bodies.is_empty() && table.columns.len() == 1 && column.examined) {
                 return Ok(Some(term));
             }
             matcher.missing.truncate(missing);
@@ -246,7 +253,7 @@ impl<'a> Elaborator<'a> {
             if !matcher.used[row.arm] {
                 self.compile(
                     matcher,
-                    Table { columns: table.columns.clone(), rows: vec![row.clone()], optional: true },
+                    Table { columns: table.columns.clone(), rows: vec![row.clone()], optional: true, probing: false },
                 )?;
             }
             if !matcher.used[row.arm] {

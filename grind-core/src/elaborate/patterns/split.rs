@@ -10,6 +10,7 @@ use crate::calculus::{Branch, DataId, Level, Match, Name, Pattern, Pending, Prim
 use crate::elaborate::context::{Elaborator, Local};
 use crate::elaborate::error::{Fault, Result};
 use crate::elaborate::solve::Role;
+use crate::elaborate::terms::is_loosened;
 use crate::normalize::{Env, Val, Value};
 use crate::syntax::tree::{Ident, Literal};
 
@@ -175,7 +176,7 @@ impl<'a> Elaborator<'a> {
         case: Case<'_, 'a>,
         settled: &mut bool,
     ) -> Result<Option<Branch>> {
-        let arity = self.arity(case.pattern);
+        let (n, arity) = (self.n, self.arity(case.pattern));
         let fields: Vec<_> =
             case.rows.iter().map(|row| specialize(&row.patterns[split.position], case.pattern, arity)).collect();
         let written = |position: usize| fields.iter().find_map(|patterns| patterns[position].name()).cloned();
@@ -185,12 +186,19 @@ impl<'a> Elaborator<'a> {
         if lesson.contradicts_value && !case.named {
             return Ok(None);
         }
-        *settled |= matches!(split.knowledge, Knowledge::Value(known) if self.n.same(known, value));
+        *settled |= matches!(split.knowledge, Knowledge::Value(known) if n.same(known, value));
         self.loosen(split, lesson.imprecise);
 
         let ids = matcher.path.decide(table.columns[split.position].id, case.pattern.clone(), arity);
+        let loosened = |position: usize| match *case.pattern {
+            Pattern::Constructor(id) => {
+                !n.program[id].indices.is_empty() && is_loosened(&n.program[id].fields[position].binder.ty)
+            }
+            _ => false,
+        };
         let columns = ids.into_iter().zip(locals).enumerate().map(|(position, (id, local))| {
-            let examined = fields.iter().any(|patterns| !matches!(patterns[position].shape, Shape::Any(_)));
+            let examined =
+                loosened(position) || fields.iter().any(|patterns| !matches!(patterns[position].shape, Shape::Any(_)));
             Column { id, subject: Subject::Variable(local.level), ty: local.ty, examined }
         });
         let mut rest = narrow(table, split.position, case.rows, columns.collect(), |row| fields[row].clone());
@@ -266,7 +274,7 @@ fn narrow<'a>(
         row
     });
     let columns = [&table.columns[..position], &columns, &table.columns[position + 1..]].concat();
-    Table { columns, rows: rows.collect(), optional: table.optional }
+    Table { columns, rows: rows.collect(), ..*table }
 }
 
 /// Whether a pattern can match a value of a forced type.

@@ -10,6 +10,7 @@
 //! A hint is used only where the arguments say nothing, so `head(xs)` as a `Nat` does not cast all of `xs`.
 
 mod constraint;
+mod escape;
 mod hint;
 mod transport;
 mod unify;
@@ -22,7 +23,7 @@ pub use zonk::Zonker;
 
 use super::context::Elaborator;
 use crate::calculus::{MetaId, Name, Pending, Span, Term, Tm, Universe};
-use crate::normalize::{Val, Value};
+use crate::normalize::{Facts, Val, Value};
 
 /// What is still to be inferred or decided.
 #[derive(Default)]
@@ -39,6 +40,8 @@ pub struct Problems<'a> {
 struct Origin<'a> {
     role: Role,
     span: Span,
+    /// What its solution may rely on.
+    facts: Facts<'a>,
     hint: Option<Val<'a>>,
     fallback: Option<Val<'a>>,
     /// Its call is under way, so a precise solution may still turn up.
@@ -70,7 +73,7 @@ impl<'a> Elaborator<'a> {
     pub fn new_meta(&mut self, role: Role, ty: Val<'a>, span: Span) -> MetaId {
         let reserved = matches!(role, Role::Argument | Role::Guard);
         let patient = matches!(role, Role::Implicit(_));
-        self.problems.origins.push(Origin { role, span, hint: None, fallback: None, patient });
+        self.problems.origins.push(Origin { role, span, facts: self.scope.facts, hint: None, fallback: None, patient });
         self.n.new_meta(self.scope.env, ty, self.problems.origins.len() - 1, reserved)
     }
 

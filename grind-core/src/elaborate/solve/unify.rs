@@ -63,6 +63,7 @@ impl<'a> Elaborator<'a> {
             solution => (solution, Outcome::Equal),
         };
         match solution {
+            Ok((ref term, _)) if !self.stays_typed(flexible.id, term) => Outcome::Blocked,
             Ok(_) if !self.fits_universe(flexible, value) => Outcome::Inconsistent,
             Ok((term, ground)) => {
                 n.solve(flexible.id, self.numeral(&term).map_or(term, Term::nat), ground);

@@ -17,8 +17,8 @@ use crate::elaborate::context::Elaborator;
 /// The most nodes that a solution may have and be written out at each use.
 const INLINE_SIZE: usize = 64;
 
-/// The same for an error message, where a larger one is printed as `_`.
-const PRINTED_SIZE: usize = 2000;
+/// The same before the item is finished, as for an error message. A larger one stays a metavariable.
+const PARTIAL_SIZE: usize = 2000;
 
 #[derive(Default)]
 pub struct Zonker {
@@ -26,12 +26,13 @@ pub struct Zonker {
     solutions: FxHashMap<MetaId, Tm>,
     /// The globals that stand for large solutions. They go at the end of the program.
     pub abbreviations: Vec<Global>,
-    printing: bool,
+    partial: bool,
 }
 
 impl Elaborator<'_> {
-    pub fn zonk_for_printing(&self, term: &Tm) -> Tm {
-        Zonker { printing: true, ..Zonker::default() }.zonk(self, term)
+    /// A term with the solutions found so far, up to a size.
+    pub fn zonk_partially(&self, term: &Tm) -> Tm {
+        Zonker { partial: true, ..Zonker::default() }.zonk(self, term)
     }
 }
 
@@ -52,7 +53,7 @@ impl Zonker {
     fn zonk(&mut self, elaborator: &Elaborator, term: &Tm) -> Tm {
         let n = elaborator.n;
         match &**term {
-            _ if !self.printing && !n.descend() => Term::nat(0),
+            _ if !self.partial && !n.descend() => Term::nat(0),
             Term::Universe(universe @ Universe::Meta(_)) => Rc::new(Term::Universe(n.resolve_universe(*universe))),
             Term::Pending(Pending::Meta { id, skip }) => self.solution(elaborator, *id).shift(*skip),
             Term::Pending(Pending::Instance { id, scope }) => self
@@ -77,8 +78,8 @@ impl Zonker {
         let hole = || Rc::new(Term::Pending(Pending::Meta { id, skip: 0 }));
         let Some(solution) = meta.solution else { return hole() };
         let mut term = self.zonk(elaborator, solution.term);
-        if self.printing {
-            term = if is_larger(&term, PRINTED_SIZE) { hole() } else { term };
+        if self.partial {
+            term = if is_larger(&term, PARTIAL_SIZE) { hole() } else { term };
         } else if is_larger(&term, INLINE_SIZE)
             && !matches!(elaborator.problems.origins[meta.origin].role, Role::Guard)
             && stands_alone(elaborator, &term)

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::Typed;
 use super::name::Head;
-use crate::calculus::{ConstructorId, MetaId, Operands, Primitive, Span, Term, Tm, UnaryOp};
+use crate::calculus::{ConstructorId, Index, MetaId, Operands, Primitive, Span, Term, Tm, UnaryOp};
 use crate::elaborate::context::Elaborator;
 use crate::elaborate::error::{Fault, Result};
 use crate::elaborate::solve::{Role, meta_term};
@@ -126,9 +126,7 @@ impl<'a> Elaborator<'a> {
             self.suggest(mark, call.ty, hint);
         }
         self.fill_all(&mut call.slots)?;
-        self.end_call(mark, || {
-            parameters.iter().any(|ty| ty.any(&mut |part, _| matches!(part, Term::Unknown { .. } | Term::Cast { .. })))
-        })?;
+        self.end_call(mark, || parameters.iter().any(|ty| is_loosened(ty)))?;
         Ok((self.build(&mut call, span), call.ty))
     }
 
@@ -170,6 +168,16 @@ impl<'a> Elaborator<'a> {
             let term = match (known.get(position), written) {
                 (Some(parameter), _) => self.quote(parameter),
                 (_, Some(expr)) if !matches!(expr.kind, ExprKind::Infer) => self.check(expr, n.domain(pi))?,
+                // Not even a more precise program could infer this one.
+                _ if n.gradual
+                    && !pi.body.mentions(Index(0))
+                    && !is_loosened(pi.body)
+                    && !is_loosened(&pi.binder.ty) =>
+                {
+                    return Err(
+                        Fault::Unsolved { what: format!("the implicit argument `{}`", pi.binder.name) }.at(span)
+                    );
+                }
                 _ => meta_term(self.new_meta(Role::Implicit(pi.binder.name.clone()), n.domain(pi), span)),
             };
             call.ty = n.instantiate(pi, known.get(position).copied().unwrap_or_else(|| self.eval(&term)));
@@ -299,6 +307,11 @@ impl<'a> Elaborator<'a> {
             Term::Construct { id, parameters, fields, span }
         })
     }
+}
+
+/// Whether a `?` is written in a declared type, or has left a cast there.
+pub fn is_loosened(ty: &Term) -> bool {
+    ty.any(&mut |part, _| matches!(part, Term::Unknown { .. } | Term::Cast { .. }))
 }
 
 /// The function of type `ty` that gives all its arguments to `saturated`.

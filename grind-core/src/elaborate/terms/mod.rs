@@ -13,6 +13,7 @@ mod sharpen;
 use std::rc::Rc;
 
 use call::Argument;
+pub use call::is_loosened;
 pub use operator::typed_literal;
 pub use record::arrange;
 pub use sharpen::Plans;
