@@ -83,7 +83,7 @@ impl Evaluator<'_> {
                 return Ok(View::Error);
             }
             _ if printed => ("type".into(), vec![]),
-            Form::Pi => ("->".into(), vec![value.domain().clone(), value.codomain(&unknown(value.domain()))]),
+            Form::Pi => ("->".into(), vec![value.domain().clone(), Term::new(Form::Lambda, value.parts.clone())]),
             Form::Universe(_) => ("Type".into(), vec![]),
             former => (format!("{former:?}"), value.parts.clone()),
         };
@@ -106,7 +106,9 @@ impl Evaluator<'_> {
         let mut results = vec![];
         let samples = [literal(Literal::Bool(true)), literal(Literal::Nat(2))];
         let types = [primitive(Primitive::Bool), primitive(Primitive::Nat)];
-        for argument in samples.iter().zip(&types).map(|(it, ty)| cast(it, ty, &domain)).chain([unknown(&domain)]) {
+        // A normal form treats its variables as precise: `b as ?` is no number there, but `? as ?` may be one.
+        let imprecise = (!self.is_approximate()).then(|| unknown(&domain));
+        for argument in samples.iter().zip(&types).map(|(it, ty)| cast(it, ty, &domain)).chain(imprecise) {
             let argument = self.evaluate(&argument)?;
             results.push(match argument.form {
                 Form::Error => View::Error,
