@@ -119,6 +119,7 @@ fn a_run_counts_each_check() {
     assert_eq!((&run["held"], &run["failed"]), (&json!(2), &json!(1)));
     assert!(run["first_failure"].as_str().unwrap().contains("Vec(Nat, 0)"), "{run}");
     assert_eq!(obligation(&report, "unused", "cast")["run"], json!({ "held": 0, "failed": 0, "first_failure": null }));
+    assert_eq!(obligation(&report, "first", "unknown").get("run"), None, "a `?` in a type is no check");
     assert_eq!(report["run"], json!({ "value": "2", "failures": 1 }));
 }
 

@@ -85,3 +85,32 @@ fn a_closed_pipe_changes_no_exit_code() {
         assert_eq!(child.wait().unwrap().code(), Some(code), "for {subcommand}");
     }
 }
+
+#[test]
+fn the_repl_ends_when_nobody_reads_it() {
+    let mut child = command(&["repl"]).spawn().unwrap();
+    drop(child.stdout.take());
+    let mut still_open = child.stdin.take().unwrap();
+    still_open.write_all(b"1\n").unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_terminal_gets_colour_unless_it_is_refused() {
+    use std::fs::File;
+    use std::io::{BufRead, BufReader};
+
+    let headline = |no_color: &str, term: &str| {
+        let terminal = nix::pty::openpty(None, None).unwrap();
+        let mut grind = command(&["check", "absent.grind"]);
+        grind.env("NO_COLOR", no_color).env("TERM", term).stderr(terminal.slave);
+        let mut child = grind.spawn().unwrap();
+        let line = BufReader::new(File::from(terminal.master)).lines().next().unwrap().unwrap();
+        child.wait().unwrap();
+        line
+    };
+    assert!(headline("", "xterm").starts_with("\u{1b}["));
+    assert!(headline("1", "xterm").starts_with("error: cannot read"));
+    assert!(headline("", "dumb").starts_with("error: cannot read"));
+}

@@ -235,6 +235,9 @@ impl<'t> Parser<'t> {
 
     /// A parameter that may leave its type out.
     pub(super) fn loose_parameter(&mut self, context: Context) -> Parsed<Parameter> {
+        if self.at_open(Delimiter::Parenthesis) {
+            return Err(self.unexpected("a name").help("name the parameter, and take it apart with `let`").into());
+        }
         let name = self.binder()?;
         Ok(Parameter { name, ty: if self.eat(":") { Some(self.expression_in(context)?) } else { None } })
     }

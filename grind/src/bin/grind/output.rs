@@ -2,22 +2,30 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use grind_core::machine;
 use grind_core::syntax::{Diagnostic, FileId, Sources, Span};
 
 use crate::{Failure, render};
 
+static CLOSED: AtomicBool = AtomicBool::new(false);
+
 /// Writes a result. A reader that has seen enough, as `head` may have, is no failure.
 pub fn print(text: impl Display) -> Result<(), Failure> {
     let mut stdout = BufWriter::new(io::stdout().lock());
-    match write!(stdout, "{text}").and_then(|()| stdout.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            error(&format!("cannot write the output: {cause}"));
-            Err(Failure::Usage)
-        }
-        _ => Ok(()),
+    let Err(cause) = write!(stdout, "{text}").and_then(|()| stdout.flush()) else { return Ok(()) };
+    CLOSED.store(true, Ordering::Relaxed);
+    if cause.kind() == io::ErrorKind::BrokenPipe {
+        return Ok(());
     }
+    error(&format!("cannot write the output: {cause}"));
+    Err(Failure::Usage)
+}
+
+/// Whether standard output has refused a result.
+pub fn is_closed() -> bool {
+    CLOSED.load(Ordering::Relaxed)
 }
 
 /// Reports an error that has no place in a source.

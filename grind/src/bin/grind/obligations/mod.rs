@@ -84,10 +84,13 @@ impl<'c> Report<'c> {
     }
 
     fn record(&self, obligation: &Obligation) -> Record<'_> {
-        if self.outcome.is_none() || obligation.kind == ObligationKind::Termination {
+        let tally = self.tallies.get(&obligation.span);
+        // A `?` in a type is evaluated only if a cast needs it, so its count says nothing unless it failed.
+        let is_annotation = obligation.in_type && tally.is_none_or(|tally| tally.failed == 0);
+        if self.outcome.is_none() || is_annotation || obligation.kind == ObligationKind::Termination {
             return Record::Untested;
         }
-        self.tallies.get(&obligation.span).map_or(Record::Unreached, Record::Reached)
+        tally.map_or(Record::Unreached, Record::Reached)
     }
 
     /// Reports the first failure at each place that the listing does not account for, such as an overflow.

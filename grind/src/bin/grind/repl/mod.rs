@@ -76,7 +76,7 @@ impl Repl {
                 Err(cause) => return Err(no_terminal(cause)),
             };
             editor.add_history_entry(&line).map_err(no_terminal)?;
-            if !self.line(line.trim_start_matches('\u{feff}')) {
+            if !self.line(line.trim_start_matches('\u{feff}')) || output::is_closed() {
                 return Ok(());
             }
         }
