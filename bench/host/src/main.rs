@@ -27,7 +27,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     match std::env::args().skip(1).collect::<Vec<_>>().as_slice() {
         [command] if command == "call" => {
             assert_eq!((count(&[1.0, 2.0, 3.0])?, first(&[1.0, 2.0, 3.0])?, total(&[1.0, 2.0, 3.0])?), (3, 1.0, 6.0));
-            println!("{} {} {} {}", nanoseconds(<[f64]>::to_vec), nanoseconds(count), nanoseconds(first), nanoseconds(total));
+            println!(
+                "{} {} {} {}",
+                nanoseconds(<[f64]>::to_vec),
+                nanoseconds(count),
+                nanoseconds(first),
+                nanoseconds(total)
+            );
         }
         [command, length] if command == "floats" => {
             let floats: Vec<f64> = (0..length.parse::<u32>()?).map(f64::from).collect();
