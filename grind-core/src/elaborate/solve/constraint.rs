@@ -12,9 +12,18 @@ use crate::normalize::{Outcome, Val};
 
 pub struct Constraint<'a> {
     scope: Scope<'a>,
-    claim: Claim<'a>,
+    problem: Problem<'a>,
     guard: MetaId,
 }
+
+enum Problem<'a> {
+    /// Two values have to agree.
+    Claim(Claim<'a>),
+    /// A term can be elaborated once this type's former is known.
+    Elaborate(Val<'a>, Continuation<'a>),
+}
+
+type Continuation<'a> = Box<dyn FnOnce(&mut Elaborator<'a>) -> Result<Tm> + 'a>;
 
 #[derive(Clone, Copy)]
 struct Claim<'a> {
@@ -32,7 +41,9 @@ impl<'a> Elaborator<'a> {
         Ok(match self.decide(claim)? {
             Outcome::Equal => term,
             Outcome::Consistent => self.cast(term, found, expected, span),
-            _ => Term::apply(self.postpone(claim, self.n.arrow(found, expected)), vec![term], span),
+            _ => {
+                Term::apply(self.postpone(Problem::Claim(claim), self.n.arrow(found, expected), span), vec![term], span)
+            }
         })
     }
 
@@ -40,7 +51,7 @@ impl<'a> Elaborator<'a> {
     pub fn reflexivity(&mut self, ty: Val<'a>, left: Val<'a>, right: Val<'a>, span: Span) -> Result<Tm> {
         let claim = Claim { found: left, expected: right, equality: Some(ty), span };
         Ok(match self.decide(claim)? {
-            Outcome::Blocked => self.postpone(claim, ty),
+            Outcome::Blocked => self.postpone(Problem::Claim(claim), ty, span),
             outcome => self.proof(ty, outcome, span),
         })
     }
@@ -58,9 +69,21 @@ impl<'a> Elaborator<'a> {
         Rc::new(Term::Unknown { ty: self.quote(ty), span })
     }
 
-    fn postpone(&mut self, claim: Claim<'a>, ty: Val<'a>) -> Tm {
-        let guard = self.new_meta(Role::Guard, ty, claim.span);
-        self.problems.postponed.push(Constraint { scope: self.scope.clone(), claim, guard });
+    /// A term of type `ty` that `elaborate` gives later, when `needed` is no longer stuck on a metavariable.
+    pub fn once_known(
+        &mut self,
+        needed: Val<'a>,
+        ty: Val<'a>,
+        span: Span,
+        elaborate: impl FnOnce(&mut Self) -> Result<Tm> + 'a,
+    ) -> Tm {
+        self.postpone(Problem::Elaborate(needed, Box::new(elaborate)), ty, span)
+    }
+
+    fn postpone(&mut self, problem: Problem<'a>, ty: Val<'a>, span: Span) -> Tm {
+        let is_coercion = matches!(problem, Problem::Claim(Claim { equality: None, .. }));
+        let guard = self.new_meta(if is_coercion { Role::Coercion } else { Role::Guard }, ty, span);
+        self.problems.postponed.push(Constraint { scope: self.scope.clone(), problem, guard });
         meta_term(guard)
     }
 
@@ -116,13 +139,26 @@ impl<'a> Elaborator<'a> {
     }
 
     fn resume(&mut self, constraint: Constraint<'a>) -> Result<()> {
-        let Claim { found, expected, equality, span } = constraint.claim;
-        let solution = match (self.decide(constraint.claim)?, equality) {
-            (Outcome::Blocked, _) => {
-                self.problems.postponed.push(constraint);
-                return Ok(());
+        let solution = match constraint.problem {
+            Problem::Claim(claim) => self.settle_claim(claim)?,
+            Problem::Elaborate(needed, _) if self.n.is_blocked(self.n.force(needed)) => None,
+            Problem::Elaborate(_, elaborate) => {
+                return elaborate(self).map(|term| self.n.solve(constraint.guard, term, false));
             }
-            (outcome, Some(ty)) => self.proof(ty, outcome, span),
+        };
+        match solution {
+            Some(solution) => self.n.solve(constraint.guard, solution, false),
+            None => self.problems.postponed.push(constraint),
+        }
+        Ok(())
+    }
+
+    /// What a claim's guard stands for. `None` if it is still blocked.
+    fn settle_claim(&mut self, claim: Claim<'a>) -> Result<Option<Tm>> {
+        let Claim { found, expected, equality, span } = claim;
+        Ok(match (self.decide(claim)?, equality) {
+            (Outcome::Blocked, _) => None,
+            (outcome, Some(ty)) => Some(self.proof(ty, outcome, span)),
             (outcome, None) => {
                 let binder = Binder { name: "_".into(), ty: self.quote(found) };
                 let body = self.scoped(|this| {
@@ -133,11 +169,9 @@ impl<'a> Elaborator<'a> {
                         this.cast(Term::var(0), found, expected, span)
                     }
                 });
-                Rc::new(Term::Lambda(binder, body))
+                Some(Rc::new(Term::Lambda(binder, body)))
             }
-        };
-        self.n.solve(constraint.guard, solution, false);
-        Ok(())
+        })
     }
 
     /// Solves all that is left at the end of an item, or fails.
@@ -165,10 +199,13 @@ impl<'a> Elaborator<'a> {
         }
         self.check_universes()?;
         self.retry(0)?;
-        match std::mem::take(&mut self.problems.postponed).first() {
-            Some(stuck) => Err(self.within(&stuck.scope, |this| this.refute(stuck.claim, None))),
-            None => Ok(()),
-        }
+        let Some(stuck) = std::mem::take(&mut self.problems.postponed).into_iter().next() else { return Ok(()) };
+        Err(match stuck.problem {
+            Problem::Claim(claim) => self.within(&stuck.scope, |this| this.refute(claim, None)),
+            Problem::Elaborate(..) => {
+                Fault::Unsolved { what: "the type of this".into() }.at(self.origin(stuck.guard).span)
+            }
+        })
     }
 
     /// Which unsolved metavariable to report: the first that the user can supply.

@@ -58,7 +58,9 @@ pub enum Role {
     Type,
     /// A written argument that is not elaborated yet.
     Argument,
-    /// A coercion or `refl` that waits for a constraint.
+    /// A function that is a cast or the identity, whichever a constraint turns out to need.
+    Coercion,
+    /// Any other term that waits for a constraint.
     Guard,
 }
 
@@ -71,7 +73,7 @@ pub struct Mark {
 
 impl<'a> Elaborator<'a> {
     pub fn new_meta(&mut self, role: Role, ty: Val<'a>, span: Span) -> MetaId {
-        let reserved = matches!(role, Role::Argument | Role::Guard);
+        let reserved = matches!(role, Role::Argument | Role::Coercion | Role::Guard);
         let patient = matches!(role, Role::Implicit(_));
         self.problems.origins.push(Origin { role, span, facts: self.scope.facts, hint: None, fallback: None, patient });
         self.n.new_meta(self.scope.env, ty, self.problems.origins.len() - 1, reserved)

@@ -59,7 +59,7 @@ impl Zonker {
             Term::Pending(Pending::Instance { id, scope }) => self
                 .solution(elaborator, *id)
                 .substitute(&mut |Index(index)| self.zonk(elaborator, &scope[scope.len() - 1 - index])),
-            Term::Apply(call) if is_guard(elaborator, &call.callee) => {
+            Term::Apply(call) if is_coercion(elaborator, &call.callee) => {
                 let argument = self.zonk(elaborator, &call.arguments[0]);
                 match &*self.zonk(elaborator, &call.callee) {
                     Term::Lambda(_, coercion) => coercion.instantiate(&[argument]),
@@ -81,7 +81,7 @@ impl Zonker {
         if self.partial {
             term = if is_larger(&term, PARTIAL_SIZE) { hole() } else { term };
         } else if is_larger(&term, INLINE_SIZE)
-            && !matches!(elaborator.problems.origins[meta.origin].role, Role::Guard)
+            && !matches!(elaborator.problems.origins[meta.origin].role, Role::Coercion | Role::Guard)
             && stands_alone(elaborator, &term)
         {
             term = self.abbreviate(elaborator, &term);
@@ -112,9 +112,9 @@ impl Zonker {
     }
 }
 
-fn is_guard(elaborator: &Elaborator, callee: &Term) -> bool {
+fn is_coercion(elaborator: &Elaborator, callee: &Term) -> bool {
     let Term::Pending(Pending::Meta { id, .. } | Pending::Instance { id, .. }) = callee else { return false };
-    matches!(elaborator.problems.origins[elaborator.n.meta(*id).origin].role, Role::Guard)
+    matches!(elaborator.problems.origins[elaborator.n.meta(*id).origin].role, Role::Coercion)
 }
 
 fn is_larger(term: &Term, limit: usize) -> bool {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Typed;
 use super::call::{Argument, Urgency};
-use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Span, Term, Tm, UnaryOp};
+use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Span, Term, UnaryOp};
 use crate::elaborate::context::Elaborator;
 use crate::elaborate::error::{Fault, Result};
 use crate::elaborate::patterns::Body;
@@ -87,21 +87,38 @@ impl<'a> Elaborator<'a> {
             }
             None => self.infer(second, known)?,
         };
-        let b_type = self.expose(b.1)?.0;
+        let operands = [(a, first.span), (b, second.span)];
+        let [(_, a), (_, b)] = [&operands[0].0, &operands[1].0];
+        if n.gradual || hint.is_some() || !n.is_blocked(self.expose(a)?.0) || !n.is_blocked(self.expose(b)?.0) {
+            return self.operation(op, operands, order[0] == 1, hint, span);
+        }
+        // As in `let add = |x, y| x + y;`, where a later call gives the types.
+        let (needed, ty) = (*a, if op.is_comparison() { n.primitive(Primitive::Bool) } else { *a });
+        let elaborate = move |this: &mut Self| Ok(this.operation(op, operands, order[0] == 1, None, span)?.0);
+        Ok((self.once_known(needed, ty, span, elaborate), ty))
+    }
 
+    /// An operator on elaborated operands, which are `swapped` if the right one is given first.
+    fn operation(
+        &mut self,
+        op: BinaryOp,
+        operands: [(Typed<'a>, Span); 2],
+        swapped: bool,
+        hint: Option<Val<'a>>,
+        span: Span,
+    ) -> Result<Typed<'a>> {
+        let n = self.n;
+        let [(a, a_span), (b, b_span)] = operands;
+        let (a_type, b_type) = (self.expose(a.1)?.0, self.expose(b.1)?.0);
         let operands = match self.operands(a_type, b_type, hint) {
             Some(Operands::Known(it)) if !op.accepts(it) => Err(n.primitive(it)),
             Some(operands) => Ok(operands),
-            None if n.is_blocked(a_type) && n.is_blocked(b_type) => {
-                return Err(Fault::Unsolved { what: "the type of this operand".into() }.at(first.span));
-            }
             None => Err(if matches!(a_type, Value::Unknown(..)) || n.is_blocked(a_type) { b.1 } else { a.1 }),
         };
         let operands = operands.map_err(|ty| Fault::Operator { symbol: op.symbol(), ty: self.show(ty) }.at(span))?;
         let ty = n.operand_type(operands);
-        let mut terms: [Tm; 2] = [self.coerce(a.0, a.1, ty, first.span)?, self.coerce(b.0, b.1, ty, second.span)?];
-        terms.swap(0, order[0]);
-        let [left, right] = terms;
+        let (a, b) = (self.coerce(a.0, a.1, ty, a_span)?, self.coerce(b.0, b.1, ty, b_span)?);
+        let (left, right) = if swapped { (b, a) } else { (a, b) };
         Ok((Rc::new(Term::Binary { op, operands, left, right, span }), n.binary_type(op, operands)))
     }
 
@@ -120,7 +137,7 @@ impl<'a> Elaborator<'a> {
             }
             _ if is_open(left) && is_open(right) => match hint {
                 Some(Known(it)) => Some(Operands::Known(*it)),
-                _ => self.n.gradual.then_some(Operands::Unknown),
+                _ => Some(Operands::Unknown),
             },
             _ => None,
         }

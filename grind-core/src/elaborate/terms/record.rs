@@ -68,36 +68,45 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn field(&mut self, record: &Expr, field: &Ident) -> Result<Typed<'a>> {
-        let typed = self.infer(record, None)?;
-        let written = typed.1;
-        let (term, ty) = self.exposed(typed, record.span)?;
-        let program = self.n.program;
-        let (structs, names) = match *ty {
-            Value::Unknown(..) => match self.structs_with(field)? {
-                Some(structs) if structs.is_empty() => (None, Vec::new()),
-                structs => (Some(structs.unwrap_or_default()), Vec::new()),
+        let (typed, span) = (self.infer(record, None)?, record.span);
+        if !self.n.is_blocked(self.expose_or_give_up(typed.1)?.0) {
+            return self.field_of(typed, field, span);
+        }
+        // As in `let x_of = |p| p.x;`, where a later call gives the type.
+        let (ty, field) = (self.new_type(field.span), field.clone());
+        let term = self.once_known(typed.1, ty, span, move |this| {
+            let (term, found) = this.field_of(typed, &field, span)?;
+            this.coerce(term, found, ty, field.span)
+        });
+        Ok((term, ty))
+    }
+
+    fn field_of(&mut self, record: Typed<'a>, field: &Ident, span: Span) -> Result<Typed<'a>> {
+        let (written, program) = (record.1, self.n.program);
+        let (term, ty) = self.exposed(record, span)?;
+        let mut names = Vec::new();
+        match *ty {
+            Value::Unknown(..) => match self.structs_with(field) {
+                Some(structs) if structs.is_empty() => {}
+                structs => return Ok(self.dynamic_field((term, ty), &structs.unwrap_or_default(), field)),
             },
-            Value::Data(id, _) if program[id].is_struct && !self.has_constructors(id, field)? => {
-                (Some(Vec::new()), Vec::new())
+            Value::Data(id, _) if program[id].is_struct => {
+                if !self.has_constructors(id, field)? {
+                    return Ok(self.dynamic_field((term, ty), &[], field));
+                }
+                if let Some(projection) = self.project(&term, ty, field) {
+                    return Ok(projection);
+                }
+                names.extend(program[id].constructors[0].fields.iter().map(|it| &it.binder.name));
             }
-            Value::Data(id, _) if program[id].is_struct => match self.project(&term, ty, field) {
-                Some(projection) => return Ok(projection),
-                None => (None, program[id].constructors[0].fields.iter().map(|it| &it.binder.name).collect()),
-            },
-            _ if self.n.is_blocked(ty) => {
-                return Err(Fault::Unsolved { what: "the type of this".into() }.at(record.span));
-            }
-            _ => (None, Vec::new()),
-        };
-        let Some(structs) = structs else {
-            let suggestion = closest(&field.name, names.into_iter());
-            return Err(Fault::NoField { name: field.name.clone(), ty: self.show(written), suggestion }.at(field.span));
-        };
-        Ok(self.dynamic_field((term, ty), &structs, field))
+            _ => {}
+        }
+        let suggestion = closest(&field.name, names.into_iter());
+        Err(Fault::NoField { name: field.name.clone(), ty: self.show(written), suggestion }.at(field.span))
     }
 
     /// The structs that have a field of this name. `None` if a broken item might.
-    fn structs_with(&self, field: &Ident) -> Result<Option<Vec<DataId>>> {
+    fn structs_with(&self, field: &Ident) -> Option<Vec<DataId>> {
         let (mut structs, mut broken) = (Vec::new(), self.session.names.is_incomplete(self.module));
         for item in self.session.names.structs_with(self.module, &field.name) {
             match self.session.states[item] {
@@ -105,7 +114,7 @@ impl<'a> Elaborator<'a> {
                 _ => broken = true,
             }
         }
-        Ok((!(broken && structs.is_empty())).then_some(structs))
+        (!(broken && structs.is_empty())).then_some(structs)
     }
 
     /// A field of a value of type `?`, which is one of these structs or fails. The result has type `?`.

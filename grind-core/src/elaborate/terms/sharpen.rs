@@ -11,7 +11,10 @@ use crate::normalize::{Env, Val, Value, rebuild};
 
 /// The plans for calls of a global with so many arguments, where its declared type alone decides them.
 #[derive(Default)]
-pub struct Plans(RefCell<FxHashMap<(GlobalId, usize), Option<Rc<Sharpening>>>>);
+pub struct Plans(RefCell<FxHashMap<(GlobalId, usize), Plan>>);
+
+/// `None` if no argument can be sharpened.
+type Plan = Option<Rc<Sharpening>>;
 
 impl<'a> Elaborator<'a> {
     pub(super) fn sharpened_call(&mut self, callee: Tm, ty: Val<'a>, mut arguments: Vec<Tm>, span: Span) -> Tm {
@@ -45,7 +48,7 @@ impl<'a> Elaborator<'a> {
 
     /// The plan for as many of the first `count` arguments as the type shows parameters for. With `arguments`, the
     /// type families among them are taken into account, and the plan is in the caller's scope.
-    fn plan(&self, mut ty: Val<'a>, count: usize, arguments: Option<&[Tm]>) -> Option<Rc<Sharpening>> {
+    fn plan(&self, mut ty: Val<'a>, count: usize, arguments: Option<&[Tm]>) -> Plan {
         let n = self.n;
         let first = self.scope.env;
         let (mut scope, mut domains) = (first, Vec::new());
