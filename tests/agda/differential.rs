@@ -7,7 +7,7 @@ use std::time::Duration;
 use std::{env, fs};
 
 use grind_core::agda::{self, Agda, AgdaError, Module};
-use grind_core::calculus::{GlobalId, Program, Term, Tm};
+use grind_core::calculus::{Definition, GlobalId, Literal, Program, Term, Tm};
 use grind_core::stack::on_large_stack;
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
@@ -24,8 +24,9 @@ const PATIENCE: Duration = Duration::from_secs(120);
 struct Judge {
     folder: PathBuf,
     agda: Agda,
+    programs: usize,
     tally: BTreeMap<String, usize>,
-    failures: Vec<String>,
+    failures: usize,
 }
 
 impl Judge {
@@ -33,11 +34,16 @@ impl Judge {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("agda").join(name);
         agda::write_library(&folder).unwrap();
         let agda = Agda::start(&folder, PATIENCE).expect("Agda 2.6.2 is installed");
-        Self { folder, agda, tally: BTreeMap::new(), failures: vec![] }
+        Self { folder, agda, programs: 0, tally: BTreeMap::new(), failures: 0 }
     }
 
     fn count(&mut self, what: &str, how_many: usize) {
         *self.tally.entry(what.into()).or_default() += how_many;
+    }
+
+    fn fail(&mut self, why: &str) {
+        println!("FAILED: {why}\n");
+        self.failures += 1;
     }
 
     /// Judges one program. Returns its module, and each global's name with the value that was read back.
@@ -46,25 +52,36 @@ impl Judge {
             self.count("programs skipped: they have static errors", 1);
             return None;
         };
-        let name = format!("Program{}", self.tally.values().sum::<usize>() + self.failures.len());
+        self.programs += 1;
+        let name = format!("Program{}", self.programs);
         let module = (agda::translate(&program, &name))
             .inspect_err(|error| self.count(&format!("programs skipped: {}", error.label), 1))
             .ok()?;
         module.write(&self.folder).unwrap();
         let path = self.folder.join(format!("{name}.grind"));
         fs::write(&path, text).unwrap();
-        let values = (self.compare(&program, &module))
-            .inspect_err(|why| self.failures.push(format!("{title} ({})\n{why}", path.display())))
+        let is_long = !module.is_safe && counts_high(&program);
+        let globals: Vec<_> = module.names.keys().copied().filter(|_| !is_long).collect();
+        let values = (self.compare(&program, &module, &globals))
+            .inspect_err(|why| self.fail(&format!("{title} ({})\n{why}", path.display())))
             .ok()?;
+        if is_long {
+            self.count("programs accepted by Agda but not normalized: they may recurse on a large number", 1);
+            return None;
+        }
         self.count(if module.is_safe { "programs agree, under --safe" } else { "programs agree, with pragmas" }, 1);
         self.count("definitions agree", values.len());
         Some((module, values))
     }
 
-    fn compare(&mut self, program: &Program, module: &Module) -> Result<BTreeMap<String, String>, String> {
+    fn compare(
+        &mut self,
+        program: &Program,
+        module: &Module,
+        globals: &[GlobalId],
+    ) -> Result<BTreeMap<String, String>, String> {
         let term = |id: &GlobalId| Tm::new(Term::Global(*id));
-        let globals: Vec<_> = module.names.keys().copied().collect();
-        let models = self.agda.normal_forms(module, &globals).map_err(|error| {
+        let models = self.agda.normal_forms(module, globals).map_err(|error| {
             if matches!(error, AgdaError::Timeout | AgdaError::Io(_)) {
                 self.agda = Agda::start(&self.folder, PATIENCE).unwrap();
             }
@@ -85,10 +102,18 @@ impl Judge {
     fn conclude(self, title: &str, least: usize) {
         let lines: String = self.tally.iter().map(|(what, count)| format!("{count:6} {what}\n")).collect();
         println!("{title}\n{lines}");
-        assert!(self.failures.is_empty(), "{} failures\n\n{}", self.failures.len(), self.failures.join("\n\n"));
+        assert!(self.failures == 0, "{} failures", self.failures);
         let agreed = self.tally.iter().filter(|(what, _)| what.starts_with("programs agree")).map(|(_, count)| count);
         assert!(agreed.sum::<usize>() >= least, "fewer than {least} programs were compared");
     }
+}
+
+/// Whether the program has a number that Agda would take minutes to count down from.
+fn counts_high(program: &Program) -> bool {
+    program.globals.iter().any(|global| {
+        let Definition::Body(body, _) = &global.definition else { return false };
+        body.any(&mut |term, _| matches!(term, Term::Literal(Literal::Nat(1000..))))
+    })
 }
 
 /// The `.grind` files under a folder of the tests, in order.
@@ -160,7 +185,7 @@ fn programs_with_expected_values() {
             for (item, expected) in text.lines().filter_map(|line| line.split_once(" // ")) {
                 let name = item.split([' ', ':', '(']).nth(1).unwrap();
                 if values[name] != expected {
-                    judge.failures.push(format!("`{name}` is {}, not {expected}", values[name]));
+                    judge.fail(&format!("`{name}` is {}, not {expected}", values[name]));
                 }
             }
             if module.is_safe {
