@@ -43,6 +43,8 @@ impl Pass<'_> {
             // In a closed normal form, a cast to `?` is a tag.
             (_, Term::Cast { to, term, .. }) if matches!(**to, Term::Unknown { .. }) => self.normal(model, term),
             _ if atom(term).as_ref() == Some(model) => Ok(()),
+            // A meet of types under a binder finds its ℧ only once the binder is filled, and then has it as a part.
+            (Value::Error, Term::Data(_, parts)) if parts.iter().any(|part| atom(part) == Some(Value::Error)) => Ok(()),
             _ if self.is_open && atom(term).iter().chain([model]).any(is_imprecise) => Ok(()),
             (Value::Function(table), _) => self.function(model, table, term, term),
             (Value::Proof(model), Term::Refl { evidence: Some(evidence), .. }) => self.normal(model, evidence),

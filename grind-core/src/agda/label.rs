@@ -51,6 +51,7 @@ impl Translator<'_> {
                 let (parameters, indices) = arguments.split_at(self.program[*id].parameters.len());
                 Some(call("applied", [all(parameters), all(indices)]))
             }
+            Kind::Form(Head::Library("cast"), parts) => Some(self.pattern(&parts[2], parameters, fields)),
             _ => None,
         };
         pattern.unwrap_or_else(|| call("other", []))

@@ -25,16 +25,20 @@ TypeMeet : Set
 TypeMeet = (ℓ : Nat) → Code ℓ → Code ℓ → Code ℓ
 
 private
+  -- Letting a type into a smaller universe would allow `Type : Type`.
+  castType : (i j : Nat) → Code i → Code j
+  castType i j a = if j < i then CUnk else relevel i j a
+
   tagType : (i j : Nat) → Code i → Unk j
   tagType i zero    _ = blank unknown
-  tagType i (suc j) a = type (relevel i j a)
+  tagType i (suc j) a = if j < i then blank unknown else type i (relevel i j a)
 
   -- From one `?` to another: a value whose germ is too large becomes `?`.
   retag : (i j : Nat) → Unk i → Unk j
   retagAll : (i j : Nat) → List (Unk i) → List (Unk j)
   retag i       j (blank b)    = blank b
   retag i       j (scalar p x) = scalar p x
-  retag (suc i) j (type a)     = tagType i j a
+  retag (suc i) j (type k a)   = tagType k j (relevel i k a)
   retag i       j (fun x)      = if j < i then blank unknown else fun (retag i j x)
   retag i       j (proof x)    = if j < i then blank unknown else proof (retag i j x)
   retag i       j (node f tag fields indices) =
@@ -58,7 +62,7 @@ module Rules (dataRules : DataRules) (meetTypes : TypeMeet) where
     meetUnk _ (blank b)       _               = blank b
     meetUnk _ _               (blank b)       = blank b
     meetUnk _ (scalar p x)    (scalar q y)    = tagScalar p (meetScalar p (known x) (castScalar q p (known y)))
-    meetUnk (suc ℓ) (type a)  (type b)        = unlessError (RType ℓ) (meetTypes ℓ a b) type
+    meetUnk (suc ℓ) (type i a) (type j b)     = unlessError (RType ℓ) (meetTypes ℓ a b) (type (max i j))
     meetUnk ℓ (fun x)         (fun y)         = fun (meetUnk ℓ x y)
     meetUnk ℓ (proof x)       (proof y)       = unlessError (RUnk ℓ) (meetUnk ℓ x y) proof
     meetUnk ℓ (node f tag xs is) (node g tag′ ys js) =
@@ -133,7 +137,7 @@ module Rules (dataRules : DataRules) (meetTypes : TypeMeet) where
     down ℓ       b              (blank x) = blankAt b x
     down ℓ       (RUnk j)       x         = retag ℓ j x
     down ℓ       (RPrimitive p) x         = untagScalar p x
-    down (suc ℓ) (RType j)      (type a)  = relevel ℓ j a
+    down (suc ℓ) (RType j)      (type i a) = castType i j (relevel ℓ i a)
     down ℓ       (RPi _ b)      (fun y)   = fn λ x → down ℓ (b x) y
     down ℓ       (REq b x y)    (proof e) = GRefl (meet b (down ℓ b e) (meet b x y))
     down ℓ       (RData m indices group) x = combine m indices group (typed (RUnk ℓ) x ∷ [])
@@ -147,7 +151,7 @@ module Rules (dataRules : DataRules) (meetTypes : TypeMeet) where
   castKnown a              (RUnk ℓ)       x = up ℓ a x
   castKnown (RUnk ℓ)       b              x = down ℓ b x
   castKnown (RPrimitive p) (RPrimitive q) x = castScalar p q x
-  castKnown (RType i)      (RType j)      a = relevel i j a
+  castKnown (RType i)      (RType j)      a = castType i j a
   -- ΠΠ
   castKnown (RPi a b)      (RPi c d)      f = fn λ x → share (cast c a x) λ y → cast (b y) (d x) (f ∙ y)
   -- Eq

@@ -82,7 +82,7 @@ private
 
   knownTree : Rep A → A → Tree
   knownTree (RUnk _)       (scalar p x) = scalarTree p x
-  knownTree (RUnk (suc _)) (type a)     = codeTree a
+  knownTree (RUnk (suc _)) (type _ a)   = codeTree a
   knownTree a@(RUnk _)     (fun y)      = tabulate a λ _ → valueTree a y
   knownTree a@(RUnk _)     (proof e)    = proof (valueTree a e)
   knownTree (RPrimitive p) (known x)    = scalarTree p x

@@ -105,7 +105,7 @@ record Family : Set where
 data GUnk (Small : Set) : Set where
   blank  : Blank → GUnk Small
   scalar : (p : Primitive) → Scalar p → GUnk Small  -- `int` only if negative: whole numbers share a tag
-  type   : Small → GUnk Small
+  type   : (universe : Nat) → Small → GUnk Small
   fun    : (result : GUnk Small) → GUnk Small
   proof  : (evidence : GUnk Small) → GUnk Small
   node   : Family → (tag : Nat) (fields indices : List (GUnk Small)) → GUnk Small
