@@ -24,29 +24,40 @@ impl World {
         role: Role,
         subject: Option<Subject<'_>>,
     ) -> Error {
-        let target = self.brief(to);
-        let is_omitted = mismatch.part.is_unknown() && mismatch.path.is_empty();
+        let is_whole = mismatch.path.is_empty();
+        let is_claim = is_whole && matches!(mismatch.detail, Detail::Unequal(..)) && to.tag() == Tag::EQUALITY;
+        // The rest of the headline names the type if the fault is with the value's own tag.
+        let target =
+            Some(self.brief(to)).filter(|_| !(is_claim || (is_whole && matches!(mismatch.detail, Detail::Tag))));
+        let verdict = match &target {
+            Some(target) => format!("does not have type `{target}`"),
+            None if is_claim => "does not hold".to_owned(),
+            None => "has the wrong type".to_owned(),
+        };
         let (lead, root) = match (subject, role) {
+            (Some(Subject::Argument { name: "_", function: None }) | None, Role::Value) if is_claim => {
+                ("an omitted proof does not hold".to_owned(), "value")
+            }
             (Some(Subject::Argument { name, function }), _) => {
                 let of = function.map(|function| format!(" of `{function}`")).unwrap_or_default();
                 match name {
-                    "_" => (format!("an argument{of} does not have type `{target}`"), "argument"),
-                    _ if is_omitted => (format!("the condition `{name}`{of} does not hold"), name),
-                    _ => (format!("the argument `{name}`{of} does not have type `{target}`"), name),
+                    "_" => (format!("an argument{of} {verdict}"), "argument"),
+                    _ if is_claim => (format!("the condition `{name}`{of} {verdict}"), name),
+                    _ => (format!("the argument `{name}`{of} {verdict}"), name),
                 }
             }
-            (Some(Subject::Extern(name)), _) => {
-                (format!("the result of `{name}` does not have type `{target}`"), "result")
-            }
+            (Some(Subject::Extern(name)), _) => (format!("the result of `{name}` {verdict}"), "result"),
             (Some(Subject::Fields(tag)), _) => {
                 let name = self.variant(tag).map_or("", |variant| &variant.name);
                 (format!("the fields of `{name}` do not agree"), name)
             }
-            (None, Role::Argument) => (format!("a function's argument does not have type `{target}`"), "argument"),
-            (None, Role::Result) => (format!("a function's result does not have type `{target}`"), "result"),
-            (None, Role::Value) if is_omitted => ("an omitted proof does not hold".to_owned(), "value"),
-            (None, Role::Value) if from.is_unknown() => (format!("a cast to `{target}` failed"), "value"),
-            (None, Role::Value) => (format!("a cast from `{}` to `{target}` failed", self.brief(from)), "value"),
+            (None, Role::Argument) => (format!("a function's argument {verdict}"), "argument"),
+            (None, Role::Result) => (format!("a function's result {verdict}"), "result"),
+            (None, Role::Value) => {
+                let source = if from.is_unknown() { String::new() } else { format!(" from `{}`", self.brief(from)) };
+                let target = target.map(|target| format!("{source} to `{target}`"));
+                (format!("a cast{} failed", target.unwrap_or_default()), "value")
+            }
         };
         let part = match self.path(&mismatch.path) {
             path if path.is_empty() && ["value", "argument", "result"].contains(&root) => format!("the {root}"),
@@ -72,7 +83,12 @@ impl World {
                 {
                     note.push_str(", from a different declaration of that name");
                 }
-                (format!("expected `{ty}`, found {}", self.kind(part)), Some(note))
+                let is_shown =
+                    matches!(part.tag(), Tag::WHOLE | Tag::AT_LEAST | Tag::PROOF) || part.tag().is_function();
+                (
+                    format!("expected `{ty}`, found {}", self.kind(part)),
+                    if is_shown { within(note) } else { Some(note) },
+                )
             }
             Detail::Index { index, found } => {
                 let parameters = expected.fields().len() - self.shape(part.tag()).indices.len();
@@ -151,10 +167,12 @@ impl World {
         Error::new(ErrorKind::Cast, format!("{lead}: expected {}, found {}", self.brief(left), self.brief(right)))
     }
 
-    pub fn describe_failure(&self, value: &Value, failure: Failure) -> Error {
+    pub fn describe_failure(&self, value: &Value, failure: Failure, field: &Value) -> Error {
         let (kind, message) = match failure {
             Failure::NoBranch => (ErrorKind::Cast, format!("the `match` has no branch for `{}`", self.brief(value))),
-            Failure::NoField => (ErrorKind::Cast, format!("`{}` has no such field", self.brief(value))),
+            Failure::NoField => {
+                (ErrorKind::Cast, format!("`{}` has no field `{}`", self.brief(value), field.as_str().unwrap_or("")))
+            }
             Failure::Error => (ErrorKind::Cast, "a value that checking found to fail was reached".into()),
             Failure::TooLarge => (ErrorKind::Limit, "this function has more than 65,000 variables at once".into()),
         };

@@ -70,7 +70,7 @@ impl Image {
         Some((*data, usize::from(tag.0 - ty.0 - 1)))
     }
 
-    /// How each check that was reached has fared, if the image was lowered with `tally`.
+    /// How each check that was reached has fared. The image has to have been lowered with `tally`.
     pub fn tallies(&self) -> Vec<Tally> {
         let sites = self.0.iter().flat_map(|linked| linked.sites.clone());
         let tallies = with_machine(|machine| {

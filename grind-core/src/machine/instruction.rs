@@ -42,8 +42,8 @@ impl Relation {
     /// One side is NaN.
     pub const UNORDERED: u8 = 8;
 
-    pub fn symbol(self) -> &'static str {
-        ["", "<", "==", "<=", ">", "!=", ">=", ""][usize::from(self.0 & !Self::UNORDERED)]
+    pub fn spaced_symbol(self) -> &'static str {
+        ["", " < ", " == ", " <= ", " > ", " != ", " >= ", ""][usize::from(self.0 & !Self::UNORDERED)]
     }
 
     #[inline(always)]
@@ -90,7 +90,7 @@ wired! {
     pub enum Failure {
         /// A match has no branch for the value.
         NoBranch,
-        /// The value is none of the structs that have a field.
+        /// The value is none of the structs that have a field, whose name is in the register for the result.
         NoField,
         /// The term is ℧.
         Error,
@@ -212,12 +212,19 @@ instructions! {
 
         /// Goes on if both are precise and first-order.
         Guard { first: Register, second: Register, otherwise: Label },
-        /// Takes an index of `source` if that is precise and plainly agrees with `from`; else jumps.
-        Sharpen { to: Register, from: Register, source: Register, index: u16, otherwise: Label },
+        /// Takes an index of `source` if that is precise and plainly agrees with `from`; else jumps. If there is no other
+        /// source and this one has nothing to tell, it takes `from`.
+        Sharpen { to: Register, from: Register, source: Register, index: u16, is_only: bool, otherwise: Label },
+        /// Goes on if the two are the same value, however imprecise.
+        CheckSame { first: Register, second: Register, otherwise: Label },
         /// Casts to a primitive type or `Type`.
         CastPrimitive { to: Register, from: Register, ty: Tag },
         /// Copies a value that plainly needs no cast to `ty`, whatever its static type; else jumps.
         CheckType { to: Register, from: Register, ty: Register, otherwise: Label },
+        /// `CheckType`, with the type that the code at `otherwise` last computed from this `key`.
+        CheckRecalled { to: Register, from: Register, key: Register, otherwise: Label },
+        /// Notes the type that the code at `start` has computed from `key`, if both are single words.
+        Remember { ty: Register, key: Register, start: Label },
         /// Copies a constructor of `data` that is known to suit the `parameter`, if that is not `?`; else jumps.
         CheckData { to: Register, from: Register, data: Tag, parameter: Tag, otherwise: Label },
         /// Goes on if a constructor's true index plainly is the expected one, or that is `?`.

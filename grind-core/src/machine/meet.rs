@@ -72,7 +72,7 @@ fn meet_heads(left: &Value, right: &Value, is_codomain: bool) -> Result<Option<V
         (of_left, of_right) if of_left != of_right || !left.same_head(right) => return Err(conflict()),
         (Tag::PROOF, _) if !left.is_cell() => right.clone(),
         (Tag::PROOF, _) if !right.is_cell() => left.clone(),
-        (Tag::WHOLE | Tag::FLOAT | Tag::STR, _) => left.clone(),
+        (Tag::WHOLE | Tag::FLOAT | Tag::STR | Tag::REMARK, _) => left.clone(),
         _ if left.is_plainly_precise() && right.is_plainly_precise() => {
             left.same(right).then(|| left.clone()).ok_or_else(conflict)?
         }

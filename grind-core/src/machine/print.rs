@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::cell::Value;
+use super::instruction::Relation;
 use super::tag::Tag;
 use super::world::World;
 
@@ -94,8 +95,14 @@ impl World {
                     false => operand(codomain, " -> ", &[]),
                 }
             }
-            (Tag::EQUALITY, [_, left, right]) => {
-                operand(left, "", &[Tag::PI, Tag::EQUALITY]);
+            (Tag::EQUALITY, [_, left, right, remark]) => {
+                match remark.fields() {
+                    [relation, left, right] => {
+                        operand(left, "", &[]);
+                        operand(right, Relation(relation.as_whole().unwrap_or(0) as u8).spaced_symbol(), &[]);
+                    }
+                    _ => operand(left, "", &[Tag::PI, Tag::EQUALITY]),
+                }
                 operand(right, " === ", &[Tag::PI, Tag::EQUALITY]);
             }
             (Tag::BOTH | Tag::CLASH, [first, rest @ ..]) => {

@@ -3,7 +3,7 @@
 use super::cell::Value;
 use super::code::SiteId;
 use super::error::{Error, ErrorKind, Location};
-use super::instruction::Failure;
+
 use super::state::Machine;
 use super::tag::Tag;
 
@@ -119,7 +119,8 @@ impl Machine {
     /// Ends the run with the error, or notes it and gives ℧.
     pub fn fail(&mut self, site: SiteId, error: Error) -> Result<Value, Error> {
         let error = error.or_at(self.place(site));
-        if let Some(record) = self.records.get_mut(&site).filter(|_| error.kind() != ErrorKind::Arithmetic) {
+        if matches!(error.kind(), ErrorKind::Cast | ErrorKind::Extern) {
+            let record = self.records.entry(site).or_default();
             record.failed += 1;
             record.first_failure.get_or_insert_with(|| error.clone());
         }
@@ -156,10 +157,5 @@ impl Machine {
             Fault::Stop(error) => Err(error),
             Fault::Mismatch(_) => self.fail(blame.site, self.world.describe_unequal(left, right, blame.role)),
         }
-    }
-
-    #[cold]
-    pub fn fail_on(&mut self, value: &Value, failure: Failure) -> Result<Value, Error> {
-        self.fail(self.origin().site, self.world.describe_failure(value, failure))
     }
 }

@@ -39,7 +39,7 @@ impl Machine {
     #[inline(never)]
     #[allow(clippy::too_many_lines)]
     fn run_plain(&mut self) {
-        let Self { world, stack, frames, holes, budget, failures, .. } = self;
+        let Self { world, stack, frames, holes, budget, failures, memo, .. } = self;
         let (world, stack) = (&*world, &mut stack[..]);
         let (code, moves, constants) = (&world.instructions[..], &world.moves[..], &world.constants[..]);
         let (mut next, mut base) = (code[self.pc..].iter(), self.base as u32);
@@ -286,10 +286,11 @@ impl Machine {
                         require!(first.is_precise() && second.is_precise(), otherwise);
                     }
                 }
-                Instruction::Sharpen { to, from, source, index, otherwise } => {
+                Instruction::Sharpen { to, from, source, index, is_only, otherwise } => {
                     let value = window.get(from);
                     match world.plain_index(window.get(source), index.into()) {
                         Some(found) if found.is_precise() && value.admits(&found) => window.set(to, found),
+                        Some(found) if is_only && found.is_unknown() => window.copy(to, from),
                         _ => go!(otherwise.0),
                     }
                 }
@@ -298,14 +299,22 @@ impl Machine {
                     window
                         .set(to, plain!(Some(value).filter(|it| world.plainly_has(it, ty) || it.is_unknown())).clone());
                 }
+                Instruction::CheckSame { first, second, otherwise } => {
+                    require!(window.get(first).same(window.get(second)), otherwise);
+                }
                 Instruction::CheckType { to, from, ty, otherwise } => {
-                    let (value, ty) = (window.get(from), window.get(ty));
-                    let passes = match ty.is_unknown() {
-                        true => !value.is_cell() && !matches!(value.tag(), Tag::CLOSURE | Tag::PROOF),
-                        false => !ty.is_cell() && world.plainly_has(value, ty.tag()),
-                    };
+                    let passes = Some(window.get(ty))
+                        .filter(|ty| !ty.is_cell())
+                        .is_some_and(|ty| world.plainly_passes(window.get(from), ty.tag()));
                     if passes { window.copy(to, from) } else { go!(otherwise.0) }
                 }
+                Instruction::CheckRecalled { to, from, key, otherwise } => {
+                    let passes = memo
+                        .recall(otherwise, window.get(key))
+                        .is_some_and(|ty| world.plainly_passes(window.get(from), ty));
+                    if passes { window.copy(to, from) } else { go!(otherwise.0) }
+                }
+                Instruction::Remember { ty, key, start } => memo.remember(start, window.get(key), window.get(ty)),
                 Instruction::CheckData { to, from, data, parameter, otherwise } => {
                     let value = window.get(from);
                     let suits =

@@ -164,7 +164,10 @@ impl Machine {
     fn compute(&mut self, instruction: Instruction) -> Result<(Register, Value), Error> {
         let blame = self.blame();
         Ok(match instruction {
-            Instruction::Fail { to, from, failure } => (to, self.fail_on(&self.get(from), failure)?),
+            Instruction::Fail { to, from, failure } => {
+                let error = self.world.describe_failure(&self.get(from), failure, &self.get(to));
+                (to, self.fail(blame.site, error)?)
+            }
             Instruction::ConstructSharpened { base, tag } => {
                 let count = self.world.variant(tag).map_or(0, |it| it.fields.outer + it.roles.len());
                 let environment = self.take_all(base, count);
@@ -217,7 +220,7 @@ impl Machine {
             Instruction::Compare { to, left, right, relation, mode } => {
                 let operands = [self.get(left), self.get(right)];
                 let outcome = operator::compare(relation, mode, &operands[0], &operands[1]);
-                return Ok((to, self.or_trouble(outcome, relation.symbol(), &operands, mode)?));
+                return Ok((to, self.or_trouble(outcome, relation.spaced_symbol().trim(), &operands, mode)?));
             }
             Instruction::Unary { to, from, operator, mode } => {
                 let operands = [self.get(from)];

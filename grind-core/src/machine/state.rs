@@ -12,6 +12,7 @@ use super::code::{Origin, SiteId};
 use super::error::{Error, ErrorKind};
 use super::host::HostFunction;
 use super::limits::Budget;
+use super::memo::Memo;
 use super::report::Record;
 use super::value::Stamp;
 use super::window::WINDOW;
@@ -40,6 +41,7 @@ pub struct Machine {
     /// Counts the failures and overflows that were turned into values. A `const` that met one is not kept.
     pub lapses: u64,
     pub records: HashMap<SiteId, Record>,
+    pub memo: Memo,
     pub stamps: HashMap<Vec<u64>, Stamp>,
     /// A Rust function's panic, on its way back to the host.
     panic: Option<Box<dyn Any + Send>>,

@@ -45,36 +45,39 @@ impl Tag {
     pub const PROOF: Self = Self(16);
     /// Values that the machine keeps together for a moment.
     pub const TUPLE: Self = Self(17);
+    /// For error messages alone: the relation and the operands of the comparison that gave an equality's left side, if
+    /// one did. All remarks are the same value.
+    pub const REMARK: Self = Self(18);
 
     /// `Type`. From here on, a tag is that of a type or a constructor.
-    pub const UNIVERSE: Self = Self(18);
-    pub const BOOL_TYPE: Self = Self(19);
-    pub const NAT_TYPE: Self = Self(20);
-    pub const INT_TYPE: Self = Self(21);
-    pub const FLOAT_TYPE: Self = Self(22);
-    pub const STR_TYPE: Self = Self(23);
+    pub const UNIVERSE: Self = Self(19);
+    pub const BOOL_TYPE: Self = Self(20);
+    pub const NAT_TYPE: Self = Self(21);
+    pub const INT_TYPE: Self = Self(22);
+    pub const FLOAT_TYPE: Self = Self(23);
+    pub const STR_TYPE: Self = Self(24);
     /// The domain, and the codomain or a closure that gives it.
-    pub const PI: Self = Self(24);
-    /// The type of the sides, and the sides.
-    pub const EQUALITY: Self = Self(25);
+    pub const PI: Self = Self(25);
+    /// The type of the sides, the sides, and a remark.
+    pub const EQUALITY: Self = Self(26);
 
     /// From here on, a tag belongs to a data type.
-    pub const UNIT_TYPE: Self = Self(26);
-    pub const UNIT: Self = Self(27);
-    pub const PAIR_TYPE: Self = Self(28);
-    pub const PAIR: Self = Self(29);
-    pub const VEC_TYPE: Self = Self(30);
-    pub const NIL: Self = Self(31);
-    pub const CONS: Self = Self(32);
-    pub const LIST_TYPE: Self = Self(33);
-    pub const LIST_NIL: Self = Self(34);
-    pub const LIST_CONS: Self = Self(35);
-    pub const OPTION_TYPE: Self = Self(36);
-    pub const NONE: Self = Self(37);
-    pub const SOME: Self = Self(38);
+    pub const UNIT_TYPE: Self = Self(27);
+    pub const UNIT: Self = Self(28);
+    pub const PAIR_TYPE: Self = Self(29);
+    pub const PAIR: Self = Self(30);
+    pub const VEC_TYPE: Self = Self(31);
+    pub const NIL: Self = Self(32);
+    pub const CONS: Self = Self(33);
+    pub const LIST_TYPE: Self = Self(34);
+    pub const LIST_NIL: Self = Self(35);
+    pub const LIST_CONS: Self = Self(36);
+    pub const OPTION_TYPE: Self = Self(37);
+    pub const NONE: Self = Self(38);
+    pub const SOME: Self = Self(39);
 
     /// The tags from here on are given out as images are loaded.
-    pub const FIRST_DECLARED: Self = Self(39);
+    pub const FIRST_DECLARED: Self = Self(40);
 
     /// The prelude's data types that every thread has, in the order of their `DataId`s.
     pub const BUILT_IN: [Self; 5] =

@@ -261,7 +261,18 @@ impl Value {
     /// Whether the two are the same part for part, wherever their `?`s were written.
     #[inline]
     pub(super) fn same(&self, other: &Self) -> bool {
-        self.word() == other.word() || (self.tag() == other.tag() && self.same_by(other, &mut |_| 0..usize::MAX))
+        self.word() == other.word()
+            || if self.is_cell() || other.is_cell() { self.same_cells(other) } else { self.same_atoms(other) }
+    }
+
+    #[inline]
+    fn same_atoms(&self, other: &Self) -> bool {
+        let is_nan = |value: &Self| value.usual_float().is_some_and(f64::is_nan);
+        (self.is_unknown() && other.is_unknown()) || (is_nan(self) && is_nan(other))
+    }
+
+    fn same_cells(&self, other: &Self) -> bool {
+        self.tag() == other.tag() && self.same_by(other, &mut |_| 0..usize::MAX)
     }
 
     /// [`Self::same`] on the fields that `relevant` gives for each tag.
@@ -272,7 +283,7 @@ impl Value {
             if left.tag() != right.tag() || !left.same_head(right) {
                 return false;
             }
-            if left.tag() == Tag::FLOAT || !seen.is_new(left, right) {
+            if matches!(left.tag(), Tag::FLOAT | Tag::REMARK) || !seen.is_new(left, right) {
                 continue;
             }
             let range = relevant(left.tag());
@@ -288,7 +299,7 @@ impl Value {
     /// Whether two values of one tag agree in all but their fields.
     pub(super) fn same_head(&self, other: &Self) -> bool {
         match self.tag() {
-            Tag::UNKNOWN | Tag::PROOF => true,
+            Tag::UNKNOWN | Tag::PROOF | Tag::REMARK => true,
             Tag::STR => self.as_str() == other.as_str(),
             Tag::WHOLE => self.as_whole() == other.as_whole(),
             Tag::FLOAT => (self.as_float().zip(other.as_float()))

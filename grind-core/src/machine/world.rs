@@ -204,6 +204,15 @@ impl World {
         }
     }
 
+    /// Whether a cast to `ty`, which is as above or `?`, plainly leaves `value` as it is, whatever its static type.
+    #[inline(always)]
+    pub fn plainly_passes(&self, value: &Value, ty: Tag) -> bool {
+        match ty {
+            Tag::UNKNOWN => !value.is_cell() && !matches!(value.tag(), Tag::CLOSURE | Tag::PROOF),
+            _ => self.plainly_has(value, ty),
+        }
+    }
+
     /// A constructor's true index, unless that takes arithmetic on more than a word.
     #[inline(always)]
     pub fn plain_index(&self, value: &Value, index: usize) -> Option<Value> {

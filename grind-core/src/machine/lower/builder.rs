@@ -270,9 +270,9 @@ impl Lowerer<'_> {
         self.code.is_user_site = span.file != FileId::PRELUDE;
     }
 
-    /// Counts a visit of the check at `span`, if checks are counted.
+    /// Counts a visit of the check at `span`, if checks are counted. Annotations hold copies of terms, which do not count.
     pub fn tally(&mut self, span: Span) {
-        if self.tally {
+        if self.tally && !self.code.origin.lenient {
             self.at(span);
             self.code.emit(Instruction::Tally);
         }

@@ -205,12 +205,12 @@ impl Lowerer<'_> {
     fn read_indices(&mut self, direct: &[Sharpened], arguments: &Arguments, otherwise: Label) -> Vec<Option<Register>> {
         let mut sharpened = arguments.to_vec();
         for Sharpened { entry, sources } in direct {
-            let to = self.code.allocate(1);
+            let (to, is_only) = (self.code.allocate(1), sources.len() == 1);
             let sources = sources.iter().filter_map(|it| Some((arguments[it.entry]?, it.direct?.index as u16)));
             for (rank, (source, index)) in sources.enumerate() {
                 let Some(from) = arguments[*entry] else { continue };
                 self.code.emit(match rank {
-                    0 => Instruction::Sharpen { to, from, source, index, otherwise },
+                    0 => Instruction::Sharpen { to, from, source, index, is_only, otherwise },
                     _ => Instruction::CheckIndex { from: source, index, expected: to, otherwise },
                 });
                 sharpened[*entry] = Some(to);

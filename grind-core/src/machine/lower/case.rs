@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::inspect::{free_variables, is_scalar};
+use super::inspect::{free_variables, is_scalar, without_casts};
 use super::plan::{Telescope, literal};
 use super::term::{mode, numeral, relation};
 use crate::calculus::{Branch, ConstructorId, DataId, Literal, Match, Pattern, Span, Term, Tm, Transport};
@@ -21,7 +21,7 @@ struct Paths {
     other: Label,
 }
 
-impl Lowerer<'_> {
+impl<'p> Lowerer<'p> {
     fn paths(&mut self, target: Target) -> Paths {
         let [end, default, other] = [(); 3].map(|()| self.code.label());
         Paths { target, end, used: (self.code.used, self.code.used), default, other }
@@ -70,7 +70,7 @@ impl Lowerer<'_> {
             self.path(&mut paths, &[], |it, target| it.term(default, target));
         }
         self.code.place(failure);
-        self.close(paths, scrutinee, Failure::NoBranch, case.span);
+        self.close(paths, scrutinee, None, case.span);
     }
 
     /// A match on `?` gives `?`, and one on ℧ gives ℧. Any other value goes on to the default.
@@ -88,9 +88,11 @@ impl Lowerer<'_> {
         });
     }
 
-    /// The last path, which fails.
-    fn close(&mut self, paths: Paths, from: Register, failure: Failure, span: Span) {
-        let to = self.code.destination(paths.target);
+    /// The last path, which fails for want of a branch or of a field.
+    fn close(&mut self, paths: Paths, from: Register, field: Option<&str>, span: Span) {
+        let to = self.code.allocate(1);
+        field.into_iter().for_each(|name| self.load(Recipe::Str { text: name.into() }, to));
+        let failure = if field.is_some() { Failure::NoField } else { Failure::NoBranch };
         self.at(span);
         self.code.emit(Instruction::Fail { to, from, failure });
         self.code.deliver(to, paths.target);
@@ -250,7 +252,16 @@ impl Lowerer<'_> {
         }
         self.unknown_path(&mut paths, from, 0, None, span);
         self.code.place(paths.default);
-        self.close(paths, from, Failure::NoField, span);
+        let field = arms.first().and_then(|(_, arm)| self.field_name(arm));
+        self.close(paths, from, Some(field.unwrap_or("")), span);
+    }
+
+    /// The field that an arm of a `Dispatch` reads.
+    fn field_name(&self, arm: &Tm) -> Option<&'p str> {
+        let Term::Match(case) = &**without_casts(arm) else { return None };
+        let Branch { pattern: Pattern::Constructor(id), body, .. } = case.branches.first()? else { return None };
+        let Term::Var(index) = **without_casts(body) else { return None };
+        Some(&self.program[*id].fields.iter().rev().nth(index.0)?.binder.name)
     }
 
     /// While both sides of every equation are precise, this is one test for each.
@@ -297,6 +308,9 @@ impl Lowerer<'_> {
         self.guard(sides.as_flattened(), otherwise);
         self.code.place(resume);
         self.aside(otherwise, |it| {
+            if transport.equations.iter().all(|equation| equation.proof.is_none()) {
+                it.resume_if_same(&sides, resume);
+            }
             let entries = transport.equations.iter().map(|equation| (&equation.binder, 0));
             let entries =
                 entries.chain(transport.values.iter().zip(learnt.len()..).map(|((binder, _), under)| (binder, under)));
@@ -330,6 +344,18 @@ impl Lowerer<'_> {
             }
             it.code.jump(resume);
         });
+        self.code.top = top;
+    }
+
+    /// Sides that are equally imprecise give the same types, so there is nothing to cast either.
+    fn resume_if_same(&mut self, sides: &[[Binding; 2]], resume: Label) {
+        let (top, otherwise) = (self.code.top, self.code.label());
+        for sides in sides {
+            let [first, second] = sides.map(|side| self.code.register(side));
+            self.code.emit(Instruction::CheckSame { first, second, otherwise });
+        }
+        self.code.jump(resume);
+        self.code.place(otherwise);
         self.code.top = top;
     }
 

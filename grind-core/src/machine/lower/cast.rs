@@ -8,9 +8,10 @@
 //! | computed | the target is computed and compared with the tag |
 
 use super::Lowerer;
-use super::builder::Target;
+use super::builder::{Binding, Target};
+use super::inspect::{free_variables, is_scalar};
 use super::plan::primitive_tag;
-use crate::calculus::{DataId, Span, Term, Tm};
+use crate::calculus::{DataId, Index, Span, Term, Tm};
 use crate::machine::code::{Label, Recipe, SiteId};
 use crate::machine::instruction::{Instruction, Register};
 use crate::machine::tag::Tag;
@@ -98,7 +99,7 @@ impl Lowerer<'_> {
         let is_checked = match (old.as_deref(), &*new) {
             (_, Term::Primitive(_) | Term::Universe(_)) => {
                 let ty = if let Term::Primitive(primitive) = *new { primitive_tag(primitive) } else { Tag::UNIVERSE };
-                if !super::inspect::is_scalar(&new) {
+                if !is_scalar(&new) {
                     self.code.holds_cell(to);
                 }
                 return self.code.emit(Instruction::CastPrimitive { to, from, ty });
@@ -107,8 +108,7 @@ impl Lowerer<'_> {
             (_, Term::Pi(..) | Term::Equality { .. })
             | (Some(Term::Pi(..) | Term::Equality { .. } | Term::Data(..)), _) => false,
             _ => {
-                let ty = self.leniently(|it| it.value(&new));
-                self.code.emit(Instruction::CheckType { to, from, ty, otherwise });
+                self.check_computed(to, from, &new, [otherwise, end]);
                 true
             }
         };
@@ -120,6 +120,28 @@ impl Lowerer<'_> {
         self.code.place(end);
         self.aside(otherwise, |it| {
             it.cast_in_full(to, from, source, target);
+            it.code.jump(end);
+        });
+    }
+
+    /// Compares a value's tag with a type that has to be computed. One that takes code and depends on at most one
+    /// variable is remembered.
+    fn check_computed(&mut self, to: Register, from: Register, ty: &Tm, [otherwise, end]: [Label; 2]) {
+        let variables = free_variables(ty, 0);
+        if variables.len() > 1 || matches!(**ty, Term::Var(_) | Term::Unknown { .. }) {
+            let ty = self.leniently(|it| it.value(ty));
+            return self.code.emit(Instruction::CheckType { to, from, ty, otherwise });
+        }
+        let key = match variables.first() {
+            Some(index) => self.variable(Index(*index)),
+            None => Binding::Constant(self.constant(Recipe::Nat { value: 0 })),
+        };
+        let (key, start) = (self.code.register(key), self.code.label());
+        self.code.emit(Instruction::CheckRecalled { to, from, key, otherwise: start });
+        self.aside(start, |it| {
+            let ty = it.push_annotation(ty);
+            it.code.emit(Instruction::Remember { ty, key, start });
+            it.code.emit(Instruction::CheckType { to, from, ty, otherwise });
             it.code.jump(end);
         });
     }
@@ -139,7 +161,7 @@ impl Lowerer<'_> {
         };
         let (parameters, indices) = new.split_at(self.program[id].parameters.len());
         if old.is_some_and(|old| self.inspect.are_parameters_free(id, old, new)) {
-            self.code.copy(super::builder::Binding::Register(from), to);
+            self.code.copy(Binding::Register(from), to);
         } else {
             let is_germ = source.is_none_or(|source| matches!(source, Term::Unknown { .. }))
                 && parameters.iter().all(|parameter| self.inspect.index_asks_nothing(None, parameter));

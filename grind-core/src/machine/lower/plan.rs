@@ -140,7 +140,13 @@ impl Lowerer<'_> {
                 let tag = self.data_tag(*id);
                 node(self, tag, &mut arguments.iter())
             }
-            Term::Equality { ty, left, right } => node(self, Tag::EQUALITY, &mut [ty, left, right].into_iter()),
+            Term::Equality { ty, left, right } => {
+                let parts = [ty, left, right].into_iter().map(|part| self.simple_recipe(part, position, depth));
+                Some(Recipe::Node {
+                    tag: Tag::EQUALITY,
+                    parts: parts.chain([Some(atom(Tag::REMARK))]).collect::<Option<_>>()?,
+                })
+            }
             Term::Construct { id, fields, .. } if self.is_built_plainly(*id) => {
                 let tag = self.constructor_tag(*id);
                 node(self, tag, &mut fields.iter())
@@ -229,7 +235,7 @@ fn sum(left: Recipe, right: Recipe) -> Option<Recipe> {
     }
 }
 
-fn atom(tag: Tag) -> Recipe {
+pub fn atom(tag: Tag) -> Recipe {
     Recipe::Node { tag, parts: Vec::new() }
 }
 

@@ -3,6 +3,7 @@
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
 use super::inspect::{free_variables, variable_plus};
+use super::plan::atom;
 use crate::calculus::{BinaryOp, Index, Literal, Operands, Primitive, Term, Tm, UnaryOp};
 use crate::machine::code::Recipe;
 use crate::machine::instruction::{Failure, Instruction, Mode, Register, Relation, Unary};
@@ -124,7 +125,7 @@ impl Lowerer<'_> {
                 let tag = self.data_tag(*id);
                 self.type_former(tag, arguments, to);
             }
-            Term::Equality { ty, left, right } => self.type_former(Tag::EQUALITY, [ty, left, right], to),
+            Term::Equality { ty, left, right } => self.leniently(|it| it.equality(ty, left, right, to)),
             Term::Vector { items, .. } => self.vector(items, to),
             Term::Refl { ty, evidence: Some(evidence) } => {
                 self.type_former(Tag::PROOF, [evidence], to);
@@ -212,6 +213,28 @@ impl Lowerer<'_> {
     fn type_former<'t>(&mut self, tag: Tag, parts: impl IntoIterator<Item = &'t Tm>, to: Register) {
         let parts: Vec<_> = self.leniently(|it| parts.into_iter().map(|part| it.value(part)).collect());
         self.cell(tag, &parts, to);
+    }
+
+    /// If the left side is a comparison its operands are kept, so that a failure can show `3 < 3` for `false`.
+    fn equality(&mut self, ty: &Tm, left: &Tm, right: &Tm, to: Register) {
+        let (ty, remark) = (self.value(ty), self.code.allocate(1));
+        let left = match &**left {
+            Term::Binary { op, operands, left, right, span } if op.is_comparison() => {
+                let (left, right, to, relation) =
+                    (self.value(left), self.value(right), self.code.allocate(1), relation(*op));
+                self.at(*span);
+                self.code.emit(Instruction::Compare { to, left, right, relation, mode: mode(*operands) });
+                self.load(Recipe::Nat { value: relation.0.into() }, remark);
+                self.cell(Tag::REMARK, &[remark, left, right], remark);
+                to
+            }
+            _ => {
+                self.load(atom(Tag::REMARK), remark);
+                self.value(left)
+            }
+        };
+        let right = self.value(right);
+        self.cell(Tag::EQUALITY, &[ty, left, right, remark], to);
     }
 
     fn function_type(&mut self, domain: &Tm, codomain: &Tm, to: Register) {
