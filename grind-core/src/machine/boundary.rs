@@ -1,14 +1,70 @@
 //! Where Rust and grind call each other. What goes to Rust is cast to `?`, and what comes from it is cast from `?`.
 
+use std::mem;
+
 use super::call::Environment;
 use super::cell::Value;
-use super::code::{ExternId, Plan, PlanId, Root};
+use super::code::{ExternId, Plan, PlanId, Recipe, Root};
 use super::error::{Error, ErrorKind};
 use super::host::HostFunction;
 use super::instruction::Register;
 use super::report::{Blame, Role, Subject};
 use super::state::Machine;
-use super::world::stub;
+use super::tag::Tag;
+use super::value::Stamp;
+use super::world::{World, stub};
+
+impl World {
+    /// Whether tags, stamps and one-word indices show that the arguments need no cast. Omitted indices are filled in on
+    /// the way. This is the usual call from Rust, and it builds no type.
+    fn plainly_admits(&self, plan: &Plan, values: &mut [Value]) -> bool {
+        plan.entries.iter().enumerate().all(|(position, entry)| {
+            let value = &values[position];
+            match (&entry.ty, plain_type(&entry.ty, values)) {
+                (_, Some(ty)) => value.is_unknown() || self.plainly_passes(value, ty),
+                (Recipe::Node { tag, parts }, None) if self.plainly_has(value, *tag) && tag.is_data() => {
+                    let (parameters, indices) = parts.split_at(parts.len() - self.shape(value.tag()).indices.len());
+                    let suits = |ty| ty == Tag::UNKNOWN || !value.is_cell() || Stamp::of(ty) == Some(value.stamp());
+                    let mut indices = indices.iter().enumerate();
+                    parameters.len() <= 1
+                        && parameters.iter().all(|parameter| plain_type(parameter, values).is_some_and(suits))
+                        && indices.all(|(index, expected)| {
+                            let found = self.plain_index(&values[position], index).and_then(|found| found.scaled());
+                            found.is_some_and(|found| reads_index(plan, expected, found / 4, values))
+                        })
+                }
+                _ => false,
+            }
+        })
+    }
+}
+
+/// The tag of a type that is nothing more, or `?`.
+fn plain_type(ty: &Recipe, values: &[Value]) -> Option<Tag> {
+    match ty {
+        Recipe::Node { tag, parts } if parts.is_empty() => Some(*tag),
+        Recipe::Unknown { .. } => Some(Tag::UNKNOWN),
+        Recipe::Variable { position, offset: 0 } if values[*position].is_unknown() => Some(Tag::UNKNOWN),
+        _ => None,
+    }
+}
+
+/// Whether a true index is the expected one, once an omitted argument in that has been read off it.
+fn reads_index(plan: &Plan, expected: &Recipe, found: i64, values: &mut [Value]) -> bool {
+    match (expected, u64::try_from(found)) {
+        (Recipe::Unknown { .. }, _) => true,
+        (Recipe::Nat { value }, found) => found == Ok(*value),
+        (&Recipe::Variable { position, offset }, Ok(found)) if found >= offset => {
+            let index = Value::nat(found - offset);
+            if values[position].is_unknown() && plan.sharpened.iter().any(|it| it.entry == position) {
+                values[position] = index;
+                return true;
+            }
+            values[position].word() == index.word()
+        }
+        _ => false,
+    }
+}
 
 impl Machine {
     pub fn call_root(&mut self, root: &Root, arguments: &[Value]) -> Result<Value, Error> {
@@ -18,24 +74,29 @@ impl Machine {
             return Err(Error::new(ErrorKind::Cast, message).or_at(self.place(root.site)));
         }
         let blame = Blame { site: root.site, role: Role::Value };
-        let mut environment = arguments.to_vec();
-        let result = self.nested(stub::HOST, |machine| {
-            // A raw value has no true indices to read until it has been cast.
-            machine.admit(root, &plan, &mut environment, Value::is_raw)?;
-            machine.sharpen_each(&plan, &mut environment, false, blame, |_| {})?;
-            machine.admit(root, &plan, &mut environment, |_| true)?;
+        let mut environment = mem::take(&mut self.spare_environment);
+        environment.extend_from_slice(arguments);
+        let is_admitted = self.world.plainly_admits(&plan, &mut environment);
+        let mut result = self.nested(stub::HOST, |machine| {
+            if !is_admitted {
+                environment.clone_from_slice(arguments);
+                // A raw value has no true indices to read until it has been cast.
+                machine.admit(root, &plan, &mut environment, Value::is_raw)?;
+                machine.sharpen_each(&plan, &mut environment, false, blame, |_| {})?;
+                machine.admit(root, &plan, &mut environment, |_| true)?;
+            }
             match plan.result {
                 Some(_) => machine.jump_into(root.function, environment.iter().cloned()),
-                None => machine.jump_into(root.function, environment.drain(..)),
+                None => machine.jump_into(root.function, environment.iter_mut().map(mem::take)),
             }
         })?;
-        match &plan.result {
-            Some(ty) if result.scaled().is_none() => {
-                let ty = self.follow(ty, Environment::of(&environment))?;
-                self.cast(result, &ty, &Value::UNKNOWN, blame)
-            }
-            _ => Ok(result),
+        if let Some(ty) = plan.result.as_ref().filter(|_| !self.world.plainly_passes(&result, Tag::UNKNOWN)) {
+            let ty = self.follow(ty, Environment::of(&environment))?;
+            result = self.cast(result, &ty, &Value::UNKNOWN, blame)?;
         }
+        environment.clear();
+        self.spare_environment = environment;
+        Ok(result)
     }
 
     /// Casts the chosen arguments to their declared types.
@@ -51,7 +112,7 @@ impl Machine {
             if chosen(&values[position]) {
                 let ty = self.follow(&entry.ty, Environment::of(values))?;
                 let subject = Subject::Argument { name: &entry.name, function: Some(&root.name) };
-                values[position] = self.trust(std::mem::take(&mut values[position]), &ty, blame, Some(subject))?;
+                values[position] = self.trust(mem::take(&mut values[position]), &ty, blame, Some(subject))?;
             }
         }
         Ok(())

@@ -66,12 +66,11 @@ impl Budget {
         is_outermost
     }
 
-    pub fn leave(&mut self, is_outermost: bool) -> bool {
-        let Some(outermost) = self.outermost.take_if(|_| is_outermost) else { return false };
-        if outermost.most_bytes > live_bytes() + KEPT_BYTES {
+    /// Notes the end of the outermost call.
+    pub fn leave(&mut self) {
+        if self.outermost.take().is_some_and(|call| call.most_bytes > live_bytes() + KEPT_BYTES) {
             trim();
         }
-        true
     }
 
     fn end_slice(&mut self) {
@@ -81,13 +80,17 @@ impl Budget {
 
 impl Machine {
     /// Takes a step.
+    #[inline]
     pub fn step(&mut self) -> Result<(), Error> {
-        self.refuel()?;
+        if self.budget.fuel == 0 {
+            self.refuel()?;
+        }
         self.budget.fuel -= 1;
         Ok(())
     }
 
     /// Makes sure that a step can be taken.
+    #[cold]
     pub fn refuel(&mut self) -> Result<(), Error> {
         if self.budget.fuel > 0 {
             return Ok(());
@@ -124,17 +127,26 @@ impl Machine {
     }
 
     /// Casts compute types, which may cast in turn, and Rust functions may call back. Both use the native stack.
+    #[inline]
     pub fn check_native_depth(&mut self) -> Result<(), Error> {
+        let is_shallow =
+            self.budget.outermost.is_none_or(|start| start.address.abs_diff(stack_address()) <= TRUSTED_STACK);
+        if is_shallow { Ok(()) } else { self.check_stack_room() }
+    }
+
+    #[cold]
+    fn check_stack_room(&mut self) -> Result<(), Error> {
         let Some(start) = &mut self.budget.outermost else { return Ok(()) };
         let used = start.address.abs_diff(stack_address());
         let address = start.address;
-        if used > TRUSTED_STACK && used > *start.room.get_or_insert_with(|| stack_room(address)) {
+        if used > *start.room.get_or_insert_with(|| stack_room(address)) {
             let message = "the recursion limit was reached: casts, types or calls of Rust are nested too deeply";
             return Err(self.limit(message.into()));
         }
         Ok(())
     }
 
+    #[cold]
     pub fn limit(&self, message: String) -> Error {
         Error::new(ErrorKind::Limit, message).or_at(self.place(self.origin().site))
     }

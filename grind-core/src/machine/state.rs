@@ -3,8 +3,8 @@
 use std::any::Any;
 use std::cell::Cell;
 use std::collections::HashMap;
+use std::mem;
 use std::panic::{self, AssertUnwindSafe};
-use std::{mem, thread};
 
 use super::call::Continuation;
 use super::cell::Value;
@@ -43,6 +43,10 @@ pub struct Machine {
     pub records: HashMap<SiteId, Record>,
     pub memo: Memo,
     pub stamps: HashMap<Vec<u64>, Stamp>,
+    /// Kept from one call of the host's to the next, so that a call allocates nothing.
+    pub spare_environment: Vec<Value>,
+    /// An empty machine, to change places with while a Rust function runs.
+    stand_in: Option<Box<Machine>>,
     /// A Rust function's panic, on its way back to the host.
     panic: Option<Box<dyn Any + Send>>,
 }
@@ -58,7 +62,7 @@ pub struct Frame {
 
 thread_local! {
     /// Empty while the machine runs, but not while it waits for a Rust function.
-    static IDLE: Cell<Option<Box<Machine>>> = Cell::new(Some(Box::new(Machine { world: World::new(), ..Machine::default() })));
+    static IDLE: Cell<Option<Box<Machine>>> = Cell::new(Some(Machine::new()));
 }
 
 /// `None` only in a destructor: one that the machine runs, or one that runs as the thread ends.
@@ -77,22 +81,36 @@ pub fn with_machine<T>(job: impl FnOnce(&mut Machine) -> T) -> Option<T> {
 
 /// Runs a call from the host.
 pub fn enter(entry: SiteId, job: impl FnOnce(&mut Machine) -> Result<Value, Error>) -> Result<Value, Error> {
-    let outcome: Option<thread::Result<_>> = with_machine(|machine| {
-        let outer = (mem::replace(&mut machine.entry, entry), machine.budget.enter());
+    let mut panicked = None;
+    let result = with_machine(|machine| {
+        let (outer_entry, is_outermost) = (mem::replace(&mut machine.entry, entry), machine.budget.enter());
         let result = job(machine);
-        machine.entry = outer.0;
-        if machine.budget.leave(outer.1) && machine.stack.len() > KEPT_REGISTERS {
-            (machine.stack, machine.frames, machine.continuations, machine.holes) = Default::default();
+        (machine.entry, panicked) = (outer_entry, machine.panic.take());
+        if is_outermost {
+            machine.budget.leave();
+            if machine.stack.len() > KEPT_REGISTERS {
+                machine.give_back_stacks();
+            }
         }
-        machine.panic.take().map_or(Ok(result), Err)
+        result
     });
-    match outcome {
-        Some(outcome) => outcome.unwrap_or_else(|panic| panic::resume_unwind(panic)),
-        None => Err(Error::new(ErrorKind::Limit, "grind cannot be called from this destructor")),
+    if let Some(panic) = panicked {
+        panic::resume_unwind(panic);
     }
+    result.unwrap_or_else(|| Err(Error::new(ErrorKind::Limit, "grind cannot be called from this destructor")))
 }
 
 impl Machine {
+    #[cold]
+    fn new() -> Box<Self> {
+        Box::new(Self { world: World::new(), ..Self::default() })
+    }
+
+    #[cold]
+    fn give_back_stacks(&mut self) {
+        (self.stack, self.frames, self.continuations, self.holes) = Default::default();
+    }
+
     /// The origin of the instruction that is running.
     pub fn origin(&self) -> Origin {
         self.origin_before(self.pc)
@@ -121,7 +139,13 @@ impl Machine {
     }
 
     /// Makes the stack reach a window past `base`.
+    #[inline]
     pub fn reserve(&mut self, base: usize) -> Result<(), Error> {
+        if self.stack.len() < base + WINDOW { self.grow(base) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn grow(&mut self, base: usize) -> Result<(), Error> {
         if self.stack.is_empty() {
             self.stack = Value::zeros(2 * WINDOW);
         }
@@ -154,6 +178,7 @@ impl Machine {
         self.base + usize::from(self.world.origins[self.pc.saturating_sub(1)].1)
     }
 
+    #[cold]
     fn unwind(&mut self, base: usize, (frames, continuations, holes): (usize, usize, usize)) {
         let top = self.top().clamp(base, self.stack.len());
         self.stack[base..top].fill_with(Value::default);
@@ -169,9 +194,13 @@ impl Machine {
     /// Calls Rust, which may call the machine in turn. A panic comes back as an error that nothing handles, and goes on
     /// once the stacks are in order.
     pub fn call_host(&mut self, function: &HostFunction, arguments: &[Value]) -> Result<Value, Error> {
-        IDLE.set(Some(Box::new(mem::take(self))));
+        let mut waiting = self.stand_in.take().unwrap_or_default();
+        mem::swap(self, &mut waiting);
+        IDLE.set(Some(waiting));
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| function(arguments)));
-        *self = *IDLE.take().expect("every borrow of the machine gives it back");
+        let mut waiting = IDLE.take().expect("every borrow of the machine gives it back");
+        mem::swap(self, &mut waiting);
+        self.stand_in = Some(waiting);
         outcome.unwrap_or_else(|panic| {
             self.panic = Some(panic);
             Err(Error::new(ErrorKind::Limit, "a Rust function panicked"))
