@@ -6,13 +6,13 @@ use super::cell::Value;
 use super::code::{Root, SiteId};
 use super::error::{Error, ErrorKind, Location};
 use super::host::{Constructor, HostFunction};
-use super::state::{enter, with_machine};
+use super::state::{UNAVAILABLE, enter, with_machine};
 use super::tag::Tag;
 use super::world::Linked;
 
 /// A program that is loaded on this thread, where its code stays until the thread ends.
 #[derive(Clone)]
-pub struct Image(Option<Rc<Linked>>);
+pub struct Image(Result<Rc<Linked>, &'static str>);
 
 /// The record of the casts, `?`s, incomplete matches and extern results at one span.
 #[derive(Clone, Debug)]
@@ -28,21 +28,23 @@ impl Image {
     /// that is left out is an `Extern` error.
     #[allow(clippy::needless_pass_by_value)]
     pub fn load(bytes: &[u8], externs: Vec<(usize, HostFunction)>) -> Self {
-        Self(with_machine(|machine| machine.world.link(bytes, &externs)).flatten().map(Rc::new))
+        let too_many = "a thread can load at most 65,000 data types and constructors";
+        let linked = with_machine(|machine| machine.world.link(bytes, &externs).ok_or(too_many));
+        Self(linked.unwrap_or(Err(UNAVAILABLE)).map(Rc::new))
     }
 
     fn root(&self, global: usize) -> Option<&Root> {
-        let roots = &self.0.as_ref()?.roots;
+        let roots = &self.0.as_ref().ok()?.roots;
         roots.get(roots.binary_search_by_key(&global, |root| root.global).ok()?)
     }
 
     /// Calls the root with this `GlobalId` number on one value for each of its parameters: none for a constant,
     /// `()` for `fn f()`, and [`Value::omitted`] for implicits and proofs. They are cast to the declared types.
     pub fn call(&self, global: usize, arguments: &[Value]) -> Result<Value, Error> {
-        match self.root(global) {
-            Some(root) => enter(root.site, |machine| machine.call_root(root, arguments)),
-            None if self.0.is_some() => Err(Error::new(ErrorKind::Cast, "the program has no such entry point")),
-            None => Err(Error::new(ErrorKind::Limit, "a thread can load at most 65,000 data types and constructors")),
+        match (self.root(global), &self.0) {
+            (Some(root), _) => enter(root.site, |machine| machine.call_root(root, arguments)),
+            (None, Ok(_)) => Err(Error::new(ErrorKind::Cast, "the program has no such entry point")),
+            (None, Err(reason)) => Err(Error::new(ErrorKind::Limit, *reason)),
         }
     }
 

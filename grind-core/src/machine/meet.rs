@@ -57,7 +57,7 @@ impl World {
 /// `None` if it is to be found part by part.
 fn meet_heads(left: &Value, right: &Value, is_codomain: bool) -> Result<Option<Value>, Conflict> {
     let conflict = || Conflict(left.clone(), right.clone());
-    let is_dependent = |ty: &Value| ty.tag().is_function() || ty.tag() == Tag::FAMILY_MEET;
+
     let value = match (left.tag(), right.tag()) {
         _ if left.word() == right.word() => left.clone(),
         (Tag::ERROR, _) | (_, Tag::ERROR) => Value::ERROR,
@@ -66,7 +66,8 @@ fn meet_heads(left: &Value, right: &Value, is_codomain: bool) -> Result<Option<V
         (Tag::AT_LEAST, Tag::AT_LEAST) => if right.bound() > left.bound() { right } else { left }.clone(),
         (Tag::AT_LEAST, Tag::WHOLE) if right.as_whole() >= left.bound().map(i128::from) => right.clone(),
         (Tag::WHOLE, Tag::AT_LEAST) if left.as_whole() >= right.bound().map(i128::from) => left.clone(),
-        _ if is_codomain && (is_dependent(left) || is_dependent(right)) => lazy(Tag::FAMILY_MEET, left, right),
+        // ⊓Π
+        _ if is_codomain => lazy(Tag::FAMILY_MEET, left, right),
         // ⊓λ
         (of_left, of_right) if of_left.is_function() && of_right.is_function() => lazy(Tag::FUNCTION_MEET, left, right),
         (of_left, of_right) if of_left != of_right || !left.same_head(right) => return Err(conflict()),

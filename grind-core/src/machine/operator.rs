@@ -39,16 +39,27 @@ pub enum Trouble {
 
 type Outcome = Result<Value, Trouble>;
 
+/// The result, if it and the operands are floats of one word.
+#[inline(always)]
+pub fn usual_floats(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Option<Value> {
+    Value::from_usual_float(float(operator, mode, left.usual_float()?, right.usual_float()?)?)
+}
+
+#[inline(always)]
+fn float(operator: Arithmetic, mode: Mode, left: f64, right: f64) -> Option<f64> {
+    matches!(mode, Mode::Other | Mode::Unknown).then(|| match operator {
+        Arithmetic::Add => left + right,
+        Arithmetic::Subtract => left - right,
+        Arithmetic::Multiply => left * right,
+        Arithmetic::Divide => left / right,
+        Arithmetic::Remainder => left % right,
+    })
+}
+
 #[cold]
 pub fn arithmetic(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Outcome {
-    if let (Some(left), Some(right), Mode::Other | Mode::Unknown) = (left.as_float(), right.as_float(), mode) {
-        return Ok(Value::float(match operator {
-            Arithmetic::Add => left + right,
-            Arithmetic::Subtract => left - right,
-            Arithmetic::Multiply => left * right,
-            Arithmetic::Divide => left / right,
-            Arithmetic::Remainder => left % right,
-        }));
+    if let Some(result) = left.as_float().and_then(|left| float(operator, mode, left, right.as_float()?)) {
+        return Ok(Value::float(result));
     }
     match (left.as_whole(), right.as_whole()) {
         (Some(left), Some(right)) => whole(operator, mode, left, right).map(Value::whole),
@@ -81,11 +92,8 @@ fn in_range(mode: Mode, result: i128) -> Result<i128, Trouble> {
 /// What is certain of a result when an operand is `k + ?`.
 fn imprecise(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Outcome {
     let (open, other) = if left.bound().is_some() { (left, right) } else { (right, left) };
-    if operator == Arithmetic::Add
-        && open.tag() == Tag::PROBE
-        && let Some(offset) = other.as_whole().and_then(|k| u32::try_from(k + i128::from(open.payload())).ok())
-    {
-        return Ok(Value::atom(Tag::PROBE, offset));
+    if let Some(probe) = linear(operator, left, right) {
+        return Ok(probe);
     }
     let lowest = |value: &Value| value.as_whole().or(value.bound().map(i128::from));
     let bound = match (mode, lowest(left), lowest(right)) {
@@ -98,6 +106,38 @@ fn imprecise(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> O
         _ => 0,
     };
     Ok(Value::at_least(bound as u64, open))
+}
+
+pub fn probe(factor: u64, offset: u64) -> Value {
+    Value::node(Tag::PROBE, [Value::nat(factor), Value::nat(offset)])
+}
+
+/// The factor and the offset of a probe, or of a number.
+fn coefficients(value: &Value) -> Option<(u64, u64)> {
+    let nat = |value: &Value| u64::try_from(value.as_whole()?).ok();
+    match (value.tag(), value.fields()) {
+        (Tag::PROBE, [factor, offset]) => nat(factor).zip(nat(offset)),
+        _ => nat(value).map(|offset| (0, offset)),
+    }
+}
+
+/// A sum or product that is still a probe.
+fn linear(operator: Arithmetic, left: &Value, right: &Value) -> Option<Value> {
+    let (factor, offset) = match (operator, coefficients(left)?, coefficients(right)?) {
+        (Arithmetic::Add, left, right) => left.0.checked_add(right.0).zip(left.1.checked_add(right.1))?,
+        (Arithmetic::Multiply, (0, by), (factor, offset)) | (Arithmetic::Multiply, (factor, offset), (0, by)) => {
+            factor.checked_mul(by).zip(offset.checked_mul(by))?
+        }
+        _ => return None,
+    };
+    (factor > 0).then(|| probe(factor, offset))
+}
+
+/// The argument for which a probe is `index`. If there is none it gives a near one, at which a cast then fails.
+pub fn solve(probe: &Value, index: &Value) -> Option<Value> {
+    let (factor, offset) = coefficients(probe)?;
+    let rest = minus(index, offset)?;
+    if factor == 1 { Some(rest) } else { arithmetic(Arithmetic::Divide, Mode::Nat, &rest, &Value::nat(factor)).ok() }
 }
 
 /// `value + offset` as an index: `?` if it overflows.

@@ -72,7 +72,10 @@ impl Machine {
                     let (left, right): (&Value, &Value) = (window.get($left), $right);
                     let value = match left.scaled().zip(right.scaled()).and_then(|($a, $b)| $words) {
                         Some(scaled) => Value::from_scaled(scaled),
-                        None => plain!(operator::arithmetic(Arithmetic::$operator, $mode, left, right).ok()),
+                        None => match operator::usual_floats(Arithmetic::$operator, $mode, left, right) {
+                            Some(float) => float,
+                            None => plain!(operator::arithmetic(Arithmetic::$operator, $mode, left, right).ok()),
+                        },
                     };
                     window.set($to, value);
                 }};

@@ -52,7 +52,7 @@ impl Machine {
                     }
                     Some(_) => {}
                     None => {
-                        let own = std::mem::replace(&mut environment[position], Value::atom(Tag::PROBE, 0));
+                        let own = std::mem::replace(&mut environment[position], operator::probe(1, 0));
                         let ty = self.follow(&plan.entries[entry].ty, Environment::of(environment));
                         environment[position] = own;
                         self.probe(&mut known, source, ty?, is_constructor, blame)?;
@@ -112,7 +112,7 @@ impl Machine {
         let mut next = Some((pattern, index));
         while let Some((pattern, index)) = next.take().or_else(|| waiting.pop()) {
             if pattern.tag() == Tag::PROBE {
-                if let Some(found) = operator::minus(index, pattern.payload().into()) {
+                if let Some(found) = operator::solve(pattern, index) {
                     self.learn(known, &found, blame)?;
                 }
             } else if pattern.tag() == index.tag() && pattern.tag().is_data() && !pattern.is_precise() {
@@ -140,6 +140,14 @@ impl Machine {
                 let subject = Some(Subject::Argument { name: &plan.entries[entry].name, function: None });
                 environment[position] = (self.convert(environment[position].clone(), &from, &to, blame))
                     .or_else(|fault| self.report(fault, &from, &to, blame, subject))?;
+                if environment[position].is_error() && !old[position].is_error() {
+                    // It disagrees with what was learnt from the others, so the meet is ℧.
+                    for &earlier in &plan.entries[entry].mentions {
+                        if environment[earlier].word() != old[earlier].word() {
+                            environment[earlier] = Value::ERROR;
+                        }
+                    }
+                }
             }
             if let Some(result) = &plan.result {
                 let from = self.follow(result, Environment::of(&environment))?;

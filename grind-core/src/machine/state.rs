@@ -65,6 +65,9 @@ thread_local! {
     static IDLE: Cell<Option<Box<Machine>>> = Cell::new(Some(Machine::new()));
 }
 
+pub const UNAVAILABLE: &str =
+    "grind cannot be called from a destructor as its thread ends, or from one that grind runs";
+
 /// `None` only in a destructor: one that the machine runs, or one that runs as the thread ends.
 pub fn with_machine<T>(job: impl FnOnce(&mut Machine) -> T) -> Option<T> {
     struct Borrowed(Option<Box<Machine>>);
@@ -97,7 +100,7 @@ pub fn enter(entry: SiteId, job: impl FnOnce(&mut Machine) -> Result<Value, Erro
     if let Some(panic) = panicked {
         panic::resume_unwind(panic);
     }
-    result.unwrap_or_else(|| Err(Error::new(ErrorKind::Limit, "grind cannot be called from this destructor")))
+    result.unwrap_or_else(|| Err(Error::new(ErrorKind::Limit, UNAVAILABLE)))
 }
 
 impl Machine {

@@ -11,7 +11,7 @@ impl Tag {
     pub const UNKNOWN: Self = Self(0);
     /// `k + ?` for a positive `k`: the bound and the `?`.
     pub const AT_LEAST: Self = Self(1);
-    /// An argument that is being sharpened, plus the atom's payload.
+    /// `j * n + k` for an argument `n` that is being sharpened: `j` and `k`.
     pub const PROBE: Self = Self(2);
     /// ℧.
     pub const ERROR: Self = Self(3);
@@ -32,7 +32,7 @@ impl Tag {
     pub const BOTH: Self = Self(9);
     /// Two types that only `?` has both of, so that further types add nothing.
     pub const CLASH: Self = Self(10);
-    /// The meet of two codomains, as values, of which one is dependent.
+    /// The meet of two codomains as values, which is put off until there is an argument.
     pub const FAMILY_MEET: Self = Self(11);
 
     /// An integer: a word, or a cell of its high and low halves. From here on, a tag is precise and first-order.

@@ -200,7 +200,7 @@ impl Value {
         self.scaled().is_some() || if self.is_cell() { self.marks() & PRECISE != 0 } else { self.tag() >= Tag::WHOLE }
     }
 
-    /// Whether it holds no `?`, ℧ or function. A yes is remembered in each cell, so a list is walked once.
+    /// Whether it holds no `?`, ℧, function or function type. A yes is remembered in each cell, so a list is walked once.
     #[inline(always)]
     pub(super) fn is_precise(&self) -> bool {
         self.is_plainly_precise() || (self.is_cell() && self.walks_precise())
@@ -211,7 +211,7 @@ impl Value {
         let (mut current, mut next) = (self, 0);
         let mut above = Vec::new();
         while !current.is_plainly_precise() || !above.is_empty() {
-            if current.tag() < Tag::WHOLE {
+            if current.tag() < Tag::WHOLE || current.tag() == Tag::PI {
                 return false;
             }
             match current.fields()[next..].iter().position(|field| !field.is_plainly_precise()) {

@@ -202,7 +202,7 @@ impl Recipe {
     pub fn is_precise(&self) -> bool {
         match self {
             Self::Variable { .. } | Self::Unknown { .. } | Self::Closure { .. } | Self::Code { .. } => false,
-            Self::Node { parts, .. } => parts.iter().all(Self::is_precise),
+            Self::Node { tag, parts } => *tag != Tag::PI && parts.iter().all(Self::is_precise),
             _ => true,
         }
     }
