@@ -171,8 +171,8 @@ instructions! {
         MatchOffset { to: Register, from: Register, offset: ConstantId, otherwise: Label },
         /// `MatchLiteral` for a numeral.
         MatchNumeral { from: Register, numeral: u32, otherwise: Label },
-        /// `MatchOffset` for a numeral.
-        MatchAbove { to: Register, from: Register, offset: u32, otherwise: Label },
+        /// `MatchOffset` for a numeral. If the test for 0 follows at `otherwise`, 0 may skip it.
+MatchAbove { to: Register, from: Register, offset: u32, zero_follows: bool, otherwise: Label },
         /// Goes on if `from` has this tag.
         MatchTag { from: Register, tag: Tag, otherwise: Label },
         /// Goes on, with `?` or ℧, if `from` is ℧ or `k + ?` with `k` at most the constant.
@@ -193,7 +193,9 @@ instructions! {
         Call { entry: Label, base: Register, arguments: Moves, release: Registers },
         /// The same, with one argument to copy.
         CallWith { entry: Label, base: Register, to: Register, from: Register, release: Registers },
-        /// Moves `count` arguments into place, empties the `used` registers, and jumps.
+        /// The same, with one argument that is not read again.
+CallMoving { entry: Label, base: Register, to: Register, from: Register, release: Registers },
+/// Moves `count` arguments into place, empties the `used` registers, and jumps.
         TailCall { entry: Label, arguments: Moves, count: u16, used: Registers, from_user: bool },
         /// Copies arguments and applies a value to `count` of them.
         Apply { callee: Register, base: Register, arguments: Moves, count: u16, release: Registers },

@@ -41,7 +41,10 @@ impl Machine {
     fn run_plain(&mut self) {
         let Self { world, stack, frames, holes, budget, failures, memo, .. } = self;
         let (world, stack) = (&*world, &mut stack[..]);
-        let (code, moves, constants) = (&world.instructions[..], &world.moves[..], &world.constants[..]);
+        // As locals, these need no register to be reached.
+        let (mut frames, mut fuel) = (mem::take(frames), budget.fuel);
+        let (code, labels, moves, constants) =
+            (&world.instructions[..], &world.labels[..], &world.moves[..], &world.constants[..]);
         let (mut next, mut base) = (code[self.pc..].iter(), self.base as u32);
         let room = stack.len();
         let mut window = Window::at(stack, base);
@@ -82,16 +85,16 @@ impl Machine {
             }
             macro_rules! step {
                 () => {
-                    budget.fuel = plain!(budget.fuel.checked_sub(1))
+                    fuel = plain!(fuel.checked_sub(1))
                 };
             }
             /// Passes the arguments, and opens a frame whose registers start at `$offset`.
             macro_rules! call {
-                ($entry:expr, $offset:ident, $arguments:expr, $release:ident) => {{
+                ($entry:expr, $offset:ident, $pass:expr) => {{
                     let callee_base =
                         plain!(Some(base + u32::from($offset.0)).filter(|base| *base as usize + WINDOW <= room));
                     step!();
-                    window.pass($arguments, $release);
+                    $pass;
                     frames.push(Frame { pc: pc!(), base, call: pc!() });
                     go!($entry);
                     base = callee_base;
@@ -211,9 +214,15 @@ impl Machine {
                 Instruction::Switch { to, from, data, count, table } => {
                     let value = window.get(from);
                     let index = value.tag().0.wrapping_sub(data.0 + 1).min(count);
-                    go!(world.labels[table.0 as usize + usize::from(index)].0);
+                    go!(labels[table.0 as usize + usize::from(index)].0);
                     if index < count {
                         window.unpack(to, from);
+                    }
+                    // A branch of an indexed family starts with a guard, which then needs no dispatch of its own.
+                    if let Some(&Instruction::Guard { first, second, .. }) = next.as_slice().first()
+                        && window.get(first).are_plain_indices(window.get(second))
+                    {
+                        next.next();
                     }
                 }
                 Instruction::MatchLiteral { from, literal, otherwise } => {
@@ -222,12 +231,12 @@ impl Machine {
                 Instruction::MatchNumeral { from, numeral: literal, otherwise } => {
                     require!(window.get(from).word() == numeral(literal).word(), otherwise);
                 }
-                Instruction::MatchAbove { to, from, offset, otherwise } => {
+                Instruction::MatchAbove { to, from, offset, zero_follows, otherwise } => {
                     let (value, offset) = (plain!(window.get(from).scaled()), i64::from(offset) * 4);
                     if value >= offset {
                         window.set(to, Value::from_scaled(value - offset));
                     } else {
-                        go!(otherwise.0);
+                        go!(otherwise.0 + u32::from(zero_follows && value == 0));
                     }
                 }
                 Instruction::MatchTag { from, tag, otherwise } => require!(window.get(from).tag() == tag, otherwise),
@@ -260,10 +269,13 @@ impl Machine {
                 }
 
                 Instruction::Call { entry, base: offset, arguments, release } => {
-                    call!(entry.0, offset, &moves[arguments.range()], release);
+                    call!(entry.0, offset, window.pass(&moves[arguments.range()], release));
                 }
                 Instruction::CallWith { entry, base: offset, to, from, release } => {
-                    call!(entry.0, offset, &[Move { to, from }], release);
+                    call!(entry.0, offset, window.pass(&[Move { to, from }], release));
+                }
+                Instruction::CallMoving { entry, base: offset, to, from, release } => {
+                    call!(entry.0, offset, window.replace(&[Move { to, from }], 0, release));
                 }
                 Instruction::TailCall { entry, arguments, count, used, from_user } => {
                     tail_call!(entry.0, arguments, count, used, from_user);
@@ -271,7 +283,7 @@ impl Machine {
                 Instruction::Apply { callee, base: offset, arguments, count, release } => {
                     let closure = window.get(callee).clone();
                     let (entry, captures) = plain!(world.saturated(&closure, count));
-                    call!(entry.0, offset, &moves[arguments.range()], release);
+                    call!(entry.0, offset, window.pass(&moves[arguments.range()], release));
                     window.copy_all(Register(count), captures);
                 }
                 Instruction::TailApply { callee, arguments, count, used, from_user } => {
@@ -285,9 +297,7 @@ impl Machine {
 
                 Instruction::Guard { first, second, otherwise } => {
                     let (first, second) = (window.get(first), window.get(second));
-                    if (first.word() | second.word()) & 3 != 0 {
-                        require!(first.is_precise() && second.is_precise(), otherwise);
-                    }
+                    require!(first.are_plain_indices(second) || (first.is_precise() && second.is_precise()), otherwise);
                 }
                 Instruction::Sharpen { to, from, source, index, is_only, otherwise } => {
                     let value = window.get(from);
@@ -352,6 +362,7 @@ impl Machine {
             }
         }
         (self.pc, self.base) = (code.len() - next.len(), base as usize);
+        (self.frames, self.budget.fuel) = (frames, fuel);
     }
 }
 

@@ -69,7 +69,9 @@ impl Machine {
 
     pub fn run_in_full(&mut self, instruction: Instruction) -> Result<(), Error> {
         match instruction {
-            Instruction::Call { base, .. } | Instruction::CallWith { base, .. } => self.retry(base),
+            Instruction::Call { base, .. }
+            | Instruction::CallWith { base, .. }
+            | Instruction::CallMoving { base, .. } => self.retry(base),
             Instruction::TailCall { .. } => self.retry(Register(0)),
             Instruction::Apply { callee, base, arguments, count, release } => {
                 let callee = self.get(callee);
@@ -111,7 +113,7 @@ impl Machine {
                 self.match_offset(to, from, offset as u64, otherwise);
                 Ok(())
             }
-            Instruction::MatchAbove { to, from, offset, otherwise } => {
+            Instruction::MatchAbove { to, from, offset, otherwise, .. } => {
                 self.match_offset(to, from, offset.into(), otherwise);
                 Ok(())
             }

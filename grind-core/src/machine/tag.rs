@@ -40,11 +40,12 @@ impl Tag {
     /// A float: a word, or a cell of the halves of its bits.
     pub const FLOAT: Self = Self(13);
     pub const STR: Self = Self(14);
-    pub const BOOL: Self = Self(15);
-    /// A cell of the evidence, or an atom if that is just the sides of the proof's static type.
-    pub const PROOF: Self = Self(16);
     /// Values that the machine keeps together for a moment.
-    pub const TUPLE: Self = Self(17);
+    pub const TUPLE: Self = Self(15);
+    /// The tags before this one are those of no precise atom.
+    pub const BOOL: Self = Self(16);
+    /// A cell of the evidence, or an atom if that is just the sides of the proof's static type.
+    pub const PROOF: Self = Self(17);
     /// For error messages alone: the relation and the operands of the comparison that gave an equality's left side, if
     /// one did. All remarks are the same value.
     pub const REMARK: Self = Self(18);

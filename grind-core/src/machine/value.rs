@@ -194,16 +194,28 @@ impl Value {
         self.set_marks(self.marks() & (RAW | PRECISE) | stamp.0 << STAMP_SHIFT);
     }
 
+    /// Whether it is precise, first-order and no cell.
+    #[inline(always)]
+    pub(super) fn is_precise_word(&self) -> bool {
+        !self.is_cell() && !self.is_atom_below(Tag::BOOL)
+    }
+
+    /// Whether both are integers, or one and the same precise word. Nearly all indices are.
+    #[inline(always)]
+    pub(super) fn are_plain_indices(&self, other: &Self) -> bool {
+        (self.word() | other.word()) & 3 == 0 || (self.word() == other.word() && self.is_precise_word())
+    }
+
     /// [`Self::is_precise`], if that takes no walk.
     #[inline(always)]
     pub(super) fn is_plainly_precise(&self) -> bool {
-        self.scaled().is_some() || if self.is_cell() { self.marks() & PRECISE != 0 } else { self.tag() >= Tag::WHOLE }
+        self.is_precise_word() || self.marks() & PRECISE != 0
     }
 
     /// Whether it holds no `?`, ℧, function or function type. A yes is remembered in each cell, so a list is walked once.
     #[inline(always)]
     pub(super) fn is_precise(&self) -> bool {
-        self.is_plainly_precise() || (self.is_cell() && self.walks_precise())
+        self.is_precise_word() || (self.is_cell() && self.walks_precise())
     }
 
     #[cold]

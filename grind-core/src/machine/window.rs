@@ -61,26 +61,32 @@ impl<'s> Window<'s> {
                 self.set(to, fields.0);
                 self.set(second_to, fields.1);
             }
-            _ if self.get(from).is_cell() => self.copy_all(to, self.get(from).clone().fields()),
+            [first] => self.set(to, first.clone()),
+            _ if self.get(from).is_cell() => Window(self.0).unpack_any(to, from),
             _ => {}
         }
+    }
+
+    #[cold]
+    fn unpack_any(mut self, to: Register, from: Register) {
+        self.copy_all(to, self.get(from).clone().fields());
     }
 
     /// Lets go of what the registers hold, but for those below `first` if they are given as a range.
     #[inline(always)]
     pub fn clear(&mut self, registers: Registers, first: u16) {
-        let mut set = registers.0;
+        let mut set = u32::from(registers.0);
+        if registers.0 & Registers::RANGE != 0 {
+            return Window(self.0).clear_range(first, registers.end());
+        }
         while set != 0 {
-            if set & Registers::RANGE != 0 {
-                return self.clear_range(first, registers.end());
-            }
             self.set(Register(set.trailing_zeros() as u16), Value::default());
             set &= set - 1;
         }
     }
 
     #[cold]
-    fn clear_range(&mut self, start: u16, end: u16) {
+    fn clear_range(mut self, start: u16, end: u16) {
         (start..end).for_each(|register| self.set(Register(register), Value::default()));
     }
 

@@ -91,6 +91,12 @@ impl Value {
         Self::even((payload as u64) << 32 | (tag.0 as u64) << 16 | 6)
     }
 
+    /// Whether it is an atom whose tag comes before `end`, which is a power of two.
+    #[inline(always)]
+    pub(super) const fn is_atom_below(&self, end: Tag) -> bool {
+        self.0 as u32 & !((end.0 as u32 - 1) << 16) == 6
+    }
+
     /// Meaningful for an atom only.
     #[inline(always)]
     pub(super) const fn payload(&self) -> u32 {
@@ -261,7 +267,7 @@ unsafe fn gives_up_last(word: u64) -> bool {
     }
 }
 
-/// Frees a cell and all that dies with it. Cells that wait their turn are linked through their first fields.
+/// Frees a cell and all that dies with it. A list takes no more than this loop.
 ///
 /// It never unwinds, which spares the evaluator's loop a cleanup path at every write.
 ///
@@ -269,7 +275,35 @@ unsafe fn gives_up_last(word: u64) -> bool {
 /// `word` points to a cell whose count has reached zero.
 #[cold]
 #[inline(never)]
-unsafe extern "C" fn free(word: u64) {
+unsafe extern "C" fn free(mut word: u64) {
+    while word != 0 {
+        let cell = address(word);
+        unsafe {
+            let size = usize::from((*cell.cast::<Header>()).meta.get() & SIZE_MASK);
+            if size == FOREIGN || size == LARGE {
+                free_tree(word);
+                break;
+            }
+            word = 0;
+            for field in slice::from_raw_parts(cell.add(1), size) {
+                if gives_up_last(*field)
+                    && let earlier @ 1.. = mem::replace(&mut word, *field)
+                {
+                    free_tree(earlier);
+                }
+            }
+            give(cell, size);
+        }
+    }
+    pool::after_giving();
+}
+
+/// Frees any cell. Those that wait their turn are linked through their first fields.
+///
+/// # Safety
+/// As for [`free`].
+#[inline(never)]
+unsafe fn free_tree(word: u64) {
     let mut waiting: *mut u64 = ptr::null_mut();
     let enlist = |mut word: u64, waiting: &mut *mut u64| unsafe {
         loop {
@@ -305,5 +339,4 @@ unsafe extern "C" fn free(word: u64) {
             }
         }
     }
-    pool::after_giving();
 }

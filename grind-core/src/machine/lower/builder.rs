@@ -192,7 +192,7 @@ impl Builder {
 }
 
 impl Registers {
-    fn is_range(self) -> bool {
+    pub fn is_range(self) -> bool {
         self.0 & Self::RANGE != 0
     }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
 use super::cast::Coercion;
-use super::inspect::{free_variables, global_call, is_scalar};
+use super::inspect::{free_variables, global_call};
 use super::plan::Telescope;
 use crate::calculus::{Call, ConstructorId, GlobalId, Sharpening, Span, Term, Tm};
 use crate::machine::code::{FunctionId, Label, Move, PlanId, Recipe, Sharpened, SiteId};
@@ -120,7 +120,7 @@ impl Lowerer<'_> {
             let Term::Pi(_, codomain) = &**ty else { return false };
             ty = codomain;
         }
-        is_scalar(ty)
+        self.inspect.is_scalar(ty)
     }
 
     fn push_callee(&mut self, callee: Callee) {
@@ -249,6 +249,8 @@ impl Lowerer<'_> {
         };
         self.at(span);
         self.code.emit(instruction);
+        // The callee lets go of its arguments.
+        self.code.used = (base.0..).take(count.into()).map(Register).fold(self.code.used, Registers::without);
         if !matches!(callee, Callee::Known { gives_scalar: true, .. }) {
             self.code.holds_cell(base);
         }

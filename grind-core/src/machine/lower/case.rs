@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::inspect::{free_variables, is_scalar, without_casts};
+use super::inspect::{free_variables, without_casts};
 use super::plan::{Telescope, literal};
 use super::term::{mode, numeral, relation};
 use crate::calculus::{Branch, ConstructorId, DataId, Literal, Match, Pattern, Span, Term, Tm, Transport};
@@ -200,8 +200,8 @@ impl<'p> Lowerer<'p> {
             let is_number = self.program[id].fields.get(position).is_some_and(|field| match *field.binder.ty {
                 Term::Var(index) => (index.0.checked_sub(position))
                     .and_then(|outer| parameters.iter().rev().nth(outer))
-                    .is_some_and(|parameter| is_scalar(parameter)),
-                ref ty => is_scalar(ty),
+                    .is_some_and(|parameter| self.inspect.is_scalar(parameter)),
+                ref ty => self.inspect.is_scalar(ty),
             });
             let register = self.code.allocate(1);
             if !is_number {
@@ -213,11 +213,13 @@ impl<'p> Lowerer<'p> {
     /// Literals, `k + n` and `refl`, one after the other. `k + n` is the likeliest, and goes first.
     fn tests(&mut self, case: &Match, from: Register, paths: &mut Paths) {
         let is_offset = |branch: &&Branch| matches!(branch.pattern, Pattern::Offset(_));
+        let first_literal = case.branches.iter().find(|branch| !is_offset(branch)).map(|branch| &branch.pattern);
+        let zero_follows = matches!(first_literal, Some(Pattern::Literal(literal)) if numeral(literal) == Some(0));
         for branch in case.branches.iter().filter(is_offset).chain(case.branches.iter().filter(|it| !is_offset(it))) {
             let (to, otherwise) = (self.code.allocate(0), self.code.label());
             let test = match &branch.pattern {
                 Pattern::Offset(value) => match u32::try_from(*value) {
-                    Ok(offset) => Instruction::MatchAbove { to, from, offset, otherwise },
+                    Ok(offset) => Instruction::MatchAbove { to, from, offset, zero_follows, otherwise },
                     Err(_) => Instruction::MatchOffset {
                         to,
                         from,

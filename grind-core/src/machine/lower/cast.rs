@@ -9,7 +9,7 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::inspect::{free_variables, is_scalar};
+use super::inspect::free_variables;
 use super::plan::primitive_tag;
 use crate::calculus::{DataId, Index, Span, Term, Tm};
 use crate::machine::code::{Label, Recipe, SiteId};
@@ -99,7 +99,7 @@ impl Lowerer<'_> {
         let is_checked = match (old.as_deref(), &*new) {
             (_, Term::Primitive(_) | Term::Universe(_)) => {
                 let ty = if let Term::Primitive(primitive) = *new { primitive_tag(primitive) } else { Tag::UNIVERSE };
-                if !is_scalar(&new) {
+                if !self.inspect.is_scalar(&new) {
                     self.code.holds_cell(to);
                 }
                 return self.code.emit(Instruction::CastPrimitive { to, from, ty });

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::builder::{Scope, Target};
-use super::inspect::{free_variables, is_scalar, under_lambdas, variable_plus};
+use super::inspect::{free_variables, under_lambdas, variable_plus};
 use super::plan::{Telescope, Typed};
 use super::term::parameters;
 use super::{LoweredGlobal, Lowerer};
@@ -93,7 +93,7 @@ impl Lowerer<'_> {
             it.at(global.declaration.span);
             let binders = signature(global).0;
             if binders.len() == global.arity {
-                let scalars = binders.iter().zip(0..).filter(|(binder, _)| is_scalar(&binder.ty));
+                let scalars = binders.iter().zip(0..).filter(|(binder, _)| it.inspect.is_scalar(&binder.ty));
                 it.code.used = scalars.fold(it.code.used, |used, (_, position)| used.without(Register(position)));
             }
             match &global.definition {

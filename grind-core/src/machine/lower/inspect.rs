@@ -238,6 +238,18 @@ impl<'p> Inspector<'p> {
             }
     }
 
+    /// Whether the type's values are numbers or bare constructors, which need not be let go.
+    pub fn is_scalar(&self, ty: &Term) -> bool {
+        match ty {
+            Term::Primitive(primitive) => *primitive != Primitive::Str,
+            Term::Data(id, _) => {
+                let data = &self.program[*id];
+                data.indices.is_empty() && data.constructors.iter().all(|constructor| constructor.fields.is_empty())
+            }
+            _ => false,
+        }
+    }
+
     /// Whether nothing is lost if an implicit argument is not computed.
     pub fn is_inert(&self, term: &Tm) -> bool {
         match &**term {
@@ -270,11 +282,6 @@ pub fn under_lambdas(mut term: &Tm, count: usize) -> &Tm {
         term = body;
     }
     term
-}
-
-/// Whether values of the type are numbers or truth values, which need not be let go.
-pub fn is_scalar(ty: &Term) -> bool {
-    matches!(ty, Term::Primitive(primitive) if *primitive != Primitive::Str)
 }
 
 pub fn without_casts(mut term: &Tm) -> &Tm {

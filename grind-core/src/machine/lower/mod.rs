@@ -12,6 +12,7 @@ mod fingerprint;
 mod inspect;
 mod layout;
 mod plan;
+mod release;
 mod term;
 
 use std::collections::HashMap;
