@@ -30,8 +30,8 @@ enum Item {
 #[derive(Debug, PartialEq)]
 struct Metres(f32);
 
-#[derive(Debug, PartialEq)]
-enum Chain<T> {
+#[derive(Clone, Debug, PartialEq)]
+pub enum Chain<T> {
     End,
     Link(Box<T>, Box<Chain<T>>),
 }
@@ -59,6 +59,7 @@ grind::grind! {
     data Metres { Metres(Float) }
     #[rust(Chain)]
     data Chain(A: Type) { End, Link(A, Chain(A)) }
+    pub struct Holder(A: Type) { chain: Chain(A) }
     #[rust(Borrowing)]
     struct Person { name: Str, nick: Str, huge: Nat, signed: Nat }
     #[rust(std::cmp::Ordering)]
@@ -70,7 +71,7 @@ grind::grind! {
     }
     pub fn bundle(price: Nat) -> Item { Bundle(Free, List::Cons(Priced(price), List::Nil)) }
     pub fn square(length: Metres) -> Metres { match length { Metres::Metres(x) => Metres::Metres(x * x) } }
-    pub fn push<A>(x: A, chain: Chain(A)) -> Chain(A) { Link(x, chain) }
+    pub fn push<A>(x: A, holder: Holder(A)) -> Chain(A) { Link(x, holder.chain) }
     pub fn items(chain: Chain(Item)) -> Chain(Item) { chain }
     pub fn nick(person: Person) -> Str { person.nick }
     pub fn compare(a: Nat, b: Nat) -> Comparison { if a < b { Less } else if a == b { Equal } else { Greater } }
@@ -98,7 +99,7 @@ fn order(count: usize) -> Order {
 fn fields_may_be_any_fitting_type() {
     assert_eq!(same(&order(2)), Ok(order(2)));
     assert_eq!(square(&Metres(3.0)), Ok(Metres(9.0)));
-    assert_eq!(push(1, &Chain::End), Ok(Chain::Link(Box::new(1), Box::new(Chain::End))));
+    assert_eq!(push(1, &Holder { chain: Chain::End }), Ok(Chain::Link(Box::new(1), Box::new(Chain::End))));
     let chain = Chain::Link(Box::new(Item::Free), Box::new(Chain::End));
     assert_eq!(items(&chain), Ok(chain));
 }

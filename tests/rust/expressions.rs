@@ -5,6 +5,10 @@ use grind::{Error, IntoValue, Value, grind};
 
 use crate::assert_fails;
 
+struct Order {
+    total: u32,
+}
+
 #[test]
 fn the_type_of_the_expression_gives_the_rust_type() -> Result<(), Error> {
     let sum: u64 = grind! { 1 + 2 }?;
@@ -41,9 +45,6 @@ fn items_may_come_before_the_expression() {
 
 #[test]
 fn the_first_cast_tells_a_list_or_a_bound_type() {
-    struct Order {
-        total: u32,
-    }
     let (orders, xs) = (vec![Order { total: 3 }, Order { total: 4 }], vec![1, 2]);
     let total = grind! {
         #[rust(Order)]

@@ -29,11 +29,10 @@ impl Generator<'_> {
         let (markers, types) = (variables("S", ty), variables("T", ty));
         let (marker, rust) = (self.marker(&ty.shape(), &markers), self.named(ty, &types));
         // A bound type may keep a parameter in a box, which does not follow from the other bounds.
-        let boxed = if ty.bound_to.is_some() { &types[..] } else { &[] };
         quote! {
             #[doc(hidden)]
             impl<#(#markers, #types: #private::#name<#markers>),*> #private::#name<#marker> for #rust
-            where #(::std::boxed::Box<#boxed>: #private::#name<#markers>),*
+            where #(::std::boxed::Box<#types>: #private::#name<#markers>),*
         }
     }
 
@@ -63,6 +62,7 @@ impl Generator<'_> {
         let Self { private, block, .. } = self;
         let (header, id, name) = (self.header(ty, "Decode"), ty.id.0, &ty.name.text);
         let (walk, value, fields) = (local("walk"), local("value"), local("fields"));
+        let (some, raw) = (quote!(::core::option::Option::Some), quote!(#private::Raw));
         let arms = ty.variants.iter().enumerate().map(|(index, variant)| {
             let names = numbered("field", variant.fields.len());
             let values = variant.fields.iter().enumerate().map(|(number, field)| {
@@ -71,11 +71,11 @@ impl Generator<'_> {
             });
             let built = self.construct(ty, variant, names.iter().map(|name| quote!(#name?)));
             // Every field is visited before any is missed: see `Walk`.
-            quote!(::core::option::Option::Some((#index, #fields)) => { #(let #names = #values;)* ::core::option::Option::Some(#built) })
+            quote!(#some((#index, #fields)) => { #(let #names = #values;)* #some(#built) })
         });
         quote! {
             #header {
-                fn decode<'a>(#value: &'a #private::Raw, #walk: &mut #private::Walk<'a>) -> ::core::option::Option<Self> {
+                fn decode<'a>(#value: &'a #raw, #walk: &mut #private::Walk<'a>) -> ::core::option::Option<Self> {
                     #walk.descend(move |#walk| match #block.open(#id, #value) {
                         #(#arms)*
                         _ => #walk.refuse(#value, #name),

@@ -117,7 +117,7 @@ impl Generator<'_> {
 
 /// grind's naming conventions are its own, what only grind uses is not dead, and users cannot act on lints about style.
 fn allow_lints() -> TokenStream {
-    quote!(#[allow(unused, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery)])
+    quote!(#[allow(dead_code, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery)])
 }
 
 /// A name of generated code's own. Hygiene does not shield it from the user's items, hence the underscores.

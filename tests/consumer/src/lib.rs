@@ -1,6 +1,6 @@
 //! Every kind of generated item, in the public interface of a crate of edition 2021 that denies every warning and
 //! knows grind as `gradual`.
-#![forbid(unsafe_code)]
+#![forbid(unsafe_code, unused_must_use)]
 #![deny(warnings, missing_docs, missing_debug_implementations, unreachable_pub, unused, rust_2018_idioms)]
 #![deny(single_use_lifetimes, trivial_casts, unused_qualifications, unused_results, unnameable_types)]
 #![deny(clippy::all, clippy::pedantic, clippy::nursery)]
