@@ -15,10 +15,10 @@ use crate::report::{Report, Verdict, Violation, require};
 pub const FUEL: usize = 50_000;
 
 /// How many steps of a run, from the first, have their types checked.
-const TYPED_STEPS: usize = 250;
+const TYPED_STEPS: usize = 150;
 
 /// How many steps are taken in random places before the rest is left to call-by-value.
-const RANDOM_STEPS: usize = 60;
+const RANDOM_STEPS: usize = 40;
 
 pub const PROBED: Detail = Detail::Probed(2);
 

@@ -82,6 +82,13 @@ impl Generator<'_> {
                 Role::Size => Index::Size(given.map_or_else(|| self.size(), Size::variable)),
                 Role::EqualTo(size) => Index::Size(size),
                 Role::Flag => Index::Flag(self.flag()),
+                // Inference may take the type from any argument, and those of type `?` need not agree.
+                Role::Type if infers && position < implicits => {
+                    let looseness = std::mem::take(&mut self.looseness);
+                    let ty = self.small_type(1);
+                    self.looseness = looseness;
+                    Index::Type(ty)
+                }
                 Role::Type => Index::Type(self.small_type(1)),
             };
             arguments.push(given.map_or_else(|| self.spell_index(&index), String::from));

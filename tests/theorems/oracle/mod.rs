@@ -64,6 +64,8 @@ pub struct Evaluator<'d> {
     in_annotation: bool,
     /// What the type checker knows of stuck terms, the latest last.
     facts: Vec<(Term, Term)>,
+    /// Whether a closed term is evaluated only once, so that its rules and failures are noted only once.
+    remembers: bool,
     /// Whether conversion tells universes apart.
     checks_levels: bool,
     /// How many stuck recursive calls conversion has unfolded on its way to the terms at hand.
@@ -80,6 +82,7 @@ impl<'d> Evaluator<'d> {
             failed_in_annotation: false,
             in_annotation: false,
             facts: vec![],
+            remembers: false,
             checks_levels: false,
             unfoldings: 0,
         }

@@ -40,14 +40,27 @@ impl Evaluator<'_> {
 
     /// All the steps of [`Self::step`], without going back to the root after each. The term may be open.
     pub fn evaluate(&mut self, term: &Term) -> Outcome<Term> {
+        if term.is_value || !(self.remembers && term.is_closed()) {
+            return self.run(term);
+        }
+        match term.evaluated.get() {
+            Some(value) => Ok(value.clone()),
+            None => self.run(term).map(|value| term.evaluated.get_or_init(|| value).clone()),
+        }
+    }
+
+    fn run(&mut self, term: &Term) -> Outcome<Term> {
         let mut term = term.clone();
         while !term.is_value {
-            let mut parts = term.parts.clone();
-            for position in term.form.operands(parts.len()) {
-                let annotation = term.form.is_annotation(position);
-                parts[position] = self.within(annotation, |this| this.evaluate(&parts[position]))?;
+            let operands = term.form.operands(term.parts.len());
+            if term.parts[operands.clone()].iter().any(|part| !part.is_value) {
+                let mut parts = term.parts.clone();
+                for position in operands {
+                    let annotation = term.form.is_annotation(position);
+                    parts[position] = self.within(annotation, |this| this.evaluate(&parts[position]))?;
+                }
+                term = Term::new(term.form.clone(), parts);
             }
-            term = Term::new(term.form.clone(), parts);
             let next = match self.fire(&term)? {
                 // A recursive call that gets stuck stays folded, so that conversion does not unfold it for ever.
                 Some(body) if self.is_open_recursion(&term) => Some(self.evaluate(&body)?).filter(|it| !is_blocked(it)),

@@ -107,6 +107,8 @@ pub struct Node {
     newest: u64,
     /// Its type, if it is closed and has been checked. This makes checking each step cheap.
     pub checked: OnceCell<Term>,
+    /// Its value, if it is closed and the type checker has needed that.
+    pub evaluated: OnceCell<Term>,
 }
 
 impl Deref for Term {
@@ -148,7 +150,15 @@ impl Term {
             _ => (loose.saturating_sub(usize::from(form == Form::Bind)), parts.iter().fold(0, |a, b| a.max(b.newest))),
         };
         let is_value = is_canonical(&form, &parts) && parts[form.operands(parts.len())].iter().all(|it| it.is_value);
-        Self(Rc::new(Node { form, parts, is_value, loose, newest, checked: OnceCell::new() }))
+        Self(Rc::new(Node {
+            form,
+            parts,
+            is_value,
+            loose,
+            newest,
+            checked: OnceCell::new(),
+            evaluated: OnceCell::new(),
+        }))
     }
 
     pub fn fresh() -> Self {

@@ -57,7 +57,8 @@ impl<'d> Checker<'d> {
     }
 
     pub fn for_running(declarations: &'d Declarations<'d>, fuel: usize) -> Self {
-        Self { evaluator: Evaluator::new(declarations, fuel), variables: HashMap::new(), running: true }
+        let evaluator = Evaluator { remembers: true, ..Evaluator::new(declarations, fuel) };
+        Self { evaluator, variables: HashMap::new(), running: true }
     }
 
     fn check_data(&mut self, id: DataId) -> Typing<()> {
