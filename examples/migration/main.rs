@@ -25,7 +25,7 @@ fn report(stage: &str, table: &Table, means: fn(&Table) -> Result<Vec<f64>, grin
 fn main() -> ExitCode {
     let table = match std::env::args_os().nth(1) {
         Some(path) => Table::open(path.as_ref()),
-        None => Table::read("measurements.csv", include_bytes!("measurements.csv").as_slice()),
+        None => Table::parse("measurements.csv", include_str!("measurements.csv")),
     };
     let table = match table {
         Ok(table) => table,

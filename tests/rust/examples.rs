@@ -85,7 +85,7 @@ fn protocol() {
     );
 }
 
-fn csv_file(name: &str, text: &str) -> String {
+fn csv_file(name: &str, text: impl AsRef<[u8]>) -> String {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     fs::write(&path, text).unwrap();
     path.to_str().unwrap().to_owned()
@@ -93,9 +93,10 @@ fn csv_file(name: &str, text: &str) -> String {
 
 #[test]
 fn every_stage_of_the_migration_agrees_on_a_good_file() {
-    let file = csv_file("good.csv", "\u{feff}a,\"b, quoted\"\r\n1, 10\r\n\r\n2,20\r\n");
     let stages = ["1...", "2...", "3...", "4..."].map(|stage| format!("{stage}\n  a: 1.50\n  b, quoted: 15.00\n"));
-    assert_matches(&example("migration", &[&file]), &stages.concat());
+    for text in ["\u{feff}a,\"b, quoted\"\r\n1, 10\r\n \r\n2,20\r\n", "a;b, quoted\n1;10\n2;20\n;\n"] {
+        assert_matches(&example("migration", &[&csv_file("good.csv", text)]), &stages.concat());
+    }
 }
 
 #[test]
@@ -108,9 +109,13 @@ fn only_the_indexed_stages_catch_a_long_row_or_no_rows() {
 
 #[test]
 fn the_migration_names_what_it_cannot_read() {
-    let words = csv_file("words.csv", "a\n1\nwarm\n");
-    for (file, message) in [(&*words, "...words.csv:3: \"warm\" is not a number\n"), ("none.csv", "...none.csv...")] {
-        let output = run("examples/migration", &[file]);
+    for (file, message) in [
+        (csv_file("words.csv", "a\n1\nwarm\n"), "...words.csv:3: \"warm\" is not a number\n"),
+        (csv_file("utf16.csv", b"\xff\xfea\0"), "...utf16.csv is not UTF-8..."),
+        (csv_file("nothing.csv", ""), "...nothing.csv is empty\n"),
+        ("none.csv".into(), "...cannot read none.csv..."),
+    ] {
+        let output = run("examples/migration", &[&file]);
         assert_eq!(output.status.code(), Some(1));
         assert_matches(&String::from_utf8_lossy(&output.stderr), message);
     }
