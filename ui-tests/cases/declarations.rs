@@ -26,4 +26,9 @@ grind::grind! {
     fn costly() -> power(40) === 0 { refl }
 }
 
+grind::grind! {
+    data Predicate(A: Type) { Holds(A -> Bool) }
+    data ThroughParameter { Wraps(Predicate(ThroughParameter)) }
+}
+
 fn main() {}

@@ -3,6 +3,7 @@ grind::grind! {
     use "imports/right.grind";
 
     fn ambiguous() -> Nat { shared() }
+    fn not_public() -> Nat { private() }
 }
 
 grind::grind! {

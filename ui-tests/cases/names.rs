@@ -13,6 +13,8 @@ grind::grind! {
 
     type Chicken = Egg;
     type Egg = Chicken;
+
+    fn no_such_constructor() -> Light { Light::Dim }
 }
 
 fn main() {}

@@ -17,6 +17,8 @@ grind::grind! {
     fn type_in_type() -> Type { Type }
     fn wrong_universe() -> Nat { length([Nat]) }
     fn bad_level(n: Nat) -> Type(n) { Nat }
+    fn not_a_type() -> 3 { 3 }
+    fn not_inferable() -> Nat { length(map([1], |n| replicate(n, 0))) }
 }
 
 fn main() {}
