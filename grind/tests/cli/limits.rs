@@ -1,6 +1,6 @@
 //! Large input works, and input without end is a clear error. `docs/limits.md` states the limits.
 
-use crate::grind;
+use crate::{folder, grind, grind_in};
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(|number| line(number) + "\n").collect()
@@ -74,4 +74,19 @@ fn a_product_of_forty_sums() {
     let parameters = lines(40, |n| format!("a{n}: Nat, b{n}: Nat,"));
     let product = lines(40, |n| format!("(a{n} + b{n}) *"));
     grind(&["check", "-"], format!("fn f({parameters}) -> {product} 1 === 0 {{ refl }}")).assert_fails(1, "<stdin>:");
+}
+
+#[test]
+fn a_chain_of_imports_past_the_limit() {
+    let files: Vec<_> = (0..=1_000).map(|n| (format!("{n}.grind"), format!("use \"{}.grind\";", n + 1))).collect();
+    let folder = folder("chain", &Vec::from_iter(files.iter().map(|(name, text)| (name.as_str(), text.as_bytes()))));
+    grind_in(&folder, &["check", "0.grind"], b"").assert_fails(1, "more than 1000 files deep");
+}
+
+#[test]
+fn a_huge_type_is_cut_short_in_a_message() {
+    let elements = format!("[{}]", "1, ".repeat(5_000));
+    let answer = grind(&["check", "-"], format!("fn f(p: {elements} === {elements}) -> Nat {{\n p }}"));
+    answer.assert_fails(1, "1, 1, …]");
+    assert!(answer.stderr.len() < 2_000, "{}", answer.stderr);
 }

@@ -130,10 +130,13 @@ impl Parser<'_> {
         }
         self.close(Delimiter::Bracket, opened)?;
         let span = self.since(first.span);
-        if known.is_none() {
-            self.errors.push(unknown_attribute(&self.tokens[content].text, span));
-        }
-        Ok(Attribute { kind: known.unwrap_or(AttributeKind::Unknown), span })
+        let kind = known.unwrap_or_else(|| {
+            let name = &*self.tokens[content].text;
+            self.errors.push(unknown_attribute(name, span));
+            // Ignoring it would bring a second error, about termination.
+            if name == "decreases" { AttributeKind::Decreases } else { AttributeKind::Unknown }
+        });
+        Ok(Attribute { kind, span })
     }
 
     fn known_attribute(&mut self) -> Parsed<Option<AttributeKind>> {
