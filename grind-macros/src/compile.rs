@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::env;
 use std::path::{Path, PathBuf};
 
-use grind_core::elaborate::{self, Options};
+use grind_core::elaborate::{self, Detail, Options};
 use grind_core::machine::{self, Lowered, Lowering};
 use grind_core::syntax::tree::Module;
 use grind_core::syntax::{self, Diagnostic, FileId, Sources, Span, Token};
@@ -30,7 +30,7 @@ pub struct Imports {
 pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
     // rustc takes time in the length of the line to find a column, so tokens are located only on demand.
     let loaded = syntax::load_tokens("", tokens, vec![], &manifest_folder());
-    let checked = elaborate::check(&loaded.modules, Options { obligations: true });
+    let checked = elaborate::check(&loaded.modules, Options { obligations: Detail::Brief });
     let (interface, unmapped) = model::interface(&loaded.modules, &checked);
     let mut errors = [loaded.errors, checked.errors, unmapped].concat();
     errors.sort_by_key(|error| error.span);

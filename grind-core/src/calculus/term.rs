@@ -225,7 +225,11 @@ pub struct MetaId(pub usize);
 
 impl Term {
     pub fn var(index: usize) -> Tm {
-        Rc::new(Self::Var(Index(index)))
+        thread_local! {
+            /// Nearly half of all nodes are variables, and nearly all of those are near their binder.
+            static NEAR: [Tm; 64] = std::array::from_fn(|index| Rc::new(Term::Var(Index(index))));
+        }
+        NEAR.with(|near| near.get(index).cloned()).unwrap_or_else(|| Rc::new(Self::Var(Index(index))))
     }
 
     pub fn nat(value: u64) -> Tm {

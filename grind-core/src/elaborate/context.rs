@@ -147,7 +147,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn variable(&self, level: Level) -> Tm {
-        Rc::new(Term::Var(self.scope.depth().index_of(level).expect("named variables are in scope")))
+        Term::var(self.scope.depth().index_of(level).expect("named variables are in scope").0)
     }
 
     pub fn eval(&self, term: &Tm) -> Val<'a> {

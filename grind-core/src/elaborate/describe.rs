@@ -1,8 +1,10 @@
 //! Values as text, for errors and obligations.
 
+use rustc_hash::FxHashSet;
+
 use super::context::{Elaborator, Scope};
 use super::error::{Comparison, Reason};
-use super::{Obligation, ObligationKind};
+use super::{Detail, Obligation, ObligationKind};
 use crate::calculus::{GlobalKind, Primitive, Span, Term, Tm, print};
 use crate::normalize::{Sum, Val, Value};
 
@@ -44,9 +46,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn print(&self, term: &Tm) -> String {
-        let mut names: Vec<_> = self.scope.variables().map(|variable| variable.name.clone()).collect();
+        let (term, mut reach) = (self.zonk_partially(term), 0);
+        term.for_each_free(&mut |index| reach = reach.max(index.0 + 1));
+        let mut names: Vec<_> = self.scope.variables().take(reach).map(|variable| variable.name.clone()).collect();
         names.reverse();
-        print::surface(self.n.program, &names, &self.zonk_partially(term))
+        print::surface(self.n.program, &names, &term)
     }
 
     /// Describes a failed comparison, given the innermost parts that differ.
@@ -85,7 +89,7 @@ impl<'a> Elaborator<'a> {
 
     /// Records something that is left to run time. `from` is a cast's source type.
     pub fn note(&mut self, kind: ObligationKind, span: Span, goal: Val<'a>, from: Option<Val<'a>>) {
-        if self.session.options.obligations {
+        if self.session.options.obligations != Detail::None {
             self.noted.push(Noted { kind, span, scope: self.scope.clone(), goal, from });
         }
     }
@@ -107,21 +111,20 @@ impl<'a> Elaborator<'a> {
 
     /// What was noted, once every metavariable is solved.
     pub fn obligations(&mut self, item: Span) -> Vec<Obligation> {
-        let noted = std::mem::take(&mut self.noted);
-        let describe = |noted: Noted<'a>| {
+        let full = self.session.options.obligations == Detail::Full;
+        let mut noted = std::mem::take(&mut self.noted);
+        // An arm is elaborated once for each case that it covers.
+        let mut seen = FxHashSet::default();
+        noted.retain(|it| seen.insert((it.span, std::mem::discriminant(&it.kind))));
+        noted.sort_by_key(|it| it.span);
+        let describe = |(position, noted): (usize, Noted<'a>)| {
             self.within(&noted.scope, |this| {
-                let scope = this.describe_scope();
-                let kind = noted.from.map_or(noted.kind, |from| ObligationKind::Cast { from: this.show(from) });
-                Obligation {
-                    kind,
-                    span: noted.span,
-                    item,
-                    in_type: this.scope.in_type,
-                    goal: this.show(noted.goal),
-                    scope,
-                }
+                let show = |ty| if full || position < Detail::BRIEF { this.show(ty) } else { String::new() };
+                let scope = if full { this.describe_scope() } else { Vec::new() };
+                let kind = noted.from.map_or(noted.kind, |from| ObligationKind::Cast { from: show(from) });
+                Obligation { kind, span: noted.span, item, in_type: this.scope.in_type, goal: show(noted.goal), scope }
             })
         };
-        noted.into_iter().map(describe).collect()
+        noted.into_iter().enumerate().map(describe).collect()
     }
 }

@@ -24,8 +24,24 @@ use crate::syntax::tree::Module;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
-    /// Also describe every `?` and cast, in [`Checked::obligations`].
-    pub obligations: bool,
+    /// Whether to describe every `?` and cast, in [`Checked::obligations`].
+    pub obligations: Detail,
+}
+
+/// How much to say of each [`Obligation`]. Printing types is most of the work.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Detail {
+    /// List none.
+    #[default]
+    None,
+    /// No scopes, and types for only the first [`Detail::BRIEF`] of each item.
+    Brief,
+    /// Everything.
+    Full,
+}
+
+impl Detail {
+    pub const BRIEF: usize = 12;
 }
 
 #[derive(Debug, Default)]

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::ptr;
+use std::rc::Rc;
 
 use super::{Env, Normalizer, Val, Value};
-use crate::calculus::{BinaryOp, GlobalId, Match, MetaId, Operands, Pattern, Primitive, Term, Tm, Universe};
+use crate::calculus::{DataId, GlobalId, Index, MetaId, Term, Tm, Universe};
 
 /// The result of a comparison, from best to worst: that of a whole is the worst of its parts'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,23 +54,20 @@ impl<'a> Solver<'a> for Rigid {
     }
 }
 
-/// How many stuck matches deep a comparison looks. Recursion that no match guards would lead it on forever.
-const MATCH_DEPTH: usize = 24;
-
 pub(super) struct Comparison<'c, 'a> {
     pub n: &'c Normalizer<'a>,
     pub solver: &'c mut dyn Solver<'a>,
     /// Gives up where it would have to unfold a global.
     speculative: bool,
-    match_depth: usize,
+    pub match_depth: usize,
     /// The innermost parts that were found to differ.
-    conflict: Option<(Val<'a>, Val<'a>)>,
+    pub conflict: Option<(Val<'a>, Val<'a>)>,
     /// Solutions that were found to agree. They are shared, so comparing them again could take exponential time.
     agreed: BTreeMap<(usize, usize), Outcome>,
 }
 
 /// What is left after comparing heads.
-enum Rest<'a> {
+pub(super) enum Rest<'a> {
     /// Nothing.
     Done(Outcome),
     /// The last pair of parts. Taking it in a loop keeps long lists and numerals off the stack.
@@ -167,7 +165,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
         Outcome::Inconsistent
     }
 
-    fn all(&mut self, pairs: impl IntoIterator<Item = (Val<'a>, Val<'a>)>) -> Outcome {
+    pub fn all(&mut self, pairs: impl IntoIterator<Item = (Val<'a>, Val<'a>)>) -> Outcome {
         let mut worst = Outcome::Equal;
         for (left, right) in pairs {
             worst = worst.max(self.values(left, right));
@@ -184,6 +182,43 @@ impl<'c, 'a> Comparison<'c, 'a> {
                 Rest::Last(self.all(left.iter().copied().zip(right.iter().copied())), a, b)
             }
             _ => Rest::Done(Outcome::Equal),
+        }
+    }
+
+    /// The arguments of a data type, where the type of one may depend on those before it.
+    fn data(&mut self, id: DataId, left: &[Val<'a>], right: &[Val<'a>]) -> Rest<'a> {
+        let n = self.n;
+        if !n.gradual {
+            return self.slices(left, right);
+        }
+        let mut worst = Outcome::Equal;
+        for (position, binder) in n.program[id].parameters.iter().chain(&n.program[id].indices).enumerate() {
+            let mut pair = (left[position], right[position]);
+            if worst == Outcome::Consistent && (0..position).any(|it| binder.ty.mentions(Index(it))) {
+                let ty = |arguments: &[Val<'a>]| n.eval(n.extend(Env::EMPTY, &arguments[..position]), &binder.ty);
+                pair = self.at_one_type(worst, (ty(left), ty(right)), pair);
+            }
+            worst = worst.max(self.values(pair.0, pair.1));
+            if worst == Outcome::Inconsistent {
+                break;
+            }
+        }
+        Rest::Done(worst)
+    }
+
+    /// Two values whose types agree only so far, with one cast to the other's type if that has metavariables, since
+    /// a solution has to be of its metavariable's type.
+    fn at_one_type(
+        &self,
+        agreement: Outcome,
+        types: (Val<'a>, Val<'a>),
+        values: (Val<'a>, Val<'a>),
+    ) -> (Val<'a>, Val<'a>) {
+        let (n, (left, right)) = (self.n, values);
+        match agreement {
+            Outcome::Consistent if !n.unsolved_in(left).is_empty() => (left, n.delay_cast(types.1, types.0, right)),
+            Outcome::Consistent if !n.unsolved_in(right).is_empty() => (n.delay_cast(types.0, types.1, left), right),
+            _ => values,
         }
     }
 
@@ -327,20 +362,15 @@ impl<'c, 'a> Comparison<'c, 'a> {
                 let x = n.fresh(n.domain(a));
                 Rest::Last(self.values(n.domain(a), n.domain(b)), n.instantiate(a, x), n.instantiate(b, x))
             }
-            (Value::Data(f, a), Value::Data(g, b)) if f == g => self.slices(a, b),
+            (Value::Data(f, a), Value::Data(g, b)) if f == g => self.data(*f, a, b),
             (Value::Construct(a), Value::Construct(b)) if a.id == b.id => self.slices(a.fields, b.fields),
             // CstEq
             (&Value::Equality { ty: t, left: a, right: b }, &Value::Equality { ty: u, left: c, right: d }) => {
                 let types = self.values(t, u);
-                // Metavariables in the sides have to be solved at their own type.
-                let cast = |from, to, sides: [Val<'a>; 2]| sides.map(|side| n.delay_cast(from, to, side));
-                let solves = |sides: [Val<'a>; 2]| sides.iter().any(|side| !n.unsolved_in(side).is_empty());
-                let ([a, b], [c, d]) = match types {
-                    Outcome::Inconsistent | Outcome::Blocked => return Rest::Done(types),
-                    Outcome::Consistent if solves([a, b]) => ([a, b], cast(u, t, [c, d])),
-                    Outcome::Consistent if solves([c, d]) => (cast(t, u, [a, b]), [c, d]),
-                    _ => ([a, b], [c, d]),
-                };
+                if types > Outcome::Consistent {
+                    return Rest::Done(types);
+                }
+                let [(a, c), (b, d)] = [(a, c), (b, d)].map(|sides| self.at_one_type(types, (t, u), sides));
                 Rest::Last(types.max(self.values(a, c)), b, d)
             }
             // CstRefl
@@ -354,83 +384,14 @@ impl<'c, 'a> Comparison<'c, 'a> {
             _ => self.neutrals(left, right),
         }
     }
-
-    fn neutrals(&mut self, left: Val<'a>, right: Val<'a>) -> Rest<'a> {
-        match (left, right) {
-            (Value::Opaque(f), Value::Opaque(g)) if f == g => Rest::Done(Outcome::Equal),
-            // CstApp
-            (Value::Apply(f, a), Value::Apply(g, b)) if identical(f, g) => Rest::Last(Outcome::Equal, a, b),
-            (Value::Apply(f, a), Value::Apply(g, b)) => Rest::Last(self.values(f, g), a, b),
-            (Value::Unary(f, _, a), Value::Unary(g, _, b)) if f == g => Rest::Last(Outcome::Equal, a, b),
-            (&Value::Binary(f, of, a, b), &Value::Binary(g, _, c, d)) if f == g => {
-                let swapped = (f, of) == (BinaryOp::Equal, Operands::Known(Primitive::Nat))
-                    && self.rigidly(false, |it| it.all([(a, d), (b, c)])) <= Outcome::Consistent;
-                let outcome = self.all(if swapped { [(a, d), (b, c)] } else { [(a, c), (b, d)] });
-                // Operands that differ do not make the results differ, so they are not worth showing.
-                self.conflict = None;
-                Rest::Done(outcome)
-            }
-            (Value::Call { id: f, arguments: a, stuck: x }, Value::Call { id: g, arguments: b, stuck: y }) => {
-                let by_name = if f == g { self.all(a.values().zip(b.values())) } else { Outcome::Inconsistent };
-                if by_name < Outcome::Inconsistent {
-                    return Rest::Done(by_name);
-                }
-                // Two calls that differ can still unfold to the same match.
-                self.conflict = None;
-                Rest::Done(self.rigidly(true, |it| it.values(x, y)))
-            }
-            (Value::Call { stuck, .. }, Value::Match { .. }) => Rest::Last(Outcome::Equal, stuck, right),
-            (Value::Match { .. }, Value::Call { stuck, .. }) => Rest::Last(Outcome::Equal, left, stuck),
-            // CstIf
-            (&Value::Match { scrutinee: a, env: e, term: s }, &Value::Match { scrutinee: b, env: f, term: t })
-                if self.match_depth < MATCH_DEPTH =>
-            {
-                let Some(bodies) = self.branch_pairs((e, s), (f, t)) else { return Rest::Done(Outcome::Inconsistent) };
-                self.match_depth += 1;
-                let outcome = self.all([(a, b)].into_iter().chain(bodies));
-                self.match_depth -= 1;
-                self.conflict = None;
-                Rest::Done(outcome)
-            }
-            _ => Rest::Done(Outcome::Inconsistent),
-        }
-    }
-
-    /// The bodies that two stuck matches run on the same values. `None` if they split values differently.
-    fn branch_pairs(&self, left: (Env<'a>, &'a Tm), right: (Env<'a>, &'a Tm)) -> Option<Vec<(Val<'a>, Val<'a>)>> {
-        let n = self.n;
-        let (a, b) = match (&**left.1, &**right.1) {
-            (Term::Match(a), Term::Match(b)) if offset(a) == offset(b) => (a, b),
-            (Term::Dispatch { arms: a, .. }, Term::Dispatch { arms: b, .. }) if a.len() == b.len() => {
-                return Some(a.iter().zip(b).map(|(a, b)| (n.eval(left.0, &a.1), n.eval(right.0, &b.1))).collect());
-            }
-            _ => return None,
-        };
-        let default = |env, case: &'a Match| case.default.as_ref().map(|default| n.eval(env, default));
-        let only_right = b.branches.iter().filter(|it| a.branches.iter().all(|other| other.pattern != it.pattern));
-        // A branch that one side leaves out cannot be reached, or fails.
-        let pairs = a.branches.iter().chain(only_right).filter_map(|branch| {
-            let fields: Vec<_> = branch.names.iter().map(|_| n.fresh(n.unknown_type())).collect();
-            let body = |env, case: &'a Match| match case.branches.iter().find(|it| it.pattern == branch.pattern) {
-                Some(branch) => Some(n.eval(n.extend(env, &fields), &branch.body)),
-                None => default(env, case),
-            };
-            body(left.0, a).zip(body(right.0, b))
-        });
-        Some(pairs.chain(default(left.0, a).zip(default(right.0, b))).collect())
-    }
-}
-
-fn offset(case: &Match) -> Option<&Pattern> {
-    case.branches.iter().map(|branch| &branch.pattern).find(|pattern| matches!(pattern, Pattern::Offset(_)))
 }
 
 /// Whether two values are the same without looking into them.
-fn identical<'a>(left: Val<'a>, right: Val<'a>) -> bool {
+pub(super) fn identical<'a>(left: Val<'a>, right: Val<'a>) -> bool {
     match (left, right) {
         (Value::Var(a, _), Value::Var(b, _)) => a == b,
         (Value::Meta(a, in_a), Value::Meta(b, in_b)) => a == b && in_a.is(*in_b),
-        (Value::Thunk(a), Value::Thunk(b)) => std::rc::Rc::ptr_eq(a.term, b.term) && a.env.is(b.env),
+        (Value::Thunk(a), Value::Thunk(b)) => Rc::ptr_eq(a.term, b.term) && a.env.is(b.env),
         _ => ptr::eq(left, right),
     }
 }

@@ -68,14 +68,15 @@ impl<'a> Normalizer<'a> {
         self.recast(id, [parameters, parameters], fields, &probes)
     }
 
-    /// `fields`, with a probe in place of each imprecise one among `positions`.
+    /// A variable for each of `fields`, and a probe for each imprecise one among `positions`. Precise fields become
+    /// variables too, since what is a pattern depends on the declaration alone.
     fn probe(&self, fields: &[Val<'a>], positions: impl Iterator<Item = usize>) -> (Vec<Probe<'a>>, Vec<Val<'a>>) {
-        let mut probed = fields.to_vec();
-        let probes = positions.filter(|position| self.holds_unknown(fields[*position])).map(|position| {
-            probed[position] = self.fresh(self.unknown_type());
-            Probe { position, variable: probed[position], found: Vec::new() }
-        });
-        (probes.collect(), probed)
+        let variables: Vec<_> = fields.iter().map(|_| self.fresh(self.unknown_type())).collect();
+        let imprecise = positions.filter(|position| self.holds_unknown(fields[*position]));
+        (
+            imprecise.map(|position| Probe { position, variable: variables[position], found: Vec::new() }).collect(),
+            variables,
+        )
     }
 
     /// Walks a value beside its type, and reads the true index wherever the type has a probe.

@@ -151,9 +151,8 @@ impl<'a> Normalizer<'a> {
             Term::Equality { ty, left, right } => {
                 self.alloc(Value::Equality { ty: eval(ty), left: eval(left), right: eval(right) })
             }
-            Term::Refl { ty, evidence } => {
-                self.alloc(Value::Refl { ty: eval(ty), evidence: evidence.as_ref().map(eval) })
-            }
+            Term::Refl { ty, evidence: None } => self.alloc(Value::Refl { ty: eval(ty), evidence: None }),
+            Term::Refl { ty, evidence: Some(evidence) } => self.proof(eval(ty), self.reduce(env, evidence)),
             Term::Meet { ty, left, right, .. } => self.meet(eval(ty), eval(left), eval(right)),
             Term::Unary { op, operands, operand, .. } => self.unary(*op, *operands, self.reduce(env, operand)),
             Term::Binary { op, operands, left, right, .. } => {

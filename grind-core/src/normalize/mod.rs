@@ -9,12 +9,13 @@
 //! | `value`, `meta`, `facts` | values, and what is known of metavariables and variables |
 //! | `eval`, `matching`, `operator`, `sum` | weak head reduction |
 //! | `cast`, `meet`, `construct`, `template` | the gradual rules |
-//! | `compare`, `compare_sums` | conversion and consistency, in one pass |
+//! | `compare`, `compare_neutrals`, `compare_sums` | conversion and consistency, in one pass |
 //! | `inspect`, `sort` | what a value holds, and what universe a type is in |
 //! | `quote`, `normal` | back to terms: as written, or normalized |
 
 mod cast;
 mod compare;
+mod compare_neutrals;
 mod compare_sums;
 mod construct;
 mod eval;

@@ -80,14 +80,16 @@ impl<'a> Normalizer<'a> {
         use Primitive::{Int, Nat};
         let ty = self.binary_type(op, Operands::Unknown);
         let untag = |operand| match operand {
-            &Value::Tagged { germ: &Value::Primitive(of), value, .. } if op.accepts(of) => Ok((of, self.force(value))),
-            Value::Unknown(..) => Err(Some(self.unknown(ty))),
-            _ => Err((!operand.is_neutral()).then(|| self.error(ty))),
+            &Value::Tagged { germ: &Value::Primitive(of), value, .. } if op.accepts(of) => {
+                Some((of, self.force(value)))
+            }
+            _ => None,
         };
-        let ((of, a), (other, b)) = match (untag(left), untag(right)) {
-            (Ok(a), Ok(b)) => (a, b),
-            (Err(error @ Some(Value::Error(_))), _) | (_, Err(error @ Some(Value::Error(_)))) => return error,
-            (a, b) => return a.err().flatten().or(b.err().flatten()),
+        if [left, right].iter().any(|operand| matches!(operand, Value::Unknown(..))) {
+            return Some(self.unknown(ty));
+        }
+        let Some(((of, a), (other, b))) = untag(left).zip(untag(right)) else {
+            return (!left.is_neutral() && !right.is_neutral()).then(|| self.error(ty));
         };
         let number = |value: Val<'a>| match value {
             Value::Int(number) => Some((*number).clone()),
@@ -98,6 +100,13 @@ impl<'a> Normalizer<'a> {
         let (of, result) = match (of, other, number(a).zip(number(b))) {
             (.., Some((a, b))) => (Int, self.on_integers(op, &a, &b)?),
             (Nat, Nat, _) if op.is_comparison() => (Nat, self.binary(op, NAT, a, b)),
+            // A tagged `Int` is negative, so it is below every `Nat`.
+            (Nat, Int, _) if op.is_comparison() && number(b).is_some() => {
+                (Nat, self.boolean(holds(op, Some(Ordering::Greater))))
+            }
+            (Int, Nat, _) if op.is_comparison() && number(a).is_some() => {
+                (Nat, self.boolean(holds(op, Some(Ordering::Less))))
+            }
             (Nat | Int, Nat | Int, _) if open => return Some(self.unknown(ty)),
             (Nat, Nat, _) if op == BinaryOp::Subtract => return None,
             _ if of == other => {

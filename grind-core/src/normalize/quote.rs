@@ -120,7 +120,7 @@ impl<'q, 'a> Quoter<'q, 'a> {
             level if level < self.shared_depth() => level,
             _ => self.renamed.iter().find(|(old, _)| *old == level)?.1.0,
         };
-        Depth(self.depth + under).index_of(Level(level)).map(|index| Rc::new(Term::Var(index)))
+        Depth(self.depth + under).index_of(Level(level)).map(|index| Term::var(index.0))
     }
 
     fn value(&mut self, value: Val<'a>, under: usize) -> Tm {

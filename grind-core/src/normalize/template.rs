@@ -28,6 +28,10 @@ pub(super) struct Templates {
     multiply: Tm,
 }
 
+thread_local! {
+    static TEMPLATES: Rc<Templates> = Rc::new(Templates::new());
+}
+
 impl Templates {
     fn new() -> Self {
         let span = Span::default();
@@ -59,7 +63,10 @@ impl Templates {
 impl<'a> Normalizer<'a> {
     fn fill(&self, template: fn(&Templates) -> &Tm, operands: &[Val<'a>]) -> Val<'a> {
         self.spend(operands.len());
-        self.eval(self.extend(Env::EMPTY, operands), template(self.arena.templates.get_or_init(Templates::new)))
+        self.eval(
+            self.extend(Env::EMPTY, operands),
+            template(self.arena.templates.get_or_init(|| TEMPLATES.with(Rc::clone))),
+        )
     }
 
     /// A function type's codomain, as a function.

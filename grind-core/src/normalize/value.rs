@@ -1,6 +1,7 @@
 //! Values, with de Bruijn levels, and the arena that owns them.
 
 use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 use std::{iter, ptr};
 
 use num_bigint::BigInt;
@@ -191,7 +192,7 @@ pub(crate) struct Arena<'a> {
     pub(super) sums: typed_arena::Arena<Sum<'a>>,
     pub(super) integers: typed_arena::Arena<BigInt>,
     pub(super) literals: typed_arena::Arena<Literal>,
-    pub(super) templates: OnceCell<Templates>,
+    pub(super) templates: OnceCell<Rc<Templates>>,
 }
 
 /// Levels from here up belong to variables that comparison makes up, which are in nobody's scope.

@@ -11,7 +11,7 @@ use crate::calculus::{
 use crate::elaborate::context::Elaborator;
 use crate::elaborate::error::{Fault, Result};
 use crate::elaborate::solve::Zonker;
-use crate::elaborate::{Obligation, ObligationKind};
+use crate::elaborate::{Detail, Obligation, ObligationKind};
 use crate::syntax::tree::{Expr, Ident, Item, ItemKind, Parameter};
 
 /// What the kinds of global have in common.
@@ -149,7 +149,7 @@ impl Session<'_> {
     }
 
     fn note_item(&mut self, kind: ObligationKind, id: GlobalId, span: Span) {
-        if self.options.obligations {
+        if self.options.obligations != Detail::None {
             let goal = print::surface(&self.program, &[], &self.program[id].ty);
             self.obligations.push(Obligation {
                 kind,

@@ -12,8 +12,6 @@ mod size;
 mod termination;
 mod uses;
 
-use rustc_hash::FxHashSet;
-
 pub use data::Former;
 use names::Names;
 pub use names::{Meaning, Variant, distinct};
@@ -109,9 +107,6 @@ impl<'m> Session<'m> {
 
         self.errors.sort_by_key(|error| error.span);
         self.obligations.sort_by_key(|obligation| obligation.span);
-        // An arm is elaborated once for each case that it covers.
-        let mut seen = FxHashSet::default();
-        self.obligations.retain(|it| seen.insert((it.span, std::mem::discriminant(&it.kind))));
         let mut errors: Vec<_> = self.errors.into_iter().filter_map(Error::report).collect();
         errors.dedup();
         Checked { program: self.program, errors, obligations: self.obligations }

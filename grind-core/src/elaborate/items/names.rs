@@ -19,6 +19,8 @@ pub struct Names<'m> {
     pub items: Vec<(usize, &'m Item)>,
     spaces: Vec<Namespace>,
     prelude: Layer,
+    /// The items that did not parse, which may be structs with any field.
+    unparsed: Vec<usize>,
     suggestions_left: Cell<usize>,
     structs_by_field: FxHashMap<Name, Vec<usize>>,
 }
@@ -83,6 +85,7 @@ impl<'m> Names<'m> {
             items: Vec::new(),
             spaces: Vec::new(),
             prelude: Layer::default(),
+            unparsed: Vec::new(),
             suggestions_left: Cell::new(SUGGESTIONS),
             structs_by_field: FxHashMap::default(),
         };
@@ -100,6 +103,7 @@ impl<'m> Names<'m> {
             for item in &module.items {
                 let number = names.items.len();
                 names.items.push((position, item));
+                names.unparsed.extend(matches!(item.kind, ItemKind::Broken { .. }).then_some(number));
                 if let Some(first) = space.own.items.get(&item.name.name).map(|it| names.items[it[0]].1) {
                     // A broken item's name is only a guess.
                     if ![first, item].iter().any(|it| matches!(it.kind, ItemKind::Broken { .. })) {
@@ -243,6 +247,7 @@ impl<'m> Names<'m> {
             .get(field)
             .into_iter()
             .flatten()
+            .chain(self.unparsed.first())
             .copied()
             .filter(move |item| self.items[*item].0 <= module)
     }

@@ -52,84 +52,77 @@ impl<'a> Elaborator<'a> {
     /// Adds to the scope what follows from the scrutinee being `pattern`. `None` if the indices rule that out.
     pub(super) fn learn(&mut self, split: &Split<'a>, pattern: Val<'a>) -> Option<Lesson> {
         let n = self.n;
-        let mut equations = Vec::new();
-        let mut imprecise = split.imprecise;
+        let mut lesson = Lesson { equations: Vec::new(), imprecise: split.imprecise, contradicts_value: false };
         match (pattern, split.ty) {
             (Value::Construct(cell), _) => {
                 for (actual, own) in self.indices(split.ty).into_iter().zip(n.true_indices(cell)) {
-                    imprecise |= n.is_imprecise(own);
-                    self.equate(actual, own, &mut equations)?;
+                    lesson.imprecise |= n.is_imprecise(own);
+                    self.equate(actual, own, &mut lesson)?;
                 }
             }
             (_, &Value::Equality { left, right, .. }) => {
                 let is_variable = [left, right].iter().any(|side| matches!(n.force(side), Value::Var(..)));
-                self.equate(left, right, &mut equations)?;
-                if let ([equation], true) = (&mut equations[..], is_variable) {
+                self.equate(left, right, &mut lesson)?;
+                if let ([equation], true) = (&mut lesson.equations[..], is_variable) {
                     equation.proof = Some(split.scrutinee.clone());
                 }
             }
             _ => {}
         }
 
-        let mut contradicts_value = false;
         match split.knowledge {
             // At run time this holds exactly, so it needs no equation.
             Knowledge::Variable(_, level) if n.fact(level).is_none() => {
                 self.assume(n.learn(self.scope.facts, level, pattern));
             }
             Knowledge::Value(known) => {
-                let (facts, count) = (self.scope.facts, equations.len());
-                contradicts_value = self.equate(known, pattern, &mut equations).is_none();
-                if contradicts_value {
+                let (facts, count) = (self.scope.facts, lesson.equations.len());
+                lesson.contradicts_value = self.equate(known, pattern, &mut lesson).is_none();
+                if lesson.contradicts_value {
                     self.assume(facts);
-                    equations.truncate(count);
+                    lesson.equations.truncate(count);
                 }
             }
             _ => {}
         }
-        Some(Lesson { equations, imprecise, contradicts_value })
+        Some(lesson)
     }
 
     /// `None` if the two cannot be equal.
-    fn equate(&mut self, left: Val<'a>, right: Val<'a>, equations: &mut Vec<Equation>) -> Option<()> {
+    fn equate(&mut self, left: Val<'a>, right: Val<'a>, lesson: &mut Lesson) -> Option<()> {
         let n = self.n;
         // Deletion, which is where uniqueness of identity proofs comes in.
         if !n.descend() || n.same(left, right) {
             return Some(());
         }
         let ((a, b), inexact) = n.watch(|| (n.force(left), n.force(right)));
+        lesson.imprecise |= inexact;
         let level = |value: Val| if let Value::Var(level, _) = value { Some(*level) } else { None };
         // Solving the inner variable keeps types in terms of the outer ones, which the user has named.
         let [first, second] = if level(a) > level(b) { [(a, right), (b, left)] } else { [(b, left), (a, right)] };
-        if !inexact && (self.define(first.0, first.1, equations) || self.define(second.0, second.1, equations)) {
+        if !inexact && (self.define(first.0, first.1, lesson) || self.define(second.0, second.1, lesson)) {
             return Some(());
         }
         match (a, b) {
             (Value::Construct(a), Value::Construct(b)) if a.id.data == b.id.data => {
                 (a.id == b.id).then_some(())?;
-                a.fields.iter().zip(b.fields).try_for_each(|(a, b)| self.equate(a, b, equations))
+                a.fields.iter().zip(b.fields).try_for_each(|(a, b)| self.equate(a, b, lesson))
             }
             (Value::Tagged { germ, value: a, .. }, Value::Tagged { germ: other, value: b, .. })
                 if n.same(germ, other) =>
             {
-                self.equate(a, b, equations)
+                self.equate(a, b, lesson)
             }
             (Value::Literal(a), Value::Literal(b)) => (a == b || a.ty() != b.ty()).then_some(()),
             (Value::Int(a), Value::Int(b)) => (a == b).then_some(()),
             (Value::Nat(_), other) | (other, Value::Nat(_)) if other.is_neutral() || matches!(other, Value::Nat(_)) => {
-                self.equate_sums(Sum::of(a), Sum::of(b), inexact, equations)
+                self.equate_sums(Sum::of(a), Sum::of(b), inexact, lesson)
             }
             _ => Some(()),
         }
     }
 
-    fn equate_sums(
-        &mut self,
-        mut left: Sum<'a>,
-        mut right: Sum<'a>,
-        inexact: bool,
-        equations: &mut Vec<Equation>,
-    ) -> Option<()> {
+    fn equate_sums(&mut self, mut left: Sum<'a>, mut right: Sum<'a>, inexact: bool, lesson: &mut Lesson) -> Option<()> {
         let n = self.n;
         n.cancel_precise(&mut left, &mut right);
         if left.is_below(&right) || right.is_below(&left) {
@@ -139,16 +132,16 @@ impl<'a> Elaborator<'a> {
             return Some(());
         }
         if let (Some(a), Some(b)) = (left.lone_atom(), right.lone_atom()) {
-            return self.equate(a, b, equations);
+            return self.equate(a, b, lesson);
         }
         for (unknowns, value) in [(&left, &right), (&right, &left)] {
             if value.is_zero() {
                 for atom in unknowns.terms.iter().filter(|term| term.atoms.len() == 1).map(|term| term.atoms[0]) {
-                    self.define(atom, n.length(0), equations);
+                    self.define(atom, n.length(0), lesson);
                 }
             } else if let Some((coefficient, atom)) = unknowns.linear().filter(|_| unknowns.constant.bits() == 0)
                 && let Some(quotient) = value.clone().divided(coefficient)
-                && self.define(atom, n.lasting(quotient), equations)
+                && self.define(atom, n.lasting(quotient), lesson)
             {
                 break;
             }
@@ -157,7 +150,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Learns that `variable` is `value`, if it is a variable that is still free and the value is settled.
-    fn define(&mut self, variable: Val<'a>, value: Val<'a>, equations: &mut Vec<Equation>) -> bool {
+    fn define(&mut self, variable: Val<'a>, value: Val<'a>, lesson: &mut Lesson) -> bool {
         let n = self.n;
         let Value::Var(level, ty) = *variable else { return false };
         let Some(index) = self.scope.depth().index_of(level) else { return false };
@@ -171,7 +164,7 @@ impl<'a> Elaborator<'a> {
         let name = self.scope.variables().nth(index.0).map_or_else(|| "_".into(), |variable| variable.name.clone());
         let (binder, to) = (Binder { name, ty: self.quote(ty) }, self.quote(value));
         self.assume(n.learn(self.scope.facts, level, self.eval(&to)));
-        equations.push(Equation { binder, from: self.variable(level), to, proof: None });
+        lesson.equations.push(Equation { binder, from: self.variable(level), to, proof: None });
         true
     }
 }

@@ -27,7 +27,8 @@ impl<'a> Solver<'a> for Suggester<'_, 'a> {
         if !(is_unknown && self.elaborator.stands_for_type(id) && self.elaborator.commit(id, value)) {
             self.elaborator.origin(id).hint.get_or_insert(value);
         }
-        Outcome::Equal
+        // A `?` among the arguments may yet give a type another solution, at which the later hints have to hold.
+        if n.gradual && self.elaborator.stands_for_type(id) { Outcome::Consistent } else { Outcome::Equal }
     }
 
     fn give_up(&mut self, value: Val<'a>) -> Outcome {

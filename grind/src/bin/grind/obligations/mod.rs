@@ -6,7 +6,7 @@ mod text;
 use std::collections::{BTreeSet, HashMap};
 
 use grind_core::calculus::{Declaration, Definition, Global, GlobalKind, Program, Term, Tm};
-use grind_core::elaborate::{Obligation, ObligationKind, Options};
+use grind_core::elaborate::{Detail, Obligation, ObligationKind, Options};
 use grind_core::machine::{ErrorKind, Tally};
 use grind_core::syntax::{FileId, Sources, Span};
 
@@ -30,7 +30,7 @@ pub struct Arguments {
 }
 
 pub fn command(arguments: &Arguments) -> Result<(), Failure> {
-    let compiled = compile::file(&arguments.input.file, Options { obligations: true })?;
+    let compiled = compile::file(&arguments.input.file, Options { obligations: Detail::Full })?;
     let main = arguments.run.then(|| run::main_of(&compiled)).transpose()?;
     let outcome = main.map(|main| Entry::new(&compiled, main, true).run(arguments.steps, true));
     let report = Report::new(&compiled, outcome.as_ref());
