@@ -10,13 +10,10 @@ use grind_core::agda::{self, Agda, AgdaError, Module};
 use grind_core::calculus::{Definition, GlobalId, Literal, Program, Term, Tm};
 use grind_core::stack::on_large_stack;
 use proptest::strategy::{Strategy, ValueTree};
-use proptest::test_runner::TestRunner;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use crate::agreement;
 use crate::generator::{self, Fragment};
-
-/// Programs of each fragment, unless `GRIND_AGDA_PROGRAMS` says otherwise.
-const GENERATED: usize = 200;
 
 const PATIENCE: Duration = Duration::from_secs(120);
 
@@ -127,35 +124,38 @@ fn files(folder: &Path) -> Vec<PathBuf> {
     found
 }
 
-fn generated(fragment: Fragment) {
-    let count = env::var("GRIND_AGDA_PROGRAMS").map_or(GENERATED, |count| count.parse().unwrap());
+/// Judges `count` programs, or as many as `GRIND_AGDA_PROGRAMS` says.
+fn generated(fragment: Fragment, count: usize) {
+    let count = env::var("GRIND_AGDA_PROGRAMS").map_or(count, |count| count.parse().unwrap());
     on_large_stack(|| {
-        let (mut judge, mut runner) = (Judge::new(&format!("{fragment:?}")), TestRunner::deterministic());
+        let mut judge = Judge::new(&format!("{fragment:?}"));
+        let random = TestRng::from_seed(RngAlgorithm::ChaCha, &[fragment as u8; 32]);
+        let mut runner = TestRunner::new_with_rng(Config::default(), random);
         for number in 0..count {
             let text = generator::programs(fragment).new_tree(&mut runner).unwrap().current();
             let judged = judge.judge(&format!("program {number}"), &text, Path::new(""));
             assert!(fragment != Fragment::Functions || judged.is_none_or(|(module, _)| module.is_safe), "{text}");
         }
-        judge.conclude(&format!("generated, {fragment:?}"), count * 9 / 10);
+        judge.conclude(&format!("generated, {fragment:?}"), count - count / 30);
     });
 }
 
 #[test]
 #[ignore = "needs Agda"]
 fn generated_functions() {
-    generated(Fragment::Functions);
+    generated(Fragment::Functions, 240);
 }
 
 #[test]
 #[ignore = "needs Agda"]
 fn generated_families() {
-    generated(Fragment::Families);
+    generated(Fragment::Families, 120);
 }
 
 #[test]
 #[ignore = "needs Agda"]
 fn generated_everything() {
-    generated(Fragment::Everything);
+    generated(Fragment::Everything, 160);
 }
 
 #[test]
@@ -167,7 +167,7 @@ fn conformance_programs() {
             let Ok(text) = fs::read_to_string(&path) else { continue };
             judge.judge(&path.display().to_string(), &text, path.parent().unwrap());
         }
-        judge.conclude("tests/programs", 60);
+        judge.conclude("tests/programs", 200);
     });
 }
 

@@ -9,13 +9,17 @@ use super::item::Translator;
 /// How often one type is unfolded before it is left to a cast.
 const UNFOLDINGS: usize = 200;
 
+/// How many pairs of parts are compared before two types are left to a cast.
+const COMPARISONS: usize = 2000;
+
 /// Larger types are left to a cast too.
 const UNFOLDED_SIZE: usize = 100_000;
 
 impl Translator<'_> {
     /// `value` at the type `to`, which grind takes for its own.
     pub(super) fn bridge(&self, value: Typed, to: &Type) -> Typed {
-        if self.same_set(&value.ty.code, &to.code) { to.of(value.expr) } else { value.cast(to) }
+        let mut fuel = COMPARISONS;
+        if self.same_set(&value.ty.code, &to.code, &mut fuel) { to.of(value.expr) } else { value.cast(to) }
     }
 
     /// A value that grind takes for a type.
@@ -87,18 +91,20 @@ impl Translator<'_> {
     }
 
     /// Whether Agda is sure to find `El a` and `El b` equal.
-    fn same_set(&self, a: &Expr, b: &Expr) -> bool {
+    fn same_set(&self, a: &Expr, b: &Expr, fuel: &mut usize) -> bool {
         if a == b {
             return true;
         }
+        let Some(rest) = fuel.checked_sub(1) else { return false };
+        *fuel = rest;
         let (a, b) = (self.head_form(a), self.head_form(b));
         match (a.kind(), b.kind()) {
             _ if a == b => true,
             (Kind::Form(Head::Pi, x), Kind::Form(Head::Pi, y)) => {
                 let var = Var::fresh("x").expr();
-                self.same_set(&x[0], &y[0]) && self.same_set(&x[1].at(&var), &y[1].at(&var))
+                self.same_set(&x[0], &y[0], fuel) && self.same_set(&x[1].at(&var), &y[1].at(&var), fuel)
             }
-            (Kind::Form(Head::Equality, x), Kind::Form(Head::Equality, y)) => self.same_set(&x[0], &y[0]),
+            (Kind::Form(Head::Equality, x), Kind::Form(Head::Equality, y)) => self.same_set(&x[0], &y[0], fuel),
             (Kind::Form(Head::Defined(Defined::Data(id)), x), Kind::Form(Head::Defined(Defined::Data(other)), y))
                 if id == other =>
             {
@@ -108,7 +114,7 @@ impl Translator<'_> {
                     let parameters = layout.parameters.iter().cloned().zip(arguments.iter().cloned());
                     parameters.chain(fields.iter().cloned()).collect()
                 });
-                layout.stored.iter().all(|code| self.same_set(&code.substitute(&mut x), &code.substitute(&mut y)))
+                layout.stored.iter().all(|code| self.same_set(&code.substitute(&mut x), &code.substitute(&mut y), fuel))
             }
             _ => false,
         }

@@ -1,7 +1,5 @@
 //! Data types and their constructors, which become plain Agda functions.
 
-use std::rc::Rc;
-
 use super::Result;
 use super::expr::{Defined, Expr, Head, Type, Typed, call, number};
 use super::item::{Item, Scope, Translator};
@@ -40,7 +38,7 @@ impl Translator<'_> {
             return Ok(());
         }
         let data = &self.program[id];
-        let described = Rc::new(self.uses.cycle(Item::Data(id)));
+        let described = self.cycles[&Item::Data(id)].clone();
         let outer = Scope { described, span: data.declaration.span, ..Scope::default() };
         self.define_type(&outer, id)?;
         (0..data.constructors.len()).try_for_each(|index| self.define_constructor(ConstructorId { data: id, index }))

@@ -1,12 +1,12 @@
 //! Definitions, each translated when it is first used, which puts them in an order that Agda accepts.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::cycles::{Cycle, cycles};
 use super::describe::Layout;
 use super::expr::{Defined, Expr, Head, Type, Typed, Var};
 use super::print::Printer;
-use super::uses::Uses;
 use super::{Result, untranslatable};
 use crate::calculus::{DataId, Definition, GlobalId, Name, Program, Recursion, Span, Tm};
 
@@ -23,7 +23,7 @@ pub type Levels = Rc<[(u32, u32)]>;
 
 pub struct Translator<'p> {
     pub program: &'p Program,
-    pub uses: Uses,
+    pub cycles: HashMap<Item, Cycle>,
     pub printer: Printer,
     pub globals: Vec<Translated>,
     /// Positions in `globals`. `None` while the type is being translated.
@@ -47,7 +47,7 @@ pub struct Scope {
     pub values: Vec<Typed>,
     pub levels: Levels,
     /// The data type being described and all that is recursive with it. They have no name in Agda yet.
-    pub described: Rc<HashSet<Item>>,
+    pub described: Cycle,
     /// The name of the item, to place errors at.
     pub span: Span,
 }
@@ -70,7 +70,7 @@ impl<'p> Translator<'p> {
     pub fn new(program: &'p Program) -> Self {
         Self {
             program,
-            uses: Uses::new(program),
+            cycles: cycles(program),
             printer: Printer::default(),
             globals: vec![],
             instances: HashMap::new(),
@@ -101,7 +101,7 @@ impl<'p> Translator<'p> {
         let is_recursive = matches!(self.program[id].definition, Definition::Body(_, Recursion::Structural));
         let mut group = vec![id];
         if is_recursive {
-            group = (self.uses.cycle(Item::Global(id)).into_iter())
+            group = (self.cycles[&Item::Global(id)].iter().copied())
                 .map(|item| match item {
                     Item::Global(id) => Ok(id),
                     Item::Data(id) => Err(untranslatable(

@@ -1,7 +1,5 @@
 //! Where a constructor's fields occur as indices, which is how casts and constructors make those fields precise.
 
-use std::rc::Rc;
-
 use super::Result;
 use super::data::named;
 use super::describe::mentions_described;
@@ -16,7 +14,7 @@ impl Translator<'_> {
         let parameters = self.declare(&mut scope, named(&self.program[id.data].parameters))?;
         let fields = self.declare(&mut scope, named(constructor.fields.iter().map(|field| &field.binder)))?;
         let indices = self.infer_all(&mut scope, &constructor.indices)?;
-        let own = Scope { described: Rc::new(self.uses.cycle(Item::Data(id.data))), ..Scope::default() };
+        let own = Scope { described: self.cycles[&Item::Data(id.data)].clone(), ..Scope::default() };
         let pattern = |expr: &Expr| self.pattern(expr, &parameters, &fields);
         let field_patterns = fields.iter().map(|(_, ty)| {
             // A recursive field that is a function gives its evidence by being applied to `?`.

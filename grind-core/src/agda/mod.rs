@@ -5,7 +5,7 @@
 //! | module | job |
 //! | --- | --- |
 //! | `library` | the Agda half: codes, `El`, casts and meets |
-//! | `item`, `uses` | the translation of definitions, and their order |
+//! | `item`, `cycles` | the translation of definitions, and their order |
 //! | `term`, `branch`, `data` | that of terms, matches and data types |
 //! | `describe`, `label` | a data type's description, from which the library derives its casts |
 //! | `bridge` | casts where Agda would not see that two types are equal |
@@ -14,6 +14,7 @@
 
 mod branch;
 mod bridge;
+mod cycles;
 mod data;
 mod describe;
 mod expr;
@@ -22,7 +23,6 @@ mod label;
 mod print;
 mod session;
 mod term;
-mod uses;
 mod value;
 
 use std::collections::BTreeMap;

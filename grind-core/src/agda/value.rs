@@ -64,6 +64,9 @@ impl Value {
             [] => name.to_owned(),
             _ => format!("{name}({})", all(values)),
         };
+        if let Some(items) = self.items() {
+            return format!("[{}]", all(&items));
+        }
         match self {
             Self::Unknown => "?".into(),
             Self::Error => "℧".into(),
@@ -76,7 +79,6 @@ impl Value {
             Self::Function(_) => "<fn>".into(),
             Self::Proof(_) => "refl".into(),
             Self::Constructor(ConstructorId::UNIT | ConstructorId::PAIR, fields) => format!("({})", all(fields)),
-            Self::Constructor(..) if self.items().is_some() => format!("[{}]", all(&self.items().unwrap_or_default())),
             Self::Constructor(id, fields) if program[id.data].is_struct => {
                 let show = |(field, value): (&Field, &Self)| format!("{}: {}", field.binder.name, value.show(program));
                 let fields: Vec<_> = program[*id].fields.iter().zip(fields).map(show).collect();

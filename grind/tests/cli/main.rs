@@ -2,6 +2,7 @@
 
 mod commands;
 mod docs;
+mod export_agda;
 mod input;
 mod limits;
 mod programs;

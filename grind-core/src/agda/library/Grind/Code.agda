@@ -8,13 +8,13 @@ open import Grind.Value
 
 -- Where a constructor's fields occur in an index, or in the type of a later field.
 data Pattern : Set where
-  other     : Pattern                                      -- nothing can be learnt here
-  fieldAt   : (position : Nat) → Pattern                   -- a field
-  parameter : (position : Nat) → Pattern                   -- a parameter of the data type
-  offset    : Pattern → Nat → Pattern                      -- `p + k`
-  built     : (tag : Nat) → List Pattern → Pattern         -- a constructor
+  other     : Pattern                                        -- nothing can be learnt here
+  fieldAt   : (position : Nat) → Pattern                     -- a field
+  parameter : (position : Nat) → Pattern                     -- a parameter of the data type
+  offset    : Pattern → Nat → Pattern                        -- `p + k`
+  built     : (tag : Nat) → List Pattern → Pattern           -- a constructor
   applied   : (parameters indices : List Pattern) → Pattern  -- a data type
-  returning : Pattern → Pattern                            -- a recursive field that is a function
+  returning : Pattern → Pattern                              -- a recursive field that is a function
 
 -- A data type as one of a group of mutual or nested ones, which share a description.
 record Member : Set where

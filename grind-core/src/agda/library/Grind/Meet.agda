@@ -5,7 +5,6 @@ module Grind.Meet where
 
 open import Grind.Base
 open import Grind.Value
-open import Grind.Scalar
 open import Grind.Code
 open import Grind.Cast
 

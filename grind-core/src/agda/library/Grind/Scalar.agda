@@ -243,7 +243,8 @@ private
 arithmeticUnknown : Arithmetic → (x y : GUnk Small) → GUnk Small
 arithmeticUnknown op x y with onBoth (isBlank x) (isBlank y) (λ _ _ → known tt) | x
 ... | blank b | _          = blank b
-... | known _ | scalar p _ = share (operandType p) λ q → tagScalar q (arithmetic q op (untagScalar q x) (untagScalar q y))
+... | known _ | scalar p _ = share (operandType p) λ q →
+  tagScalar q (arithmetic q op (untagScalar q x) (untagScalar q y))
 ... | known _ | _          = blank error
 
 compareUnknown : Comparison → (x y : GUnk Small) → GBool
