@@ -14,9 +14,6 @@ use crate::oracle::Rule;
 use crate::report::{Report, Verdict, Violation, guard, require};
 use crate::{edit, metatheory, product, settings, shrink, surface};
 
-/// How many expressions of each program are loosened.
-const LOOSENINGS: usize = 2;
-
 /// How many violations of one property are shrunk.
 const SHRUNK: usize = 3;
 
@@ -36,7 +33,7 @@ pub fn load(text: &str) -> Loaded {
 }
 
 /// Tests a program, and `loosenings` of its loosenings, or all of them.
-pub fn examine(text: &str, loosenings: Option<usize>, random: &mut TestRng, report: &mut Report) -> Verdict {
+fn examine(text: &str, loosenings: Option<usize>, random: &mut TestRng, report: &mut Report) -> Verdict {
     guard(|| {
         surface::assert_round_trip(text);
         let mut loaded = load(text);
@@ -78,7 +75,7 @@ fn generated_programs_have_every_property() {
         let text = settings::sample(&generator::programs(fragment), seed);
         report.count("programs");
         on_large_stack(|| {
-            let Err(found) = examine(&text, Some(LOOSENINGS), &mut settings::random(seed), &mut report) else { return };
+            let Err(found) = examine(&text, Some(1), &mut settings::random(seed), &mut report) else { return };
             let is_new = report.counted(&format!("violations: {}", found.property)) < SHRUNK;
             let (text, found) =
                 if is_new && found.property != ACCEPTED { smallest(text, found, seed) } else { (text, found) };

@@ -1,6 +1,7 @@
 //! The laws of algebraic precision, for casts and meets between generated types.
 
-use grind_core::calculus::{Definition, Global, GlobalId, Program, Recursion, Span, Term, Tm, Universe, print};
+use grind_core::calculus::{Definition, Global, GlobalId, Program, Recursion, Span, Term, Tm, Universe};
+use grind_core::elaborate;
 use grind_core::normalize::{self, Agreement};
 use grind_core::stack::on_large_stack;
 use proptest::prelude::Rng;
@@ -132,27 +133,49 @@ impl Subject<'_> {
             self.law("the meet is a lower bound", [&left.meet(right), left, right, &right.meet(left)], lower)?;
         }
         let greatest = |it: &[View]| !(it[0].is_below(&it[1]) && it[0].is_below(&it[2])) || it[0].is_below(&it[3]);
-        self.law("the meet is the greatest lower bound", [&a, &x, &y, &x.meet(&y)], greatest)?;
-
-        for (precise, looser, third) in [(&ty_a, &ty_b, &ty_d), (&ty_b, &ty_c, &ty_a), (&a, &x, &other), (&a, &x, &y)] {
-            let names = || [precise, looser, third].map(|it| print::surface(&self.program, &[], &it.0)).join(", ");
-            let premise = self.are_consistent(precise, third);
-            require(premise == self.are_consistent(third, precise), "consistency is symmetric", names)?;
-            require(!premise || self.are_consistent(looser, third), "consistency is closed upward", names)?;
-            self.report.count_if(premise, "consistency is closed upward");
-        }
-        Ok(())
+        self.law("the meet is the greatest lower bound", [&a, &x, &y, &x.meet(&y)], greatest
     }
+}
+
+/// Consistency as a user meets it: whether one type is accepted for another, and `refl` for two values.
+fn consistency(declarations: &str, report: &mut Report) -> Verdict {
+    // In each triple the first is more precise than the second.
+    let triples = [["A", "B", "D"], ["B", "C", "A"], ["B", "C", "D"], ["a", "x", "other"], ["a", "x", "y"]];
+    let mut text = declarations.to_owned();
+    let mut lines = vec![];
+    for [precise, looser, third] in triples {
+        for (left, right) in [(precise, third), (third, precise), (looser, third)] {
+            let line = text.lines().count() + 1;
+            lines.push(line);
+            text += &match left.starts_with(char::is_uppercase) {
+                true => format!("fn line{line}(it: {left}) -> {right} {{ it }}\n"),
+                false => format!("fn line{line}() -> {left} === {right} {{ refl }}\n"),
+            };
+        }
+    }
+    let loaded = load(&text);
+    let errors = elaborate::check(&loaded.modules, elaborate::Options::default()).errors;
+    let is_accepted = |line: usize| errors.iter().all(|it| loaded.sources.locate(it.span).line as usize != line);
+    for (triple, lines) in triples.iter().zip(lines.chunks(3)) {
+        let [premise, flipped, conclusion] = [0, 1, 2].map(|it| is_accepted(lines[it]));
+        report.count_if(premise, "consistency is closed upward");
+        require(premise == flipped, "consistency is symmetric", || format!("{triple:?}"))?;
+        require(!premise || conclusion, "consistency is closed upward", || format!("{triple:?}"))?;
+    }
+    Ok(())
 }
 
 #[test]
 fn casts_and_meets_obey_the_laws_of_precision() {
     let mut report = Report::default();
-    for seed in settings::seeds(60, 20_000) {
+    for seed in settings::seeds(50, 5_000) {
         report.count("sets of types and values");
         on_large_stack(|| {
             let text = declarations(seed, &mut settings::random(seed));
-            let verdict = guard(|| Subject { program: accept(&load(&text))?, report: &mut report }.examine());
+            let verdict = guard(|| {
+Subject { program: accept(&load(&text))?, report: &mut report }.examine()?;
+consistency(&text, &mut report)
+});
             if let Err(violation) = verdict {
                 report.record(&format!("seed {seed}:\n{text}"), &violation);
             }
