@@ -23,6 +23,9 @@ pub enum Progress {
 impl Machine {
     /// Casts, and reports a failure.
     pub fn cast(&mut self, value: Value, from: &Value, to: &Value, blame: Blame) -> Result<Value, Error> {
+        if !to.is_cell() && self.world.plainly_passes(&value, to.tag()) {
+            return Ok(value);
+        }
         self.convert(value, from, to, blame).or_else(|fault| self.report(fault, from, to, blame, None))
     }
 

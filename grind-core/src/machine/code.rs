@@ -208,8 +208,10 @@ wired! {
     #[derive(Clone, Copy, Debug)]
     pub struct DirectIndex {
         pub data: Tag,
-        pub index: usize,
-    }
+pub index: usize,
+/// The index is the entry plus this.
+pub offset: u16,
+}
 
     #[derive(Clone, Debug)]
     pub struct DataType {

@@ -191,6 +191,7 @@ impl Machine {
         let data = visit.data.clone();
         let mut variant = data.variant(visit.cell.tag());
         while let Some(&role) = variant.roles.get(visit.next) {
+            self.fields_cast += 1;
             let (is_raw, field) = (visit.cell.is_raw(), &visit.fields()[visit.next]);
             let entry = &variant.fields.entries[visit.next];
             let is_affected = visit.changed.as_ref().is_some_and(|new| {

@@ -214,9 +214,9 @@ CallMoving { entry: Label, base: Register, to: Register, from: Register, release
 
         /// Goes on if both are precise and first-order.
         Guard { first: Register, second: Register, otherwise: Label },
-        /// Takes an index of `source` if that is precise and plainly agrees with `from`; else jumps. If there is no other
+        /// Takes an index of `source`, less `offset`, if that is precise and plainly agrees with `from`; else jumps. If there is no other
         /// source and this one has nothing to tell, it takes `from`.
-        Sharpen { to: Register, from: Register, source: Register, index: u16, is_only: bool, otherwise: Label },
+        Sharpen { to: Register, from: Register, source: Register, index: u16, offset: u16, is_only: bool, otherwise: Label },
         /// Goes on if the two are the same value, however imprecise.
         CheckSame { first: Register, second: Register, otherwise: Label },
         /// Casts to a primitive type or `Type`.

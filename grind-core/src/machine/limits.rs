@@ -218,7 +218,25 @@ pub fn keep_going<T>(job: impl FnOnce() -> T) -> (T, Vec<Error>) {
     (result, failures.flatten().unwrap_or_default())
 }
 
-/// How many steps this thread has taken.
-pub fn steps_taken() -> u64 {
-    with_machine(|machine| machine.budget.issued - machine.budget.fuel).unwrap_or(0)
+/// What the machine has used on this thread, for tests of cost that need no clock.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Usage {
+    /// The steps taken so far.
+    pub steps: u64,
+    /// The fields that casts have looked at so far.
+    pub fields_cast: u64,
+    /// The size of the cells that are live now.
+    pub bytes: usize,
+    /// The calls and continuations that are waiting now.
+    pub frames: usize,
+}
+
+pub fn usage() -> Usage {
+    let usage = with_machine(|Machine { budget, frames, fields_cast, .. }| Usage {
+        steps: budget.issued - budget.fuel,
+        fields_cast: *fields_cast,
+        bytes: live_bytes(),
+        frames: frames.len(),
+    });
+    usage.unwrap_or_default()
 }

@@ -41,10 +41,10 @@ mod window;
 mod wire;
 mod world;
 
-pub use cell::{Value, live_bytes};
+pub use cell::Value;
 pub use error::{Error, ErrorKind, Location};
 pub use host::{Constructor, HostFunction, Items, View};
 pub use image::{Image, Tally};
-pub use limits::{keep_going, steps_taken, with_interrupt, with_steps};
+pub use limits::{Usage, keep_going, usage, with_interrupt, with_steps};
 #[cfg(feature = "compiler")]
 pub use lower::{Lowered, Lowering, lower};

@@ -299,9 +299,13 @@ impl Machine {
                     let (first, second) = (window.get(first), window.get(second));
                     require!(first.are_plain_indices(second) || (first.is_precise() && second.is_precise()), otherwise);
                 }
-                Instruction::Sharpen { to, from, source, index, is_only, otherwise } => {
+                Instruction::Sharpen { to, from, source, index, offset, is_only, otherwise } => {
                     let value = window.get(from);
-                    match world.plain_index(window.get(source), index.into()) {
+                    let less = |found: Value| match found.scaled().filter(|_| offset > 0) {
+                        Some(scaled) => difference(scaled, i64::from(offset) * 4, Mode::Nat).map(Value::from_scaled),
+                        None => Some(found).filter(|_| offset == 0),
+                    };
+                    match world.plain_index(window.get(source), index.into()).and_then(less) {
                         Some(found) if found.is_precise() && value.admits(&found) => window.set(to, found),
                         Some(found) if is_only && found.is_unknown() => window.copy(to, from),
                         _ => go!(otherwise.0),

@@ -48,7 +48,8 @@ impl Machine {
                 let source = environment[plan.outer + entry].clone();
                 match direct {
                     Some(direct) if self.world.shape(source.tag()).ty == direct.data => {
-                        self.learn(&mut known, &self.world.index(&source, direct.index), blame)?;
+                        let found = operator::minus(&self.world.index(&source, direct.index), direct.offset.into());
+                        self.learn(&mut known, &found.unwrap_or(Value::UNKNOWN), blame)?;
                     }
                     Some(_) => {}
                     None => {

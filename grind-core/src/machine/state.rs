@@ -40,6 +40,7 @@ pub struct Machine {
     pub failures: Option<Vec<Error>>,
     /// Counts the failures and overflows that were turned into values. A `const` that met one is not kept.
     pub lapses: u64,
+    pub fields_cast: u64,
     pub records: HashMap<SiteId, Record>,
     pub memo: Memo,
     pub stamps: HashMap<Vec<u64>, Stamp>,

@@ -23,9 +23,9 @@ use std::panic::{self, AssertUnwindSafe};
 use std::{mem, process, ptr, slice};
 
 use super::tag::Tag;
-pub use pool::live_bytes;
-pub(super) use pool::trim;
+
 use pool::{give, take};
+pub(super) use pool::{live_bytes, trim};
 
 /// Any value. It belongs to its thread, but to no image or call.
 #[derive(Default)]

@@ -10,9 +10,10 @@ use std::ptr;
 /// Cells have fewer fields than this.
 pub const SIZES: usize = 15;
 
-const PAGE_ALIGNMENT: usize = 16 << 10;
-/// It leaves room for the allocator's own header, so that pages can lie side by side.
-const PAGE_BYTES: usize = PAGE_ALIGNMENT - 32;
+/// A page is aligned to its size, so a cell's address tells its page.
+const PAGE_BYTES: usize = 16 << 10;
+/// Pages come from the allocator this many at a time: aligning them one by one wastes half as much again.
+const SEGMENT_PAGES: usize = 31;
 
 /// The start of a page. Its cells follow, and free ones are linked through their first words.
 #[repr(C, align(32))]
@@ -22,6 +23,8 @@ struct Page {
     /// When `free_count` reaches this, the page is worth allocating from again.
     threshold: u32,
     next: *mut Page,
+    /// The start of its segment, which holds the number of the segment's pages that are spare.
+    segment: *mut usize,
 }
 
 /// It has no destructor, so that values in other thread-locals can be dropped in any order.
@@ -30,6 +33,8 @@ struct Pool {
     current: [Cell<*mut u64>; SIZES],
     /// For each number of fields, the pages that have reached their threshold.
     roomy: [Cell<*mut Page>; SIZES],
+    /// The pages that are not divided into cells.
+    spare: Cell<*mut Page>,
     /// The words in live cells.
     live: Cell<usize>,
     thread_is_ending: Cell<bool>,
@@ -42,7 +47,8 @@ thread_local! {
         Pool {
             current: [const { Cell::new(ptr::null_mut()) }; SIZES],
             roomy: [const { Cell::new(ptr::null_mut()) }; SIZES],
-            live: Cell::new(0),
+            spare: Cell::new(ptr::null_mut()),
+live: Cell::new(0),
             thread_is_ending: Cell::new(false),
         }
     };
@@ -107,10 +113,13 @@ pub fn after_giving() {
     }
 }
 
-/// Gives the pages without a live cell back to the allocator.
+/// Gives the segments without a live cell back to the allocator.
 #[cold]
 pub fn trim() {
-    POOL.with(|pool| (1..SIZES).for_each(|fields| pool.trim(fields)));
+    POOL.with(|pool| {
+        (1..SIZES).for_each(|fields| pool.gather_empty_pages(fields));
+        pool.free_spare_segments();
+    });
 }
 
 /// The size of this thread's live cells.
@@ -123,7 +132,7 @@ impl Pool {
     /// `cell` is a cell of that size in a page of this pool, and is neither live nor on a list.
     #[inline(always)]
     unsafe fn return_to_page(&self, cell: *mut u64, fields: usize) {
-        let page = cell.map_addr(|address| address & !(PAGE_ALIGNMENT - 1)).cast::<Page>();
+        let page = cell.map_addr(|address| address & !(PAGE_BYTES - 1)).cast::<Page>();
         unsafe {
             cell.cast::<*mut u64>().write((*page).free);
             (*page).free = cell;
@@ -141,11 +150,8 @@ impl Pool {
         // SAFETY: a listed page is allocated, and the header and each cell lie within it.
         unsafe {
             if page.is_null() {
-                // Registers the destructor, and fails only if that has run.
-                let _ = THREAD_END.try_with(|_| ());
-                page = allocate(page_layout()).cast();
-                let (free, next) = (ptr::null_mut(), ptr::null_mut());
-                page.write(Page { free, free_count: capacity, threshold: capacity / 4, next });
+                page = self.take_spare();
+                ((*page).free_count, (*page).threshold, (*page).next) = (capacity, capacity / 4, ptr::null_mut());
             }
             self.roomy[fields].set((*page).next);
             let mut list = (*page).free;
@@ -162,7 +168,61 @@ impl Pool {
         }
     }
 
-    fn trim(&self, fields: usize) {
+    fn take_spare(&self) -> *mut Page {
+        // SAFETY: the count and the pages lie apart within the segment, which has a page's worth of room to align them.
+        unsafe {
+            if self.spare.get().is_null() {
+                // Registers the destructor, and fails only if that has run.
+                let _ = THREAD_END.try_with(|_| ());
+                let segment = allocate(segment_layout()).cast::<usize>();
+                segment.write(0);
+                let first = segment.map_addr(|address| (address + 1).next_multiple_of(PAGE_BYTES));
+                for position in (0..SEGMENT_PAGES).rev() {
+                    let page = first.byte_add(position * PAGE_BYTES).cast::<Page>();
+                    page.write(Page {
+                        free: ptr::null_mut(),
+                        free_count: 0,
+                        threshold: 0,
+                        next: ptr::null_mut(),
+                        segment,
+                    });
+                    self.add_spare(page);
+                }
+            }
+            let page = self.spare.replace((*self.spare.get()).next);
+            *(*page).segment -= 1;
+            page
+        }
+    }
+
+    /// # Safety
+    /// The page is on no list, and nothing points into it.
+    unsafe fn add_spare(&self, page: *mut Page) {
+        unsafe {
+            (*page).next = self.spare.replace(page);
+            *(*page).segment += 1;
+        }
+    }
+
+    fn free_spare_segments(&self) {
+        let mut page = self.spare.replace(ptr::null_mut());
+        while !page.is_null() {
+            // SAFETY: a segment whose pages are all spare counts on as they leave the list, and is freed after the last.
+            unsafe {
+                let Page { next, segment, .. } = *page;
+                if *segment < SEGMENT_PAGES {
+                    (*page).next = self.spare.replace(page);
+                } else if *segment + 1 < 2 * SEGMENT_PAGES {
+                    *segment += 1;
+                } else {
+                    alloc::dealloc(segment.cast(), segment_layout());
+                }
+                page = next;
+            }
+        }
+    }
+
+    fn gather_empty_pages(&self, fields: usize) {
         // SAFETY: the cells of the current list are free, and nothing points into a page whose own list has them all.
         unsafe {
             let mut cell = self.current[fields].replace(ptr::null_mut());
@@ -175,7 +235,7 @@ impl Pool {
             while !page.is_null() {
                 let next = (*page).next;
                 if (*page).free_count == capacity(fields) {
-                    alloc::dealloc(page.cast(), page_layout());
+                    self.add_spare(page);
                 } else {
                     (*page).next = self.roomy[fields].replace(page);
                 }
@@ -189,8 +249,8 @@ fn capacity(fields: usize) -> u32 {
     ((PAGE_BYTES - size_of::<Page>()) / (8 * (fields + 1))) as u32
 }
 
-fn page_layout() -> Layout {
-    Layout::from_size_align(PAGE_BYTES, PAGE_ALIGNMENT).expect("the alignment is a power of two")
+fn segment_layout() -> Layout {
+    Layout::new::<[[usize; PAGE_BYTES / size_of::<usize>()]; SEGMENT_PAGES + 1]>()
 }
 
 fn large(fields: usize) -> Layout {

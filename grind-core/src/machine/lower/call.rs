@@ -9,7 +9,7 @@ use super::cast::Coercion;
 use super::inspect::{free_variables, global_call};
 use super::plan::Telescope;
 use crate::calculus::{Call, ConstructorId, GlobalId, Sharpening, Span, Term, Tm};
-use crate::machine::code::{FunctionId, Label, Move, PlanId, Recipe, Sharpened, SiteId};
+use crate::machine::code::{DirectIndex, FunctionId, Label, Move, PlanId, Recipe, Sharpened, SiteId};
 use crate::machine::instruction::{Instruction, Register, Registers};
 
 #[derive(Clone, Copy)]
@@ -206,13 +206,16 @@ impl Lowerer<'_> {
         let mut sharpened = arguments.to_vec();
         for Sharpened { entry, sources } in direct {
             let (to, is_only) = (self.code.allocate(1), sources.len() == 1);
-            let sources = sources.iter().filter_map(|it| Some((arguments[it.entry]?, it.direct?.index as u16)));
-            for (rank, (source, index)) in sources.enumerate() {
-                let Some(from) = arguments[*entry] else { continue };
-                self.code.emit(match rank {
-                    0 => Instruction::Sharpen { to, from, source, index, is_only, otherwise },
-                    _ => Instruction::CheckIndex { from: source, index, expected: to, otherwise },
-                });
+            let Some(from) = arguments[*entry] else { continue };
+            let sources = sources.iter().filter_map(|source| arguments[source.entry].zip(source.direct));
+            for (rank, (source, DirectIndex { index, offset, .. })) in sources.enumerate() {
+                let index = index as u16;
+                if rank == 0 {
+                    self.code.emit(Instruction::Sharpen { to, from, source, index, offset, is_only, otherwise });
+                } else {
+                    let expected = if offset == 0 { to } else { self.code.push(Binding::Offset(to, offset.into())) };
+                    self.code.emit(Instruction::CheckIndex { from: source, index, expected, otherwise });
+                }
                 sharpened[*entry] = Some(to);
             }
         }

@@ -96,7 +96,8 @@ impl Lowerer<'_> {
         let mut mentioning = arguments.iter().enumerate().filter(|(_, it)| free_variables(it, 0).contains(&variable));
         let (position, argument) = mentioning.next().filter(|_| mentioning.next().is_none())?;
         let index = position.checked_sub(self.program[*id].parameters.len())?;
-        matches!(**without_casts(argument), Term::Var(_)).then(|| DirectIndex { data: self.data_tag(*id), index })
+        let offset = variable_plus(argument, without_casts)?.1.try_into().ok()?;
+        Some(DirectIndex { data: self.data_tag(*id), index, offset })
     }
 
     pub fn recipe(&mut self, term: &Tm, telescope: &Telescope, under: usize) -> Recipe {
