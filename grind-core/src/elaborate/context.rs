@@ -10,7 +10,8 @@ use super::error::{Fault, Result};
 use super::items::Session;
 use super::solve::Problems;
 use crate::calculus::{Binder, Depth, Index, Level, Name, Span, Term, Tm};
-use crate::normalize::{Env, Facts, Normalizer, Val};
+use crate::normalize::{Env, Facts, Normalizer, Val, Value};
+use crate::syntax::tree::Expr;
 
 pub struct Elaborator<'a> {
     pub n: &'a Normalizer<'a>,
@@ -152,6 +153,14 @@ impl<'a> Elaborator<'a> {
 
     pub fn eval(&self, term: &Tm) -> Val<'a> {
         self.n.eval(self.scope.env, self.n.keep(term.clone()))
+    }
+
+    /// What types may take a `let` variable to be, given that `exprs` elaborated to `term`.
+    pub fn definition(&self, exprs: &[Expr], term: &Tm, ty: Val<'a>) -> Val<'a> {
+        match exprs.iter().any(|expr| self.session.is_impure(self.module, expr)) {
+            true => self.n.alloc(Value::Foreign(ty)),
+            false => self.eval(term),
+        }
     }
 
     pub fn quote(&self, value: Val<'a>) -> Tm {

@@ -286,7 +286,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
         let mut outcomes = first.into_iter().chain(second).map(|(it, value)| self.solver.assign(it, value));
         let outcome = outcomes.find(|outcome| *outcome != Outcome::Blocked);
         // The other side may yet reduce to something that settles it.
-        let unforced = matches!(left.0, Value::Thunk(_)) || matches!(right.0, Value::Thunk(_));
+        let unforced = [left.0, right.0].iter().any(|side| matches!(side, Value::Thunk(_) | Value::Foreign(_)));
         outcome.or((!unforced).then_some(Outcome::Blocked))
     }
 

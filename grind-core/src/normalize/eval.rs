@@ -88,7 +88,11 @@ impl<'a> Normalizer<'a> {
     /// The approximate weak head normal form.
     pub fn force(&self, value: Val<'a>) -> Val<'a> {
         let value = self.peel(value);
-        let Value::Thunk(thunk) = value else { return value };
+        let thunk = match value {
+            Value::Thunk(thunk) => thunk,
+            Value::Foreign(ty) => return self.approximated(ty),
+            _ => return value,
+        };
         if let Some(forced) = thunk.forced.get()
             && self.is_current(thunk.effects.get(), thunk.time.get())
         {

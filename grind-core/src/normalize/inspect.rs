@@ -127,7 +127,7 @@ impl<'a> Normalizer<'a> {
     fn search_gradual(&self, value: Val<'a>, open: &mut bool) -> bool {
         let cache = match *value {
             Value::Unknown(..) | Value::Error(_) | Value::Cast { .. } | Value::Meet { .. } => return true,
-            Value::Tagged { .. } | Value::Refl { evidence: Some(_), .. } => return true,
+            Value::Tagged { .. } | Value::Foreign(_) | Value::Refl { evidence: Some(_), .. } => return true,
             Value::Nat(sum) if sum.open => return true,
             Value::Partial { id, .. } | Value::Call { id, .. } if !self.program[id].declaration.proved => return true,
             Value::Var(..) => return self.unfold(value).is_some_and(|fact| matches!(fact, Value::Unknown(..))),

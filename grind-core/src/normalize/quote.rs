@@ -138,6 +138,10 @@ impl<'q, 'a> Quoter<'q, 'a> {
                 (None, Some(fact)) => self.value(fact, under),
                 (None, None) => self.fail(Escape::Variable),
             },
+            Value::Foreign(_) => {
+                self.n.mark_inexact();
+                rebuild(value, &mut |part| self.value(part, under))
+            }
             Value::Meta(id, env) => self.meta(id, env, under),
             Value::Pi(closure) => self.closure(Term::Pi, closure, under),
             Value::Lambda(closure) => self.closure(Term::Lambda, closure, under),
@@ -259,6 +263,7 @@ pub(crate) fn rebuild<'a>(value: Val<'a>, quote: &mut dyn FnMut(Val<'a>) -> Tm) 
         }
         Value::Refl { ty, evidence } => Term::Refl { ty: quote(ty), evidence: evidence.map(quote) },
         Value::Unknown(ty, span) => Term::Unknown { ty: quote(ty), span },
+        Value::Foreign(ty) => Term::Unknown { ty: quote(ty), span },
         Value::Error(ty) => Term::Error { ty: quote(ty) },
         Value::Thunk(_) | Value::Local(..) | Value::Var(..) | Value::Meta(..) => unreachable!("quoted by the caller"),
         Value::Match { .. } | Value::Pi(_) | Value::Lambda(_) => unreachable!("quoted by the caller"),

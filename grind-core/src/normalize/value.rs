@@ -16,12 +16,14 @@ use crate::calculus::{
 
 pub(crate) type Val<'a> = &'a Value<'a>;
 
-/// Forcing removes the first two forms. The parts of a forced value may be unforced.
+/// Forcing removes the first three forms. The parts of a forced value may be unforced.
 pub(crate) enum Value<'a> {
     /// A term that is evaluated when it is needed, and remembered as written.
     Thunk(Thunk<'a>),
     /// A `let` variable and its definition.
     Local(Level, Val<'a>),
+    /// A value of this type that came from Rust, and cannot be computed again. It is `?`, but only approximately.
+    Foreign(Val<'a>),
 
     /// A variable and its type.
     Var(Level, Val<'a>),

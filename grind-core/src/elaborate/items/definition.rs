@@ -84,7 +84,7 @@ impl Elaborator<'_> {
         Ok((scope, result, body))
     }
 
-    fn definition(&mut self, zonker: &mut Zonker, id: GlobalId, body: &Expr) -> Result<Tm> {
+    fn body(&mut self, zonker: &mut Zonker, id: GlobalId, body: &Expr) -> Result<Tm> {
         let global = &self.n.program[id];
         let (mut binders, mut result) = (Vec::new(), &global.ty);
         while let (Term::Pi(binder, rest), true) = (&**result, binders.len() < global.arity) {
@@ -176,7 +176,7 @@ impl Session<'_> {
                 self.give_up_on(item);
                 continue;
             };
-            match self.attempt(item, |it, zonker| it.definition(zonker, id, expr)) {
+            match self.attempt(item, |it, zonker| it.body(zonker, id, expr)) {
                 Some(body) if is_general => {
                     self.program.globals[id.0].definition = Definition::Body(body, Recursion::General)
                 }

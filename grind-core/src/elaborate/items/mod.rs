@@ -12,6 +12,8 @@ mod size;
 mod termination;
 mod uses;
 
+use rustc_hash::FxHashSet;
+
 pub use data::Former;
 use names::Names;
 pub use names::{Meaning, Variant, distinct};
@@ -25,7 +27,7 @@ use super::terms::Plans;
 use super::{Checked, Obligation, Options};
 use crate::calculus::{DataId, DataState, Declaration, Definition, GlobalId, Program};
 use crate::normalize::{Arena, DEFAULT_STEPS, Normalizer};
-use crate::syntax::tree::{Ident, Item, ItemKind, Module};
+use crate::syntax::tree::{Expr, ExprKind, Ident, Item, ItemKind, Module};
 
 /// After this many items have run into a limit, the rest are not tried: each could take seconds.
 const LIMIT_ERRORS: usize = 2;
@@ -57,6 +59,8 @@ pub struct Session<'m> {
     uses: Vec<Uses>,
     /// For each of those, whether it or anything that it uses is unproved or broken.
     gradual: Vec<bool>,
+    /// The items that may call an `extern` function.
+    impure: FxHashSet<usize>,
     errors: Vec<Error>,
     limit_errors: usize,
     obligations: Vec<Obligation>,
@@ -78,7 +82,11 @@ impl<'m> Session<'m> {
         let expression = modules.last().and_then(|root| root.expression.as_ref());
         uses.push(expression.map_or_else(Uses::default, |expr| Uses::of_expression(&names, modules.len() - 1, expr)));
         let gradual = deny::enforce(modules, &names, &uses, &mut errors);
+        let is_extern =
+            |number: usize| names.items.get(number).filter(|(_, item)| matches!(item.kind, ItemKind::Extern { .. }));
+        let reached = uses::spread(&uses, &|number| is_extern(number).map(drop), &|_| true);
         Self {
+            impure: (0..reached.len()).filter(|number| reached[*number].is_some()).collect(),
             options,
             states: vec![State::Waiting; names.items.len()],
             names,
@@ -110,6 +118,13 @@ impl<'m> Session<'m> {
         let mut errors: Vec<_> = self.errors.into_iter().filter_map(Error::report).collect();
         errors.dedup();
         Checked { program: self.program, errors, obligations: self.obligations }
+    }
+
+    /// Whether evaluating an expression may call Rust. Its value must stay out of types, which may be computed again.
+    pub fn is_impure(&self, module: usize, expr: &Expr) -> bool {
+        !self.impure.is_empty()
+            && !matches!(expr.kind, ExprKind::Closure(..))
+            && Uses::of_expression(&self.names, module, expr).certain().any(|it| self.impure.contains(&it.item))
     }
 
     fn item(&self, item: usize) -> &'m Item {

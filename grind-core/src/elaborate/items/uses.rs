@@ -1,5 +1,7 @@
 //! What an item mentions, read off the surface tree before anything is checked.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::names::Names;
@@ -68,6 +70,29 @@ impl Uses {
     pub fn certain(&self) -> impl Iterator<Item = &Use> {
         self.head.iter().chain(&self.body).filter(|it| it.need != Need::Field)
     }
+}
+
+/// For each item, its `own` mark or the nearest that it reaches, through the items that `pass` marks on.
+pub fn spread<T: Copy>(
+    uses: &[Uses],
+    own: &dyn Fn(usize) -> Option<T>,
+    pass: &dyn Fn(usize) -> bool,
+) -> Vec<Option<T>> {
+    let mut users = vec![Vec::new(); uses.len()];
+    for (user, own) in uses.iter().enumerate().filter(|(user, _)| pass(*user)) {
+        own.certain().for_each(|it| users[it.item].push(user));
+    }
+    let mut marks: Vec<_> = (0..uses.len()).map(|number| own(number).filter(|_| pass(number))).collect();
+    let mut pending: VecDeque<_> = (0..uses.len()).filter(|number| marks[*number].is_some()).collect();
+    while let Some(used) = pending.pop_front() {
+        for &user in &users[used] {
+            if marks[user].is_none() {
+                marks[user] = marks[used];
+                pending.push_back(user);
+            }
+        }
+    }
+    marks
 }
 
 impl<'w> Walker<'w> {

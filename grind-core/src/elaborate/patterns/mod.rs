@@ -96,8 +96,8 @@ struct Matcher<'e, 'a> {
 enum Scrutinee<'e, 'a> {
     /// The tuple of these, or the only one.
     Written(&'e [Expr]),
-    /// One that is already elaborated.
-    Typed(&'e Typed<'a>),
+    /// One expression, and what it has been elaborated to.
+    Typed(&'e [Expr], &'e Typed<'a>),
 }
 
 impl<'a> Elaborator<'a> {
@@ -112,8 +112,8 @@ impl<'a> Elaborator<'a> {
     pub fn destructure(&mut self, binding: &Let, rest: Body, goal: Val<'a>) -> Result<Tm> {
         let pattern = self.pattern(&binding.pattern)?;
         let typed = binding.ty.as_ref().map(|_| self.initializer(binding)).transpose()?;
-        let scrutinee =
-            typed.as_ref().map_or(Scrutinee::Written(std::slice::from_ref(&binding.value)), Scrutinee::Typed);
+        let written = std::slice::from_ref(&binding.value);
+        let scrutinee = typed.as_ref().map_or(Scrutinee::Written(written), |typed| Scrutinee::Typed(written, typed));
         self.cases(scrutinee, &[pattern], &[rest], goal, binding.pattern.span, true)
     }
 
@@ -123,7 +123,7 @@ impl<'a> Elaborator<'a> {
         let typed = (self.check(condition, ty)?, ty);
         let patterns =
             [true, false].map(|truth| Rc::new(Pat { shape: Shape::Literal(tree::Literal::Bool(truth)), span }));
-        self.cases(Scrutinee::Typed(&typed), &patterns, &bodies, goal, span, false)
+        self.cases(Scrutinee::Typed(std::slice::from_ref(condition), &typed), &patterns, &bodies, goal, span, false)
     }
 
     fn cases(
@@ -173,7 +173,7 @@ impl<'a> Elaborator<'a> {
         patterns: &[Rc<Pat>],
     ) -> Result<()> {
         let (term, ty) = match scrutinee {
-            Scrutinee::Typed(typed) => typed.clone(),
+            Scrutinee::Typed(_, typed) => typed.clone(),
             Scrutinee::Written([Expr { kind: ExprKind::Tuple(components), .. }]) if !components.is_empty() => {
                 return self.add_columns(path, table, lets, id, Scrutinee::Written(components), patterns);
             }
@@ -198,7 +198,8 @@ impl<'a> Elaborator<'a> {
             _ if splits_first && !needs_name => Subject::Term(term),
             _ => {
                 lets.push((Binder { name: "_".into(), ty: self.quote(ty) }, term.clone()));
-                Subject::Variable(self.push("_".into(), ty, Some(self.eval(&term))).level)
+                let (Scrutinee::Written(exprs) | Scrutinee::Typed(exprs, _)) = scrutinee;
+                Subject::Variable(self.push("_".into(), ty, Some(self.definition(exprs, &term, ty))).level)
             }
         };
         table.columns.push(Column { id, subject, ty, examined });

@@ -195,8 +195,15 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Result<Closure<'a>> {
         let n = self.n;
+        let (session, module) = (self.session, self.module);
+        let exprs = match argument {
+            Argument::Expr(expr) => std::slice::from_ref(expr),
+            Argument::Tuple(exprs, _) => exprs,
+        };
+        let leaks =
+            |pi: Closure| exprs.iter().any(|expr| session.is_impure(module, expr)) && pi.body.mentions(Index(0));
         let exact_function = |ty| match n.watch(|| n.force(ty)) {
-            (&Value::Pi(pi), false) => Some(pi),
+            (&Value::Pi(pi), false) if !leaks(pi) => Some(pi),
             _ => None,
         };
         if let Some(pi) = exact_function(call.ty) {
@@ -207,6 +214,10 @@ impl<'a> Elaborator<'a> {
             return Ok(pi);
         }
         let function = match self.expose(call.ty)?.0 {
+            // Later types see `?` for an argument that calls Rust, and the cast checks them against its real value.
+            &Value::Pi(pi) if leaks(pi) => {
+                n.arrow(n.domain(pi), n.instantiate(pi, n.alloc(Value::Unknown(n.domain(pi), span))))
+            }
             pi @ Value::Pi(_) => pi,
             unknown @ Value::Unknown(..) => n.arrow(unknown, unknown),
             ty if n.is_blocked(ty) => n.arrow(self.new_type(argument.span()), self.new_type(span)),

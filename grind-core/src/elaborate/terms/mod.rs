@@ -134,7 +134,8 @@ impl<'a> Elaborator<'a> {
                 };
                 let (value, of) = this.initializer(first)?;
                 bindings.push((Binder { name: name.clone(), ty: this.quote(of) }, value.clone()));
-                let local = this.push(name.clone(), of, Some(this.eval(&value)));
+                let local =
+                    this.push(name.clone(), of, Some(this.definition(std::slice::from_ref(&first.value), &value, of)));
                 this.name(&name, local);
                 rest = later;
             };

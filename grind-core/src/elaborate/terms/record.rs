@@ -69,6 +69,17 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn field(&mut self, record: &Expr, field: &Ident) -> Result<Typed<'a>> {
         let (typed, span) = (self.infer(record, None)?, record.span);
+        if self.session.is_impure(self.module, record) {
+            // The field's type may mention other fields, and must not call Rust again to get them.
+            let ((value, of), ty) = (typed, self.new_type(field.span));
+            let binder = Binder { name: "_".into(), ty: self.quote(of) };
+            let body = self.scoped(|this| {
+                this.push(binder.name.clone(), of, Some(this.n.alloc(Value::Foreign(of))));
+                let (term, found) = this.field_of((Term::var(0), of), field, span)?;
+                this.coerce(term, found, ty, field.span)
+            })?;
+            return Ok((Rc::new(Term::Let { binder, value, body }), ty));
+        }
         if !self.n.is_blocked(self.expose_or_give_up(typed.1)?.0) {
             return self.field_of(typed, field, span);
         }
