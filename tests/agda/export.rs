@@ -59,6 +59,14 @@ fn general_recursion_is_unknown_and_needs_no_pragma() {
 }
 
 #[test]
+fn the_example_in_the_docs_is_what_is_written() {
+    let page = include_str!("../../docs/agda.md").replace("\r\n", "\n");
+    let block = |language| page.split("```").find_map(|block| block.strip_prefix(language)).unwrap();
+    let text = translate(block("grind\n")).unwrap().text;
+    assert!(text.ends_with(block("agda\n")), "{text}");
+}
+
+#[test]
 fn names_stay_distinct_and_strings_stay_text() {
     let module = translate(include_str!("programs/names.grind")).unwrap();
     assert_eq!(module.names.values().collect::<HashSet<_>>().len(), module.names.len());

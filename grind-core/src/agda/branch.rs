@@ -15,6 +15,12 @@ impl Translator<'_> {
     pub(super) fn case(&mut self, scope: &mut Scope, case: &Match) -> Result<Typed> {
         let (ty, result) = (self.ty(scope, &case.ty)?, self.ty(scope, &case.result)?);
         let scrutinee = self.check(scope, &case.scrutinee, &ty)?;
+        if let (Term::Primitive(Primitive::Bool), [first, second]) = (&*case.ty, &case.branches[..]) {
+            let is_if = matches!(first.pattern, Pattern::Literal(Literal::Bool(true)));
+            let [yes, no] = if is_if { [first, second] } else { [second, first] };
+            let (yes, no) = (self.check(scope, &yes.body, &result)?, self.check(scope, &no.body, &result)?);
+            return Ok(choose(scrutinee.expr, yes, no));
+        }
         let parameters = match &*case.ty {
             Term::Data(id, arguments) => self.infer_all(scope, &arguments[..self.program[*id].parameters.len()])?,
             _ => vec![],
@@ -54,12 +60,11 @@ impl Translator<'_> {
             }
             Pattern::Literal(literal) => {
                 let (primitive, value) = (literal.ty(), Typed::literal(literal.clone()));
-                let test = match (literal, operands(primitive)) {
-                    (_, Operands::Unknown) => {
-                        self.binary(BinaryOp::Equal, Operands::Unknown, scrutinee.clone(), value).expr
+                let test = match operands(primitive) {
+                    Operands::Unknown => self.binary(BinaryOp::Equal, Operands::Unknown, scrutinee.clone(), value).expr,
+                    Operands::Known(_) => {
+                        call("identical", [operand_type(primitive), scrutinee.expr.clone(), value.expr])
                     }
-                    (Literal::Bool(true), _) => scrutinee.expr.clone(),
-                    _ => call("identical", [operand_type(primitive), scrutinee.expr.clone(), value.expr]),
                 };
                 choose(test, self.check(scope, &branch.body, &result)?, otherwise)
             }

@@ -232,7 +232,7 @@ fn float(value: f64) -> String {
     }
 }
 
-/// Everything but letters and spaces is written by its number, so that nothing can end the string or lengthen an escape.
+/// All but letters and spaces is written by its number, so that nothing can end the string or lengthen an escape.
 fn string(text: &str) -> String {
     let escape = |c: char| if c.is_ascii_alphabetic() || c == ' ' { c.into() } else { format!("\\{}", u32::from(c)) };
     format!("\"{}\"", text.chars().map(escape).collect::<String>())
