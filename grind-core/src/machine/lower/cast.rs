@@ -104,6 +104,8 @@ impl Lowerer<'_> {
                 }
                 return self.code.emit(Instruction::CastPrimitive { to, from, ty });
             }
+            // A quick test has its own copy of the target, and so would the casts inside that, and theirs.
+            _ if self.code.origin.lenient && holds_cast(&new) => false,
             (old, Term::Data(id, arguments)) => self.check_data(to, from, old, (*id, arguments), otherwise),
             (_, Term::Pi(..) | Term::Equality { .. })
             | (Some(Term::Pi(..) | Term::Equality { .. } | Term::Data(..)), _) => false,
@@ -205,6 +207,10 @@ impl Lowerer<'_> {
         self.push_annotation(&self.inspect.expose(target));
         types
     }
+}
+
+fn holds_cast(term: &Term) -> bool {
+    term.any(&mut |part, _| matches!(part, Term::Cast { .. }))
 }
 
 /// Whether some path through the term ends in a call.
