@@ -133,7 +133,7 @@ impl Subject<'_> {
             self.law("the meet is a lower bound", [&left.meet(right), left, right, &right.meet(left)], lower)?;
         }
         let greatest = |it: &[View]| !(it[0].is_below(&it[1]) && it[0].is_below(&it[2])) || it[0].is_below(&it[3]);
-        self.law("the meet is the greatest lower bound", [&a, &x, &y, &x.meet(&y)], greatest
+        self.law("the meet is the greatest lower bound", [&a, &x, &y, &x.meet(&y)], greatest)
     }
 }
 
@@ -173,9 +173,9 @@ fn casts_and_meets_obey_the_laws_of_precision() {
         on_large_stack(|| {
             let text = declarations(seed, &mut settings::random(seed));
             let verdict = guard(|| {
-Subject { program: accept(&load(&text))?, report: &mut report }.examine()?;
-consistency(&text, &mut report)
-});
+                Subject { program: accept(&load(&text))?, report: &mut report }.examine()?;
+                consistency(&text, &mut report)
+            });
             if let Err(violation) = verdict {
                 report.record(&format!("seed {seed}:\n{text}"), &violation);
             }
