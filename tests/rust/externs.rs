@@ -137,5 +137,5 @@ fn a_panic_passes_through_and_grind_still_works() {
 #[test]
 fn an_extern_may_call_grind_but_not_for_ever() {
     assert_eq!(count_down(10), Ok(10));
-    assert_fails(count_down(1_000_000), Limit, &[]);
+    crate::on_small_stack(|| assert_fails(count_down(1_000_000), Limit, &[]));
 }

@@ -1,11 +1,9 @@
 //! Long and deep values on a small stack.
 
-use std::thread;
-
 use grind::ErrorKind::{Cast, Unknown};
 use grind::{FromValue, IntoValue};
 
-use crate::assert_fails;
+use crate::{assert_fails, on_small_stack};
 
 grind::grind! {
     pub data Chain { End, Link(Nat, Chain) }
@@ -27,10 +25,6 @@ grind::grind! {
     pub fn unfinished_pair(n: Nat) -> Pair(Chain, Nat) { (chain(n), ?) }
     pub fn sum(chain: Chain) -> Nat { match chain { End => 0, Link(n, rest) => n + sum(rest) } }
     pub fn same(rose: Rose) -> Rose { rose }
-}
-
-fn on_small_stack(job: fn()) {
-    thread::Builder::new().stack_size(256 << 10).spawn(job).unwrap().join().unwrap();
 }
 
 /// Takes a chain apart link by link; Rust's own drop would recurse.

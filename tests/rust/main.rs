@@ -17,6 +17,7 @@ mod rustdoc;
 mod values;
 
 use std::fmt::Debug;
+use std::thread;
 
 use grind::{Error, ErrorKind};
 
@@ -30,6 +31,10 @@ fn assert_fails<T: Debug>(result: Result<T, Error>, kind: ErrorKind, parts: &[&s
     for part in parts {
         assert!(text.contains(part), "`{part}` is not in: {text}");
     }
+}
+
+fn on_small_stack(job: fn()) {
+    thread::Builder::new().stack_size(256 << 10).spawn(job).unwrap().join().unwrap();
 }
 
 /// The line of `source` that ends in the comment `// marker`.

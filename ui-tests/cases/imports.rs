@@ -3,11 +3,16 @@ grind::grind! {
     use "imports/right.grind";
 
     fn ambiguous() -> Nat { shared() }
-    fn not_public() -> Nat { private() }
 }
 
 grind::grind! {
     use "imports";
+}
+
+grind::grind! {
+    use "imports/secret.grind";
+
+    fn not_public() -> Nat { private() }
 }
 
 fn main() {}
