@@ -4,6 +4,7 @@
 
 mod bound;
 mod data;
+mod effects;
 mod errors;
 mod examples;
 mod expressions;

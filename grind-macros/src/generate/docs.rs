@@ -1,14 +1,11 @@
 //! Rustdoc for generated items: the user's own text, the grind declaration, and what is left to run time.
 
-use grind_core::elaborate::ObligationKind;
+use grind_core::elaborate::{Detail, Obligation, ObligationKind};
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Generator;
 use crate::model::{Docs, Status};
-
-/// How many checks are listed before the rest are counted.
-const LISTED_CHECKS: usize = 12;
 
 impl Generator<'_> {
     pub(super) fn docs(&self, docs: &Docs, status: Option<&Status>) -> TokenStream {
@@ -25,13 +22,11 @@ impl Generator<'_> {
         let Status::Checked { checks, uses } = status else {
             return "\n**Proved.** It tests its arguments on entry, and after that only arithmetic can fail.".into();
         };
-        let mut lines: Vec<_> = (checks.iter().take(LISTED_CHECKS))
-            .map(|(span, kind, goal)| {
-                format!("- {}: {}", code(&self.places.describe(*span)), describe(kind, &code(goal)))
-            })
+        let mut lines: Vec<_> = (checks.iter().take(Detail::BRIEF))
+            .map(|check| format!("- {}: {}", code(&self.places.describe(check.span)), describe(check)))
             .collect();
-        if checks.len() > LISTED_CHECKS {
-            lines.push(format!("- {} more", checks.len() - LISTED_CHECKS));
+        if checks.len() > Detail::BRIEF {
+            lines.push(format!("- {} more", checks.len() - Detail::BRIEF));
         }
         if !uses.is_empty() {
             let names: Vec<_> = uses.iter().map(|name| code(name)).collect();
@@ -41,8 +36,10 @@ impl Generator<'_> {
     }
 }
 
-fn describe(kind: &ObligationKind, goal: &str) -> String {
-    match kind {
+fn describe(check: &Obligation) -> String {
+    let goal = code(&check.goal);
+    match &check.kind {
+        ObligationKind::Unknown if check.in_type => "a `?` in a type".into(),
         ObligationKind::Unknown => format!("a `?` of type {goal}"),
         ObligationKind::Refl => format!("a `refl` of type {goal}"),
         ObligationKind::Cast { from } => format!("a cast from {} to {goal}", code(from)),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use grind_core::calculus::{Definition, Global, Program, Term};
-use grind_core::elaborate::{Obligation, ObligationKind};
+use grind_core::elaborate::Obligation;
 use grind_core::syntax::Span;
 
 pub enum Status {
@@ -11,8 +11,8 @@ pub enum Status {
     Proved,
     /// It leaves something to run time.
     Checked {
-        /// Its own obligations, each with what is wanted there.
-        checks: Vec<(Span, ObligationKind, String)>,
+        /// Its own obligations.
+        checks: Vec<Obligation>,
         /// The items that it uses directly and that are not proved either.
         uses: BTreeSet<String>,
     },
@@ -23,9 +23,8 @@ impl Status {
         if global.declaration.proved {
             return Self::Proved;
         }
-        let own = obligations.iter().filter(|obligation| obligation.item == global.declaration.span);
         let checks =
-            own.map(|obligation| (obligation.span, obligation.kind.clone(), obligation.goal.clone())).collect();
+            obligations.iter().filter(|obligation| obligation.item == global.declaration.span).cloned().collect();
         let mut uses = BTreeSet::new();
         let mut note_use = |term: &Term, _| {
             let used = match term {
