@@ -27,6 +27,7 @@ grind::grind! {
         match x { Some(text) => text, None => { let (text, _) = other; text } }
     }
     pub fn shape<r: Nat, c: Nat>(rows: Vec(Row(c), r)) -> Pair(Nat, Nat) { (r, c) }
+    pub fn half<n: Nat>(xs: Row(2 * n)) -> Nat { n }
     pub fn exactly(n: Nat, xs: Row(n)) -> Nat { n }
     pub fn third(_: Nat, _: Nat, x: Nat) -> Nat { x }
     pub fn anything(x: ?) -> ? { x }
@@ -79,6 +80,8 @@ fn indices_are_read_off_the_arguments() {
     assert_eq!(shape(&[vec![1.0, 2.0, 3.0], vec![4.0, 5.0, 6.0]]), Ok((2, 3)));
     assert_fails(shape(&[vec![1.0], vec![2.0], vec![3.0, 4.0]]), Cast, &["rows[2]", "1", "2"]);
     assert_fails(shape(&[]), Unknown, &["result.1"]);
+    assert_eq!(half(&[0.0; 4]), Ok(2));
+    assert_fails(half(&[0.0; 3]), Cast, &["xs", "found 3"]);
     assert_eq!(exactly(1, &[0.0]), Ok(1));
     assert_fails(exactly(2, &[0.0]), Cast, &["xs", "Vec(Float, 2)"]);
 }

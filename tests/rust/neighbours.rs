@@ -1,6 +1,10 @@
 //! Generated code beside whatever else a crate has. `tests/consumer` has another edition and name for the dependency.
 
+use std::cell::OnceCell;
+use std::sync::mpsc::{self, Sender};
 use std::thread;
+
+use grind::{ErrorKind, IntoValue, Value};
 
 mod hostile {
     #![no_implicit_prelude]
@@ -65,7 +69,7 @@ grind::grind! {}
 #[test]
 fn blocks_share_a_module() {
     assert_eq!((one(), two()), (Ok(1), Ok(2)));
-    assert_eq!(grind::IntoValue::to_value(&(Light::On, Alone::Only, AlsoAlone::Only)).to_string(), "(On, Only, Only)");
+    assert_eq!((Light::On, Alone::Only, AlsoAlone::Only).into_value().to_string(), "(On, Only, Only)");
 }
 
 #[test]
@@ -128,4 +132,23 @@ fn many_threads_call_at_once() {
     let work = |n| (0..200).all(|i| padded(&[n, i]) == Ok(vec![n, i, -1]) && one() == Ok(1));
     let threads: Vec<_> = (0..8).map(|n| thread::spawn(move || work(n))).collect();
     assert!(threads.into_iter().all(|thread| thread.join().unwrap()));
+}
+
+#[test]
+fn a_value_may_be_kept_until_its_thread_ends() {
+    struct Cache(OnceCell<Value>, Sender<Result<u64, ErrorKind>>);
+    impl Drop for Cache {
+        fn drop(&mut self) {
+            self.1.send(one().map_err(|error| error.kind())).unwrap();
+        }
+    }
+    thread_local!(static CACHE: OnceCell<Cache> = const { OnceCell::new() });
+
+    let (sender, receiver) = mpsc::channel();
+    let fill = |cache: &OnceCell<Cache>| {
+        cache.get_or_init(|| Cache(OnceCell::new(), sender)).0.set(padded(&[1, 2]).unwrap().into_value()).unwrap();
+    };
+    thread::spawn(|| CACHE.with(fill)).join().unwrap();
+    // The platform decides whether the machine is still there.
+    assert!(matches!(receiver.recv(), Ok(Ok(1) | Err(ErrorKind::Limit))));
 }

@@ -22,7 +22,7 @@ fn an_item_shows_its_docs_its_declaration_and_what_it_checks() {
     assert_matches(
         &page("fn.range"),
         "...From 0 to the largest reading.\npub fn range<n: Nat>(sample: Sample(n)) -> Range\nNot proved...\
-         tests/consumer/src/lib.rs:...: a ? of type 0 <= largest(...what is unproved in largest...",
+         tests/consumer/src/lib.rs:...: a ? of type ... === true...what is unproved in largest...",
     );
     assert_matches(&page("fn.single"), "...pub fn single<A, B>(x: A, gen: A -> B, ...Proved...");
     assert_matches(&page("fn.undocumented"), "...pub fn undocumented(x: ?, text: Str, _: text === \"``` <b>[a]\")...");
