@@ -151,6 +151,7 @@ impl<'a> Normalizer<'a> {
                 let global = &self.program[*id];
                 !global.declaration.proved || matches!(global.definition, Definition::Body(_, Recursion::General))
             }
+            Written::Term(Term::Meet { .. } | Term::Refl { evidence: Some(_), .. }) => true,
             Written::Term(term) => matches!(term, Term::Unknown { .. } | Term::Cast { .. } | Term::Error { .. }),
         });
         if let Some(cache) = cache.filter(|_| gradual || !still_open) {

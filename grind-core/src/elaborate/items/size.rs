@@ -230,6 +230,10 @@ impl<'t> Walker<'t> {
             }),
             Term::Vector { items, .. } if items.is_empty() => self.constructed(ConstructorId::NIL, &[]),
             Term::Construct { id, fields, .. } => self.constructed(*id, fields),
+            // A field of a value of type `?`.
+            Term::Let { value, body, .. } if self.lenient && matches!(**body, Term::Dispatch { .. }) => {
+                self.size(value).plus(-1)
+            }
             // A field of a struct.
             Term::Match(case) if case.branches.len() == 1 && case.default.is_none() => {
                 let (depth, mut size) = (self.variables.len(), Size::default());
