@@ -5,7 +5,7 @@
 //! learns nothing, which is always sound.
 
 use super::split::Split;
-use crate::calculus::{Binder, Equation, Level};
+use crate::calculus::{Binder, Equation, Index, Level};
 use crate::elaborate::context::Elaborator;
 use crate::normalize::{Sum, Val, Value};
 
@@ -55,10 +55,9 @@ impl<'a> Elaborator<'a> {
         let mut lesson = Lesson { equations: Vec::new(), imprecise: split.imprecise, contradicts_value: false };
         match (pattern, split.ty) {
             (Value::Construct(cell), _) => {
-                for (actual, own) in self.indices(split.ty).into_iter().zip(n.true_indices(cell)) {
-                    lesson.imprecise |= n.is_imprecise(own);
-                    self.equate(actual, own, &mut lesson)?;
-                }
+                let own = n.true_indices(cell);
+                lesson.imprecise |= own.iter().any(|index| n.is_imprecise(index));
+                self.equate_all(n.program[cell.id.data].indices.iter(), &self.indices(split.ty), own, &mut lesson)?;
             }
             (_, &Value::Equality { left, right, .. }) => {
                 let is_variable = [left, right].iter().any(|side| matches!(n.force(side), Value::Var(..)));
@@ -88,6 +87,26 @@ impl<'a> Elaborator<'a> {
         Some(lesson)
     }
 
+    /// Equates two lists of values along a telescope. Where an equation stays unsolved, the pairs whose types depend
+    /// on it may be of different types, and are passed over.
+    fn equate_all(
+        &mut self,
+        telescope: impl Iterator<Item = &'a Binder>,
+        left: &[Val<'a>],
+        right: &[Val<'a>],
+        lesson: &mut Lesson,
+    ) -> Option<()> {
+        for (position, binder) in telescope.enumerate() {
+            let differs = |earlier| {
+                binder.ty.mentions(Index(position - 1 - earlier)) && !self.n.same(left[earlier], right[earlier])
+            };
+            if !(0..position).any(differs) {
+                self.equate(left[position], right[position], lesson)?;
+            }
+        }
+        Some(())
+    }
+
     /// `None` if the two cannot be equal.
     fn equate(&mut self, left: Val<'a>, right: Val<'a>, lesson: &mut Lesson) -> Option<()> {
         let n = self.n;
@@ -106,7 +125,7 @@ impl<'a> Elaborator<'a> {
         match (a, b) {
             (Value::Construct(a), Value::Construct(b)) if a.id.data == b.id.data => {
                 (a.id == b.id).then_some(())?;
-                a.fields.iter().zip(b.fields).try_for_each(|(a, b)| self.equate(a, b, lesson))
+                self.equate_all(n.program[a.id].fields.iter().map(|field| &field.binder), a.fields, b.fields, lesson)
             }
             (Value::Tagged { germ, value: a, .. }, Value::Tagged { germ: other, value: b, .. })
                 if n.same(germ, other) =>
@@ -156,7 +175,7 @@ impl<'a> Elaborator<'a> {
         let Some(index) = self.scope.depth().index_of(level) else { return false };
         if n.fact(level).is_some()
             || n.mentions(value, variable)
-            || n.holds_unknown(value)
+            || n.is_imprecise(value)
             || !n.unsolved_in(value).is_empty()
         {
             return false;
