@@ -24,7 +24,7 @@ grind::grind! {
         a.map(|row| columns.map(|column| dot(row, column)))
     }
 
-    /// All entries, row by row. `c + (r - 1) * c` is `r * c` without a proof.
+    /// All entries, row by row. Checking knows that `c + k * c` is `(k + 1) * c`, so this needs no lemma.
     pub fn flatten<r: Nat, c: Nat>(m: Matrix(r, c)) -> Vec(Float, r * c) {
         match m { Nil => Nil, Cons(row, rest) => row ++ flatten(rest) }
     }

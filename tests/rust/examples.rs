@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
 
-/// Where cargo puts the examples and the command. After `cargo test --workspace --all-features` it has nothing to build.
+/// Where cargo puts the examples and the command. Under the test command of the README it has nothing to build.
 pub static BINARIES: LazyLock<PathBuf> = LazyLock::new(|| {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
     let build = ["build", "--quiet", "--workspace", "--all-features", "--examples", "--bins", "--lib", "--target-dir"];

@@ -118,19 +118,16 @@ impl<'p> Builder<'p> {
             if let Term::Cast { to, term, .. } = term
                 && matches!(**term, Term::Var(Index(index)) if index + level + 1 == depth)
             {
-                // Only the heads matter, so every variable may as well be unknown.
-                let unknown = Tm::new(Term::Unknown { ty: to.clone(), span: Span::default() });
                 let mut is_closed = true;
                 to.for_each_free(&mut |_| is_closed = false);
-                target = Some(if is_closed {
-                    expose(self.program, &[], to)
-                } else {
-                    to.substitute(&mut |_| unknown.clone())
-                });
+                target = Some(if is_closed { expose(self.program, &[], to) } else { to.clone() });
             }
             target.is_some()
         });
-        let mut needs_a_type = |shape: &Shape| matches!(shape, Shape::Data(id, _) if *id == DataId::LIST || self.program[*id].rust.is_some());
+        let mut needs_a_type = |shape: &Shape| match shape {
+            Shape::Data(id, _) => *id == DataId::LIST || self.program[*id].rust.is_some(),
+            _ => false,
+        };
         let shape = target.and_then(|ty| self.try_shape(&Scope::default(), &ty).ok());
         shape.filter(|shape| shape.any(&mut needs_a_type)).unwrap_or(Shape::Unknown)
     }
