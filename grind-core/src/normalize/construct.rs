@@ -112,7 +112,9 @@ impl<'a> Normalizer<'a> {
                     self.read_pattern(atom, self.lasting(rest), probes);
                 }
             }
-            (&Value::Cast { from, to, value }, index) => self.read_pattern(value, self.cast(to, from, index), probes),
+            (&Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value }, index) => {
+                self.read_pattern(value, self.cast(to, from, index), probes)
+            }
             (Value::Construct(pattern), Value::Construct(index)) if pattern.id == index.id && self.descend() => {
                 pattern.fields.iter().zip(index.fields).for_each(|(a, b)| self.read_pattern(a, b, probes));
             }
