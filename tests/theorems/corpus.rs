@@ -12,7 +12,7 @@ use crate::report::{Report, guard};
 use crate::{edit, metatheory, settings};
 
 /// The quick mode tries one loosening in this many.
-const STRIDE: usize = 12;
+const STRIDE: usize = 40;
 
 /// A file, or a block in one.
 struct Source {

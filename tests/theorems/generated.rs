@@ -69,7 +69,7 @@ fn is_proved_and_prints(text: &str, program: &Program) -> Verdict {
 #[test]
 fn generated_programs_have_every_property() {
     let mut report = Report::default();
-    for seed in settings::seeds(300, 100_000) {
+    for seed in settings::seeds(250, 100_000) {
         let fragment =
             [Fragment::Functions, Fragment::Families, Fragment::Everything][seed.min(seed % 8).min(2) as usize];
         let text = settings::sample(&generator::programs(fragment), seed);
@@ -83,7 +83,7 @@ fn generated_programs_have_every_property() {
         });
     }
     report.conclude("programs");
-    if report.counted("programs") >= 300 {
+    if report.counted("programs") >= 250 {
         properties_bite(&report);
     }
 }

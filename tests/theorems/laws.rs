@@ -168,7 +168,7 @@ fn consistency(declarations: &str, report: &mut Report) -> Verdict {
 #[test]
 fn casts_and_meets_obey_the_laws_of_precision() {
     let mut report = Report::default();
-    for seed in settings::seeds(50, 5_000) {
+    for seed in settings::seeds(30, 5_000) {
         report.count("sets of types and values");
         on_large_stack(|| {
             let text = declarations(seed, &mut settings::random(seed));

@@ -14,14 +14,7 @@ impl Evaluator<'_> {
             _ if value.form == Form::Unknown && (from.form != Form::Pi || self.is_approximate()) => {
                 (Rule::CastUnknown, unknown(to))
             }
-            // No value changes on its way up to `?` and down to its own type, so a stuck one does not either.
-            (Form::Unknown, _) if value.form == Form::Cast && self.convertible(&value.parts[1], to)? => {
-                (Rule::FromUnknown, value.parts[0].clone())
-            }
-            (Form::Pi, Form::Pi) if !value.is_canonical() => (Rule::PiPi, wrap(value, from, to)),
-            _ if ![value, from, to].iter().all(|it| it.is_canonical()) => {
-                return Ok(self.convertible(from, to)?.then(|| (Rule::Base, value.clone())));
-            }
+            _ if ![value, from, to].iter().all(|it| it.is_canonical()) => return self.cast_stuck(value, from, to),
             (Form::Unknown, _) if value.form != Form::Tag => return Ok(None),
             (Form::Unknown, Form::Unknown) if self.is_approximate() && level(&to.parts[0]) < level(&from.parts[0]) => {
                 (Rule::UnknownUnknown, cast(&value.parts[2], &value.parts[1], to))
@@ -59,6 +52,31 @@ impl Evaluator<'_> {
                 _ => return Ok(None),
             },
             _ => (Rule::Base, value.clone()),
+        }))
+    }
+
+    /// What a cast does whatever a stuck part turns out to be. Only conversion needs these rules.
+    fn cast_stuck(&mut self, value: &Term, from: &Term, to: &Term) -> Contraction {
+        if self.convertible(from, to)? {
+            return Ok(Some((Rule::Base, value.clone())));
+        }
+        let germ = self.germ(from, to)?;
+        let is_germ = matches!(from.form, Form::Data(_)) && self.convertible(from, &germ)?;
+        Ok(Some(match (&value.form, &value.parts[..], &from.form, &to.form) {
+            (_, _, Form::Pi, Form::Pi) => (Rule::PiPi, wrap(value, from, to)),
+            // No value changes on its way up and back down to its own type.
+            (Form::Cast, [inner, source, _], top, _)
+                if (*top == Form::Unknown || is_germ) && self.convertible(source, to)? =>
+            {
+                (Rule::FromUnknown, inner.clone())
+            }
+            (Form::Cast, [inner, source, _], Form::Unknown, Form::Data(_)) if same_head(source, to) => {
+                (Rule::FromUnknown, cast(inner, source, to))
+            }
+            (_, _, Form::Data(_), Form::Unknown) if !is_germ => {
+                (Rule::ToUnknown, cast(&cast(value, from, &germ), &germ, to))
+            }
+            _ => return Ok(None),
         }))
     }
 

@@ -30,7 +30,15 @@ impl Evaluator<'_> {
         let ty = binary_result(op, operands);
         let on_nat = operands == Operands::Known(Primitive::Nat);
         if !(left.is_canonical() && right.is_canonical()) {
-            return Ok(if on_nat { self.cancel(op, left, right)?.map(|it| (Rule::Operator, it)) } else { None });
+            let certain = match (on_nat, behind_unknown(left), behind_unknown(right)) {
+                (true, ..) => self.cancel(op, left, right)?,
+                _ if left.form == Form::Unknown || right.form == Form::Unknown => Some(unknown(&ty)),
+                (_, Some(left), Some(right)) if op.is_comparison() && operands == Operands::Unknown => {
+                    Some(Term::new(Form::Binary(op, Operands::Known(Primitive::Nat)), [left.clone(), right.clone()]))
+                }
+                _ => None,
+            };
+            return Ok(certain.map(|it| (Rule::Operator, it)));
         }
         let (left, right) = (untagged(left), untagged(right));
         let truth = |order| literal(Literal::Bool(holds(op, order)));
@@ -102,6 +110,14 @@ pub(super) fn binary_result(op: BinaryOp, operands: Operands) -> Term {
 
 fn untagged(value: &Term) -> &Term {
     if value.form == Form::Tag { &value.parts[2] } else { value }
+}
+
+/// The `Nat` that a term of type `?` was cast from.
+fn behind_unknown(term: &Term) -> Option<&Term> {
+    match (&term.form, &term.parts[..]) {
+        (Form::Cast, [inner, ty, _]) | (Form::Tag, [_, ty, inner]) if *ty == primitive(Primitive::Nat) => Some(inner),
+        _ => None,
+    }
 }
 
 fn retag(value: Term, ty: &Term) -> Term {
