@@ -133,3 +133,11 @@ fn an_image_is_the_same_every_time() {
     let text = include_str!("../../bench/run/interpreter.grind");
     assert_eq!(compile(text).bytes, compile(text).bytes);
 }
+
+#[test]
+fn an_inferred_index_is_read_off_its_source_and_not_computed_again() {
+    let program = "
+        fn slow(n: Nat) -> Nat { match n { 0 => 1, k + 1 => slow(k) } }
+        fn main(n: Nat) -> Nat { let ones = replicate(slow(n), 1); mark(length(ones) + length(ones)) }";
+    assert_eq!(usage_at_mark(program, 110).steps - usage_at_mark(program, 10).steps, 100);
+}

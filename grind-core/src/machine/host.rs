@@ -53,7 +53,7 @@ pub enum View<'a> {
     Proof,
     Function,
     Type,
-    /// ℧, which only [`keep_going`] lets out.
+    /// ℧, which only [`super::keep_going`] lets out.
     Error,
 }
 

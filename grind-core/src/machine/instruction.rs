@@ -162,7 +162,9 @@ instructions! {
         BranchCompare { left: Register, right: Register, relation: Relation, on_false: Label, otherwise: Label },
         /// The same, against a numeral.
         BranchNumeral { left: Register, right: u32, relation: Relation, on_false: Label, otherwise: Label },
-        /// Jumps by the constructor, with its fields in the registers from `to`. The table ends with the label for
+        /// Goes on, with the fields in the registers from `to`, if `from` is a cell with this tag.
+Unpack { to: Register, from: Register, tag: Tag, otherwise: Label },
+/// Jumps by the constructor, with its fields in the registers from `to`. The table ends with the label for
         /// any other value.
         Switch { to: Register, from: Register, data: Tag, count: u16, table: Table },
         /// Goes on if `from` is identical to the constant.
@@ -195,7 +197,8 @@ MatchAbove { to: Register, from: Register, offset: u32, zero_follows: bool, othe
         CallWith { entry: Label, base: Register, to: Register, from: Register, release: Registers },
         /// The same, with one argument that is not read again.
 CallMoving { entry: Label, base: Register, to: Register, from: Register, release: Registers },
-/// Moves `count` arguments into place, empties the `used` registers, and jumps.
+/// Moves `count` arguments into place, empties the `used` registers, and jumps. `from_user` says that
+/// this is the user's code and the callee may be the prelude's, so the place of the call has to be noted.
         TailCall { entry: Label, arguments: Moves, count: u16, used: Registers, from_user: bool },
         /// Copies arguments and applies a value to `count` of them.
         Apply { callee: Register, base: Register, arguments: Moves, count: u16, release: Registers },

@@ -116,6 +116,7 @@ impl World {
                 pieces.extend([Piece::Text("["), Piece::Value(head), Piece::Items(tail)]);
             }
             (Tag::CONS, _) => pieces.push(Piece::Open(value)),
+            (Tag::WRAPPER, [function, ..]) if function.is_unknown() => pieces.push(Piece::Value(function)),
             _ => match name(tag) {
                 Some(name) => pieces.push(Piece::Text(name)),
                 None => self.open_data(tag, fields, pieces),

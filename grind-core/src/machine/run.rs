@@ -42,7 +42,7 @@ impl Machine {
         let Self { world, stack, frames, holes, budget, failures, memo, .. } = self;
         let (world, stack) = (&*world, &mut stack[..]);
         // As locals, these need no register to be reached.
-        let (mut frames, mut fuel) = (mem::take(frames), budget.fuel);
+        let (mut frames, mut fuel) = (mem::take(frames), budget.fuel as i64);
         let (code, labels, moves, constants) =
             (&world.instructions[..], &world.labels[..], &world.moves[..], &world.constants[..]);
         let (mut next, mut base) = (code[self.pc..].iter(), self.base as u32);
@@ -69,23 +69,12 @@ impl Machine {
                     }
                 };
             }
-            /// Integers are held times four.
-            macro_rules! arithmetic {
-                ($operator:ident, $to:ident, $left:ident, $right:expr, $mode:ident, |$a:ident, $b:ident| $words:expr) => {{
-                    let (left, right): (&Value, &Value) = (window.get($left), $right);
-                    let value = match left.scaled().zip(right.scaled()).and_then(|($a, $b)| $words) {
-                        Some(scaled) => Value::from_scaled(scaled),
-                        None => match operator::usual_floats(Arithmetic::$operator, $mode, left, right) {
-                            Some(float) => float,
-                            None => plain!(operator::arithmetic(Arithmetic::$operator, $mode, left, right).ok()),
-                        },
-                    };
-                    window.set($to, value);
-                }};
-            }
             macro_rules! step {
                 () => {
-                    fuel = plain!(fuel.checked_sub(1))
+                    fuel -= 1;
+                    if fuel < 0 {
+                        break 'run;
+                    }
                 };
             }
             /// Passes the arguments, and opens a frame whose registers start at `$offset`.
@@ -121,6 +110,93 @@ impl Machine {
                     base = frame.base;
                     window = Window::at(stack, base);
                 }};
+            }
+            /// Sets a register, or returns the value at once if that is all that follows.
+            macro_rules! result {
+                ($to:ident, $value:expr) => {{
+                    let value = $value;
+                    match next.as_slice().first() {
+                        Some(&Instruction::Return { from, used }) if from == $to => give!(value, used),
+                        _ => window.set($to, value),
+                    }
+                }};
+            }
+            /// Integers are held times four.
+            macro_rules! arithmetic {
+                ($operator:ident, $to:ident, $left:ident, $right:expr, $mode:ident, |$a:ident, $b:ident| $words:expr) => {{
+                    let (left, right): (&Value, &Value) = (window.get($left), $right);
+                    let value = match left.scaled().zip(right.scaled()).and_then(|($a, $b)| $words) {
+                        Some(scaled) => Value::from_scaled(scaled),
+                        None => match operator::usual_floats(Arithmetic::$operator, $mode, left, right) {
+                            Some(float) => float,
+                            None => plain!(operator::arithmetic(Arithmetic::$operator, $mode, left, right).ok()),
+                        },
+                    };
+                    result!($to, value);
+                }};
+            }
+            /// Passes the guard that a branch of an indexed family starts with.
+            macro_rules! guard {
+                () => {
+                    if let Some(&Instruction::Guard { first, second, .. }) = next.as_slice().first()
+                        && window.get(first).are_plain_indices(window.get(second))
+                    {
+                        next.next();
+                    }
+                };
+            }
+            macro_rules! unpack {
+                ($to:ident, $from:ident, $tag:ident, $otherwise:ident) => {
+                    if window.get($from).is_cell() && window.get($from).tag() == $tag {
+                        window.unpack($to, $from);
+                        guard!();
+                    } else {
+                        go!($otherwise.0);
+                    }
+                };
+            }
+            macro_rules! switch {
+                ($to:ident, $from:ident, $data:ident, $count:ident, $table:ident) => {{
+                    let index = window.get($from).tag().0.wrapping_sub($data.0 + 1).min($count);
+                    go!(labels[$table.0 as usize + usize::from(index)].0);
+                    if index < $count {
+                        window.unpack($to, $from);
+                    }
+                    guard!();
+                }};
+            }
+            macro_rules! match_above {
+                ($to:ident, $from:ident, $offset:ident, $zero_follows:ident, $otherwise:ident) => {{
+                    let (value, offset) = (plain!(window.get($from).scaled()), i64::from($offset) * 4);
+                    if value >= offset {
+                        window.set($to, Value::from_scaled(value - offset));
+                    } else {
+                        go!($otherwise.0 + u32::from($zero_follows && value == 0));
+                        if let Some(&Instruction::ReturnConstant { constant, used }) = next.as_slice().first() {
+                            give!(constants[constant.0 as usize].clone(), used);
+                        }
+                    }
+                }};
+            }
+            /// Carries out the match that most functions start with.
+            macro_rules! enter {
+                () => {
+                    match next.as_slice().first() {
+                        Some(&Instruction::Unpack { to, from, tag, otherwise }) => {
+                            next.next();
+                            unpack!(to, from, tag, otherwise);
+                        }
+                        Some(&Instruction::Switch { to, from, data, count, table }) => {
+                            next.next();
+                            switch!(to, from, data, count, table);
+                        }
+                        Some(&Instruction::MatchAbove { to, from, offset, zero_follows, otherwise }) => {
+                            next.next();
+                            match_above!(to, from, offset, zero_follows, otherwise);
+                        }
+                        _ => {}
+                    }
+                };
             }
             macro_rules! require {
                 ($condition:expr, $otherwise:ident) => {
@@ -182,7 +258,7 @@ impl Machine {
                         Some((left, right)) => Value::bool(relation.holds_of_words(left, right)),
                         None => plain!(operator::compare(relation, mode, left, right).ok()),
                     };
-                    window.set(to, value);
+                    result!(to, value);
                 }
                 Instruction::Unary { to, from, operator, mode } => {
                     window.set(to, plain!(operator::unary(operator, mode, window.get(from)).ok()));
@@ -211,20 +287,8 @@ impl Machine {
                         None => go!(otherwise.0),
                     }
                 }
-                Instruction::Switch { to, from, data, count, table } => {
-                    let value = window.get(from);
-                    let index = value.tag().0.wrapping_sub(data.0 + 1).min(count);
-                    go!(labels[table.0 as usize + usize::from(index)].0);
-                    if index < count {
-                        window.unpack(to, from);
-                    }
-                    // A branch of an indexed family starts with a guard, which then needs no dispatch of its own.
-                    if let Some(&Instruction::Guard { first, second, .. }) = next.as_slice().first()
-                        && window.get(first).are_plain_indices(window.get(second))
-                    {
-                        next.next();
-                    }
-                }
+                Instruction::Unpack { to, from, tag, otherwise } => unpack!(to, from, tag, otherwise),
+                Instruction::Switch { to, from, data, count, table } => switch!(to, from, data, count, table),
                 Instruction::MatchLiteral { from, literal, otherwise } => {
                     require!(window.get(from).same(&constants[literal.0 as usize]), otherwise);
                 }
@@ -232,12 +296,7 @@ impl Machine {
                     require!(window.get(from).word() == numeral(literal).word(), otherwise);
                 }
                 Instruction::MatchAbove { to, from, offset, zero_follows, otherwise } => {
-                    let (value, offset) = (plain!(window.get(from).scaled()), i64::from(offset) * 4);
-                    if value >= offset {
-                        window.set(to, Value::from_scaled(value - offset));
-                    } else {
-                        go!(otherwise.0 + u32::from(zero_follows && value == 0));
-                    }
+                    match_above!(to, from, offset, zero_follows, otherwise);
                 }
                 Instruction::MatchTag { from, tag, otherwise } => require!(window.get(from).tag() == tag, otherwise),
                 Instruction::MatchUnknown { to, from, otherwise, .. } => match window.get(from).tag() {
@@ -273,12 +332,15 @@ impl Machine {
                 }
                 Instruction::CallWith { entry, base: offset, to, from, release } => {
                     call!(entry.0, offset, window.pass(&[Move { to, from }], release));
+                    enter!();
                 }
                 Instruction::CallMoving { entry, base: offset, to, from, release } => {
                     call!(entry.0, offset, window.replace(&[Move { to, from }], 0, release));
+                    enter!();
                 }
                 Instruction::TailCall { entry, arguments, count, used, from_user } => {
                     tail_call!(entry.0, arguments, count, used, from_user);
+                    enter!();
                 }
                 Instruction::Apply { callee, base: offset, arguments, count, release } => {
                     let closure = window.get(callee).clone();
@@ -366,7 +428,7 @@ impl Machine {
             }
         }
         (self.pc, self.base) = (code.len() - next.len(), base as usize);
-        (self.frames, self.budget.fuel) = (frames, fuel);
+        (self.frames, self.budget.fuel) = (frames, fuel.max(0) as u64);
     }
 }
 

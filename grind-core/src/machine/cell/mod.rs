@@ -220,6 +220,7 @@ impl Clone for Value {
     #[inline(always)]
     fn clone(&self) -> Self {
         if let Some(header) = self.header() {
+            less_often();
             header.count.set(header.count.get().wrapping_add(1));
             if header.count.get() == 0 {
                 process::abort();
@@ -232,14 +233,22 @@ impl Clone for Value {
 impl Drop for Value {
     #[inline(always)]
     fn drop(&mut self) {
-        // SAFETY: this value's count is given up once, and the cell is freed only if it was the last.
-        unsafe {
-            if gives_up_last(self.0) {
-                free(self.0);
+        if self.is_cell() {
+            less_often();
+            // SAFETY: this value's count is given up once, and the cell is freed only if it was the last.
+            unsafe {
+                if gives_up_last(self.0) {
+                    free(self.0);
+                }
             }
         }
     }
 }
+
+/// Moves a branch out of line. Most words are no cells, and the evaluator is limited by the jumps that it takes.
+#[cold]
+#[inline]
+fn less_often() {}
 
 #[inline(always)]
 fn address(word: u64) -> *mut u64 {

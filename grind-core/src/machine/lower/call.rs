@@ -1,21 +1,20 @@
 //! Code for calls and constructors, which both may have to be sharpened.
 
 use std::mem;
-use std::rc::Rc;
 
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
 use super::cast::Coercion;
 use super::inspect::{free_variables, global_call};
-use super::plan::Telescope;
-use crate::calculus::{Call, ConstructorId, GlobalId, Sharpening, Span, Term, Tm};
-use crate::machine::code::{DirectIndex, FunctionId, Label, Move, PlanId, Recipe, Sharpened, SiteId};
+use super::sharpen::{Arguments, Doubt};
+use crate::calculus::{Call, ConstructorId, FileId, GlobalId, Span, Term, Tm};
+use crate::machine::code::{FunctionId, Label, Move, Recipe, SiteId};
 use crate::machine::instruction::{Instruction, Register, Registers};
 
 #[derive(Clone, Copy)]
 enum Callee {
     /// A global, called with as many arguments as it has parameters.
-    Known { function: FunctionId, gives_scalar: bool },
+    Known { function: FunctionId, gives_scalar: bool, is_users: bool },
     /// Any other.
     Value(Register),
 }
@@ -31,9 +30,6 @@ struct Site<'t> {
     span: Span,
 }
 
-/// Where each argument or field is; `None` for one that is erased.
-type Arguments = [Option<Register>];
-
 impl Lowerer<'_> {
     pub fn call(&mut self, call: &Call, casts: &[Coercion<'_>], target: Target) {
         let global = match *call.callee {
@@ -42,7 +38,11 @@ impl Lowerer<'_> {
         };
         let known = global.filter(|id| self.program[*id].arity == call.arguments.len());
         let callee = match known {
-            Some(id) => Callee::Known { function: self.function_of(id), gives_scalar: self.gives_scalar(id) },
+            Some(id) => Callee::Known {
+                function: self.function_of(id),
+                gives_scalar: self.gives_scalar(id),
+                is_users: self.program[id].declaration.span.file != FileId::PRELUDE,
+            },
             None => Callee::Value(self.value(&call.callee)),
         };
         if let Target::Into(to) = target
@@ -53,29 +53,37 @@ impl Lowerer<'_> {
         let site = Site { callee, base: self.code.allocate(0), casts, target, span: call.span };
         let implicits = global.map_or(0, |id| self.program[id].implicits);
         let sharpened = call.sharpening.as_ref().map_or(&[][..], |plan| &plan.sharpened);
-        let mut arguments = Vec::new();
+        let plan = call.sharpening.as_ref().filter(|_| !sharpened.is_empty()).map(|it| self.call_plan(it, global));
+        let direct = plan.as_ref().and_then(|(plan, _)| self.contents.plans[plan.0 as usize].direct_sharpening());
+        let direct = direct.map(<[_]>::to_vec);
+        let (mut arguments, mut doubts) = (Vec::new(), Vec::new());
         for (position, argument) in call.arguments.iter().enumerate() {
-            let slot = self.code.allocate(1);
-            let erasable = known.filter(|_| position < implicits && sharpened.iter().all(|it| it.position != position));
+            let (slot, is_implicit) = (self.code.allocate(1), position < implicits);
+            let doubt = sharpened.iter().any(|it| it.position == position).then(|| {
+                let is_costly =
+                    is_implicit && direct.is_some() && argument.any(&mut |it, _| matches!(it, Term::Apply(_)));
+                if is_costly { Doubt::Deferred } else { self.doubt(argument) }
+            });
+            doubts.extend(doubt.map(|doubt| (position, doubt)));
+            let erasable = known.filter(|_| is_implicit && doubt.is_none());
             arguments.push(match erasable.and_then(|id| self.erased(id, position, argument)) {
                 Some(passed_on) => passed_on,
-                None if position < implicits => Some(self.leniently(|it| it.argument(argument, slot))),
+                None if doubt == Some(Doubt::Deferred) => {
+                    self.load(Recipe::Unknown { site: SiteId::NONE }, slot);
+                    Some(slot)
+                }
+                None if is_implicit => Some(self.leniently(|it| it.argument(argument, slot))),
                 None => Some(self.argument(argument, slot)),
             });
         }
-        let Some(sharpening) = call.sharpening.as_ref().filter(|_| !sharpened.is_empty()) else {
-            return self.finish_call(&site, &arguments);
-        };
-        let (plan, telescope) = self.call_plan(sharpening, global);
-        let direct = self.contents.plans[plan.0 as usize].direct_sharpening().map(<[_]>::to_vec);
-        let positions: Vec<_> = sharpened.iter().map(|it| it.position).collect();
+        let Some((plan, telescope)) = plan else { return self.finish_call(&site, &arguments) };
         let plain = |it: &mut Self, arguments: &Arguments| it.finish_call(&site, arguments);
-        self.sharpened((&call.arguments, &arguments), &positions, direct.as_deref(), target, plain, |it| {
+        self.sharpened(&arguments, &doubts, direct.as_deref(), target, plain, |it| {
             it.cast_result(casts);
             let base = it.push_captures(&telescope);
-            for (argument, register) in call.arguments.iter().zip(&arguments) {
-                match register {
-                    Some(register) => it.code.push(Binding::Register(*register)),
+            for (position, (argument, register)) in call.arguments.iter().zip(&arguments).enumerate() {
+                match register.filter(|_| !doubts.contains(&(position, Doubt::Deferred))) {
+                    Some(register) => it.code.push(Binding::Register(register)),
                     None => it.push_annotation(argument),
                 };
             }
@@ -129,97 +137,6 @@ impl Lowerer<'_> {
             Callee::Value(register) => Binding::Register(register),
         };
         self.code.push(binding);
-    }
-
-    fn call_plan(&mut self, sharpening: &Rc<Sharpening>, global: Option<GlobalId>) -> (PlanId, Telescope) {
-        if let Some((_, plan)) = self.shared_plans.get(&Rc::as_ptr(sharpening)) {
-            return (*plan, Telescope::closed(0));
-        }
-        let program = self.program;
-        let mut names =
-            global.into_iter().flat_map(|id| super::declaration::signature(&program[id]).0).map(|it| &*it.name);
-        let entries = sharpening.parameters.iter().enumerate();
-        let entries: Vec<_> = entries.map(|(under, ty)| (names.next().unwrap_or("_"), ty, under)).collect();
-        let is_loosened = |index| sharpening.sharpened.iter().any(|it| it.position + index + 1 == entries.len());
-        let result = Some(&sharpening.result).filter(|ty| !self.inspect.loosens_freely(ty, &is_loosened));
-        let telescope = Telescope::open(self.code.scope.depth(), &entries, result);
-        let sharpened = self.sharpened_entries(&entries, &sharpening.sharpened);
-        let plan = self.plan(&telescope, &entries, result, sharpened);
-        let plan = self.add_plan(plan);
-        if sharpening.closed {
-            self.shared_plans.insert(Rc::as_ptr(sharpening), (sharpening.clone(), plan));
-        }
-        (plan, telescope)
-    }
-
-    /// Lays out up to three ways to go on: `plain` if the sharpened arguments are precise; `plain` again with indices
-    /// read off their sources, if the plan is `direct` and those are precise and agree; and otherwise `in_full`.
-    fn sharpened(
-        &mut self,
-        (terms, arguments): (&[Tm], &Arguments),
-        positions: &[usize],
-        direct: Option<&[Sharpened]>,
-        target: Target,
-        plain: impl Fn(&mut Self, &Arguments),
-        in_full: impl FnOnce(&mut Self),
-    ) {
-        let recipes: Vec<_> = positions.iter().map(|position| self.closed_recipe(&terms[*position])).collect();
-        let doubtful =
-            positions.iter().zip(&recipes).filter(|(_, recipe)| !recipe.as_ref().is_some_and(Recipe::is_precise));
-        let doubtful: Vec<_> =
-            doubtful.filter_map(|(position, _)| arguments[*position].map(Binding::Register)).collect();
-        if doubtful.is_empty() {
-            return plain(self, arguments);
-        }
-        let [imprecise, general, end] = [(); 3].map(|()| self.code.label());
-        let directly = |it: &mut Self, direct| {
-            let arguments = it.read_indices(direct, arguments, general);
-            plain(it, &arguments);
-        };
-        let is_unknown = recipes.iter().flatten().any(|recipe| !recipe.is_precise());
-        let (top, used) = (self.code.top, self.code.used);
-        match direct {
-            Some(direct) if is_unknown => directly(self, direct),
-            _ => {
-                self.guard(&doubtful, if direct.is_some() { imprecise } else { general });
-                plain(self, arguments);
-            }
-        }
-        self.code.place(end);
-        self.code.top = top;
-        let used = mem::replace(&mut self.code.used, used);
-        if let Some(direct) = direct.filter(|_| !is_unknown) {
-            self.aside(imprecise, |it| {
-                directly(it, direct);
-                it.code.rejoin(target, end);
-            });
-        }
-        self.aside(general, |it| {
-            in_full(it);
-            it.code.rejoin(target, end);
-        });
-        self.code.used = used;
-    }
-
-    /// Gives the arguments with each sharpened one read off its first source.
-    fn read_indices(&mut self, direct: &[Sharpened], arguments: &Arguments, otherwise: Label) -> Vec<Option<Register>> {
-        let mut sharpened = arguments.to_vec();
-        for Sharpened { entry, sources } in direct {
-            let (to, is_only) = (self.code.allocate(1), sources.len() == 1);
-            let Some(from) = arguments[*entry] else { continue };
-            let sources = sources.iter().filter_map(|source| arguments[source.entry].zip(source.direct));
-            for (rank, (source, DirectIndex { index, offset, .. })) in sources.enumerate() {
-                let index = index as u16;
-                if rank == 0 {
-                    self.code.emit(Instruction::Sharpen { to, from, source, index, offset, is_only, otherwise });
-                } else {
-                    let expected = if offset == 0 { to } else { self.code.push(Binding::Offset(to, offset.into())) };
-                    self.code.emit(Instruction::CheckIndex { from: source, index, expected, otherwise });
-                }
-                sharpened[*entry] = Some(to);
-            }
-        }
-        sharpened
     }
 
     fn finish_call(&mut self, site: &Site<'_>, arguments: &Arguments) {
@@ -278,7 +195,10 @@ impl Lowerer<'_> {
             }
         }
         self.at(site.span);
-        let (count, from_user) = (arguments.len() as u16, self.code.is_user_site);
+        let (count, from_user) = (
+            arguments.len() as u16,
+            self.code.is_user_site && !matches!(site.callee, Callee::Known { is_users: true, .. }),
+        );
         let settled = (0..count).map(Register).chain(moves.iter().map(|step| step.from));
         let used = settled.fold(self.code.used, Registers::without);
         let arguments = self.moves(moves);
@@ -317,9 +237,10 @@ impl Lowerer<'_> {
             it.cell(tag, &slots, to);
             it.code.deliver(to, target);
         };
-        let positions: Vec<_> = constructor.sharpened.iter().map(|it| it.position).collect();
+        let doubts: Vec<_> =
+            constructor.sharpened.iter().map(|it| (it.position, self.doubt(&fields[it.position]))).collect();
         let arguments: Vec<_> = registers.iter().copied().map(Some).collect();
-        self.sharpened((fields, &arguments), &positions, layout.direct.as_deref(), target, plain, |it| {
+        self.sharpened(&arguments, &doubts, layout.direct.as_deref(), target, plain, |it| {
             let base = it.code.allocate(0);
             parameters.iter().for_each(|parameter| _ = it.push_annotation(parameter));
             registers.iter().for_each(|field| _ = it.code.push(Binding::Register(*field)));

@@ -163,19 +163,18 @@ impl<'p> Lowerer<'p> {
         let table = self.contents.labels.len();
         self.contents.labels.extend(std::iter::repeat_n(paths.default, count).chain([paths.other]));
         let (to, data) = (self.code.allocate(0), self.data_tag(id));
+        // If only one branch has fields, as for a list, it is tried first and needs no table.
+        let mut with_fields = case.branches.iter().filter(|branch| !branch.names.is_empty());
+        let likeliest = with_fields.next().filter(|_| with_fields.next().is_none());
+        if let Some(branch @ Branch { pattern: Pattern::Constructor(constructor), .. }) = likeliest {
+            let otherwise = self.code.label();
+            self.code.emit(Instruction::Unpack { to, from, tag: data.constructor(constructor.index), otherwise });
+            self.constructor_path(paths, branch, &case.ty, table);
+            self.code.place(otherwise);
+        }
         self.code.emit(Instruction::Switch { to, from, data, count: count as u16, table: Table(table as u32) });
-        for branch in &case.branches {
-            let Pattern::Constructor(constructor) = branch.pattern else { continue };
-            let label = self.code.label();
-            self.contents.labels[table + constructor.index] = label;
-            self.code.place(label);
-            let fields =
-                (0..branch.names.len() as u16).map(|field| Binding::Register(Register(to.0.wrapping_add(field))));
-
-            self.path(paths, &fields.collect::<Vec<_>>(), |it, target| {
-                it.receive_fields(constructor, &case.ty);
-                it.term(&branch.body, target);
-            });
+        for branch in case.branches.iter().filter(|branch| likeliest.is_none() || branch.names.is_empty()) {
+            self.constructor_path(paths, branch, &case.ty, table);
         }
         if case.default.is_some() {
             // The constructors without a branch are unpacked too.
@@ -188,6 +187,20 @@ impl<'p> Lowerer<'p> {
             }
             paths.used.0 = used.union(self.code.used);
         }
+    }
+
+    /// A branch for a constructor of `ty`, whose label goes in the table that starts at `table`.
+    fn constructor_path(&mut self, paths: &mut Paths, branch: &Branch, ty: &Tm, table: usize) {
+        let Pattern::Constructor(constructor) = branch.pattern else { return };
+        let (label, first) = (self.code.label(), self.code.allocate(0));
+        self.contents.labels[table + constructor.index] = label;
+        self.code.place(label);
+        let fields =
+            (0..branch.names.len() as u16).map(|field| Binding::Register(Register(first.0.wrapping_add(field))));
+        self.path(paths, &fields.collect::<Vec<_>>(), |it, target| {
+            it.receive_fields(constructor, ty);
+            it.term(&branch.body, target);
+        });
     }
 
     /// Takes the registers that a `Switch` fills for a value of type `ty`.

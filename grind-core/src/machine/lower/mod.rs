@@ -13,6 +13,7 @@ mod inspect;
 mod layout;
 mod plan;
 mod release;
+mod sharpen;
 mod term;
 
 use std::collections::HashMap;

@@ -34,7 +34,9 @@ pub fn release_dead(code: &mut Block, contents: &mut Contents) {
     let mut full = vec![0; code.len() + 1];
     full[0] = u16::MAX;
     let filled = |pc: usize| match code[pc].0 {
-        Instruction::Switch { to, .. } => u16::MAX.checked_shl(to.0.into()).unwrap_or(0),
+        Instruction::Switch { to, .. } | Instruction::Unpack { to, .. } => {
+            u16::MAX.checked_shl(to.0.into()).unwrap_or(0)
+        }
         _ => mentioned[pc] & !emptied[pc],
     };
     spread(&mut full, edges.iter().map(|&(from, to)| (from, to, !emptied[from], filled(from))));
