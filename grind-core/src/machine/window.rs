@@ -30,7 +30,7 @@ impl<'s> Window<'s> {
 
     #[inline(always)]
     pub fn set(&mut self, register: Register, value: Value) {
-        drop(mem::replace(&mut self.0[usize::from(register.0)], value));
+        self.0[usize::from(register.0)].assign(value);
     }
 
     #[inline(always)]

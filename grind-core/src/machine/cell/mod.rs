@@ -195,6 +195,13 @@ impl Value {
         unsafe { slice::from_raw_parts(address(self.0).add(1).cast(), usize::from(header.meta.get() & SIZE_MASK)) }
     }
 
+    /// An assignment that is sure to be inlined, as the compiler's call of `drop` is not.
+    #[inline(always)]
+    pub(super) fn assign(&mut self, value: Self) {
+        // SAFETY: the old value is not used again.
+        unsafe { release(mem::ManuallyDrop::new(mem::replace(self, value)).0) }
+    }
+
     pub(super) fn is_shared(&self) -> bool {
         self.header().is_some_and(|header| header.count.get() > 1)
     }
@@ -233,13 +240,20 @@ impl Clone for Value {
 impl Drop for Value {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.is_cell() {
-            less_often();
-            // SAFETY: this value's count is given up once, and the cell is freed only if it was the last.
-            unsafe {
-                if gives_up_last(self.0) {
-                    free(self.0);
-                }
+        // SAFETY: the value is not used again.
+        unsafe { release(self.0) }
+    }
+}
+
+/// # Safety
+/// `word` is a value that is not used again.
+#[inline(always)]
+unsafe fn release(word: u64) {
+    if word & 1 == 1 {
+        less_often();
+        unsafe {
+            if gives_up_last(word) {
+                free(word);
             }
         }
     }
