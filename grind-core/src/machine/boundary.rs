@@ -4,67 +4,14 @@ use std::mem;
 
 use super::call::Environment;
 use super::cell::Value;
-use super::code::{ExternId, Plan, PlanId, Recipe, Root};
+use super::code::{ExternId, Plan, PlanId, Root};
 use super::error::{Error, ErrorKind};
 use super::host::HostFunction;
 use super::instruction::Register;
 use super::report::{Blame, Role, Subject};
 use super::state::Machine;
 use super::tag::Tag;
-use super::value::Stamp;
-use super::world::{World, stub};
-
-impl World {
-    /// Whether tags, stamps and one-word indices show that the arguments need no cast. Omitted indices are filled in on
-    /// the way. This is the usual call from Rust, and it builds no type.
-    fn plainly_admits(&self, plan: &Plan, values: &mut [Value]) -> bool {
-        plan.entries.iter().enumerate().all(|(position, entry)| {
-            let value = &values[position];
-            match (&entry.ty, plain_type(&entry.ty, values)) {
-                (_, Some(ty)) => value.is_unknown() || self.plainly_passes(value, ty),
-                (Recipe::Node { tag, parts }, None) if self.plainly_has(value, *tag) && tag.is_data() => {
-                    let (parameters, indices) = parts.split_at(parts.len() - self.shape(value.tag()).indices.len());
-                    let suits = |ty| ty == Tag::UNKNOWN || !value.is_cell() || Stamp::of(ty) == Some(value.stamp());
-                    let mut indices = indices.iter().enumerate();
-                    parameters.len() <= 1
-                        && parameters.iter().all(|parameter| plain_type(parameter, values).is_some_and(suits))
-                        && indices.all(|(index, expected)| {
-                            let found = self.plain_index(&values[position], index).and_then(|found| found.scaled());
-                            found.is_some_and(|found| reads_index(plan, expected, found / 4, values))
-                        })
-                }
-                _ => false,
-            }
-        })
-    }
-}
-
-/// The tag of a type that is nothing more, or `?`.
-fn plain_type(ty: &Recipe, values: &[Value]) -> Option<Tag> {
-    match ty {
-        Recipe::Node { tag, parts } if parts.is_empty() => Some(*tag),
-        Recipe::Unknown { .. } => Some(Tag::UNKNOWN),
-        Recipe::Variable { position, offset: 0 } if values[*position].is_unknown() => Some(Tag::UNKNOWN),
-        _ => None,
-    }
-}
-
-/// Whether a true index is the expected one, once an omitted argument in that has been read off it.
-fn reads_index(plan: &Plan, expected: &Recipe, found: i64, values: &mut [Value]) -> bool {
-    match (expected, u64::try_from(found)) {
-        (Recipe::Unknown { .. }, _) => true,
-        (Recipe::Nat { value }, found) => found == Ok(*value),
-        (&Recipe::Variable { position, offset }, Ok(found)) if found >= offset => {
-            let index = Value::nat(found - offset);
-            if values[position].is_unknown() && plan.sharpened.iter().any(|it| it.entry == position) {
-                values[position] = index;
-                return true;
-            }
-            values[position].word() == index.word()
-        }
-        _ => false,
-    }
-}
+use super::world::stub;
 
 impl Machine {
     pub fn call_root(&mut self, root: &Root, arguments: &[Value]) -> Result<Value, Error> {

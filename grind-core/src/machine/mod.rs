@@ -6,7 +6,7 @@
 //! | `instruction`, `code`, `wire`, `world`, `built_in` | images, and linking them on a thread |
 //! | `cell`, `tag`, `value`, `operator`, `meet`, `contract`, `print` | values, and what needs no code to be run |
 //! | `state`, `window`, `run`, `slow`, `call`, `limits` | the evaluator |
-//! | `cast`, `data`, `memo`, `sharpen` | casts, sharpening and the rule J |
+//! | `cast`, `data`, `sharpen`, `plain`, `memo` | casts, sharpening and the rule J |
 //! | `report`, `describe`, `error` | failures |
 //! | `image`, `host`, `boundary` | the interface to Rust |
 
@@ -29,6 +29,7 @@ mod lower;
 mod meet;
 mod memo;
 mod operator;
+mod plain;
 mod print;
 mod report;
 mod run;

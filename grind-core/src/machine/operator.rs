@@ -39,6 +39,17 @@ pub enum Trouble {
 
 type Outcome = Result<Value, Trouble>;
 
+#[inline(always)]
+pub fn numeral(value: u32) -> Value {
+    Value::from_scaled(i64::from(value) * 4)
+}
+
+/// Of two one-word integers, if it is one too and has their type.
+#[inline(always)]
+pub fn difference(left: i64, right: i64, mode: Mode) -> Option<i64> {
+    left.checked_sub(right).filter(|result| *result >= 0 || mode != Mode::Nat)
+}
+
 /// The result, if it and the operands are floats of one word.
 #[inline(always)]
 pub fn usual_floats(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Option<Value> {

@@ -8,11 +8,12 @@ use std::mem;
 use super::cell::Value;
 use super::code::{Move, Moves};
 use super::error::Error;
-use super::instruction::{Instruction, Mode, Register};
-use super::operator::{self, Arithmetic};
+use super::instruction::{Instruction, Register};
+use super::operator::{self, Arithmetic, difference, numeral};
+use super::plain::plainly_suits;
 use super::state::{Frame, Machine};
 use super::tag::Tag;
-use super::value::Stamp;
+
 use super::window::{WINDOW, Window};
 use super::world::{GlobalState, stub};
 
@@ -116,7 +117,10 @@ impl Machine {
                 ($to:ident, $value:expr) => {{
                     let value = $value;
                     match next.as_slice().first() {
-                        Some(&Instruction::Return { from, used }) if from == $to => give!(value, used),
+                        Some(&Instruction::Return { from, used }) if from == $to => {
+                            window.set($to, Value::default());
+                            give!(value, used);
+                        }
                         _ => window.set($to, value),
                     }
                 }};
@@ -362,48 +366,37 @@ impl Machine {
                     require!(first.are_plain_indices(second) || (first.is_precise() && second.is_precise()), otherwise);
                 }
                 Instruction::Sharpen { to, from, source, index, offset, is_only, otherwise } => {
-                    let value = window.get(from);
-                    let less = |found: Value| match found.scaled().filter(|_| offset > 0) {
-                        Some(scaled) => difference(scaled, i64::from(offset) * 4, Mode::Nat).map(Value::from_scaled),
-                        None => Some(found).filter(|_| offset == 0),
-                    };
-                    match world.plain_index(window.get(source), index.into()).and_then(less) {
-                        Some(found) if found.is_precise() && value.admits(&found) => window.set(to, found),
-                        Some(found) if is_only && found.is_unknown() => window.copy(to, from),
-                        _ => go!(otherwise.0),
+                    match world.plainly_sharpened(window.get(from), window.get(source), [index, offset], is_only) {
+                        Some(value) => window.set(to, value),
+                        None => go!(otherwise.0),
                     }
                 }
                 Instruction::CastPrimitive { to, from, ty } => {
-                    let value = window.get(from);
-                    window
-                        .set(to, plain!(Some(value).filter(|it| world.plainly_has(it, ty) || it.is_unknown())).clone());
+                    let passes = world.plainly_has(window.get(from), ty) || window.get(from).is_unknown();
+                    if passes { window.copy(to, from) } else { break }
                 }
                 Instruction::CheckSame { first, second, otherwise } => {
                     require!(window.get(first).same(window.get(second)), otherwise);
                 }
                 Instruction::CheckType { to, from, ty, otherwise } => {
-                    let passes = Some(window.get(ty))
-                        .filter(|ty| !ty.is_cell())
-                        .is_some_and(|ty| world.plainly_passes(window.get(from), ty.tag()));
+                    let passes =
+                        !window.get(ty).is_cell() && world.plainly_passes(window.get(from), window.get(ty).tag());
                     if passes { window.copy(to, from) } else { go!(otherwise.0) }
                 }
                 Instruction::CheckRecalled { to, from, key, otherwise } => {
-                    let passes = memo
-                        .recall(otherwise, window.get(key))
-                        .is_some_and(|ty| world.plainly_passes(window.get(from), ty));
-                    if passes { window.copy(to, from) } else { go!(otherwise.0) }
+                    match memo.recall(otherwise, window.get(key)) {
+                        Some(ty) if world.plainly_passes(window.get(from), ty) => window.copy(to, from),
+                        _ => go!(otherwise.0),
+                    }
                 }
                 Instruction::Remember { ty, key, start } => memo.remember(start, window.get(key), window.get(ty)),
                 Instruction::CheckData { to, from, data, parameter, otherwise } => {
-                    let value = window.get(from);
-                    let suits =
-                        parameter == Tag::UNKNOWN || !value.is_cell() || Some(value.stamp()) == Stamp::of(parameter);
-                    if suits && world.shape(value.tag()).ty == data { window.copy(to, from) } else { go!(otherwise.0) }
+                    let passes =
+                        world.plainly_has(window.get(from), data) && plainly_suits(window.get(from), parameter);
+                    if passes { window.copy(to, from) } else { go!(otherwise.0) }
                 }
                 Instruction::CheckIndex { from, index, expected, otherwise } => {
-                    let expected = window.get(expected);
-                    let found = || world.plain_index(window.get(from), index.into());
-                    require!(expected.is_unknown() || found().is_some_and(|found| expected.admits(&found)), otherwise);
+                    require!(world.plainly_has_index(window.get(from), index, window.get(expected)), otherwise);
                 }
                 Instruction::JumpIfDeep { target } => require!(frames.len() <= SHALLOW, target),
                 Instruction::CastBack { types, .. } if !window.get(types).is_cell() => {}
@@ -430,14 +423,4 @@ impl Machine {
         (self.pc, self.base) = (code.len() - next.len(), base as usize);
         (self.frames, self.budget.fuel) = (frames, fuel.max(0) as u64);
     }
-}
-
-#[inline(always)]
-fn numeral(value: u32) -> Value {
-    Value::from_scaled(i64::from(value) * 4)
-}
-
-#[inline(always)]
-fn difference(left: i64, right: i64, mode: Mode) -> Option<i64> {
-    left.checked_sub(right).filter(|result| *result >= 0 || mode != Mode::Nat)
 }

@@ -7,7 +7,7 @@ use super::cell::Value;
 use super::code::{GlobalSlot, Label};
 use super::error::Error;
 use super::instruction::{Instruction, Mode, Register, Registers};
-use super::operator::{self, Arithmetic, Trouble};
+use super::operator::{self, Arithmetic, Trouble, numeral};
 use super::report::{Blame, Role};
 use super::state::Machine;
 use super::tag::Tag;
@@ -208,7 +208,7 @@ impl Machine {
     /// An operator that has no result.
     fn operate(&mut self, instruction: Instruction) -> Result<(Register, Value), Error> {
         use Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
-        let numeral = |value: u32| Value::nat(value.into());
+
         let (operator, to, left, right, mode) = match instruction {
             Instruction::Add { to, left, right, mode } => (Add, to, left, self.get(right), mode),
             Instruction::Subtract { to, left, right, mode } => (Subtract, to, left, self.get(right), mode),

@@ -195,24 +195,6 @@ impl World {
         self.shape(value.tag()).ty == Tag::UNIVERSE
     }
 
-    /// Whether the tags alone show that `value` has the type `ty`, which is primitive, `Type` or data without arguments.
-    #[inline(always)]
-    pub fn plainly_has(&self, value: &Value, ty: Tag) -> bool {
-        match value.scaled() {
-            Some(scaled) => ty == Tag::INT_TYPE || (ty == Tag::NAT_TYPE && scaled >= 0),
-            None => self.shape(value.tag()).ty == ty && ty != Tag::UNKNOWN && !value.is_raw(),
-        }
-    }
-
-    /// Whether a cast to `ty`, which is as above or `?`, plainly leaves `value` as it is, whatever its static type.
-    #[inline(always)]
-    pub fn plainly_passes(&self, value: &Value, ty: Tag) -> bool {
-        match ty {
-            Tag::UNKNOWN => !value.is_cell() && !matches!(value.tag(), Tag::CLOSURE | Tag::PROOF),
-            _ => self.plainly_has(value, ty),
-        }
-    }
-
     /// A constructor's true index, unless that takes arithmetic on more than a word.
     #[inline(always)]
     pub fn plain_index(&self, value: &Value, index: usize) -> Option<Value> {
