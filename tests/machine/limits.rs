@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use grind_core::machine::{ErrorKind, HostFunction, Value, usage, with_interrupt, with_steps};
+use grind_core::machine::{ErrorKind, HostFunction, Value, keep_going, usage, with_interrupt, with_steps};
 
 use crate::{Loaded, load, load_with, nats, on_small_stack};
 
@@ -118,4 +118,11 @@ fn recursion_through_rust_goes_deep_and_ends_in_a_limit() {
     if cfg!(target_os = "linux") {
         on_small_stack(runaway);
     }
+}
+
+#[test]
+fn a_loop_that_keeps_failing_ends_in_a_limit() {
+    let program = load("#[decreases(?)] fn spin(n: Nat) -> Nat { let failed = n - 1; spin(n) }");
+    let (result, failures) = keep_going(|| program.at("spin", 0));
+    assert_eq!((result.as_str(), failures.len()), ("the limit of 100000 failures was reached", 100_000));
 }

@@ -7,6 +7,9 @@ use super::error::{Error, ErrorKind, Location};
 use super::state::Machine;
 use super::tag::Tag;
 
+/// Each failure is kept while keeping going, so a loop that fails has to be stopped.
+const MOST_FAILURES: usize = 100_000;
+
 /// The cast that a check belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Blame {
@@ -125,6 +128,9 @@ impl Machine {
             record.first_failure.get_or_insert_with(|| error.clone());
         }
         match &mut self.failures {
+            Some(failures) if failures.len() >= MOST_FAILURES => {
+                return Err(self.limit(format!("the limit of {MOST_FAILURES} failures was reached")));
+            }
             Some(failures) if error.kind() != ErrorKind::Limit => failures.push(error),
             _ => return Err(error),
         }
