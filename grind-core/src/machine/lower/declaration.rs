@@ -103,7 +103,7 @@ impl Lowerer<'_> {
                         (ExternId(it.contents.externs.len() as u32), it.signature_plan(global, true));
                     it.contents.externs.push(Extern { global: id.0, name: (*global.declaration.name).into() });
                     it.code.reads.fill(true);
-                    it.tally(global.declaration.span);
+                    it.tally(global.declaration.header);
                     it.code.emit(Instruction::Extern { function, signature });
                 }
                 Definition::Opaque | Definition::Broken => {
