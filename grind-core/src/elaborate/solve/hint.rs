@@ -1,7 +1,7 @@
 //! What the expected type suggests for a call's implicit arguments, and when a suggestion is taken.
 
 use super::Mark;
-use crate::calculus::{MetaId, Universe};
+use crate::calculus::{MetaId, Pending, Term, Universe};
 use crate::elaborate::context::Elaborator;
 use crate::elaborate::error::Result;
 use crate::normalize::{Flexible, Outcome, Solver, Val, Value};
@@ -89,6 +89,15 @@ impl<'a> Elaborator<'a> {
     pub fn take_hints(&mut self, ty: Val<'a>) {
         while self.n.unsolved_in(ty).into_iter().any(|id| self.take_hint(id)) {}
         self.give_up_on_indices(ty);
+    }
+
+    /// Makes an implicit argument `?` if it is a type that is still open.
+    pub fn give_up_on_type(&mut self, implicit: &Term) {
+        if let Term::Pending(Pending::Meta { id, .. }) = *implicit
+            && self.is_kind(self.n.meta(id).ty)
+        {
+            self.solve_as_unknown(id);
+        }
     }
 
     /// Where there is a `?`, it may stand for what would have solved an index before a match that needs it.

@@ -261,6 +261,15 @@ impl<'a> Elaborator<'a> {
                 self.coerce(term, found, ty, span)?
             }
         };
+        // Had this parameter's type been an implicit one, an argument of type `?` would have made that `?`.
+        let is_unknown = matches!(ty, Value::Thunk(declared) if matches!(**declared.term, Term::Unknown { .. }));
+        if is_unknown && !matches!(*term, Term::Cast { .. }) {
+            for slot in &slots[..position] {
+                if let Slot::Filled(implicit) = slot {
+                    self.give_up_on_type(implicit);
+                }
+            }
+        }
         self.n.solve(placeholder, term.clone(), false);
         slots[position] = Slot::Filled(term);
         Ok(())
