@@ -17,6 +17,8 @@ pub mod agda;
 pub mod calculus;
 #[cfg(feature = "compiler")]
 pub mod elaborate;
+#[cfg(feature = "compiler")]
+mod graph;
 pub mod machine;
 #[cfg(feature = "compiler")]
 pub mod normalize;

@@ -136,21 +136,21 @@ impl<'m> Session<'m> {
     }
 
     fn group(&mut self, knots: &[Knot]) {
-        let parts: Vec<_> = knots.iter().flat_map(|knot| knot.parts.iter().copied()).collect();
+        let parts: Vec<_> = knots.iter().flat_map(|knot| knot.members.iter().copied()).collect();
         let is_function_body = |part: &Part| matches!(part, Part::Body(item) if !is_data(self.item(*item)));
         // A data type indexed by one that holds it is induction-induction, which CIC does not have.
         let indexed_by_group =
             parts.len() > 1 && parts.iter().any(|it| matches!(it, Part::Head(item) if is_data(self.item(*item))));
-        if indexed_by_group || knots.iter().any(|knot| knot.cyclic && !knot.parts.iter().all(is_function_body)) {
+        if indexed_by_group || knots.iter().any(|knot| knot.cyclic && !knot.members.iter().all(is_function_body)) {
             return self.cycle(&parts);
         }
         for knot in knots {
-            match knot.parts[0] {
+            match knot.members[0] {
                 Part::Head(item) if is_data(self.item(item)) => self.declare_data(item),
                 Part::Body(item) if is_data(self.item(item)) => self.define_data(item),
                 Part::Head(item) => self.declare(item),
                 Part::Body(_) => {
-                    self.define(&knot.parts.iter().map(|part| part.item()).collect::<Vec<_>>(), knot.cyclic)
+                    self.define(&knot.members.iter().map(|part| part.item()).collect::<Vec<_>>(), knot.cyclic)
                 }
             }
         }

@@ -79,7 +79,9 @@ impl<'a> Elaborator<'a> {
             Subject::Term(term) => term.clone(),
         };
         let value = self.eval(&term);
-        let (found, inexact) = self.expose(column.ty)?;
+        // Other patterns name their type, but `refl` does not say what it equates.
+        let is_proof = patterns.iter().any(|pattern| matches!(pattern.shape, Shape::Refl));
+        let (found, inexact) = if is_proof { self.expose_or_give_up(column.ty) } else { self.expose(column.ty) }?;
         let dynamic = matches!(found, Value::Unknown(..));
         let ty = if dynamic || n.is_blocked(found) { self.pattern_type(found, patterns, span) } else { found };
         if let Some(wrong) = patterns.iter().find(|pattern| !fits(pattern, ty)) {

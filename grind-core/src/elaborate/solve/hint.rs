@@ -87,8 +87,18 @@ impl<'a> Elaborator<'a> {
 
     /// Takes the hints for a type that several branches have to meet, before the first of them decides it.
     pub fn take_hints(&mut self, ty: Val<'a>) {
-        while self.n.unsolved_in(ty).into_iter().any(|id| self.take_hint(id)) {}
+        while self.n.unsolved_in(ty).into_iter().any(|id| self.settle(id)) {}
         self.give_up_on_indices(ty);
+    }
+
+    /// A parameter of type `?` may have been the one to determine the types among the metavariables made since `mark`.
+    /// So they are `?`, rather than what a literal, a closure or the first arm of a match would make them.
+    pub fn fall_back_on_unknown(&mut self, mark: Mark) {
+        for id in self.open_metas(mark.meta) {
+            if self.origin(id).patient && self.is_kind(self.n.meta(id).ty) {
+                self.origin(id).fallback = Some(self.unknown_solution(id));
+            }
+        }
     }
 
     /// Makes an implicit argument `?` if it is a type that is still open.

@@ -90,7 +90,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn unknown_solution(&mut self, id: MetaId) -> Val<'a> {
+    pub(super) fn unknown_solution(&mut self, id: MetaId) -> Val<'a> {
         let ty = self.n.meta(id).ty;
         self.default_level(ty);
         self.n.alloc(Value::Unknown(ty, self.origin(id).span))

@@ -122,6 +122,9 @@ impl<'a> Elaborator<'a> {
             call.slots.push(Slot::Waiting { argument, ty, placeholder });
             call.ty = n.instantiate(pi, n.meta_value(placeholder));
         }
+        if parameters.iter().any(|ty| matches!(***ty, Term::Unknown { .. })) {
+            self.fall_back_on_unknown(mark);
+        }
         if let Some(hint) = hint.filter(|_| inferring) {
             self.suggest(mark, call.ty, hint);
         }
