@@ -9,13 +9,16 @@ use proptest::prelude::Rng;
 use proptest::test_runner::TestRng;
 
 use crate::generator::{self, Fragment};
-use crate::gradual::Original;
+use crate::gradual::{Original, STATIC_GUARANTEE};
 use crate::oracle::Rule;
 use crate::report::{Report, Verdict, Violation, guard, require};
 use crate::{edit, metatheory, product, settings, shrink, surface};
 
 /// How many violations of one property are shrunk.
 const SHRUNK: usize = 3;
+
+/// The seeds whose programs meet the limit of inference that `docs/guarantees.md` describes. They are counted apart.
+const LOST_IMPLICITS: &[u64] = &[];
 
 const ACCEPTED: &str = "a well-typed program is accepted";
 
@@ -76,6 +79,9 @@ fn generated_programs_have_every_property() {
         report.count("programs");
         on_large_stack(|| {
             let Err(found) = examine(&text, Some(1), &mut settings::random(seed), &mut report) else { return };
+            if LOST_IMPLICITS.contains(&seed) && [ACCEPTED, STATIC_GUARANTEE].contains(&&*found.property) {
+                return report.count("are rejected since an implicit argument lost what determined it");
+            }
             let is_new = report.counted(&format!("violations: {}", found.property)) < SHRUNK;
             let (text, found) =
                 if is_new && found.property != ACCEPTED { smallest(text, found, seed) } else { (text, found) };

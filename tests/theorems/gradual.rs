@@ -9,6 +9,8 @@ use crate::edit;
 use crate::product::{self, Machine, Run};
 use crate::report::{Report, Verdict, Violation, guard, require};
 
+pub const STATIC_GUARANTEE: &str = "the static gradual guarantee";
+
 /// A program that is accepted, and the runs of its entry points that pass every check.
 pub struct Original<'l> {
     loaded: &'l Loaded,
@@ -80,7 +82,7 @@ impl<'l> Original<'l> {
         let root = modules.last_mut().expect("there is a root");
         *root = edit::loosen(root, position);
         product::check(&modules).map_err(|error| Violation {
-            property: "the static gradual guarantee".into(),
+            property: STATIC_GUARANTEE.into(),
             details: format!("{}: {} {:?}", error.message, error.label, error.notes),
         })
     }

@@ -1,6 +1,6 @@
 //! The rules that move evidence: J, the composition in a constructor, and sharpening.
 
-use grind_core::calculus::{ConstructorId, Operands};
+use grind_core::calculus::{BinaryOp, ConstructorId, Operands};
 
 use super::import::plan;
 use super::term::{Form, Plan, Term, apply, cast, error, meet, nat, recast, unknown};
@@ -160,6 +160,18 @@ impl Evaluator<'_> {
                 let [inner, from, to] = pattern.split();
                 let index = self.evaluate(&cast(index, to, from))?;
                 self.read_index(inner, &index, variable, found)?;
+            }
+            // Behind `?`, checking does not know that the sum is one of `Nat`s.
+            Form::Binary(BinaryOp::Add, Operands::Unknown) if index.form == Form::Tag && !self.is_approximate() => {
+                let [left, right] = pattern.split();
+                let (inner, numeral) = if left.form == Form::Tag { (right, left) } else { (left, right) };
+                if numeral.form == Form::Tag
+                    && let Some((offset, true)) = numeral.parts[2].bound()
+                    && let Some(rest) = self.minus(&index.parts[2], offset)?
+                {
+                    let rest = self.evaluate(&index.with_part(2, rest))?;
+                    self.read_index(inner, &rest, variable, found)?;
+                }
             }
             Form::Binary(_, Operands::Known(_)) => {
                 if let Some((offset, true)) = self.difference(&pattern, variable)?.as_term().and_then(|it| it.bound()) {
