@@ -104,3 +104,17 @@ fn an_unknown_value_tells_where_it_was_written() {
     let error = program.call("main", &[Value::nat(1)]).unwrap().mismatch("`u64`");
     assert_eq!((error.kind(), error.location().unwrap().to_string().as_str()), (ErrorKind::Unknown, "test.grind:2:21"));
 }
+
+#[test]
+fn while_keeping_going_indices_that_disagree_spoil_the_arguments_that_have_them() {
+    let program = load(
+        "fn first<n: Nat>(a: Vec(Nat, n), b: Vec(Nat, n)) -> ? { a }
+         fn ignore<n: Nat>(a: Vec(Nat, n), long: 1 < n === true) -> Nat { n }
+         fn conflict(k: Nat) -> ? { first([k] as ?, [k, k] as ?) }
+         fn unproved(k: Nat) -> Nat { ignore([k] as ?, ?) }",
+    );
+    for (name, expected) in [("conflict", "℧"), ("unproved", "1")] {
+        let (result, failures) = keep_going(|| program.at(name, 0));
+        assert_eq!((result.as_str(), failures.len()), (expected, 1));
+    }
+}

@@ -5,10 +5,10 @@
 
 use super::call::Environment;
 use super::cell::Value;
-use super::code::{FieldRole, Plan, Source};
+use super::code::{Entry, FieldRole, Plan, Source};
 use super::error::Error;
 use super::operator;
-use super::report::{Blame, Fault, Subject};
+use super::report::{Blame, Detail, Fault, Subject};
 use super::state::Machine;
 use super::tag::Tag;
 use super::world::stub;
@@ -136,20 +136,7 @@ impl Machine {
     pub fn call_sharpened(&mut self, plan: &Plan, callee: Value, mut environment: Vec<Value>) -> Result<(), Error> {
         let blame = self.blame();
         if let Some(old) = self.sharpen(plan, &mut environment, false, blame)? {
-            for (entry, position) in (plan.outer..environment.len()).enumerate() {
-                let Some([from, to]) = self.retype(plan, entry, &old, &environment)? else { continue };
-                let subject = Some(Subject::Argument { name: &plan.entries[entry].name, function: None });
-                environment[position] = (self.convert(environment[position].clone(), &from, &to, blame))
-                    .or_else(|fault| self.report(fault, &from, &to, blame, subject))?;
-                if environment[position].is_error() && !old[position].is_error() {
-                    // It disagrees with what was learnt from the others, so the meet is ℧.
-                    for &earlier in &plan.entries[entry].mentions {
-                        if environment[earlier].word() != old[earlier].word() {
-                            environment[earlier] = Value::ERROR;
-                        }
-                    }
-                }
-            }
+            self.recast_arguments(plan, &old, &mut environment, blame)?;
             if let Some(result) = &plan.result {
                 let from = self.follow(result, Environment::of(&environment))?;
                 let to = self.follow(result, Environment::of(&old))?;
@@ -158,6 +145,28 @@ impl Machine {
         }
         environment.drain(..plan.outer);
         self.apply(callee, environment)
+    }
+
+    /// Casts the arguments whose types have changed since `old`.
+    fn recast_arguments(&mut self, plan: &Plan, old: &[Value], new: &mut [Value], blame: Blame) -> Result<(), Error> {
+        let mut conflicts: Vec<&usize> = Vec::new();
+        for (entry, position) in (plan.outer..new.len()).enumerate() {
+            let Some([from, to]) = self.retype(plan, entry, old, new)? else { continue };
+            new[position] = self.convert(new[position].clone(), &from, &to, blame).or_else(|fault| {
+                let Entry { name, mentions, .. } = &plan.entries[entry];
+                if matches!(&fault, Fault::Mismatch(mismatch) if matches!(mismatch.detail, Detail::Index { .. })) {
+                    conflicts.extend(mentions.iter().filter(|&&earlier| old[earlier].word() != new[earlier].word()));
+                }
+                self.report(fault, &from, &to, blame, Some(Subject::Argument { name, function: None }))
+            })?;
+        }
+        // While keeping going: the meet of indices that disagree is ℧, and so is every argument whose type has it.
+        for &conflict in conflicts {
+            new[conflict] = Value::ERROR;
+            let dependents = plan.entries.iter().zip(plan.outer..).filter(|(it, _)| it.mentions.contains(&conflict));
+            dependents.for_each(|(_, position)| new[position] = Value::ERROR);
+        }
+        Ok(())
     }
 
     /// Builds a constructor from its type's parameters and its fields, and reports a failure.
