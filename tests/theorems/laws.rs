@@ -9,11 +9,11 @@ use proptest::test_runner::TestRng;
 
 use crate::generated::{accept, load};
 use crate::metatheory::{self, FUEL, PROBED, decided};
-use crate::oracle::{Declarations, Evaluator, Mode, View};
+use crate::oracle::{Declarations, Detail, Evaluator, Mode, View};
 use crate::product::Machine;
 use crate::report::{Report, Verdict, Violation, guard, require};
 use crate::surface::{Parentheses, read};
-use crate::{edit, generator, settings};
+use crate::{edit, generator, known, settings};
 
 /// A closed term and its type.
 #[derive(Clone)]
@@ -69,6 +69,21 @@ impl Subject<'_> {
         normalize::compare(&self.program, &left.0, &right.0).is_ok_and(|it| it != Agreement::Inconsistent)
     }
 
+    /// Whether a meet of types has no ℧ in it. Types that checking only approximates may be consistent and have none.
+    fn exists(&self, meet: &Typed) -> bool {
+        fn fails(view: &View) -> bool {
+            match view {
+                // The last probe is `?`, which every domain accepts.
+                View::Node(label, results) if label == "fn" => results.last().is_some_and(fails),
+                View::Node(_, parts) => parts.iter().any(fails),
+                other => *other == View::Error,
+            }
+        }
+        let exact = Declarations::new(&self.program, Mode::Exact);
+        let view = exact.import(&meet.0).and_then(|it| Evaluator::new(&exact, FUEL).view(&it, Detail::Probed(8)));
+        view.is_ok_and(|view| !fails(&view))
+    }
+
     /// The terms as the normalizer, the small steps and the machine see them, for each that can tell.
     fn views(&mut self, terms: &[&Typed]) -> Result<Vec<(&'static str, Views)>, Violation> {
         let template: Global =
@@ -120,12 +135,10 @@ impl Subject<'_> {
         let (b, c) = (stranger.cast(&ty_b), stranger.cast(&ty_c));
         self.law("down-up", [&b.cast(&ty_a).cast(&ty_b), &b], below)?;
         self.law("downcasts compose", [&c.cast(&ty_b).cast(&ty_a), &c.cast(&ty_a)], same)?;
-        if self.are_consistent(&ty_b, &ty_d) {
-            let middle = Typed(ty_b.0.clone(), Term::Universe(Universe::Exact(0)).into()).meet(&ty_d);
+        let middle = Typed(ty_b.0.clone(), Term::Universe(Universe::Exact(0)).into()).meet(&ty_d);
+        if self.are_consistent(&ty_b, &ty_d) && self.exists(&middle) {
             let start = a.cast(&ty_b);
-            let unless_failed = |it: &[View]| it[2] == View::Error || same(it);
-            let terms = [&start.cast(&middle).cast(&ty_d), &start.cast(&ty_d), &middle];
-            self.law("a cast goes through the meet", terms, unless_failed)?;
+            self.law("a cast goes through the meet", [&start.cast(&middle).cast(&ty_d), &start.cast(&ty_d)], same)?;
         }
 
         for (left, right) in [(&x, &other), (&ty_b, &ty_d)] {
@@ -176,8 +189,10 @@ fn casts_and_meets_obey_the_laws_of_precision() {
                 Subject { program: accept(&load(&text))?, report: &mut report }.examine()?;
                 consistency(&text, &mut report)
             });
-            if let Err(violation) = verdict {
-                report.record(&format!("seed {seed}:\n{text}"), &violation);
+            let Err(violation) = verdict else { return };
+            match known::cause(known::LAWS, seed, &violation) {
+                Some(cause) => report.count(&cause),
+                None => report.record(&format!("seed {seed}:\n{text}"), &violation),
             }
         });
     }

@@ -5,6 +5,7 @@ mod edit;
 mod generated;
 mod generator;
 mod gradual;
+mod known;
 mod laws;
 mod metatheory;
 mod oracle;

@@ -20,6 +20,8 @@ const TYPED_STEPS: usize = 150;
 /// How many steps are taken in random places before the rest is left to call-by-value.
 const RANDOM_STEPS: usize = 40;
 
+pub const MACHINE_AGREES: &str = "the machine agrees with the small steps";
+
 pub const PROBED: Detail = Detail::Probed(2);
 
 /// `None` if the oracle cannot tell, which is counted.
@@ -112,16 +114,15 @@ fn stopping_agrees_with_going_on(program: &Program, main: GlobalId, run: &Run) -
 }
 
 pub fn machine_agrees(declarations: &Declarations, term: &Term, run: &Run, report: &mut Report) -> Verdict {
-    let property = "the machine agrees with the small steps";
     let mut evaluator = Evaluator::new(declarations, FUEL);
-    let Some(value) = decided(evaluator.view(term, Detail::Printed), property, report) else { return Ok(()) };
+    let Some(value) = decided(evaluator.view(term, Detail::Printed), MACHINE_AGREES, report) else { return Ok(()) };
     count_rules(&evaluator, report);
     let agrees = value == run.value && evaluator.failure.is_some() == run.failure.is_some();
     if !agrees && evaluator.failed_in_annotation && (evaluator.failure.is_none() || run.failure.is_some()) {
         report.count("undecided: a check fails in an annotation, which an evaluator may skip");
         return Ok(());
     }
-    require(agrees, property, || {
+    require(agrees, MACHINE_AGREES, || {
         let failure = run.failure.as_ref().map(ToString::to_string);
         format!(
             "small steps: {value:?}, failing {:?}\nmachine: {:?}, failing {failure:?}",
