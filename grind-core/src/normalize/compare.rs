@@ -381,6 +381,9 @@ impl<'c, 'a> Comparison<'c, 'a> {
             (Value::Refl { evidence: Some(_), .. }, _) | (_, Value::Refl { evidence: Some(_), .. }) => {
                 Rest::Done(Outcome::Consistent)
             }
+            (Value::Refl { ty, .. }, _) | (_, Value::Refl { ty, .. }) if n.holds_unknown(ty) => {
+                Rest::Done(Outcome::Consistent)
+            }
             _ => self.neutrals(left, right),
         }
     }

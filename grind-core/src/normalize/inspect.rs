@@ -130,7 +130,10 @@ impl<'a> Normalizer<'a> {
             Value::Tagged { .. } | Value::Foreign(_) | Value::Refl { evidence: Some(_), .. } => return true,
             Value::Nat(sum) if sum.open => return true,
             Value::Partial { id, .. } | Value::Call { id, .. } if !self.program[id].declaration.proved => return true,
-            Value::Var(..) => return self.unfold(value).is_some_and(|fact| matches!(fact, Value::Unknown(..))),
+            // What a branch learns is precise, until its variables are read as `?`.
+            Value::Var(..) => {
+                return self.is_lenient() && self.unfold(value).is_some_and(|fact| self.search_gradual(fact, open));
+            }
             Value::Meta(id, _) if self.meta(id).solution.is_none() => {
                 *open = true;
                 return false;
