@@ -1,7 +1,7 @@
 //! What the expected type suggests for a call's implicit arguments, and when a suggestion is taken.
 
 use super::Mark;
-use crate::calculus::{MetaId, Pending, Term, Universe};
+use crate::calculus::{MetaId, Universe};
 use crate::elaborate::context::Elaborator;
 use crate::elaborate::error::Result;
 use crate::normalize::{Flexible, Outcome, Solver, Val, Value};
@@ -91,22 +91,13 @@ impl<'a> Elaborator<'a> {
         self.give_up_on_indices(ty);
     }
 
-    /// A parameter of type `?` may have been the one to determine the types among the metavariables made since `mark`.
+    /// A parameter with `?` for a type may have been the one to determine the types among the metavariables made since `mark`.
     /// So they are `?`, rather than what a literal, a closure or the first arm of a match would make them.
     pub fn fall_back_on_unknown(&mut self, mark: Mark) {
         for id in self.open_metas(mark.meta) {
             if self.origin(id).patient && self.is_kind(self.n.meta(id).ty) {
                 self.origin(id).fallback = Some(self.unknown_solution(id));
             }
-        }
-    }
-
-    /// Makes an implicit argument `?` if it is a type that is still open.
-    pub fn give_up_on_type(&mut self, implicit: &Term) {
-        if let Term::Pending(Pending::Meta { id, .. }) = *implicit
-            && self.is_kind(self.n.meta(id).ty)
-        {
-            self.solve_as_unknown(id);
         }
     }
 

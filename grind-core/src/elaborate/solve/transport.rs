@@ -262,6 +262,10 @@ impl Dependence<'_, '_, '_> {
 fn is_arithmetic(term: &Term) -> bool {
     match term {
         Term::Binary { op: BinaryOp::Add, left, right, .. } => is_arithmetic(left) && is_arithmetic(right),
+        Term::Cast { from, to, term, .. } => {
+            [from, to].iter().all(|ty| matches!(***ty, Term::Primitive(_) | Term::Unknown { .. }))
+                && is_arithmetic(term)
+        }
         _ => matches!(term, Term::Var(_) | Term::Literal(_)),
     }
 }

@@ -83,7 +83,7 @@ impl<'a> Elaborator<'a> {
         solved
     }
 
-    pub(super) fn solve_as_unknown(&mut self, id: MetaId) {
+    pub fn solve_as_unknown(&mut self, id: MetaId) {
         if self.is_open(id) {
             let unknown = self.unknown_solution(id);
             self.n.solve(id, self.n.quote(self.n.meta(id).scope, unknown), false);

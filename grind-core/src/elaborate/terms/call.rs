@@ -6,41 +6,14 @@
 use std::rc::Rc;
 
 use super::Typed;
+use super::argument::Argument;
 use super::name::Head;
-use crate::calculus::{ConstructorId, Index, MetaId, Operands, Primitive, Span, Term, Tm, UnaryOp};
+use crate::calculus::{ConstructorId, Index, MetaId, Operands, Pending, Primitive, Span, Term, Tm, UnaryOp};
 use crate::elaborate::context::Elaborator;
 use crate::elaborate::error::{Fault, Result};
 use crate::elaborate::solve::{Role, meta_term};
 use crate::normalize::{Closure, Env, Val, Value};
-use crate::syntax::tree::{Expr, ExprKind, Ident, Literal};
-
-#[derive(Clone, Copy)]
-pub enum Argument<'e> {
-    /// An expression.
-    Expr(&'e Expr),
-    /// The tuple of these, which need not have been written as one.
-    Tuple(&'e [Expr], Span),
-}
-
-impl Argument<'_> {
-    fn span(self) -> Span {
-        match self {
-            Self::Expr(expr) => expr.span,
-            Self::Tuple(_, span) => span,
-        }
-    }
-}
-
-/// When an argument is elaborated.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Urgency {
-    /// It has a type of its own.
-    First,
-    /// Its type may depend on the one expected.
-    Then,
-    /// A closure, which needs its parameters' types.
-    Last,
-}
+use crate::syntax::tree::{Expr, ExprKind, Ident};
 
 enum Slot<'e, 'a> {
     /// Elaborated, or inferred.
@@ -113,20 +86,28 @@ impl<'a> Elaborator<'a> {
         let mark = self.mark();
         let mut call = self.start(head, given, expected, span)?;
         let inferring = !call.slots.is_empty();
-        let mut parameters = Vec::new();
+        let (mut parameters, mut result) = (Vec::new(), None);
         for (position, &argument) in arguments.iter().enumerate() {
             let pi = self.next_parameter(&mut call, argument, position > 0, span)?;
             let ty = n.domain(pi);
             parameters.extend(inferring.then_some(&pi.binder.ty));
+            result = Some(pi.body);
             let placeholder = self.new_meta(Role::Argument, ty, argument.span());
             call.slots.push(Slot::Waiting { argument, ty, placeholder });
             call.ty = n.instantiate(pi, n.meta_value(placeholder));
         }
-        if parameters.iter().any(|ty| matches!(***ty, Term::Unknown { .. })) {
+        if n.gradual && parameters.iter().any(|ty| hides_type(ty)) {
             self.fall_back_on_unknown(mark);
         }
         if let Some(hint) = hint.filter(|_| inferring) {
             self.suggest(mark, call.ty, hint);
+            // Had the result's `?` been an implicit type, a `?` in the expected type would have made that `?`.
+            if n.gradual
+                && result.is_some_and(|ty| !matches!(**ty, Term::Pi(..)) && hides_type(ty))
+                && n.holds_unknown(hint)
+            {
+                self.give_up_on_types(&call.slots);
+            }
         }
         self.fill_all(&mut call.slots)?;
         self.end_call(mark, || parameters.iter().any(|ty| is_loosened(ty)))?;
@@ -264,37 +245,25 @@ impl<'a> Elaborator<'a> {
                 self.coerce(term, found, ty, span)?
             }
         };
-        // Had this parameter's type been an implicit one, an argument of type `?` would have made that `?`.
-        let is_unknown = matches!(ty, Value::Thunk(declared) if matches!(**declared.term, Term::Unknown { .. }));
-        if is_unknown && !matches!(*term, Term::Cast { .. }) {
-            for slot in &slots[..position] {
-                if let Slot::Filled(implicit) = slot {
-                    self.give_up_on_type(implicit);
-                }
-            }
+        // Had the parameter's `?` been an implicit type, an argument with `?` there would have made that `?`.
+        let is_loosened = matches!(ty, Value::Thunk(declared) if self.n.gradual && hides_type(declared.term));
+        if is_loosened && !matches!(&*term, Term::Cast { from, .. } if !self.n.is_gradual(self.eval(from))) {
+            self.give_up_on_types(slots);
         }
         self.n.solve(placeholder, term.clone(), false);
         slots[position] = Slot::Filled(term);
         Ok(())
     }
 
-    pub(super) fn urgency(&self, argument: Argument) -> Urgency {
-        let (Argument::Expr(expr) | Argument::Tuple([expr], _)) = argument else { return Urgency::Then };
-        let names_constructor = |expr: &Expr| match &expr.kind {
-            ExprKind::Path(path, _) if self.local(&path.name.name).is_none() || path.qualifier.is_some() => {
-                self.session.names.resolve(self.module, path).is_ok_and(|meaning| meaning.variant.is_some())
+    /// Makes `?` of the implicit types that are still open.
+    fn give_up_on_types(&mut self, slots: &[Slot<'_, 'a>]) {
+        for slot in slots {
+            if let Slot::Filled(term) = slot
+                && let Term::Pending(Pending::Meta { id, .. }) = **term
+                && self.is_kind(self.n.meta(id).ty)
+            {
+                self.solve_as_unknown(id);
             }
-            _ => false,
-        };
-        match &expr.kind {
-            ExprKind::Closure(..) => Urgency::Last,
-            ExprKind::Path(..) if names_constructor(expr) => Urgency::Then,
-            ExprKind::Call(callee, _) if names_constructor(callee) => Urgency::Then,
-            ExprKind::Literal(Literal::Whole(0..)) | ExprKind::Infer | ExprKind::Refl => Urgency::Then,
-            ExprKind::Tuple(_) | ExprKind::Vector(_) | ExprKind::Struct(..) => Urgency::Then,
-            ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..) => Urgency::Then,
-            ExprKind::Binary(..) if super::operator::is_numeral(expr) => Urgency::Then,
-            _ => Urgency::First,
         }
     }
 
@@ -335,6 +304,11 @@ impl<'a> Elaborator<'a> {
 /// Whether a `?` is written in a declared type, or has left a cast there.
 pub fn is_loosened(ty: &Term) -> bool {
     ty.any(&mut |part, _| matches!(part, Term::Unknown { .. } | Term::Cast { .. }))
+}
+
+/// Whether a declared type has `?` in the place of a type, where an implicit one might have stood.
+fn hides_type(ty: &Term) -> bool {
+    ty.any(&mut |part, _| matches!(part, Term::Unknown { ty, .. } if matches!(**ty, Term::Universe(_) | Term::Unknown { .. })))
 }
 
 /// The function of type `ty` that gives all its arguments to `saturated`.

@@ -3,6 +3,7 @@
 //! `check` pushes a type into the forms that have several results, and into `?`. Every other form is inferred, with
 //! the expected type as a hint, and then coerced. So a cast is inserted in one place only.
 
+mod argument;
 mod call;
 mod function;
 mod name;
@@ -12,7 +13,7 @@ mod sharpen;
 
 use std::rc::Rc;
 
-use call::Argument;
+use argument::Argument;
 pub use call::is_loosened;
 pub use operator::typed_literal;
 pub use record::arrange;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Typed;
-use super::call::{Argument, Urgency};
+use super::argument::{Argument, Urgency};
 use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Span, Term, UnaryOp};
 use crate::elaborate::context::Elaborator;
 use crate::elaborate::error::{Fault, Result};

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Typed;
-use super::call::Argument;
+use super::argument::Argument;
 use super::name::Head;
 use crate::calculus::{
     Binder, Branch, Constructor, ConstructorId, DataId, DataState, Index, Match, Pattern, Span, Term, Tm, Universe,
