@@ -12,7 +12,7 @@ use crate::generator::{self, Fragment};
 use crate::gradual::Original;
 use crate::oracle::Rule;
 use crate::report::{Report, Verdict, Violation, guard, require};
-use crate::{edit, known, metatheory, product, settings, shrink, surface};
+use crate::{edit, metatheory, product, settings, shrink, surface};
 
 /// How many violations of one property are shrunk.
 const SHRUNK: usize = 3;
@@ -76,9 +76,6 @@ fn generated_programs_have_every_property() {
         report.count("programs");
         on_large_stack(|| {
             let Err(found) = examine(&text, Some(1), &mut settings::random(seed), &mut report) else { return };
-            if let Some(cause) = known::cause(known::PROGRAMS, seed, &found) {
-                return report.count(&cause);
-            }
             let is_new = report.counted(&format!("violations: {}", found.property)) < SHRUNK;
             let (text, found) =
                 if is_new && found.property != ACCEPTED { smallest(text, found, seed) } else { (text, found) };

@@ -8,12 +8,13 @@ use proptest::prelude::Rng;
 use proptest::test_runner::TestRng;
 
 use crate::generated::{accept, load};
+use crate::metatheory::MACHINE_AGREES;
 use crate::metatheory::{self, FUEL, PROBED, decided};
 use crate::oracle::{Declarations, Detail, Evaluator, Mode, View};
 use crate::product::Machine;
 use crate::report::{Report, Verdict, Violation, guard, require};
 use crate::surface::{Parentheses, read};
-use crate::{edit, generator, known, settings};
+use crate::{edit, generator, settings};
 
 /// A closed term and its type.
 #[derive(Clone)]
@@ -178,6 +179,9 @@ fn consistency(declarations: &str, report: &mut Report) -> Verdict {
     Ok(())
 }
 
+/// The seeds of the one known violation, which `docs/guarantees.md` describes.
+const NAT_TO_COMPUTED_INT: [u64; 2] = [4345, 4995];
+
 #[test]
 fn casts_and_meets_obey_the_laws_of_precision() {
     let mut report = Report::default();
@@ -190,10 +194,10 @@ fn casts_and_meets_obey_the_laws_of_precision() {
                 consistency(&text, &mut report)
             });
             let Err(violation) = verdict else { return };
-            match known::cause(known::LAWS, seed, &violation) {
-                Some(cause) => report.count(&cause),
-                None => report.record(&format!("seed {seed}:\n{text}"), &violation),
+            if NAT_TO_COMPUTED_INT.contains(&seed) && violation.property == MACHINE_AGREES {
+                return report.count("known violations");
             }
+            report.record(&format!("seed {seed}:\n{text}"), &violation);
         });
     }
     report.conclude("sets of types and values");

@@ -5,7 +5,6 @@ mod edit;
 mod generated;
 mod generator;
 mod gradual;
-mod known;
 mod laws;
 mod metatheory;
 mod oracle;

@@ -10,6 +10,9 @@ impl Evaluator<'_> {
         Ok(Some(match (&from.form, &to.form) {
             _ if value.form == Form::Error => (Rule::CastError, error(to)),
             (Form::Error, _) | (_, Form::Error) => (Rule::CastErrorType, error(to)),
+            (_, Form::Data(_)) if !self.is_approximate() && to.parts.iter().any(|it| it.form == Form::Error) => {
+                (Rule::CastErrorType, error(to))
+            }
             // By η, `?` at a function type is cast like any function. Checking forgets that it is one.
             _ if value.form == Form::Unknown && (from.form != Form::Pi || self.is_approximate()) => {
                 (Rule::CastUnknown, unknown(to))
