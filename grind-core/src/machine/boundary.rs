@@ -9,6 +9,7 @@ use super::error::{Error, ErrorKind};
 use super::host::HostFunction;
 use super::instruction::Register;
 use super::report::{Blame, Role, Subject};
+use super::sharpen::Reading;
 use super::state::Machine;
 use super::tag::Tag;
 use super::world::stub;
@@ -29,7 +30,7 @@ impl Machine {
                 environment.clone_from_slice(arguments);
                 // A raw value has no true indices to read until it has been cast.
                 machine.admit(root, &plan, &mut environment, Value::is_raw)?;
-                machine.sharpen_each(&plan, &mut environment, false, blame, |_| {})?;
+                machine.sharpen_each(&plan, &mut environment, Reading::Arguments, blame, |_| {})?;
                 machine.admit(root, &plan, &mut environment, |_| true)?;
             }
             match plan.result {

@@ -5,13 +5,36 @@
 
 use super::call::Environment;
 use super::cell::Value;
-use super::code::{Entry, FieldRole, Plan, Source};
+use super::code::{FieldRole, Plan, Source};
 use super::error::Error;
 use super::operator;
-use super::report::{Blame, Detail, Fault, Subject};
+use super::report::{Blame, Fault, Subject};
 use super::state::Machine;
 use super::tag::Tag;
 use super::world::stub;
+
+/// What is being sharpened.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    /// A call's arguments.
+    Arguments,
+    /// A constructor's fields, among which functions are sources too.
+    Fields,
+    /// Arguments again, after a failure while keeping going: every index is read, and those that disagree give ℧.
+    Whole,
+}
+
+/// What an entry is known to be so far.
+struct Known {
+    value: Value,
+    reading: Reading,
+}
+
+impl Known {
+    fn is_settled(&self) -> bool {
+        self.reading != Reading::Whole && self.value.is_precise()
+    }
+}
 
 impl Machine {
     /// Makes the sharpened entries as precise as their sources allow. Gives the environment as it was, if one changed.
@@ -19,13 +42,11 @@ impl Machine {
         &mut self,
         plan: &Plan,
         environment: &mut [Value],
-        is_constructor: bool,
+        reading: Reading,
         blame: Blame,
     ) -> Result<Option<Vec<Value>>, Error> {
         let mut before = None;
-        self.sharpen_each(plan, environment, is_constructor, blame, |old| {
-            _ = before.get_or_insert_with(|| old.to_vec())
-        })?;
+        self.sharpen_each(plan, environment, reading, blame, |old| _ = before.get_or_insert_with(|| old.to_vec()))?;
         Ok(before)
     }
 
@@ -34,15 +55,18 @@ impl Machine {
         &mut self,
         plan: &Plan,
         environment: &mut [Value],
-        is_constructor: bool,
+        reading: Reading,
         blame: Blame,
         mut changing: impl FnMut(&[Value]),
     ) -> Result<(), Error> {
         for sharpened in &plan.sharpened {
             let position = plan.outer + sharpened.entry;
-            let mut known = environment[position].clone();
+            if environment[position].is_precise() {
+                continue;
+            }
+            let mut known = Known { value: environment[position].clone(), reading };
             for &Source { entry, direct } in &sharpened.sources {
-                if known.is_precise() {
+                if known.is_settled() {
                     break;
                 }
                 let source = environment[plan.outer + entry].clone();
@@ -56,37 +80,38 @@ impl Machine {
                         let own = std::mem::replace(&mut environment[position], operator::probe(1, 0));
                         let ty = self.follow(&plan.entries[entry].ty, Environment::of(environment));
                         environment[position] = own;
-                        self.probe(&mut known, source, ty?, is_constructor, blame)?;
+                        self.probe(&mut known, source, ty?, blame)?;
                     }
                 }
             }
-            if !known.same(&environment[position]) {
+            if !known.value.same(&environment[position]) {
                 changing(environment);
-                environment[position] = known;
+                environment[position] = known.value;
             }
         }
         Ok(())
     }
 
-    fn learn(&mut self, known: &mut Value, found: &Value, blame: Blame) -> Result<(), Error> {
-        match self.meet(known, found, &Value::UNKNOWN, blame) {
-            Ok(meet) => *known = meet,
+    fn learn(&mut self, known: &mut Known, found: &Value, blame: Blame) -> Result<(), Error> {
+        match self.meet(&known.value, found, &Value::UNKNOWN, blame) {
+            Ok(meet) => known.value = meet,
             Err(Fault::Stop(error)) => return Err(error),
+            Err(Fault::Mismatch(_)) if known.reading == Reading::Whole => known.value = Value::ERROR,
             Err(Fault::Mismatch(_)) => {}
         }
         Ok(())
     }
 
     /// Walks a value against its type, in which a probe stands for what is being sharpened.
-    fn probe(&mut self, known: &mut Value, value: Value, ty: Value, is_field: bool, blame: Blame) -> Result<(), Error> {
+    fn probe(&mut self, known: &mut Known, value: Value, ty: Value, blame: Blame) -> Result<(), Error> {
         let (mut value, mut ty) = (value, ty);
-        while is_field && ty.tag() == Tag::PI && value.tag().is_function() {
+        while known.reading == Reading::Fields && ty.tag() == Tag::PI && value.tag().is_function() {
             let argument = self.cast(Value::UNKNOWN, &Value::UNKNOWN, &ty.fields()[0], blame)?;
             ty = self.instantiate(&ty.fields()[1], &argument)?;
             value = self.nested(stub::ANNOTATION, |machine| machine.apply(value, vec![argument]))?;
         }
         let mut waiting = vec![(value, ty)];
-        while let Some((value, ty)) = waiting.pop().filter(|_| !known.is_precise()) {
+        while let Some((value, ty)) = waiting.pop().filter(|_| !known.is_settled()) {
             let Some(data) = self.world.data_of(value.tag()).filter(|data| data.tag == ty.tag()).cloned() else {
                 continue;
             };
@@ -94,7 +119,7 @@ impl Machine {
             for (index, pattern) in indices.iter().enumerate() {
                 self.read_pattern(known, pattern, &self.world.index(&value, index), blame)?;
             }
-            if known.is_precise() || !parameters.iter().any(|parameter| parameter.holds(Tag::PROBE)) {
+            if known.is_settled() || !parameters.iter().any(|parameter| parameter.holds(Tag::PROBE)) {
                 continue;
             }
             let variant = data.variant(value.tag());
@@ -108,7 +133,7 @@ impl Machine {
     }
 
     /// Learns from the parts of a true index that stand where the probe does.
-    fn read_pattern(&mut self, known: &mut Value, pattern: &Value, index: &Value, blame: Blame) -> Result<(), Error> {
+    fn read_pattern(&mut self, known: &mut Known, pattern: &Value, index: &Value, blame: Blame) -> Result<(), Error> {
         let mut waiting = Vec::new();
         let mut next = Some((pattern, index));
         while let Some((pattern, index)) = next.take().or_else(|| waiting.pop()) {
@@ -135,7 +160,7 @@ impl Machine {
     /// Starts a sharpened call in the frame that is open.
     pub fn call_sharpened(&mut self, plan: &Plan, callee: Value, mut environment: Vec<Value>) -> Result<(), Error> {
         let blame = self.blame();
-        if let Some(old) = self.sharpen(plan, &mut environment, false, blame)? {
+        if let Some(old) = self.sharpen(plan, &mut environment, Reading::Arguments, blame)? {
             self.recast_arguments(plan, &old, &mut environment, blame)?;
             if let Some(result) = &plan.result {
                 let from = self.follow(result, Environment::of(&environment))?;
@@ -149,19 +174,24 @@ impl Machine {
 
     /// Casts the arguments whose types have changed since `old`.
     fn recast_arguments(&mut self, plan: &Plan, old: &[Value], new: &mut [Value], blame: Blame) -> Result<(), Error> {
-        let mut conflicts: Vec<&usize> = Vec::new();
+        let mut has_failed = false;
         for (entry, position) in (plan.outer..new.len()).enumerate() {
             let Some([from, to]) = self.retype(plan, entry, old, new)? else { continue };
             new[position] = self.convert(new[position].clone(), &from, &to, blame).or_else(|fault| {
-                let Entry { name, mentions, .. } = &plan.entries[entry];
-                if matches!(&fault, Fault::Mismatch(mismatch) if matches!(mismatch.detail, Detail::Index { .. })) {
-                    conflicts.extend(mentions.iter().filter(|&&earlier| old[earlier].word() != new[earlier].word()));
-                }
-                self.report(fault, &from, &to, blame, Some(Subject::Argument { name, function: None }))
+                has_failed = true;
+                let subject = Subject::Argument { name: &plan.entries[entry].name, function: None };
+                self.report(fault, &from, &to, blame, Some(subject))
             })?;
         }
+        if !has_failed {
+            return Ok(());
+        }
         // While keeping going: the meet of indices that disagree is ℧, and so is every argument whose type has it.
-        for &conflict in conflicts {
+        let mut met = old.to_vec();
+        self.sharpen_each(plan, &mut met, Reading::Whole, blame, |_| {})?;
+        for conflict in
+            (plan.outer..new.len()).filter(|&position| met[position].is_error() && !old[position].is_error())
+        {
             new[conflict] = Value::ERROR;
             let dependents = plan.entries.iter().zip(plan.outer..).filter(|(it, _)| it.mentions.contains(&conflict));
             dependents.for_each(|(_, position)| new[position] = Value::ERROR);
@@ -183,7 +213,7 @@ impl Machine {
         let Some(data) = self.world.data_of(tag).cloned() else { return Ok(Value::ERROR) };
         let (variant, parameters) = (data.variant(tag), data.parameters);
         let (plan, end) = (&variant.fields, parameters + variant.roles.len());
-        if let Some(old) = self.sharpen(plan, &mut environment, true, blame)? {
+        if let Some(old) = self.sharpen(plan, &mut environment, Reading::Fields, blame)? {
             self.check_native_depth()?;
             for (entry, position) in (parameters..end).enumerate() {
                 let Some([from, to]) = self.retype(plan, entry, &old, &environment)? else { continue };
