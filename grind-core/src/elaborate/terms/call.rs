@@ -104,7 +104,7 @@ impl<'a> Elaborator<'a> {
             // Had the result's `?` been an implicit type, a `?` in the expected type would have made that `?`.
             if n.gradual
                 && result.is_some_and(|ty| !matches!(**ty, Term::Pi(..)) && hides_type(ty))
-                && n.is_gradual(hint)
+                && self.loosely(|_| n.is_gradual(hint)) == Some(true)
             {
                 self.give_up_on_types(&call.slots);
             }
