@@ -91,8 +91,8 @@ impl<'a> Elaborator<'a> {
         self.give_up_on_indices(ty);
     }
 
-    /// A parameter with `?` for a type may have been the one to determine the types among the metavariables made since `mark`.
-    /// So they are `?`, rather than what a literal, a closure or the first arm of a match would make them.
+    /// A `?` in the callee's signature may stand where the types among the metavariables made since `mark` were
+    /// determined. So they are `?`, rather than what a literal, a closure or the first arm of a match would make them.
     pub fn fall_back_on_unknown(&mut self, mark: Mark) {
         for id in self.open_metas(mark.meta) {
             if self.origin(id).patient && self.is_kind(self.n.meta(id).ty) {

@@ -96,16 +96,16 @@ impl<'a> Elaborator<'a> {
             call.slots.push(Slot::Waiting { argument, ty, placeholder });
             call.ty = n.instantiate(pi, n.meta_value(placeholder));
         }
-        if n.gradual && parameters.iter().any(|ty| hides_type(ty)) {
+        let hint = hint.filter(|_| inferring);
+        let hides_result =
+            n.gradual && hint.is_some() && result.is_some_and(|ty| !matches!(**ty, Term::Pi(..)) && hides_type(ty));
+        if hides_result || (n.gradual && parameters.iter().any(|ty| hides_type(ty))) {
             self.fall_back_on_unknown(mark);
         }
-        if let Some(hint) = hint.filter(|_| inferring) {
+        if let Some(hint) = hint {
             self.suggest(mark, call.ty, hint);
             // Had the result's `?` been an implicit type, a `?` in the expected type would have made that `?`.
-            if n.gradual
-                && result.is_some_and(|ty| !matches!(**ty, Term::Pi(..)) && hides_type(ty))
-                && self.loosely(|_| n.is_gradual(hint)) == Some(true)
-            {
+            if hides_result && n.is_gradual(hint) {
                 self.give_up_on_types(&call.slots);
             }
         }
