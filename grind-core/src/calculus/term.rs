@@ -263,6 +263,10 @@ impl Term {
 impl Primitive {
     pub const ALL: [Self; 5] = [Self::Bool, Self::Nat, Self::Int, Self::Float, Self::Str];
 
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|primitive| primitive.name() == name)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Bool => "Bool",

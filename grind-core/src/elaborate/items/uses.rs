@@ -299,5 +299,5 @@ impl<'w> Walker<'w> {
 }
 
 fn is_built_in(name: &str) -> bool {
-    name == "Type" || Primitive::ALL.iter().any(|primitive| primitive.name() == name)
+    name == "Type" || Primitive::named(name).is_some()
 }

@@ -135,7 +135,7 @@ impl<'a> Elaborator<'a> {
         span: Span,
         in_let: bool,
     ) -> Result<Tm> {
-        self.take_hints(goal);
+        self.settle_all(goal);
         let (used, path) = (vec![false; bodies.len()], Path::default());
         let mut matcher = Matcher { bodies, used, goal, span, path, missing: Vec::new(), omitted: Vec::new() };
         self.scoped(|this| {

@@ -190,12 +190,7 @@ impl<'a> Elaborator<'a> {
         }
         if let Some(id) = self.open_metas(MetaId(0)).into_iter().max_by_key(|id| self.blame(*id)) {
             let origin = self.origin(id);
-            let what = match &origin.role {
-                Role::Implicit(name) => format!("the implicit argument `{name}`"),
-                Role::Hole => "this `_`".into(),
-                _ => "the type of this".into(),
-            };
-            return Err(Fault::Unsolved { what }.at(origin.span));
+            return Err(origin.role.unsolved().at(origin.span));
         }
         self.check_universes()?;
         self.retry(0)?;

@@ -85,10 +85,10 @@ impl<'a> Elaborator<'a> {
         n.unsolved_in(hint).is_empty() && !n.holds_unknown(hint) && self.commit(id, hint)
     }
 
-    /// Takes the hints for a type that several branches have to meet, before the first of them decides it.
-    pub fn take_hints(&mut self, ty: Val<'a>) {
-        while self.n.unsolved_in(ty).into_iter().any(|id| self.settle(id)) {}
-        self.give_up_on_indices(ty);
+    /// Settles the metavariables in a match's goal or index, before the first branch can decide them.
+    pub fn settle_all(&mut self, value: Val<'a>) {
+        while self.n.unsolved_in(value).into_iter().any(|id| self.settle(id)) {}
+        self.give_up_on_indices(value);
     }
 
     /// A `?` in the callee's signature may stand where the types among the metavariables made since `mark` were
@@ -114,8 +114,7 @@ impl<'a> Elaborator<'a> {
     pub fn settle_index(&mut self, index: Val<'a>) -> Result<()> {
         if !self.n.unsolved_in(index).is_empty() {
             self.retry(0)?;
-            while self.n.unsolved_in(index).into_iter().any(|id| self.settle(id)) {}
-            self.give_up_on_indices(index);
+            self.settle_all(index);
         }
         Ok(())
     }

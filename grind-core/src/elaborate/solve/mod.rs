@@ -22,6 +22,7 @@ use constraint::Constraint;
 pub use zonk::Zonker;
 
 use super::context::Elaborator;
+use super::error::Fault;
 use crate::calculus::{MetaId, Name, Pending, Span, Term, Tm, Universe};
 use crate::normalize::{Facts, Val, Value};
 
@@ -62,6 +63,18 @@ pub enum Role {
     Coercion,
     /// Any other term that waits for a constraint.
     Guard,
+}
+
+impl Role {
+    /// The error for a metavariable in this role that nothing determines.
+    pub fn unsolved(&self) -> Fault {
+        let what = match self {
+            Self::Implicit(name) => format!("the implicit argument `{name}`"),
+            Self::Hole => "this `_`".into(),
+            _ => "the type of this".into(),
+        };
+        Fault::Unsolved { what }
+    }
 }
 
 /// Where the metavariables and constraints of a call start.

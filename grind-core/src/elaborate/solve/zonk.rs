@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Role, transport};
+use super::{Role, meta_term, transport};
 use crate::calculus::{
     Binder, Declaration, Definition, Global, GlobalId, GlobalKind, Index, MetaId, Pending, Recursion, Span, Term, Tm,
     Universe,
@@ -75,11 +75,10 @@ impl Zonker {
             return solution.clone();
         }
         let meta = elaborator.n.meta(id);
-        let hole = || Rc::new(Term::Pending(Pending::Meta { id, skip: 0 }));
-        let Some(solution) = meta.solution else { return hole() };
+        let Some(solution) = meta.solution else { return meta_term(id) };
         let mut term = self.zonk(elaborator, solution.term);
         if self.partial {
-            term = if is_larger(&term, PARTIAL_SIZE) { hole() } else { term };
+            term = if is_larger(&term, PARTIAL_SIZE) { meta_term(id) } else { term };
         } else if is_larger(&term, INLINE_SIZE)
             && !matches!(elaborator.problems.origins[meta.origin].role, Role::Coercion | Role::Guard)
             && stands_alone(elaborator, &term)

@@ -158,9 +158,7 @@ impl<'a> Elaborator<'a> {
                     && !is_loosened(pi.body)
                     && !is_loosened(&pi.binder.ty) =>
                 {
-                    return Err(
-                        Fault::Unsolved { what: format!("the implicit argument `{}`", pi.binder.name) }.at(span)
-                    );
+                    return Err(Role::Implicit(pi.binder.name.clone()).unsolved().at(span));
                 }
                 _ => meta_term(self.new_meta(Role::Implicit(pi.binder.name.clone()), n.domain(pi), span)),
             };
@@ -246,8 +244,8 @@ impl<'a> Elaborator<'a> {
             }
         };
         // Had the parameter's `?` been an implicit type, an argument with `?` there would have made that `?`.
-        let is_loosened = matches!(ty, Value::Thunk(declared) if self.n.gradual && hides_type(declared.term));
-        if is_loosened && !matches!(&*term, Term::Cast { from, .. } if !self.n.is_gradual(self.eval(from))) {
+        let is_hidden = matches!(ty, Value::Thunk(declared) if self.n.gradual && hides_type(declared.term));
+        if is_hidden && !matches!(&*term, Term::Cast { from, .. } if !self.n.is_gradual(self.eval(from))) {
             self.give_up_on_types(slots);
         }
         self.n.solve(placeholder, term.clone(), false);

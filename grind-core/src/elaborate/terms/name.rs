@@ -99,8 +99,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn built_in(&self, name: &str) -> Option<Head<'a>> {
-        let primitive = Primitive::ALL.into_iter().find(|primitive| primitive.name() == name);
-        match (name, primitive) {
+        match (name, Primitive::named(name)) {
             (_, Some(it)) => Some(Head::Term(Rc::new(Term::Primitive(it)), self.n.universe(Universe::Exact(0)))),
             ("Type", _) => Some(Head::Universe),
             ("nat_to_int", _) if self.is_prelude() => Some(Head::Conversion(UnaryOp::ToInt)),
