@@ -8,7 +8,9 @@
 //! | `calculus` | the cast calculus: terms, declarations, printing |
 //! | `normalize` | approximate normalization and consistency |
 //! | `elaborate` | type checking, from the surface tree to the cast calculus |
-//! | `machine` | exact execution; knows nothing of `normalize` and `elaborate` |
+//! | `image` | the format that `lower` writes and `machine` reads; knows no other stage |
+//! | `lower` | from the cast calculus to an image |
+//! | `machine` | exact execution; knows only `image` |
 //! | `agda` | the syntactic model; knows only `calculus` |
 
 #[cfg(feature = "agda")]
@@ -19,10 +21,48 @@ pub mod calculus;
 pub mod elaborate;
 #[cfg(feature = "compiler")]
 mod graph;
-pub mod machine;
+#[cfg(any(feature = "compiler", feature = "machine"))]
+mod image;
+#[cfg(any(feature = "compiler", feature = "machine"))]
+mod invariant;
+#[cfg(feature = "compiler")]
+pub mod lower;
 #[cfg(feature = "compiler")]
 pub mod normalize;
 #[cfg(feature = "compiler")]
 pub mod stack;
 #[cfg(feature = "compiler")]
 pub mod syntax;
+
+/// Exact execution, at run time. `docs/machine.md` gives the design.
+///
+/// Each room imports only from those above it.
+///
+/// | room | job |
+/// | --- | --- |
+/// | `value` | values, and what needs no code to be run: operators, the meet, printing |
+/// | `failure` | what went wrong, its words, and whether the run goes on |
+/// | `limits` | steps, memory and the native stack |
+/// | `link` | the images of a thread, in one set of tables |
+/// | `cast` | casts, sharpening, the rule J and the checks on entry; reaches the evaluator through a trait |
+/// | `eval` | the evaluator |
+/// | `host` | the interface to Rust |
+#[cfg(feature = "machine")]
+pub mod machine {
+    mod cast;
+    mod eval;
+    mod failure;
+    mod host;
+    mod limits;
+    mod link;
+    mod value;
+
+    pub use failure::{Error, ErrorKind, Location};
+    pub use host::{Constructor, Image, Tally, Usage, View, keep_going, usage, with_interrupt, with_steps};
+    pub use link::HostFunction;
+    pub use value::{Items, Value};
+
+    // For a host that also compiles. It is here, outside the folder, since nothing in the machine may name `lower`.
+    #[cfg(feature = "compiler")]
+    pub use crate::lower::{Lowered, Lowering, lower};
+}

@@ -5,7 +5,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 use grind_core::elaborate::{self, Detail, Options};
-use grind_core::machine::{self, Lowered, Lowering};
+use grind_core::lower::{Lowered, Lowering, lower};
 use grind_core::syntax::tree::Module;
 use grind_core::syntax::{self, Diagnostic, FileId, Sources, Span, Token};
 
@@ -38,7 +38,7 @@ pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
         let functions = interface.functions.iter().map(|function| function.id);
         let roots: Vec<_> =
             functions.chain(interface.expression.iter().filter_map(|expression| expression.id)).collect();
-        machine::lower(&checked.program, &Lowering { roots: &roots, tally: false })
+        lower(&checked.program, &Lowering { roots: &roots, tally: false })
     });
     let imports = Imports { origins: origins(&loaded.modules), sources: loaded.sources, paths: loaded.files };
     Compiled { interface, image, errors, imports }

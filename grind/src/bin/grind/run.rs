@@ -2,7 +2,8 @@
 
 use grind_core::calculus::{DataId, GlobalId, Term};
 use grind_core::elaborate::Options;
-use grind_core::machine::{self, Error, ErrorKind, Image, Lowering, Value};
+use grind_core::lower::{Lowering, lower};
+use grind_core::machine::{self, Error, ErrorKind, Image, Value};
 use grind_core::syntax::{Diagnostic, FileId, Sources, Span};
 
 use crate::compile::{self, Compiled};
@@ -58,7 +59,7 @@ pub struct Outcome {
 impl Entry {
     /// With `tally`, the image counts how each check fares.
     pub fn new(compiled: &Compiled, global: GlobalId, tally: bool) -> Self {
-        let image = machine::lower(&compiled.program, &Lowering { roots: &[global], tally }).into_bytes(|span| {
+        let image = lower(&compiled.program, &Lowering { roots: &[global], tally }).into_bytes(|span| {
             let location = compiled.sources.locate(span);
             (location.file.to_owned(), location.line, location.column)
         });

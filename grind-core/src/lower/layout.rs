@@ -1,0 +1,76 @@
+//! Placing blocks and functions, once their code is finished.
+
+use super::release::release_dead;
+use crate::image::{Contents, Function, Instruction, Label, Origin};
+
+pub type Block = Vec<(Instruction, Origin)>;
+
+/// A function whose labels count from its own start, and whose calls name functions by number.
+#[derive(Default)]
+pub struct Body {
+    code: Block,
+    arity: u16,
+    registers: u16,
+}
+
+impl Body {
+    pub fn new(
+        blocks: Vec<Block>,
+        labels: &[(usize, usize)],
+        [arity, registers]: [u16; 2],
+        contents: &mut Contents,
+    ) -> Self {
+        let mut code = Block::new();
+        let mut starts = Vec::with_capacity(blocks.len());
+        for block in blocks {
+            starts.push(code.len());
+            code.extend(block);
+        }
+        for (instruction, _) in &mut code {
+            for_each_jump(instruction, &mut contents.labels, &mut |label| {
+                let (block, position) = labels[label.0 as usize];
+                *label = Label((starts[block] + position) as u32);
+            });
+        }
+        release_dead(&mut code, contents);
+        Self { code, arity, registers }
+    }
+}
+
+pub fn concatenate(bodies: Vec<Body>, contents: &mut Contents) {
+    let mut entry = 0;
+    for Body { code, arity, registers } in &bodies {
+        let length = code.len() as u32;
+        contents.functions.push(Function { entry: Label(entry), length, arity: *arity, registers: *registers });
+        entry += length;
+    }
+    for (body, function) in bodies.into_iter().zip(&contents.functions) {
+        for (mut instruction, origin) in body.code {
+            for_each_jump(&mut instruction, &mut contents.labels, &mut |label| label.0 += function.entry.0);
+            if let Some(entry) = callee(&mut instruction) {
+                *entry = contents.functions[entry.0 as usize].entry;
+            }
+            contents.instructions.push(instruction);
+            contents.origins.push(origin);
+        }
+    }
+}
+
+fn callee(instruction: &mut Instruction) -> Option<&mut Label> {
+    match instruction {
+        Instruction::Call { entry, .. }
+        | Instruction::CallWith { entry, .. }
+        | Instruction::CallMoving { entry, .. }
+        | Instruction::TailCall { entry, .. } => Some(entry),
+        _ => None,
+    }
+}
+
+/// Visits the labels within its own function that an instruction may go on at.
+pub fn for_each_jump(instruction: &mut Instruction, tables: &mut [Label], visit: &mut dyn FnMut(&mut Label)) {
+    if let Instruction::Switch { count, table, .. } = instruction {
+        tables[table.0 as usize..][..=usize::from(*count)].iter_mut().for_each(visit);
+    } else if callee(instruction).is_none() {
+        instruction.for_each_operand(&mut |operand| operand.downcast_mut().into_iter().for_each(&mut *visit));
+    }
+}

@@ -1,0 +1,113 @@
+//! Types as demands on a value.
+//!
+//! Values carry their own tags, so a series of casts has the effect of one cast to the meet of all their types: the
+//! threesomes of Siek and Wadler. Unlike the meet of values this one never fails, since the casts fail only when a
+//! value arrives, and `?` or an empty list may pass them all.
+
+use crate::image::Tag;
+use crate::machine::value::{Shapes, Value};
+
+/// Types can be built as deep as values. Below this depth they are kept side by side instead of being looked into.
+const DEPTH: usize = 24;
+
+/// A type that demands all that `first` and then `second` do.
+pub fn merge(shapes: &Shapes, first: &Value, second: &Value) -> Value {
+    merge_within(shapes, first, second, DEPTH)
+}
+
+fn merge_within(shapes: &Shapes, first: &Value, second: &Value, depth: usize) -> Value {
+    if first.tag() != Tag::BOTH
+        && second.tag() != Tag::BOTH
+        && let Some(merged) = fuse(shapes, first, second, depth)
+    {
+        return merged;
+    }
+    let mut all = members(first).to_vec();
+    for ty in members(second) {
+        match all.iter_mut().find_map(|member| Some((fuse(shapes, member, ty, depth)?, member))) {
+            Some((fused, _)) if fused.tag() == Tag::CLASH => return fused,
+            Some((fused, member)) => *member = fused,
+            None => all.push(ty.clone()),
+        }
+    }
+    if all.len() == 1 { all.remove(0) } else { Value::taking(Tag::BOTH, &mut all) }
+}
+
+/// `None` if no one type says both.
+fn fuse(shapes: &Shapes, first: &Value, second: &Value, depth: usize) -> Option<Value> {
+    let clash = || Value::node(Tag::CLASH, [first.clone(), second.clone()]);
+    let (left, right) = (first.fields(), second.fields());
+    let parameters = match (first.tag(), second.tag()) {
+        (Tag::ERROR | Tag::CLASH, _) | (_, Tag::UNKNOWN) => return Some(first.clone()),
+        (Tag::UNKNOWN, _) | (_, Tag::ERROR | Tag::CLASH) => return Some(second.clone()),
+        _ if first.same(second) => return Some(first.clone()),
+        _ if depth == 0 || !shapes.is_type(first) || !shapes.is_type(second) => return None,
+        (Tag::NAT_TYPE, Tag::INT_TYPE) | (Tag::INT_TYPE, Tag::NAT_TYPE) => return None,
+        (of_first, of_second) if of_first != of_second => return Some(clash()),
+        (Tag::PI, _) => {
+            let part = |position| merge_within(shapes, &left[position], &right[position], depth - 1);
+            return Some(Value::build(Tag::PI, 2, part));
+        }
+        (Tag::EQUALITY, _) => 1,
+        (tag, _) => shapes.data(tag)?.parameters,
+    };
+    let is_demand = |value: &Value| shapes.is_type(value) || matches!(value.tag(), Tag::BOTH | Tag::CLASH);
+    let mut parts = Vec::with_capacity(left.len());
+    for (position, (left, right)) in left.iter().zip(right).enumerate() {
+        let is_parameter = position < parameters;
+        parts.push(if is_parameter && (is_demand(left) || is_demand(right)) {
+            merge_within(shapes, left, right, depth - 1)
+        } else {
+            match shapes.meet(left, right) {
+                Ok(meet) if is_parameter && meet.tag() == Tag::FUNCTION_MEET => return None,
+                Ok(meet) => meet,
+                Err(_) if is_parameter => return None,
+                Err(_) => return Some(clash()),
+            }
+        });
+    }
+    Some(Value::taking(first.tag(), &mut parts))
+}
+
+/// Whether a value of this type is a value of type `?` as it stands.
+///
+/// A function has to remember its domain, and a proof its sides. `ty` may also be a parameter that is no type.
+pub fn is_flat(shapes: &Shapes, ty: &Value) -> bool {
+    is_free_within(shapes, ty, &Value::UNKNOWN, DEPTH)
+}
+
+/// Whether a cast between instances of one data type leaves every field alone, as far as the parameters go.
+pub fn are_parameters_free(shapes: &Shapes, data: Tag, from: &Value, to: &Value) -> bool {
+    parameters_free_within(shapes, data, from, to, DEPTH)
+}
+
+fn parameters_free_within(shapes: &Shapes, data: Tag, from: &Value, to: &Value, depth: usize) -> bool {
+    shapes.data(data).is_some_and(|data| {
+        (0..data.parameters).map(|position| (from.argument(position), to.argument(position))).all(|(from, to)| {
+            from.same(to) || (data.is_flat && depth > 0 && is_free_within(shapes, from, to, depth - 1))
+        })
+    })
+}
+
+/// Whether every value passes the cast unchanged.
+fn is_free_within(shapes: &Shapes, from: &Value, to: &Value, depth: usize) -> bool {
+    let Some(data) = shapes.data(from.tag()).filter(|_| to.is_unknown() || to.tag() == from.tag()) else {
+        return to.is_unknown()
+            && match from.tag() {
+                Tag::PI => {
+                    depth > 0
+                        && from.fields()[0].is_unknown()
+                        && is_free_within(shapes, &from.fields()[1], to, depth - 1)
+                }
+                Tag::EQUALITY | Tag::FAMILY_MEET => false,
+                tag => !tag.is_function(),
+            };
+    };
+    let mut indices = from.fields().iter().zip(to.fields()).skip(data.parameters);
+    indices.all(|(from, to)| to.is_unknown() || from.same(to))
+        && parameters_free_within(shapes, data.tag, from, to, depth)
+}
+
+fn members(ty: &Value) -> &[Value] {
+    if ty.tag() == Tag::BOTH { ty.fields() } else { std::slice::from_ref(ty) }
+}

@@ -1,0 +1,86 @@
+//! Where Rust and grind call each other. What goes to Rust is cast to `?`, and what comes from it is cast from `?`.
+
+use std::mem;
+
+use super::Machine;
+use crate::image::{ExternId, PlanId, Register, Root, Tag};
+use crate::machine::cast::{Environment, Runtime, fast};
+use crate::machine::failure::{Blame, Error, ErrorKind, Role, Subject};
+use crate::machine::link::{HostFunction, stub};
+use crate::machine::value::Value;
+
+impl Machine {
+    pub fn call_root(&mut self, root: &Root, arguments: &[Value]) -> Result<Value, Error> {
+        let plan = self.store.plans[root.signature.0 as usize].clone();
+        if arguments.len() != plan.entries.len() {
+            let message = format!("`{}` takes {} arguments, not {}", root.name, plan.entries.len(), arguments.len());
+            return Err(Error::new(ErrorKind::Cast, message).or_at(self.place(root.site)));
+        }
+        let blame = Blame { site: root.site, role: Role::Value };
+        let mut environment = mem::take(&mut self.spare_environment);
+        environment.extend_from_slice(arguments);
+        let is_admitted = fast::admits(self.shapes(), &plan, &mut environment);
+        let mut result = self.nested(stub::HOST, |machine| {
+            if !is_admitted {
+                environment.clone_from_slice(arguments);
+                machine.caster(blame).admit_arguments(root, &plan, &mut environment)?;
+            }
+            match plan.result {
+                Some(_) => machine.jump_into(root.function, environment.iter().cloned()),
+                None => machine.jump_into(root.function, environment.iter_mut().map(mem::take)),
+            }
+        })?;
+        if let Some(ty) = plan.result.as_ref().filter(|_| !fast::passes(self.shapes(), &result, Tag::UNKNOWN)) {
+            let ty = self.caster(blame).evaluate(ty, Environment::of(&environment))?;
+            result = self.caster(blame).cast(result, &ty, &Value::UNKNOWN)?;
+        }
+        environment.clear();
+        self.spare_environment = environment;
+        Ok(result)
+    }
+
+    /// Applies a value for the host.
+    pub fn call_value(&mut self, function: &Value, arguments: &[Value]) -> Result<Value, Error> {
+        self.nested(stub::HOST, |machine| {
+            let blame = Blame { site: machine.entry, role: Role::Argument };
+            let arguments =
+                arguments.iter().map(|value| machine.caster(blame).trust(value.clone(), &Value::UNKNOWN, None));
+            let arguments = arguments.collect::<Result<_, _>>()?;
+            machine.apply(function.clone(), arguments)
+        })
+    }
+
+    /// Calls an extern on the running function's arguments. Its declared result type is only a claim.
+    pub(super) fn call_extern(&mut self, function: ExternId, signature: PlanId) -> Result<Value, Error> {
+        let (declared, function) = self.store.externs[function.0 as usize].clone();
+        let (plan, blame) = (self.store.plans[signature.0 as usize].clone(), self.blame());
+        let Some(function) = function else {
+            let message = format!("`{}` is a Rust function, which only a Rust program can supply", declared.name);
+            return self.fail(blame.site, Error::new(ErrorKind::Extern, message));
+        };
+        let environment = self.take_all(Register(0), plan.entries.len());
+        let mut arguments = environment.clone();
+        for (argument, entry) in arguments.iter_mut().zip(&plan.entries).filter(|(it, _)| it.scaled().is_none()) {
+            let ty = self.caster(blame).evaluate(&entry.ty, Environment::of(&environment))?;
+            *argument = self.caster(blame).cast(argument.clone(), &ty, &Value::UNKNOWN)?;
+        }
+        let result = self.call_unless_failed(&function, &arguments)?;
+        let Some(ty) = &plan.result else { return Ok(result) };
+        let ty = self.caster(blame).evaluate(ty, Environment::of(&environment))?;
+        self.caster(blame).trust(result, &ty, Some(Subject::Extern(&declared.name)))
+    }
+
+    /// Calls a Rust closure. Its wrapper casts the result further.
+    pub(super) fn call_back(&mut self, function: &HostFunction, arguments: &[Value]) -> Result<Value, Error> {
+        let result = self.call_unless_failed(function, arguments)?;
+        self.caster(Blame { role: Role::Result, ..self.blame() }).trust(result, &Value::UNKNOWN, None)
+    }
+
+    fn call_unless_failed(&mut self, function: &HostFunction, arguments: &[Value]) -> Result<Value, Error> {
+        if arguments.iter().any(Value::is_error) {
+            return Ok(Value::ERROR);
+        }
+        self.check_native_depth()?;
+        self.call_host(function, arguments).or_else(|error| self.fail(self.origin().site, error))
+    }
+}

@@ -1,0 +1,196 @@
+//! Values as Rust builds and reads them.
+
+use std::fmt;
+
+use crate::image::{SiteId, Tag};
+use crate::invariant::Invariant;
+use crate::machine::eval::{enter, with_machine};
+use crate::machine::failure::{Describer, Error, ErrorKind};
+use crate::machine::link::{Callback, HostFunction};
+use crate::machine::value::{ParametersId, Value, operator};
+
+/// A constructor. Images whose declarations of a data type are the same share its constructors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Constructor(pub(super) Tag);
+
+impl Constructor {
+    pub const UNIT: Self = Self(Tag::UNIT);
+    pub const PAIR: Self = Self(Tag::PAIR);
+    pub const NIL: Self = Self(Tag::NIL);
+    /// Its fields are the tail's length, the head and the tail.
+    pub const CONS: Self = Self(Tag::CONS);
+    pub const LIST_NIL: Self = Self(Tag::LIST_NIL);
+    pub const LIST_CONS: Self = Self(Tag::LIST_CONS);
+    pub const NONE: Self = Self(Tag::NONE);
+    pub const SOME: Self = Self(Tag::SOME);
+}
+
+/// What a value is.
+#[derive(Clone, Copy, Debug)]
+pub enum View<'a> {
+    Bool(bool),
+    /// A `Nat` or an `Int`.
+    Whole(i128),
+    Float(f64),
+    Str(&'a str),
+    /// A constructor with all its fields, implicit ones and proofs too.
+    Data(Constructor, &'a [Value]),
+    /// `k + ?`, which is `?` if `k` is 0.
+    Unknown(u64),
+    /// A proof of an equality.
+    Proof,
+    Function,
+    Type,
+    /// ℧, which only [`super::keep_going`] lets out.
+    Error,
+}
+
+const TAGGED: &str = "a value is what its tag says";
+
+impl Value {
+    /// A constructor with one value for each field. It is checked when it enters the machine.
+    pub fn data(Constructor(tag): Constructor, fields: impl IntoIterator<Item = Self>) -> Self {
+        if tag == Tag::ERROR {
+            return Self::ERROR;
+        }
+        let mut fields: Vec<Self> = fields.into_iter().collect();
+        let size =
+            with_machine(|machine| machine.store.shapes.variant(tag).map(|it| it.roles.len() + it.stored().count()));
+        fields.resize(size.flatten().unwrap_or(fields.len()), Self::UNKNOWN);
+        if let (Tag::CONS, [length, _, tail]) = (tag, &mut fields[..]) {
+            *length = match (tail.tag(), tail.fields()) {
+                (Tag::NIL, _) => Self::nat(0),
+                (Tag::CONS, [length, ..]) => operator::plus(length, 1),
+                _ => Self::UNKNOWN,
+            };
+        }
+        let is_checked = matches!(tag, Tag::PAIR | Tag::SOME) && !fields.iter().any(Self::is_unchecked);
+        let value = Self::taking(tag, &mut fields);
+        if is_checked { value } else { value.into_raw() }
+    }
+
+    /// A `Vec`. The items are taken from the last to the first.
+    #[inline]
+    pub fn vector(items: impl DoubleEndedIterator<Item = Self>) -> Self {
+        Self::sequence(Tag::NIL, items, |length, item, tail| Self::node(Tag::CONS, [length, item, tail]))
+    }
+
+    /// A `List`. The items are taken from the last to the first.
+    #[inline]
+    pub fn list(items: impl DoubleEndedIterator<Item = Self>) -> Self {
+        Self::sequence(Tag::LIST_NIL, items, |_, item, tail| Self::node(Tag::LIST_CONS, [item, tail]))
+    }
+
+    /// Items of one primitive type are marked with it, which spares the entry cast a walk.
+    #[inline]
+    fn sequence(nil: Tag, items: impl DoubleEndedIterator<Item = Self>, cons: fn(Self, Self, Self) -> Self) -> Self {
+        let mut sequence = Self::atom(nil, 0);
+        for (item, length) in items.rev().zip(0..) {
+            let is_raw = item.is_unchecked() || sequence.is_raw();
+            let id = ParametersId(item.primitive_type().0);
+            let is_uniform = length == 0 || sequence.parameters_id() == id;
+            sequence = cons(Self::from_scaled(length * 4), item, sequence);
+            if is_raw {
+                sequence = sequence.into_raw();
+            } else if is_uniform {
+                sequence.set_parameters_id(id);
+            }
+        }
+        sequence
+    }
+
+    #[inline]
+    fn is_unchecked(&self) -> bool {
+        self.is_raw() || self.is_error()
+    }
+
+    /// `?` if it has none.
+    #[inline]
+    fn primitive_type(&self) -> Tag {
+        match self.tag() {
+            Tag::WHOLE if self.as_whole() >= Some(0) => Tag::NAT_TYPE,
+            Tag::WHOLE => Tag::INT_TYPE,
+            Tag::FLOAT => Tag::FLOAT_TYPE,
+            Tag::BOOL => Tag::BOOL_TYPE,
+            Tag::STR => Tag::STR_TYPE,
+            _ => Tag::UNKNOWN,
+        }
+    }
+
+    /// A function of `arity` arguments, at least one.
+    pub fn function(arity: usize, function: HostFunction) -> Self {
+        Self::foreign(Tag::HOST, Box::new(Callback { arity: arity.max(1), function }))
+    }
+
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        match self.tag() {
+            Tag::WHOLE => View::Whole(self.as_whole().because(TAGGED)),
+            Tag::FLOAT => View::Float(self.as_float().because(TAGGED)),
+            Tag::BOOL => View::Bool(self.payload() == 1),
+            _ => self.view_compound(),
+        }
+    }
+
+    fn view_compound(&self) -> View<'_> {
+        match self.tag() {
+            Tag::STR => View::Str(self.as_str().because(TAGGED)),
+            Tag::UNKNOWN | Tag::AT_LEAST | Tag::METAVARIABLE => View::Unknown(self.bound().because(TAGGED)),
+            Tag::ERROR => View::Error,
+            Tag::PROOF => View::Proof,
+            tag if tag.is_function() => View::Function,
+            tag => match with_machine(|machine| machine.store.shapes.variant(tag).map(|variant| variant.roles.len())) {
+                Some(Some(fields)) => View::Data(Constructor(tag), &self.fields()[..fields]),
+                Some(None) => View::Type,
+                None => View::Error,
+            },
+        }
+    }
+
+    /// Applies a function.
+    pub fn call(&self, arguments: &[Self]) -> Result<Self, Error> {
+        let site = match (self.tag(), self.as_closure()) {
+            (Tag::WRAPPER, _) => self.fields().last().map(Self::origin),
+            (_, Some((function, _))) => with_machine(|machine| {
+                machine.store.origins[machine.store.functions[function.0 as usize].entry.0 as usize].0.site
+            }),
+            _ => None,
+        };
+        enter(site.unwrap_or(SiteId::NONE), |machine| machine.call_value(self, arguments))
+    }
+
+    /// The error for a host that wanted `expected`, such as "`u64`", and has this value: of kind `Unknown`, at the
+    /// place of the `?`, if it is one; else of kind `Cast`, without a location.
+    pub fn mismatch(&self, expected: &str) -> Error {
+        with_machine(|machine| {
+            Describer(&machine.store.shapes).unwanted(self, expected, machine.store.location(self.origin()))
+        })
+        .unwrap_or_else(|| Error::new(ErrorKind::Cast, format!("expected {expected}")))
+    }
+}
+
+/// Identity, as `===` sees it, of what prints: implicit fields and evidence are ignored, and `?` equals `?`.
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        let printed = with_machine(|machine| {
+            self.same_by(other, &mut |tag| match machine.store.shapes.variant(tag) {
+                Some(variant) => variant.implicits..variant.roles.len(),
+                None if tag == Tag::PROOF => 0..0,
+                None => 0..usize::MAX,
+            })
+        });
+        printed.unwrap_or_else(|| self.same(other))
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(with_machine(|machine| machine.store.shapes.print(self, usize::MAX)).as_deref().unwrap_or("<value>"))
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

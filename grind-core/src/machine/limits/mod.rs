@@ -1,0 +1,158 @@
+//! What ends a run that would not end by itself.
+//!
+//! The errors have no location: the evaluator knows where it is.
+
+mod stack;
+
+use std::mem;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::machine::failure::{Error, ErrorKind};
+use crate::machine::value::{live_bytes, trim};
+use stack::{stack_address, stack_room};
+
+const MOST_FRAMES: usize = 10_000_000;
+const MOST_REGISTERS: usize = 96 << 20;
+/// How much one call from the host may add to the live cells.
+const MOST_BYTES: usize = 3 << 29;
+/// If a call leaves more free cells than this, their pages are given back.
+const KEPT_BYTES: usize = 16 << 20;
+/// How many steps are taken between looks at the other limits.
+const SLICE: u64 = 4096;
+
+/// How much of the native stack is used without asking how large it is.
+const TRUSTED_STACK: usize = 48 << 10;
+
+#[derive(Default)]
+pub struct Budget {
+    /// The steps left of the current slice.
+    pub fuel: u64,
+    /// The steps taken on this thread, with the whole of the current slice.
+    issued: u64,
+    limit: Option<StepLimit>,
+    interrupt: Option<Arc<AtomicBool>>,
+    outermost: Option<Outermost>,
+}
+
+#[derive(Clone, Copy)]
+pub struct StepLimit {
+    /// The value of [`Budget::issued`] that must not be passed.
+    end: u64,
+    steps: u64,
+}
+
+/// How things stood when the host made its outermost call.
+#[derive(Clone, Copy)]
+struct Outermost {
+    bytes: usize,
+    /// The most that have been seen since.
+    most_bytes: usize,
+    address: usize,
+    /// How much native stack may be used from there, once that has been asked.
+    room: Option<usize>,
+}
+
+impl Budget {
+    /// Notes a call from the host, and tells whether it is the outermost.
+    pub fn enter(&mut self) -> bool {
+        let is_outermost = self.outermost.is_none();
+        self.outermost.get_or_insert_with(|| Outermost {
+            bytes: live_bytes(),
+            most_bytes: 0,
+            address: stack_address(),
+            room: None,
+        });
+        is_outermost
+    }
+
+    /// Notes the end of the outermost call.
+    pub fn leave(&mut self) {
+        if self.outermost.take().is_some_and(|call| call.most_bytes > live_bytes() + KEPT_BYTES) {
+            trim();
+        }
+    }
+
+    fn end_slice(&mut self) {
+        self.issued -= mem::take(&mut self.fuel);
+    }
+
+    /// The steps taken so far.
+    pub fn steps(&self) -> u64 {
+        self.issued - self.fuel
+    }
+
+    /// Allows at most `steps` more steps, within the present limit. Gives that limit.
+    pub fn tighten(&mut self, steps: u64) -> Option<StepLimit> {
+        self.end_slice();
+        let inner = StepLimit { end: self.issued.saturating_add(steps), steps };
+        let tighter = self.limit.filter(|outer| outer.end < inner.end).unwrap_or(inner);
+        self.limit.replace(tighter)
+    }
+
+    /// Goes back to a limit that [`Self::tighten`] gave.
+    pub fn restore(&mut self, limit: Option<StepLimit>) {
+        self.limit = limit;
+    }
+
+    pub fn replace_interrupt(&mut self, flag: Option<Arc<AtomicBool>>) -> Option<Arc<AtomicBool>> {
+        mem::replace(&mut self.interrupt, flag)
+    }
+
+    /// Starts the next slice of steps, unless a limit has been reached.
+    pub fn refuel(&mut self) -> Result<(), Error> {
+        self.outermost.iter_mut().for_each(|start| start.most_bytes = start.most_bytes.max(live_bytes()));
+        let Budget { issued, limit, interrupt, outermost, .. } = &*self;
+        if interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(reached("interrupted".into()));
+        }
+        if outermost.is_some_and(|start| live_bytes().saturating_sub(start.bytes) > MOST_BYTES) {
+            return Err(reached(format!("the memory limit of {} MiB was reached", MOST_BYTES >> 20)));
+        }
+        self.fuel = match limit {
+            Some(limit) if limit.end <= *issued => {
+                return Err(reached(format!("the limit of {} steps was reached", limit.steps)));
+            }
+            Some(limit) => SLICE.min(limit.end - issued),
+            None => SLICE,
+        };
+        self.issued += self.fuel;
+        Ok(())
+    }
+
+    /// Casts compute types, which may cast in turn, and Rust functions may call back. Both use the native stack.
+    #[inline]
+    pub fn check_native_depth(&mut self) -> Result<(), Error> {
+        let is_shallow = self.outermost.is_none_or(|start| start.address.abs_diff(stack_address()) <= TRUSTED_STACK);
+        if is_shallow { Ok(()) } else { self.check_stack_room() }
+    }
+
+    #[cold]
+    fn check_stack_room(&mut self) -> Result<(), Error> {
+        let Some(start) = &mut self.outermost else { return Ok(()) };
+        let used = start.address.abs_diff(stack_address());
+        let address = start.address;
+        if used > *start.room.get_or_insert_with(|| stack_room(address)) {
+            let message = "the recursion limit was reached: casts, types or calls of Rust are nested too deeply";
+            return Err(reached(message.into()));
+        }
+        Ok(())
+    }
+}
+
+/// Whether the machine's own stack may have this many frames and registers.
+pub fn check_depth(frames: usize, registers: usize) -> Result<(), Error> {
+    let limit = if frames > MOST_FRAMES {
+        format!("{MOST_FRAMES} nested calls")
+    } else if registers > MOST_REGISTERS {
+        format!("{} MiB of stack", MOST_REGISTERS >> 17)
+    } else {
+        return Ok(());
+    };
+    Err(reached(format!("the recursion limit of {limit} was reached")))
+}
+
+#[cold]
+fn reached(message: String) -> Error {
+    Error::new(ErrorKind::Limit, message)
+}

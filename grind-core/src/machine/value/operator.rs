@@ -1,0 +1,223 @@
+//! Operators on any values: large numbers, floats, text and `?`. The evaluator handles one-word integers itself.
+
+use super::Value;
+use crate::image::{Mode, Relation, Tag, Unary};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    /// `+`.
+    Add,
+    /// `-`.
+    Subtract,
+    /// `*`.
+    Multiply,
+    /// `/`.
+    Divide,
+    /// `%`.
+    Remainder,
+}
+
+impl Arithmetic {
+    pub fn symbol(self) -> &'static str {
+        ["+", "-", "*", "/", "%"][self as usize]
+    }
+}
+
+/// Why an operator has no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OperatorError {
+    /// The result does not fit its type.
+    Overflow,
+    /// A `Nat` would be negative.
+    BelowZero,
+    /// The divisor is zero.
+    ByZero,
+    /// The operator does not apply to such operands.
+    Operands,
+}
+
+type Outcome = Result<Value, OperatorError>;
+
+#[inline(always)]
+pub fn numeral(value: u32) -> Value {
+    Value::from_scaled(i64::from(value) * 4)
+}
+
+/// Of two one-word integers, if it is one too and has their type.
+#[inline(always)]
+pub fn difference(left: i64, right: i64, mode: Mode) -> Option<i64> {
+    left.checked_sub(right).filter(|result| *result >= 0 || mode != Mode::Nat)
+}
+
+/// The result, if it and the operands are floats of one word.
+#[inline(always)]
+pub fn usual_floats(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Option<Value> {
+    Value::from_usual_float(float(operator, mode, left.usual_float()?, right.usual_float()?)?)
+}
+
+#[inline(always)]
+fn float(operator: Arithmetic, mode: Mode, left: f64, right: f64) -> Option<f64> {
+    matches!(mode, Mode::Other | Mode::Unknown).then(|| match operator {
+        Arithmetic::Add => left + right,
+        Arithmetic::Subtract => left - right,
+        Arithmetic::Multiply => left * right,
+        Arithmetic::Divide => left / right,
+        Arithmetic::Remainder => left % right,
+    })
+}
+
+#[cold]
+pub fn arithmetic(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Outcome {
+    if let Some(result) = left.as_float().and_then(|left| float(operator, mode, left, right.as_float()?)) {
+        return Ok(Value::float(result));
+    }
+    match (left.as_whole(), right.as_whole()) {
+        (Some(left), Some(right)) => whole(operator, mode, left, right).map(Value::whole),
+        _ if left.is_error() || right.is_error() => Ok(Value::ERROR),
+        _ if left.bound().is_some() || right.bound().is_some() => imprecise(operator, mode, left, right),
+        _ => Err(OperatorError::Operands),
+    }
+}
+
+fn whole(operator: Arithmetic, mode: Mode, left: i128, right: i128) -> Result<i128, OperatorError> {
+    let result = match operator {
+        Arithmetic::Add => left + right,
+        Arithmetic::Subtract => left - right,
+        Arithmetic::Multiply => left.checked_mul(right).ok_or(OperatorError::Overflow)?,
+        Arithmetic::Divide => left.checked_div(right).ok_or(OperatorError::ByZero)?,
+        Arithmetic::Remainder => left.checked_rem(right).ok_or(OperatorError::ByZero)?,
+    };
+    in_range(mode, result)
+}
+
+fn in_range(mode: Mode, result: i128) -> Result<i128, OperatorError> {
+    let highest = if mode == Mode::Int { i64::MAX.into() } else { u64::MAX.into() };
+    match mode {
+        Mode::Nat if result < 0 => Err(OperatorError::BelowZero),
+        _ if (i64::MIN.into()..=highest).contains(&result) => Ok(result),
+        _ => Err(OperatorError::Overflow),
+    }
+}
+
+/// What is certain of a result when an operand is `k + ?`. On `Nat`, where a number is its own bound:
+///
+/// ```text
+/// (k + ?) + (j + ?) = (k + j) + ?        (k + ?) * (j + ?) = (k * j) + ?        0 * ? = 0
+/// (k + ?) - n = max(k - n, 0) + ?        anything else = ?
+/// ```
+fn imprecise(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Outcome {
+    let (open, other) = if left.bound().is_some() { (left, right) } else { (right, left) };
+    if let Some(term) = linear(operator, left, right) {
+        return Ok(term);
+    }
+    let lowest = |value: &Value| value.as_whole().or(value.bound().map(i128::from));
+    let bound = match (mode, lowest(left), lowest(right)) {
+        (Mode::Nat, Some(low_left), Some(low_right)) => match operator {
+            Arithmetic::Multiply if other.as_whole() == Some(0) => return Ok(Value::nat(0)),
+            Arithmetic::Add | Arithmetic::Multiply => whole(operator, mode, low_left, low_right)?,
+            Arithmetic::Subtract if right.bound().is_none() => (low_left - low_right).max(0),
+            _ => 0,
+        },
+        _ => 0,
+    };
+    Ok(Value::at_least(bound as u64, open))
+}
+
+/// `factor * n + offset`, for the metavariable `n`.
+pub fn metavariable(factor: u64, offset: u64) -> Value {
+    Value::node(Tag::METAVARIABLE, [Value::nat(factor), Value::nat(offset)])
+}
+
+/// The factor and the offset of a term in the metavariable, or of a number.
+fn coefficients(value: &Value) -> Option<(u64, u64)> {
+    let nat = |value: &Value| u64::try_from(value.as_whole()?).ok();
+    match (value.tag(), value.fields()) {
+        (Tag::METAVARIABLE, [factor, offset]) => nat(factor).zip(nat(offset)),
+        _ => nat(value).map(|offset| (0, offset)),
+    }
+}
+
+/// A sum or product that is still linear in the metavariable.
+fn linear(operator: Arithmetic, left: &Value, right: &Value) -> Option<Value> {
+    let (factor, offset) = match (operator, coefficients(left)?, coefficients(right)?) {
+        (Arithmetic::Add, left, right) => left.0.checked_add(right.0).zip(left.1.checked_add(right.1))?,
+        (Arithmetic::Multiply, (0, by), (factor, offset)) | (Arithmetic::Multiply, (factor, offset), (0, by)) => {
+            factor.checked_mul(by).zip(offset.checked_mul(by))?
+        }
+        _ => return None,
+    };
+    (factor > 0).then(|| metavariable(factor, offset))
+}
+
+/// Solves `term = index` for the metavariable. If nothing does it gives a near value, at which a cast then fails.
+pub fn solve(term: &Value, index: &Value) -> Option<Value> {
+    let (factor, offset) = coefficients(term)?;
+    let rest = minus(index, offset)?;
+    if factor == 1 { Some(rest) } else { arithmetic(Arithmetic::Divide, Mode::Nat, &rest, &Value::nat(factor)).ok() }
+}
+
+/// `value + offset` as an index: `?` if it overflows.
+pub fn plus(value: &Value, offset: u64) -> Value {
+    arithmetic(Arithmetic::Add, Mode::Nat, value, &Value::nat(offset)).unwrap_or(Value::UNKNOWN)
+}
+
+/// The `n` for which `n + offset` is the index `value`, if there can be one.
+pub fn minus(value: &Value, offset: u64) -> Option<Value> {
+    if offset == 0 {
+        return Some(value.clone());
+    }
+    arithmetic(Arithmetic::Subtract, Mode::Nat, value, &Value::nat(offset)).ok()
+}
+
+#[cold]
+pub fn compare(relation: Relation, mode: Mode, left: &Value, right: &Value) -> Outcome {
+    let is_equality = (relation.0 & Relation::LESS == 0) == (relation.0 & Relation::GREATER == 0);
+    let holds = if let (Some(left), Some(right)) = (left.as_float(), right.as_float()) {
+        relation.holds(left, right)
+    } else if let (Some(left), Some(right)) = (left.as_whole(), right.as_whole()) {
+        relation.holds(left, right)
+    } else if let (Some(left), Some(right)) = (left.as_str(), right.as_str()) {
+        relation.holds(left, right)
+    } else if left.tag() == Tag::BOOL && right.tag() == Tag::BOOL && is_equality {
+        relation.holds(left.payload(), right.payload())
+    } else if left.is_error() || right.is_error() {
+        return Ok(Value::ERROR);
+    } else if left.bound().is_some() {
+        return Ok(compare_bound(relation, mode, left, right, Relation::GREATER));
+    } else if right.bound().is_some() {
+        return Ok(compare_bound(relation, mode, right, left, Relation::LESS));
+    } else {
+        return Err(OperatorError::Operands);
+    };
+    Ok(Value::bool(holds))
+}
+
+/// `above` is the ordering of the operands when `open` is the larger.
+fn compare_bound(relation: Relation, mode: Mode, open: &Value, other: &Value, above: u8) -> Value {
+    // Outside `Nat`, a bare `?` may be negative.
+    let bound = open.bound().filter(|bound| mode == Mode::Nat || *bound > 0).map(i128::from);
+    let possible = match bound.zip(other.as_whole()) {
+        Some((bound, number)) if number < bound => above,
+        Some((bound, number)) if number == bound => above | Relation::EQUAL,
+        _ => Relation::LESS | Relation::EQUAL | Relation::GREATER,
+    };
+    match relation.0 & possible {
+        0 => Value::FALSE,
+        holding if holding == possible => Value::TRUE,
+        _ => Value::at_least(0, open),
+    }
+}
+
+#[cold]
+pub fn unary(operator: Unary, mode: Mode, operand: &Value) -> Outcome {
+    match (operator, operand.as_whole(), operand.as_float()) {
+        (Unary::Negate, Some(whole), _) => in_range(mode, -whole).map(Value::whole),
+        (Unary::Negate, _, Some(float)) => Ok(Value::float(-float)),
+        (Unary::Not, ..) if operand.tag() == Tag::BOOL => Ok(Value::bool(operand.payload() == 0)),
+        (Unary::ToInt, Some(whole), _) => in_range(Mode::Int, whole).map(Value::whole),
+        (Unary::ToFloat, Some(whole), _) => Ok(Value::float(whole as i64 as f64)),
+        _ if operand.is_error() => Ok(Value::ERROR),
+        _ if operand.bound().is_some() => Ok(Value::at_least(0, operand)),
+        _ => Err(OperatorError::Operands),
+    }
+}

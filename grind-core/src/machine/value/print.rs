@@ -1,0 +1,167 @@
+//! Values as they are written, without implicit fields and type prefixes.
+
+use std::fmt::Write;
+
+use super::{Shapes, Value};
+use crate::image::{Relation, Tag};
+use crate::invariant::Invariant;
+
+/// How many bytes of one value an error message shows.
+const BRIEF: usize = 160;
+
+/// What is still to be printed.
+enum Piece<'v> {
+    /// Punctuation or a name.
+    Text(&'v str),
+    /// A whole value.
+    Value(&'v Value),
+    /// The rest of a `Vec` that ends in `Nil`, after an element.
+    Items(&'v Value),
+    /// A `Vec` that is known to end in `?`.
+    Open(&'v Value),
+    /// The rest of a tuple, after a component.
+    Components(&'v Value),
+}
+
+impl Shapes {
+    /// Stops with `..` once the text is longer than `limit`.
+    pub fn print(&self, value: &Value, limit: usize) -> String {
+        let mut text = String::new();
+        let mut waiting = vec![Piece::Value(value)];
+        while let Some(piece) = waiting.pop() {
+            if text.len() > limit {
+                text.truncate((0..=limit).rfind(|end| text.is_char_boundary(*end)).unwrap_or(0));
+                return text + "..";
+            }
+            let start = waiting.len();
+            match piece {
+                Piece::Text(piece) => text.push_str(piece),
+                Piece::Value(value) => self.open(value, &mut text, &mut waiting),
+                Piece::Items(rest) => match rest.fields() {
+                    [_, head, tail] => waiting.extend([Piece::Text(", "), Piece::Value(head), Piece::Items(tail)]),
+                    _ => text.push(']'),
+                },
+                Piece::Open(rest) => match (rest.tag(), rest.fields()) {
+                    (Tag::CONS, [_, head, tail]) => {
+                        text.push_str("Cons(");
+                        waiting.extend([Piece::Value(head), Piece::Text(", "), Piece::Open(tail), Piece::Text(")")]);
+                    }
+                    _ => waiting.push(Piece::Value(rest)),
+                },
+                Piece::Components(rest) => {
+                    text.push_str(", ");
+                    match (rest.tag(), rest.fields()) {
+                        (Tag::PAIR, [first, rest]) => waiting.extend([Piece::Value(first), Piece::Components(rest)]),
+                        _ => waiting.extend([Piece::Value(rest), Piece::Text(")")]),
+                    }
+                }
+            }
+            waiting[start..].reverse();
+        }
+        text
+    }
+
+    /// The value for an error message.
+    pub fn brief(&self, value: &Value) -> String {
+        self.print(value, BRIEF)
+    }
+
+    /// Prints the start of a value, and adds its other pieces from left to right.
+    fn open<'v>(&'v self, value: &'v Value, text: &mut String, pieces: &mut Vec<Piece<'v>>) {
+        const TAGGED: &str = "a value is what its tag says";
+        let _ = match (value.tag(), value.fields()) {
+            (Tag::AT_LEAST, [bound, _]) => write!(text, "{} + ?", bound.as_whole().because("a bound is a number")),
+            (Tag::WHOLE, _) => write!(text, "{}", value.as_whole().because(TAGGED)),
+            (Tag::FLOAT, _) => write!(text, "{:?}", value.as_float().because(TAGGED)),
+            (Tag::STR, _) => write!(text, "{:?}", value.as_str().because(TAGGED)),
+            (Tag::BOOL, _) => write!(text, "{}", value.payload() == 1),
+            (tag, fields) => return self.open_compound(value, tag, fields, pieces),
+        };
+    }
+
+    fn open_compound<'v>(&'v self, value: &'v Value, tag: Tag, fields: &'v [Value], pieces: &mut Vec<Piece<'v>>) {
+        let mut operand = |value: &'v Value, before: &'v str, loose: &[Tag]| {
+            pieces.push(Piece::Text(before));
+            match loose.contains(&value.tag()) {
+                true => pieces.extend([Piece::Text("("), Piece::Value(value), Piece::Text(")")]),
+                false => pieces.push(Piece::Value(value)),
+            }
+        };
+        match (tag, fields) {
+            (Tag::PI, [domain, codomain]) => {
+                operand(domain, "", &[Tag::PI]);
+                match codomain.tag() == Tag::CLOSURE || codomain.tag() == Tag::FAMILY_MEET {
+                    true => pieces.push(Piece::Text(" -> ..")),
+                    false => operand(codomain, " -> ", &[]),
+                }
+            }
+            (Tag::EQUALITY, [_, left, right, comparison]) => {
+                match comparison.fields() {
+                    [relation, left, right] => {
+                        operand(left, "", &[]);
+                        operand(
+                            right,
+                            Relation(relation.as_whole().because("a relation is a number") as u8).spaced_symbol(),
+                            &[],
+                        );
+                    }
+                    _ => operand(left, "", &[Tag::PI, Tag::EQUALITY]),
+                }
+                operand(right, " === ", &[Tag::PI, Tag::EQUALITY]);
+            }
+            (Tag::BOTH | Tag::CLASH, [first, rest @ ..]) => {
+                operand(first, "", &[Tag::PI]);
+                rest.iter().for_each(|ty| operand(ty, " and ", &[Tag::PI]));
+            }
+            (Tag::PAIR, [first, rest]) => {
+                pieces.extend([Piece::Text("("), Piece::Value(first), Piece::Components(rest)])
+            }
+            (Tag::CONS, [_, head, tail]) if value.items().all(|item| item.is_ok()) => {
+                pieces.extend([Piece::Text("["), Piece::Value(head), Piece::Items(tail)]);
+            }
+            (Tag::CONS, _) => pieces.push(Piece::Open(value)),
+            (Tag::WRAPPER, [function, ..]) if function.is_unknown() => pieces.push(Piece::Value(function)),
+            _ => match name(tag) {
+                Some(name) => pieces.push(Piece::Text(name)),
+                None => self.open_data(tag, fields, pieces),
+            },
+        }
+    }
+
+    fn open_data<'v>(&'v self, tag: Tag, fields: &'v [Value], pieces: &mut Vec<Piece<'v>>) {
+        let Some(data) = &self.get(tag).data else { return pieces.push(Piece::Text("?")) };
+        let variant = self.variant(tag);
+        let shown = variant.map_or(0..fields.len(), |variant| variant.implicits..variant.roles.len());
+        let names = variant.filter(|_| data.is_struct).map(|variant| &variant.fields.entries);
+        let [open, close] = if names.is_some() { [" { ", " }"] } else { ["(", ")"] };
+        pieces.push(Piece::Text(variant.map_or(&data.name, |variant| &variant.name)));
+        for position in shown.clone() {
+            pieces.push(Piece::Text(if position == shown.start { open } else { ", " }));
+            pieces.extend(names.into_iter().flat_map(|names| [Piece::Text(&names[position].name), Piece::Text(": ")]));
+            pieces.push(Piece::Value(&fields[position]));
+        }
+        if !shown.is_empty() {
+            pieces.push(Piece::Text(close));
+        } else if names.is_some() {
+            pieces.push(Piece::Text(" {}"));
+        }
+    }
+}
+
+/// How a value prints if its tag says it all.
+fn name(tag: Tag) -> Option<&'static str> {
+    Some(match tag {
+        Tag::ERROR => "℧",
+        Tag::PROOF => "refl",
+        Tag::UNIT => "()",
+        Tag::NIL => "[]",
+        Tag::UNIVERSE => "Type",
+        Tag::BOOL_TYPE => "Bool",
+        Tag::NAT_TYPE => "Nat",
+        Tag::INT_TYPE => "Int",
+        Tag::FLOAT_TYPE => "Float",
+        Tag::STR_TYPE => "Str",
+        _ if tag.is_function() => "<fn>",
+        _ => return None,
+    })
+}
