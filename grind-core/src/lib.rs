@@ -58,9 +58,9 @@ pub mod machine {
     mod value;
 
     pub use failure::{Error, ErrorKind, Location};
-    pub use host::{Constructor, Image, Tally, Usage, View, keep_going, usage, with_interrupt, with_steps};
+    pub use host::{Constructor, Image, Lease, Tally, Usage, View, keep_going, usage, with_interrupt, with_steps};
     pub use link::HostFunction;
-    pub use value::{Items, Value};
+    pub use value::{Items, Value, parts};
 
     // For a host that also compiles. It is here, outside the folder, since nothing in the machine may name `lower`.
     #[cfg(feature = "compiler")]

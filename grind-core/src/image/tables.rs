@@ -62,11 +62,14 @@ impl Moves {
 
 wired! {
     /// What comes first in an image, so that tags can be given out before anything that holds one is read.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    #[derive(Clone, Debug)]
     pub struct Identity {
         /// A hash of the declaration and of all that it refers to.
         pub fingerprint: u64,
         pub constructors: usize,
+        /// The globals of the externs among that, in an order that the hash fixes. `None` if no other image can have
+        /// the same type.
+        pub externs: Option<Vec<usize>>,
     }
 
     #[derive(Debug, Default)]

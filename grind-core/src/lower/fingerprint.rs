@@ -1,11 +1,15 @@
-//! When two images declare the same data type: its declaration, and all that this refers to, are written the same.
+//! When two images declare the same data type: its declaration, and all that this depends on, are written the same.
+//!
+//! The fingerprint is a hash of the graph of items that the type reaches, which are numbered as a walk from it meets
+//! them. So it tells which item each name stands for, and not where the items are in their program. What an extern
+//! does is not in the program: the machine compares the Rust functions when it links.
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem;
 
 use super::plan::literal;
-use crate::calculus::{DataId, Definition, GlobalId, GlobalKind, Pattern, Program, Term};
+use crate::calculus::{DataId, Definition, GlobalId, GlobalKind, Pattern, Program, Sharpened, Term};
 use crate::image::Identity;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -16,101 +20,165 @@ enum Item {
     Global(GlobalId),
 }
 
-/// An item alone, in which other items are only names.
-struct Digest<'p> {
-    program: &'p Program,
+/// An item alone, with a gap wherever it refers to one.
+struct Digest {
     hasher: DefaultHasher,
+    /// What is in the gaps.
     references: Vec<Item>,
 }
 
+struct Graph<'p> {
+    program: &'p Program,
+    digests: HashMap<Item, Digest>,
+    /// Two modules of one program may declare types that look the same, and are not. This numbers all but the first.
+    ranks: HashMap<Item, usize>,
+}
+
 pub fn identities(program: &Program, declared: &[DataId]) -> Vec<Identity> {
-    let mut digests: HashMap<Item, (u64, Vec<Item>)> = HashMap::new();
-    let mut twins: HashMap<u64, u64> = HashMap::new();
-    // The number of the last walk that has seen each data type, and then each global.
-    let mut seen = vec![usize::MAX; program.data.len() + program.globals.len()];
-    let mut identity = |(walk, id): (usize, &DataId)| {
-        let (mut waiting, mut fingerprint) = (vec![Item::Data(*id)], 0u64);
-        while let Some(item) = waiting.pop() {
-            let number = match item {
-                Item::Data(id) => id.0,
-                Item::Global(id) => program.data.len() + id.0,
-            };
-            if mem::replace(&mut seen[number], walk) != walk {
-                let (hash, references) = digests.entry(item).or_insert_with(|| digest(program, item));
-                fingerprint = fingerprint.wrapping_add(hash.rotate_left((item == Item::Data(*id)).into()));
-                waiting.extend(&*references);
-            }
-        }
-        // Two modules of one program may declare types that look the same, and are not.
-        let earlier = *twins.entry(fingerprint).and_modify(|count| *count += 1).or_default();
-        Identity { fingerprint: fingerprint.wrapping_add(earlier), constructors: program[*id].constructors.len() }
-    };
-    declared.iter().enumerate().map(&mut identity).collect()
-}
-
-fn digest(program: &Program, item: Item) -> (u64, Vec<Item>) {
-    let mut digest = Digest { program, hasher: DefaultHasher::new(), references: Vec::new() };
-    digest.refer(item);
-    match item {
-        Item::Data(id) => {
-            let data = &program[id];
-            digest.add((data.is_struct, data.parameters.len(), data.indices.len()));
-            data.parameters.iter().chain(&data.indices).for_each(|binder| digest.term(&binder.ty));
-            for constructor in &data.constructors {
-                digest.add((&constructor.name, constructor.implicits, constructor.fields.len()));
-                for field in &constructor.fields {
-                    digest.add(data.is_struct.then_some(&field.binder.name));
-                    digest.term(&field.binder.ty);
-                }
-                constructor.indices.iter().for_each(|index| digest.term(index));
-            }
-        }
-        Item::Global(id) => match &program[id].definition {
-            Definition::Body(body, _) => digest.term(body),
-            Definition::Extern(path) => digest.add(&path.text),
-            Definition::Opaque | Definition::Broken => {}
-        },
+    let mut graph = Graph { program, digests: HashMap::new(), ranks: HashMap::new() };
+    let unranked: Vec<_> = declared.iter().map(|id| graph.identity(*id)).collect();
+    let mut order: Vec<_> = declared.iter().zip(&unranked).collect();
+    order.sort_by_key(|(id, identity)| (identity.fingerprint, !program[**id].declaration.exported, **id));
+    for alike in order.chunk_by(|left, right| left.1.fingerprint == right.1.fingerprint) {
+        graph.ranks.extend(alike.iter().enumerate().skip(1).map(|(rank, (id, _))| (Item::Data(**id), rank)));
     }
-    (digest.hasher.finish(), digest.references)
+    if graph.ranks.is_empty() { unranked } else { declared.iter().map(|id| graph.identity(*id)).collect() }
 }
 
-impl Digest<'_> {
+impl Graph<'_> {
+    fn identity(&mut self, id: DataId) -> Identity {
+        let program = self.program;
+        let (fingerprint, reached) = self.walk(vec![Item::Data(id)]);
+        let is_extern = |id: &GlobalId| matches!(program[*id].definition, Definition::Extern(_));
+        let externs: Vec<_> = reached.iter().copied().filter(is_extern).map(|id| id.0).collect();
+        // Each image computes its constants once, and an extern need not give them all the same answer.
+        let constants = reached.iter().filter(|id| program[**id].kind == GlobalKind::Constant);
+        let is_private =
+            !externs.is_empty() && self.walk(constants.map(|id| Item::Global(*id)).collect()).1.iter().any(is_extern);
+        Identity {
+            fingerprint,
+            constructors: program[id].constructors.len(),
+            externs: (!is_private).then_some(externs),
+        }
+    }
+
+    /// The hash of all that these items reach, and the globals among that, in the order of the walk.
+    fn walk(&mut self, mut items: Vec<Item>) -> (u64, Vec<GlobalId>) {
+        let mut numbers: HashMap<Item, usize> = items.iter().copied().zip(0..).collect();
+        let (mut hasher, mut globals, mut next) = (DefaultHasher::new(), Vec::new(), 0);
+        while let Some(&item) = items.get(next) {
+            next += 1;
+            let digest = self.digests.entry(item).or_insert_with(|| Digest::of(self.program, item));
+            (digest.hasher.finish(), self.ranks.get(&item)).hash(&mut hasher);
+            for &reference in &digest.references {
+                let number = numbers.entry(reference).or_insert_with(|| {
+                    items.push(reference);
+                    items.len() - 1
+                });
+                number.hash(&mut hasher);
+            }
+            if let Item::Global(id) = item {
+                globals.push(id);
+            }
+        }
+        (hasher.finish(), globals)
+    }
+}
+
+impl Digest {
+    fn of(program: &Program, item: Item) -> Self {
+        let mut digest = Self { hasher: DefaultHasher::new(), references: Vec::new() };
+        digest.add(mem::discriminant(&item));
+        match item {
+            Item::Data(id) => {
+                let data = &program[id];
+                digest.add((&data.declaration.name, data.is_struct, data.parameters.len(), data.indices.len()));
+                data.parameters.iter().chain(&data.indices).for_each(|binder| digest.term(&binder.ty));
+                for constructor in &data.constructors {
+                    digest.add((&constructor.name, constructor.implicits, constructor.fields.len()));
+                    for field in &constructor.fields {
+                        digest.add(data.is_struct.then_some(&field.binder.name));
+                        digest.term(&field.binder.ty);
+                    }
+                    constructor.indices.iter().for_each(|index| digest.term(index));
+                    digest.sharpened(&constructor.sharpened);
+                }
+            }
+            Item::Global(id) => {
+                let global = &program[id];
+                digest.add((global.kind != GlobalKind::Abbreviation).then_some(&global.declaration.name));
+                digest.add((mem::discriminant(&global.kind), mem::discriminant(&global.definition)));
+                digest.add((global.implicits, global.arity));
+                digest.term(&global.ty);
+                if let Definition::Body(body, _) = &global.definition {
+                    digest.term(body);
+                }
+            }
+        }
+        digest
+    }
+
     fn add(&mut self, part: impl Hash) {
         part.hash(&mut self.hasher);
     }
 
-    fn refer(&mut self, item: Item) {
-        match item {
-            Item::Data(id) => self.add(&self.program[id].declaration.name),
-            Item::Global(id) if self.program[id].kind == GlobalKind::Abbreviation => {}
-            Item::Global(id) => self.add(&self.program[id].declaration.name),
-        }
-        self.references.push(item);
+    fn sharpened(&mut self, sharpened: &[Sharpened]) {
+        self.add(sharpened.len());
+        sharpened.iter().for_each(|it| self.add((it.position, &it.sources)));
     }
 
+    /// Adds all that decides what the term computes. Names of variables, spans and universe levels do not.
     fn term(&mut self, term: &Term) {
         self.add(mem::discriminant(term));
         match term {
             Term::Var(index) => self.add(index),
-            Term::Global(id) => self.refer(Item::Global(*id)),
+            Term::Global(id) => self.references.push(Item::Global(*id)),
             Term::Primitive(primitive) => self.add(primitive),
             Term::Literal(value) => self.add(literal(value)),
-            Term::Data(id, _) => self.refer(Item::Data(*id)),
+            Term::Data(id, _) => self.references.push(Item::Data(*id)),
             Term::Construct { id, .. } => {
-                self.refer(Item::Data(id.data));
+                self.references.push(Item::Data(id.data));
                 self.add(id.index);
             }
             Term::Unary { op, operands, .. } => self.add((op, operands)),
             Term::Binary { op, operands, .. } => self.add((op.symbol(), operands)),
-            Term::Match(case) => case.branches.iter().for_each(|branch| match &branch.pattern {
-                Pattern::Constructor(id) => self.add(id.index),
-                Pattern::Literal(value) => self.add(literal(value)),
-                Pattern::Offset(offset) => self.add(offset),
-                Pattern::Refl => {}
-            }),
-            _ => {}
+            Term::Apply(call) => {
+                self.add(call.arguments.len());
+                self.sharpened(call.sharpening.as_ref().map_or(&[], |plan| &plan.sharpened));
+            }
+            Term::Match(case) => {
+                self.add(case.branches.len());
+                case.branches.iter().for_each(|branch| self.pattern(&branch.pattern));
+            }
+            Term::Transport(transport) => {
+                self.add(transport.equations.iter().map(|equation| equation.proof.is_some()).collect::<Vec<_>>());
+            }
+            Term::Dispatch { arms, .. } => self.references.extend(arms.iter().map(|(id, _)| Item::Data(*id))),
+            // These are their children and no more. They are listed so that a new kind of term cannot be overlooked.
+            Term::Universe(_)
+            | Term::Pi(..)
+            | Term::Lambda(..)
+            | Term::Let { .. }
+            | Term::Vector { .. }
+            | Term::Equality { .. }
+            | Term::Refl { .. }
+            | Term::Meet { .. }
+            | Term::Unknown { .. }
+            | Term::Error { .. }
+            | Term::Cast { .. }
+            | Term::Pending(_) => {}
         }
         term.for_each_child(&mut |child, _| self.term(child));
         self.add(u8::MAX);
+    }
+
+    fn pattern(&mut self, pattern: &Pattern) {
+        self.add(mem::discriminant(pattern));
+        match pattern {
+            Pattern::Constructor(id) => self.add(id.index),
+            Pattern::Literal(value) => self.add(literal(value)),
+            Pattern::Offset(offset) => self.add(offset),
+            Pattern::Refl => {}
+        }
     }
 }

@@ -51,6 +51,11 @@ impl fmt::Debug for Lowered {
 }
 
 impl Lowered {
+    /// The externs whose Rust functions decide whether another image has the same data types, with repeats.
+    pub fn externs_in_types(&self) -> impl Iterator<Item = GlobalId> {
+        self.identities.iter().flat_map(|identity| identity.externs.iter().flatten().copied().map(GlobalId))
+    }
+
     /// The image's bytes. `locate` gives the file, line and column where a span starts, and is never asked about
     /// the prelude.
     pub fn into_bytes(mut self, mut locate: impl FnMut(Span) -> (String, u32, u32)) -> Vec<u8> {

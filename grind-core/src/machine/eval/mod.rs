@@ -29,7 +29,7 @@ use crate::machine::value::Value;
 use call::Continuation;
 use window::WINDOW;
 
-pub use thread::{UNAVAILABLE, enter, with_machine};
+pub use thread::{Lease, UNAVAILABLE, enter, with_machine};
 
 #[derive(Default)]
 pub struct Machine {

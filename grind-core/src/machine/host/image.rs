@@ -1,18 +1,22 @@
 //! A loaded program, as the host sees it.
 
+use std::any::TypeId;
 use std::rc::Rc;
 
 use super::Constructor;
 use crate::image::{Root, SiteId, Tag};
 use crate::invariant::Invariant;
-use crate::machine::eval::{UNAVAILABLE, enter, with_machine};
+use crate::machine::eval::{Lease, UNAVAILABLE, enter, with_machine};
 use crate::machine::failure::{Error, ErrorKind, Location};
 use crate::machine::link::{HostFunction, Linked};
 use crate::machine::value::Value;
 
 /// A program that is loaded on this thread, where its code stays until the thread ends.
 #[derive(Clone)]
-pub struct Image(Result<Rc<Linked>, &'static str>);
+pub struct Image {
+    linked: Result<Rc<Linked>, &'static str>,
+    _lease: Lease,
+}
 
 /// The record of the casts, `?`s, incomplete matches and extern results at one span.
 #[derive(Clone, Debug)]
@@ -26,22 +30,47 @@ pub struct Tally {
 impl Image {
     /// Loads what `lower` gave. `externs` pairs the number of an extern's `GlobalId` with its function; to call one
     /// that is left out is an `Extern` error.
-    #[allow(clippy::needless_pass_by_value)]
     pub fn load(bytes: &[u8], externs: Vec<(usize, HostFunction)>) -> Self {
+        Self::load_identified(bytes, externs, &[])
+    }
+
+    /// The same, with a type that identifies the Rust function of some externs. Images share a data type that depends
+    /// on externs only if they identify them alike.
+    #[allow(clippy::needless_pass_by_value)]
+    pub fn load_identified(bytes: &[u8], externs: Vec<(usize, HostFunction)>, functions: &[(usize, TypeId)]) -> Self {
         let too_many = "a thread can load at most 65,000 data types and constructors";
-        let linked = with_machine(|machine| machine.store.link(bytes, &externs).ok_or(too_many));
-        Self(linked.unwrap_or(Err(UNAVAILABLE)).map(Rc::new))
+        let linked = with_machine(|machine| machine.store.link(bytes, &externs, functions).ok_or(too_many));
+        Self { linked: linked.unwrap_or(Err(UNAVAILABLE)).map(Rc::new), _lease: Lease::default() }
+    }
+
+    /// The image that this thread keeps under a small number, or else what `load` gives. A failure is not kept.
+    #[inline]
+    pub fn kept(number: usize, load: impl FnOnce() -> Self) -> Self {
+        match with_machine(|machine| machine.store.kept.get(number)?.clone()).flatten() {
+            Some(linked) => Self { linked: Ok(linked), _lease: Lease::default() },
+            None => load().keep(number),
+        }
+    }
+
+    #[cold]
+    fn keep(self, number: usize) -> Self {
+        with_machine(|machine| {
+            let kept = &mut machine.store.kept;
+            kept.resize(kept.len().max(number + 1), None);
+            kept[number] = self.linked.clone().ok();
+        });
+        self
     }
 
     fn root(&self, global: usize) -> Option<&Root> {
-        let roots = &self.0.as_ref().ok()?.roots;
+        let roots = &self.linked.as_ref().ok()?.roots;
         roots.get(roots.binary_search_by_key(&global, |root| root.global).ok()?)
     }
 
     /// Calls the root with this `GlobalId` number on one value for each of its parameters: none for a constant,
     /// `()` for `fn f()`, and [`Value::omitted`] for implicits and proofs. They are cast to the declared types.
     pub fn call(&self, global: usize, arguments: &[Value]) -> Result<Value, Error> {
-        match (self.root(global), &self.0) {
+        match (self.root(global), &self.linked) {
             (Some(root), _) => enter(root.site, |machine| machine.call_root(root, arguments)),
             (None, Ok(_)) => Err(Error::new(ErrorKind::Cast, "the program has no such entry point")),
             (None, Err(reason)) => Err(Error::new(ErrorKind::Limit, *reason)),
@@ -55,13 +84,13 @@ impl Image {
     }
 
     fn data(&self) -> &[(usize, Tag)] {
-        self.0.as_ref().map_or(&[], |linked| &linked.data)
+        self.linked.as_ref().map_or(&[], |linked| &linked.data)
     }
 
     /// The constructor with these numbers of a `ConstructorId`. Its type is exported, bound to a Rust type, or reached
     /// from a root. If the image could not be loaded, every value that is built with it is ℧.
     pub fn constructor(&self, data: usize, index: usize) -> Constructor {
-        let Ok(linked) = &self.0 else { return Constructor(Tag::ERROR) };
+        let Ok(linked) = &self.linked else { return Constructor(Tag::ERROR) };
         let position = linked.data.binary_search_by_key(&data, |(id, _)| *id).ok();
         Constructor(
             linked.data[position.because("the host asks only for the data types of an image")].1.constructor(index),
@@ -77,7 +106,7 @@ impl Image {
 
     /// How each check that was reached has fared. The image has to have been lowered with `tally`.
     pub fn tallies(&self) -> Vec<Tally> {
-        let sites = self.0.iter().flat_map(|linked| linked.sites.clone());
+        let sites = self.linked.iter().flat_map(|linked| linked.sites.clone());
         let tallies = with_machine(|machine| {
             let records = sites.filter_map(|site| Some((site, machine.log.record(SiteId(site as u32))?)));
             let tallies = records.map(|(site, record)| Tally {

@@ -6,6 +6,7 @@ mod image;
 mod settings;
 mod value;
 
+pub use super::eval::Lease;
 pub use image::{Image, Tally};
 pub use settings::{Usage, keep_going, usage, with_interrupt, with_steps};
 pub use value::{Constructor, View};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::machine::eval::{Machine, with_machine};
+use crate::machine::eval::{Lease, Machine, with_machine};
 use crate::machine::failure::Error;
 use crate::machine::value::live_bytes;
 
@@ -27,6 +27,7 @@ fn scoped<S, R, T>(
         }
     }
 
+    let _lease = Lease::default();
     let mut scope = Scope(with_machine(set), reset);
     (job(), scope.close())
 }

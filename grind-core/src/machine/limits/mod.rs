@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::machine::failure::{Error, ErrorKind};
 use crate::machine::value::{live_bytes, trim};
-use stack::{stack_address, stack_room};
+use stack::{NativeStack, RustCalls};
 
 const MOST_FRAMES: usize = 10_000_000;
 const MOST_REGISTERS: usize = 96 << 20;
@@ -21,9 +21,6 @@ const KEPT_BYTES: usize = 16 << 20;
 /// How many steps are taken between looks at the other limits.
 const SLICE: u64 = 4096;
 
-/// How much of the native stack is used without asking how large it is.
-const TRUSTED_STACK: usize = 48 << 10;
-
 #[derive(Default)]
 pub struct Budget {
     /// The steps left of the current slice.
@@ -33,6 +30,7 @@ pub struct Budget {
     limit: Option<StepLimit>,
     interrupt: Option<Arc<AtomicBool>>,
     outermost: Option<Outermost>,
+    stack: NativeStack,
 }
 
 #[derive(Clone, Copy)]
@@ -48,21 +46,16 @@ struct Outermost {
     bytes: usize,
     /// The most that have been seen since.
     most_bytes: usize,
-    address: usize,
-    /// How much native stack may be used from there, once that has been asked.
-    room: Option<usize>,
 }
 
 impl Budget {
     /// Notes a call from the host, and tells whether it is the outermost.
     pub fn enter(&mut self) -> bool {
         let is_outermost = self.outermost.is_none();
-        self.outermost.get_or_insert_with(|| Outermost {
-            bytes: live_bytes(),
-            most_bytes: 0,
-            address: stack_address(),
-            room: None,
-        });
+        if is_outermost {
+            self.outermost = Some(Outermost { bytes: live_bytes(), most_bytes: 0 });
+            self.stack.start();
+        }
         is_outermost
     }
 
@@ -120,24 +113,25 @@ impl Budget {
         Ok(())
     }
 
-    /// Casts compute types, which may cast in turn, and Rust functions may call back. Both use the native stack.
+    /// Fails if the native stack has no room for deeper recursion.
     #[inline]
     pub fn check_native_depth(&mut self) -> Result<(), Error> {
-        let is_shallow = self.outermost.is_none_or(|start| start.address.abs_diff(stack_address()) <= TRUSTED_STACK);
-        if is_shallow { Ok(()) } else { self.check_stack_room() }
+        if self.stack.has_room(0) { Ok(()) } else { Err(too_deep()) }
     }
 
-    #[cold]
-    fn check_stack_room(&mut self) -> Result<(), Error> {
-        let Some(start) = &mut self.outermost else { return Ok(()) };
-        let used = start.address.abs_diff(stack_address());
-        let address = start.address;
-        if used > *start.room.get_or_insert_with(|| stack_room(address)) {
-            let message = "the recursion limit was reached: casts, types or calls of Rust are nested too deeply";
-            return Err(reached(message.into()));
-        }
-        Ok(())
+    /// The same before a call of Rust. Gives what [`Self::close_call`] needs.
+    pub fn open_call(&mut self) -> Result<RustCalls, Error> {
+        self.stack.open_call().ok_or_else(too_deep)
     }
+
+    pub fn close_call(&mut self, outer: RustCalls) {
+        self.stack.close_call(outer);
+    }
+}
+
+#[cold]
+fn too_deep() -> Error {
+    reached("the recursion limit was reached: casts, types or calls of Rust are nested too deeply".into())
 }
 
 /// Whether the machine's own stack may have this many frames and registers.

@@ -4,7 +4,9 @@
 
 mod built_in;
 
+use std::any::TypeId;
 use std::collections::HashMap;
+use std::mem;
 use std::rc::Rc;
 
 use crate::image::{
@@ -50,8 +52,14 @@ pub struct Store {
     /// A place in the prelude has a span but no line.
     pub sites: Vec<Location>,
     pub shapes: Shapes,
-    known: HashMap<Identity, Tag>,
+    /// The images that the host has asked to be kept, by its own numbers.
+    pub kept: Vec<Option<Rc<Linked>>>,
+    /// The data types that other images may share.
+    known: HashMap<Key, Tag>,
 }
+
+/// A data type's fingerprint and number of constructors, and the Rust functions that it depends on.
+type Key = (u64, usize, Vec<TypeId>);
 
 pub enum GlobalState {
     /// It has not been used yet.
@@ -84,14 +92,21 @@ impl Store {
         store
     }
 
-    /// `None` if the thread has run out of tags.
-    pub fn link(&mut self, bytes: &[u8], host: &[(usize, HostFunction)]) -> Option<Linked> {
+    /// `None` if the thread has run out of tags. `functions` identifies externs; a data type that depends on any other
+    /// is shared with no image.
+    pub fn link(
+        &mut self,
+        bytes: &[u8],
+        host: &[(usize, HostFunction)],
+        functions: &[(usize, TypeId)],
+    ) -> Option<Linked> {
         let tags = (0..Tag::FIRST_DECLARED.0).map(Tag).collect();
         let mut reader = Reader { bytes, offsets: self.offsets(), tags };
         let identities = Vec::<Identity>::read(&mut reader);
         let mut next = self.shapes.next_tag();
-        for identity in &identities {
-            let first = self.known.get(identity).map_or(next, |tag| tag.0.into());
+        let keys: Vec<_> = identities.iter().map(|identity| key(identity, functions)).collect();
+        for (identity, key) in identities.iter().zip(&keys) {
+            let first = key.as_ref().and_then(|key| self.known.get(key)).map_or(next, |tag| tag.0.into());
             let end = first + 1 + identity.constructors;
             reader.tags.extend((u16::try_from(first).ok()?..u16::try_from(end).ok()?).map(Tag));
             next = next.max(end);
@@ -99,9 +114,9 @@ impl Store {
         let contents = Contents::read(&mut reader);
 
         let mut data: Vec<_> = Tag::BUILT_IN.into_iter().enumerate().collect();
-        for (identity, declared) in identities.into_iter().zip(contents.data) {
+        for (key, declared) in keys.into_iter().zip(contents.data) {
             data.push((declared.id, declared.tag));
-            if self.known.insert(identity, declared.tag).is_none() {
+            if key.is_none_or(|key| self.known.insert(key, declared.tag).is_none()) {
                 self.shapes.declare(declared);
             }
         }
@@ -128,6 +143,13 @@ impl Store {
             (declared, function)
         }));
         Some(Linked { roots: contents.roots, data, sites: first_site..self.sites.len() })
+    }
+
+    /// Takes the values of the `const`s that hold a Rust closure. They are computed again if they are needed.
+    pub fn take_closures(&mut self) -> Vec<GlobalState> {
+        let states = self.globals.iter_mut().map(|(_, state)| state);
+        let holders = states.filter(|state| matches!(state, GlobalState::Ready(value) if value.holds(Tag::HOST)));
+        holders.map(|state| mem::replace(state, GlobalState::Waiting)).collect()
     }
 
     fn offsets(&self) -> Offsets {
@@ -169,4 +191,10 @@ impl Store {
             _ => 1,
         }
     }
+}
+
+fn key(identity: &Identity, functions: &[(usize, TypeId)]) -> Option<Key> {
+    let function = |global: &usize| functions.iter().find(|(it, _)| it == global).map(|(_, function)| *function);
+    let functions = identity.externs.as_ref()?.iter().map(function).collect::<Option<_>>()?;
+    Some((identity.fingerprint, identity.constructors, functions))
 }

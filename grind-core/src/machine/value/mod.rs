@@ -1,11 +1,11 @@
 //! Values, and what can be asked of them without running code.
 //!
-//! This file has the kinds of value, on top of the words and cells of `cell`. [`Shapes`] has what also takes the
+//! This file has the kinds of value, on top of the words and cells of `memory`. [`Shapes`] has what also takes the
 //! declarations of data types: true indices, the meet and printing.
 
-mod cell;
 mod items;
 mod meet;
+mod memory;
 pub mod operator;
 mod print;
 mod shape;
@@ -15,9 +15,9 @@ use std::collections::HashSet;
 use crate::image::{Expression, FunctionId, SiteId, Tag};
 use crate::invariant::broken;
 
-pub use cell::{Value, live_bytes, trim};
 pub use items::Items;
 pub use meet::Conflict;
+pub use memory::*;
 pub use shape::{Shapes, true_index};
 
 /// The mark of a cell whose fields are not yet known to have their types: the host built it, or a meet did.

@@ -1,4 +1,4 @@
-//! Values of one word, and the reference-counted cells that they point to. The only `unsafe` code in grind.
+//! Values of one word, and the reference-counted cells that they point to.
 //!
 //! `Rc<[Value]>` would make a value 24 bytes and a `Cons` 88, and drop a list by recursion. Here a `Cons` is 32 bytes,
 //! from a pool of the thread.
@@ -12,19 +12,15 @@
 //!
 //! Safety rests on one invariant: an odd word is made only here, points to a live cell, and owns one of its counts.
 //! A `Value` is neither `Send` nor `Sync`, so a cell stays with its thread's pool.
-#![allow(unsafe_code)]
-
-mod pool;
 
 use std::any::Any;
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::panic::{self, AssertUnwindSafe};
 use std::{mem, process, ptr, slice};
 
+use super::destructors;
+use super::pool::{self, give, take};
 use crate::image::Tag;
-use pool::{give, take};
-pub use pool::{live_bytes, trim};
 
 /// Any value. It belongs to its thread, but to no image or call.
 #[derive(Default)]
@@ -152,7 +148,7 @@ impl Value {
         }
     }
 
-    /// A cell that holds a Rust value and no fields.
+    /// A cell that holds a Rust value and no fields. Only under [`Tag::HOST`] may it hold anything of the user's.
     pub(crate) fn foreign(tag: Tag, content: Box<dyn Any>) -> Self {
         let cell = take(2);
         // SAFETY: a wide pointer fits in two words.
@@ -332,9 +328,9 @@ unsafe fn free_tree(word: u64) {
             let cell = address(word);
             if length(cell) == FOREIGN {
                 let content = cell.add(1).cast::<Box<dyn Any>>().read();
+                let is_closure = (*cell.cast::<Header>()).tag == Tag::HOST;
                 give(cell, 2);
-                // The panic of a Rust closure's destructor has been reported, and cannot go further.
-                return mem::forget(panic::catch_unwind(AssertUnwindSafe(|| drop(content))));
+                return if is_closure { destructors::retire(content) } else { drop(content) };
             }
             word = cell.add(1).read();
             cell.add(1).cast::<*mut u64>().write(mem::replace(waiting, cell));

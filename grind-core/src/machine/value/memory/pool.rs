@@ -10,6 +10,9 @@ use std::ptr;
 /// Cells have fewer fields than this.
 pub const SIZES: usize = 15;
 
+/// A sanitizer cannot see a cell die inside a page, so for it each cell can be a block of its own.
+const IS_POOLED: bool = !cfg!(grind_unpooled);
+
 /// A page is aligned to its size, so a cell's address tells its page.
 const PAGE_BYTES: usize = 16 << 10;
 /// Pages come from the allocator this many at a time: aligning them one by one wastes half as much again.
@@ -65,6 +68,9 @@ impl Drop for ThreadEnd {
 /// Room for a header and `fields` fields, which is less than [`SIZES`].
 #[inline(always)]
 pub fn take(fields: usize) -> *mut u64 {
+    if !IS_POOLED {
+        return take_large(fields);
+    }
     POOL.with(|pool| {
         let cell = pool.current[fields].get();
         let cell = if cell.is_null() { pool.refill(fields) } else { cell };
@@ -79,6 +85,9 @@ pub fn take(fields: usize) -> *mut u64 {
 /// `cell` came from `take(fields)` on this thread, and is not used again.
 #[inline(always)]
 pub unsafe fn give(cell: *mut u64, fields: usize) {
+    if !IS_POOLED {
+        return unsafe { give_large(cell, fields) };
+    }
     POOL.with(|pool| {
         pool.live.set(pool.live.get() - fields - 1);
         unsafe { pool.return_to_page(cell, fields) };

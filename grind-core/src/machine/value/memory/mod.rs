@@ -1,0 +1,25 @@
+//! Memory that grind manages by hand: the only `unsafe` code, behind safe interfaces.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | `cell` | values of one word, and the reference-counted cells that they point to |
+//! | `pool` | pages for the cells |
+//! | `destructors` | when the Rust closures in dead cells are dropped; no `unsafe` |
+//! | `parts` | taking a Rust value apart without running its `Drop` |
+//! | `stack` | asking the system where a thread's stack lies |
+//!
+//! `.ci/sanitize` runs the tests under AddressSanitizer.
+#![allow(unsafe_code)]
+
+mod cell;
+mod destructors;
+pub mod parts;
+mod pool;
+mod stack;
+#[cfg(test)]
+mod tests;
+
+pub use cell::Value;
+pub use destructors::hold_destructors;
+pub use pool::{live_bytes, trim};
+pub use stack::thread_stack;
