@@ -27,6 +27,64 @@ const WALLS: &[(&str, &[Room])] = &[
         ],
     ),
     (
+        "normalize",
+        &[
+            ("domain", &[]),
+            ("state", &["domain"]),
+            ("eval", &["domain", "state"]),
+            ("inspect", &["domain", "eval"]),
+            ("conversion", &["domain", "eval", "inspect"]),
+            ("quote", &["domain", "state", "eval", "inspect"]),
+        ],
+    ),
+    (
+        "elaborate",
+        &[
+            ("error", &[]),
+            ("resolve", &["error"]),
+            ("context", &["error"]),
+            ("sharpen", &[]),
+            ("lookup", &["error", "resolve", "context", "sharpen"]),
+            ("finish", &[]),
+            ("describe", &["error", "context", "finish"]),
+            ("guarantee", &["context"]),
+            ("unify", &["error", "context", "finish", "describe", "guarantee"]),
+            ("solve", &["error", "context", "describe", "guarantee", "unify"]),
+            ("patterns", &["error", "resolve", "context", "lookup", "describe", "guarantee", "unify", "solve"]),
+            (
+                "terms",
+                &[
+                    "error",
+                    "resolve",
+                    "context",
+                    "sharpen",
+                    "lookup",
+                    "describe",
+                    "guarantee",
+                    "unify",
+                    "solve",
+                    "patterns",
+                ],
+            ),
+            (
+                "items",
+                &[
+                    "mod",
+                    "error",
+                    "resolve",
+                    "context",
+                    "sharpen",
+                    "lookup",
+                    "finish",
+                    "describe",
+                    "guarantee",
+                    "solve",
+                    "terms",
+                ],
+            ),
+        ],
+    ),
+    (
         "machine",
         &[
             ("value", &[]),
@@ -39,6 +97,12 @@ const WALLS: &[(&str, &[Room])] = &[
         ],
     ),
 ];
+
+/// The functions that a room may call in a room below it. Reduction asks these questions because the calculus does.
+const BACK_EDGES: &[(&str, &[&str])] = &[(
+    "normalize/eval",
+    &["conversion::same", "inspect::is_gradual", "inspect::holds_unknown", "inspect::mentions", "inspect::sort_of"],
+)];
 
 /// Helpers that know nothing of grind, and that any stage may name.
 const HELPERS: &[&str] = &["invariant", "graph", "stack"];
@@ -185,7 +249,11 @@ fn a_room_names_only_what_its_row_allows() {
         for (room, allowed) in *rooms {
             for file in sources(&root().join(folder).join(room)) {
                 for path in named_paths(&module_of(&file), &fs::read_to_string(&file).unwrap()) {
-                    let Some([name, ..]) = path.strip_prefix(&prefix[..]) else { continue };
+                    let Some(inner @ [name, ..]) = path.strip_prefix(&prefix[..]) else { continue };
+                    let back_edges = BACK_EDGES.iter().find(|it| it.0 == format!("{folder}/{room}"));
+                    if back_edges.is_some_and(|it| it.1.contains(&inner.join("::").as_str())) {
+                        continue;
+                    }
                     let other = rooms.iter().map(|(it, _)| *it).find(|it| it == name).unwrap_or("mod");
                     if other != *room && !allowed.contains(&other) && !(folder.is_empty() && HELPERS.contains(&other)) {
                         breaches.push(format!("{} names `{}`", file.display(), path.join("::")));

@@ -1,8 +1,9 @@
 //! Declarations, and the program that holds them.
 
 use std::ops;
+use std::rc::Rc;
 
-use super::{Binder, Docs, Index, Name, RustPath, Sharpened, Span, Tm, Universe};
+use super::{Binder, Docs, Index, Name, RustPath, Sharpened, Span, Term, Tm, Universe};
 
 /// An elaborated program, with the parts of the prelude that it uses. All its terms are closed.
 #[derive(Clone, Debug, Default)]
@@ -167,6 +168,24 @@ pub struct Field {
     /// Where its name is written, or its type if it has none.
     pub span: Span,
     pub docs: Docs,
+}
+
+impl Data {
+    /// Its type, as a function of its parameters and indices.
+    pub fn ty(&self) -> Tm {
+        Term::pis(&self.parameters, Term::pis(&self.indices, Rc::new(Term::Universe(self.universe))))
+    }
+}
+
+impl Program {
+    /// A constructor's type, as a function of its type's parameters and its fields.
+    pub fn constructor_type(&self, id: ConstructorId) -> Tm {
+        let Constructor { fields, indices, .. } = &self[id];
+        let binders: Vec<_> =
+            self[id.data].parameters.iter().chain(fields.iter().map(|it| &it.binder)).cloned().collect();
+        let parameters = (fields.len()..binders.len()).rev().map(Term::var);
+        Term::pis(&binders, Rc::new(Term::Data(id.data, parameters.chain(indices.iter().cloned()).collect())))
+    }
 }
 
 impl Constructor {

@@ -236,6 +236,11 @@ impl Term {
         Rc::new(Self::Literal(Literal::Nat(value)))
     }
 
+    /// A metavariable in its own scope.
+    pub fn meta(id: MetaId) -> Tm {
+        Rc::new(Self::Pending(Pending::Meta { id, skip: 0 }))
+    }
+
     /// The type `?`, at a defaulted level.
     pub fn unknown_type() -> Tm {
         Rc::new(Self::Unknown { ty: Rc::new(Self::Universe(Universe::AtLeast(0))), span: Span::default() })

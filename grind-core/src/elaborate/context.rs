@@ -1,30 +1,46 @@
-//! The state of elaborating one item: the variables in scope, and the work that is put off.
+//! The local context: the variables in scope, their names, and what branches have learnt of them.
 
 use std::iter;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::describe::Noted;
 use super::error::{Fault, Result};
-use super::items::Session;
-use super::solve::Problems;
 use crate::calculus::{Binder, Depth, Index, Level, Name, Span, Term, Tm};
-use crate::normalize::{Env, Facts, Normalizer, Val, Value};
-use crate::syntax::tree::Expr;
+use crate::normalize::{Env, Evaluator, Facts, Val, Value, quote};
 
-pub struct Elaborator<'a> {
-    pub n: &'a Normalizer<'a>,
-    pub session: &'a Session<'a>,
-    /// The module whose names are in scope.
-    pub module: usize,
-    pub scope: Scope<'a>,
-    pub problems: Problems<'a>,
-    pub noted: Vec<Noted<'a>>,
+pub struct Context<'a> {
+    n: &'a Evaluator<'a>,
+    scope: Scope<'a>,
     /// What each local name stands for, innermost last.
     names: FxHashMap<Name, Vec<Local<'a>>>,
     /// The names in the order that they were bound, to unbind them by.
     trail: Vec<Name>,
+}
+
+/// Whatever works in a [`Context`].
+pub trait Scoped<'a>: Sized {
+    fn context(&mut self) -> &mut Context<'a>;
+
+    /// Runs `job`, then forgets what it bound and learnt.
+    fn scoped<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> T {
+        let (scope, bound) = (self.context().scope.clone(), self.context().trail.len());
+        let result = job(self);
+        let cx = self.context();
+        for name in cx.trail.drain(bound..) {
+            cx.names.get_mut(&name).and_then(Vec::pop);
+        }
+        cx.enter(scope);
+        result
+    }
+
+    /// Runs `job` in a scope that was saved earlier.
+    fn within<T>(&mut self, scope: &Scope<'a>, job: impl FnOnce(&mut Self) -> T) -> T {
+        self.scoped(|this| {
+            this.context().enter(scope.clone());
+            job(this)
+        })
+    }
 }
 
 /// Everything that a term's meaning depends on. It is cheap to copy, for a constraint to be taken up later.
@@ -61,35 +77,28 @@ impl<'a> Scope<'a> {
     }
 }
 
-impl<'a> Elaborator<'a> {
-    pub fn new(n: &'a Normalizer<'a>, session: &'a Session<'a>, module: usize) -> Self {
-        let scope = Scope::default();
-        let (problems, noted) = (Problems::default(), Vec::new());
-        Self { n, session, module, scope, problems, noted, names: FxHashMap::default(), trail: Vec::new() }
+impl<'a> Context<'a> {
+    pub fn new(n: &'a Evaluator<'a>) -> Self {
+        Self { n, scope: Scope::default(), names: FxHashMap::default(), trail: Vec::new() }
     }
 
-    /// Runs `job`, then forgets what it bound and learnt.
-    pub fn scoped<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> T {
-        let (scope, bound) = (self.scope.clone(), self.trail.len());
-        let result = job(self);
-        for name in self.trail.drain(bound..) {
-            self.names.get_mut(&name).and_then(Vec::pop);
-        }
-        self.enter(scope);
-        result
-    }
-
-    /// Runs `job` in a scope that was saved earlier.
-    pub fn within<T>(&mut self, scope: &Scope<'a>, job: impl FnOnce(&mut Self) -> T) -> T {
-        self.scoped(|this| {
-            this.enter(scope.clone());
-            job(this)
-        })
+    pub fn scope(&self) -> &Scope<'a> {
+        &self.scope
     }
 
     fn enter(&mut self, scope: Scope<'a>) {
         self.n.assume(scope.facts);
         self.scope = scope;
+    }
+
+    /// Says whether a type is being elaborated, and gives what was said before.
+    pub fn set_in_type(&mut self, in_type: bool) -> bool {
+        std::mem::replace(&mut self.scope.in_type, in_type)
+    }
+
+    /// Learns that `variable` is `value`.
+    pub fn learn(&mut self, variable: Level, value: Val<'a>) {
+        self.assume(self.scope.facts.with(self.n.arena, variable, value));
     }
 
     pub fn assume(&mut self, facts: Facts<'a>) {
@@ -101,8 +110,8 @@ impl<'a> Elaborator<'a> {
     pub fn push(&mut self, name: Name, ty: Val<'a>, value: Option<Val<'a>>) -> Local<'a> {
         let level = self.scope.depth().next_level();
         self.scope.env = match value {
-            Some(value) => self.n.define(self.scope.env, value),
-            None => self.n.bind(self.scope.env, ty),
+            Some(value) => self.n.arena.define(self.scope.env, value),
+            None => self.n.arena.bind(self.scope.env, ty),
         };
         self.scope.innermost = Some(Rc::new(Variable { name, ty, outer: self.scope.innermost.take() }));
         Local { level, ty }
@@ -152,23 +161,20 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn eval(&self, term: &Tm) -> Val<'a> {
-        self.n.eval(self.scope.env, self.n.keep(term.clone()))
+        self.n.eval(self.scope.env, self.n.arena.keep(term.clone()))
     }
 
-    /// What types may take a `let` variable to be, given that `exprs` elaborated to `term`.
-    pub fn definition(&self, exprs: &[Expr], term: &Tm, ty: Val<'a>) -> Val<'a> {
-        match exprs.iter().any(|expr| self.session.is_impure(self.module, expr)) {
-            true => self.n.alloc(Value::Foreign(ty)),
-            false => self.eval(term),
-        }
+    /// What types may take a `let` variable to be. They may be computed again, so a result from Rust stays out.
+    pub fn definition(&self, term: &Tm, ty: Val<'a>, calls_rust: bool) -> Val<'a> {
+        if calls_rust { self.n.arena.alloc(Value::Foreign(ty)) } else { self.eval(term) }
     }
 
     pub fn quote(&self, value: Val<'a>) -> Tm {
-        self.n.quote(self.scope.env, value)
+        quote::as_written(self.n, self.scope.env, value)
     }
 
     /// Takes a step from the budget before recursing. Whoever sees that it ran out reports that.
     pub fn descend(&self, span: Span) -> Result<()> {
-        if self.n.descend() { Ok(()) } else { Err(Fault::Consequence.at(span)) }
+        if self.n.budget.descend() { Ok(()) } else { Err(Fault::Consequence.at(span)) }
     }
 }

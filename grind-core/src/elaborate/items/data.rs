@@ -1,36 +1,26 @@
 //! Declarations of data types and structs.
 
-use std::rc::Rc;
-
-use super::{Session, State, distinct};
-use crate::calculus::{Binder, Constructor, Data, DataId, DataState, Docs, Field, Span, Term, Tm, Universe};
-use crate::elaborate::context::Elaborator;
+use super::Checker;
+use super::attempt::Attempt;
+use crate::calculus::{Binder, Constructor, ConstructorId, Data, DataId, DataState, Docs, Field, Span, Tm, Universe};
+use crate::elaborate::context::Scoped;
 use crate::elaborate::error::{Fault, Result};
-use crate::elaborate::solve::Zonker;
-use crate::normalize::{Outcome, Val, Value};
+use crate::elaborate::lookup::{DataSignature, State};
+use crate::elaborate::resolve::distinct;
+use crate::normalize::{Outcome, Val, Value, conversion, inspect};
 use crate::syntax::tree::{self, Expr, ItemKind, Parameter};
 
-/// A data type and its constructors as functions: the type of each.
-pub struct Former {
-    pub ty: Tm,
-    pub constructors: Vec<Tm>,
-}
-
-impl Session<'_> {
+impl Checker<'_> {
     pub(super) fn declare_data(&mut self, item: usize) {
         let (parameters, sort) = match &self.item(item).kind {
             ItemKind::Data { parameters, sort, .. } => (parameters, sort.as_ref()),
             ItemKind::Struct { parameters, .. } => (parameters, None),
             _ => return,
         };
-        let Some((mut telescope, universe)) = self.attempt(item, |it, zonker| it.data_head(zonker, parameters, sort))
-        else {
+        let Some((mut telescope, universe)) = self.attempt(item, |it| data_head(it, parameters, sort)) else {
             return;
         };
-        self.formers
-            .push(Former { ty: Term::pis(&telescope, Rc::new(Term::Universe(universe))), constructors: Vec::new() });
-        self.states[item] = State::Data(DataId(self.program.data.len()));
-        self.program.data.push(Data {
+        let data = Data {
             declaration: self.declaration(item),
             is_struct: matches!(self.item(item).kind, ItemKind::Struct { .. }),
             indices: telescope.split_off(parameters.len()),
@@ -39,11 +29,14 @@ impl Session<'_> {
             constructors: Vec::new(),
             state: DataState::Declared,
             rust: self.item(item).attributes.rust.clone(),
-        });
+        };
+        self.items.signatures.push(DataSignature { ty: data.ty(), constructors: Vec::new() });
+        self.items.states[item] = State::Data(DataId(self.program.data.len()));
+        self.program.data.push(data);
     }
 
     pub(super) fn define_data(&mut self, item: usize) {
-        let State::Data(id) = self.states[item] else { return };
+        let State::Data(id) = self.items.states[item] else { return };
         let only;
         let written = match &self.item(item).kind {
             ItemKind::Data { constructors, .. } => &constructors[..],
@@ -60,131 +53,131 @@ impl Session<'_> {
             }
             _ => return,
         };
-        let Some(constructors) = self.attempt(item, |it, zonker| it.constructors(zonker, id, written)) else { return };
+        let Some(constructors) = self.attempt(item, |it| constructors(it, id, written)) else { return };
+        let (count, proved) = (constructors.len(), self.is_static(item));
         let data = &mut self.program.data[id.0];
-        self.formers[id.0].constructors =
-            constructors.iter().map(|it| constructor_type(id, &data.parameters, it)).collect();
-        (data.constructors, data.state, data.declaration.proved) =
-            (constructors, DataState::Complete, !self.gradual[item]);
+        (data.constructors, data.state, data.declaration.proved) = (constructors, DataState::Complete, proved);
+        self.items.signatures[id.0].constructors =
+            (0..count).map(|index| self.program.constructor_type(ConstructorId { data: id, index })).collect();
     }
 }
 
-fn constructor_type(id: DataId, parameters: &[Binder], constructor: &Constructor) -> Tm {
-    let fields = constructor.fields.iter().map(|field| &field.binder);
-    let binders: Vec<_> = parameters.iter().chain(fields).cloned().collect();
-    let variables = (constructor.fields.len()..binders.len()).rev().map(Term::var);
-    Term::pis(&binders, Rc::new(Term::Data(id, variables.chain(constructor.indices.iter().cloned()).collect())))
-}
+/// The parameters followed by the indices, and the universe.
+fn data_head<'a>(
+    it: &mut Attempt<'_, 'a>,
 
-impl<'a> Elaborator<'a> {
-    /// The parameters followed by the indices, and the universe.
-    fn data_head(
-        &mut self,
-        zonker: &mut Zonker,
-        parameters: &[Parameter],
-        sort: Option<&Expr>,
-    ) -> Result<(Vec<Binder>, Universe)> {
-        distinct(parameters.iter().map(|parameter| &parameter.name))?;
-        let mut binders = self.telescope(parameters)?;
-        let mut universe = Universe::Exact(0);
-        if let Some(expr) = sort {
-            let mut sort = self.eval_type(expr)?;
-            universe = loop {
-                match *self.n.force(sort) {
-                    Value::Pi(pi) => {
-                        let domain = self.n.domain(pi);
-                        binders.push(pi.binder.with_type(self.quote(domain)));
-                        sort = self.n.instantiate(pi, self.bind(&pi.binder.name, domain));
-                    }
-                    Value::Universe(universe) => break universe,
-                    _ => return Err(Fault::BadSort.at(expr.span)),
+    parameters: &[Parameter],
+    sort: Option<&Expr>,
+) -> Result<(Vec<Binder>, Universe)> {
+    distinct(parameters.iter().map(|parameter| &parameter.name))?;
+    let mut binders = it.elaborator.telescope(parameters)?;
+    let mut universe = Universe::Exact(0);
+    if let Some(expr) = sort {
+        let mut sort = it.elaborator.eval_type(expr)?;
+        universe = loop {
+            match *it.elaborator.n.force(sort) {
+                Value::Pi(pi) => {
+                    let domain = it.elaborator.n.domain(pi);
+                    binders.push(pi.binder.with_type(it.cx().quote(domain)));
+                    sort = it.elaborator.n.instantiate(pi, it.cx().bind(&pi.binder.name, domain));
                 }
-            };
-        }
-        self.finish()?;
-        let mut telescope = Vec::new();
-        zonker.extend(self, &mut telescope, &binders);
-        Ok((telescope, universe))
-    }
-
-    fn constructors(
-        &mut self,
-        zonker: &mut Zonker,
-        id: DataId,
-        written: &[tree::Constructor],
-    ) -> Result<Vec<Constructor>> {
-        distinct(written.iter().map(|constructor| &constructor.name))?;
-        let declared = &self.n.program[id].parameters;
-        let parameters: Vec<_> = declared.iter().map(|binder| self.bind(&binder.name, self.eval(&binder.ty))).collect();
-        written.iter().map(|it| self.scoped(|this| this.declare_constructor(zonker, id, &parameters, it))).collect()
-    }
-
-    fn declare_constructor(
-        &mut self,
-        zonker: &mut Zonker,
-        id: DataId,
-        parameters: &[Val<'a>],
-        written: &tree::Constructor,
-    ) -> Result<Constructor> {
-        let (n, data) = (self.n, &self.n.program[id]);
-        let implicit_names = written.implicits.iter().map(|implicit| &implicit.name);
-        distinct(implicit_names.clone().chain(written.fields.iter().filter_map(|field| field.name.as_ref())))?;
-        let first = self.scope.depth().next_level();
-        let mut binders = self.telescope(&written.implicits)?;
-        let mut places: Vec<(Span, Docs)> = implicit_names.map(|name| (name.span, Docs::new())).collect();
-        for field in &written.fields {
-            let (ty, _) = self.check_type(&field.ty)?;
-            binders.push(self.bind_term(&field.name.as_ref().map_or_else(|| "_".into(), |it| it.name.clone()), ty));
-            places.push((field.name.as_ref().map_or(field.ty.span, |name| name.span), field.docs.clone()));
-        }
-        let indices = self.result_indices(id, parameters, written)?;
-        self.finish()?;
-
-        let mut types: Vec<_> = self.scope.variables().take(binders.len()).map(|variable| variable.ty).collect();
-        types.reverse();
-        let level = n.least_level(data.universe);
-        for (ty, (span, _)) in types.iter().zip(&places) {
-            let field = n.sort_of(ty).map_or(u32::MAX, |universe| n.least_level(universe));
-            if field > level && matches!(data.universe, Universe::Exact(_)) {
-                return Err(Fault::FieldTooLarge { data: data.declaration.name.clone(), field, level }.at(*span));
+                Value::Universe(universe) => break universe,
+                _ => return Err(Fault::BadSort.at(expr.span)),
             }
-        }
+        };
+    }
+    it.elaborator.solver.finish()?;
+    let mut telescope = Vec::new();
+    it.zonker.extend(&mut telescope, &binders);
+    Ok((telescope, universe))
+}
 
-        let mut scope = data.parameters.clone();
-        zonker.extend(self, &mut scope, &binders);
-        let indices = indices.iter().map(|index| zonker.term(self, &scope, index)).collect();
-        let fields = scope.split_off(parameters.len()).into_iter().zip(places);
-        Ok(Constructor {
-            name: written.name.name.clone(),
-            span: written.name.span,
-            docs: written.docs.clone(),
-            fields: fields.map(|(binder, (span, docs))| Field { binder, span, docs }).collect(),
-            implicits: written.implicits.len(),
-            indices,
-            sharpened: self.sharpened(first, &types, Some(id)),
+fn constructors<'a>(it: &mut Attempt<'_, 'a>, id: DataId, written: &[tree::Constructor]) -> Result<Vec<Constructor>> {
+    distinct(written.iter().map(|constructor| &constructor.name))?;
+    let declared = &it.elaborator.n.program[id].parameters;
+    let parameters: Vec<_> = declared
+        .iter()
+        .map(|binder| {
+            it.cx().bind_term(&binder.name, binder.ty.clone());
+            it.cx().innermost()
         })
+        .collect();
+    written.iter().map(|written| it.scoped(|it| constructor(it, id, &parameters, written))).collect()
+}
+
+fn constructor<'a>(
+    it: &mut Attempt<'_, 'a>,
+
+    id: DataId,
+    parameters: &[Val<'a>],
+    written: &tree::Constructor,
+) -> Result<Constructor> {
+    let (n, data) = (it.elaborator.n, &it.elaborator.n.program[id]);
+    let implicit_names = written.implicits.iter().map(|implicit| &implicit.name);
+    distinct(implicit_names.clone().chain(written.fields.iter().filter_map(|field| field.name.as_ref())))?;
+    let first = it.cx().scope().depth().next_level();
+    let mut binders = it.elaborator.telescope(&written.implicits)?;
+    let mut places: Vec<(Span, Docs)> = implicit_names.map(|name| (name.span, Docs::new())).collect();
+    for field in &written.fields {
+        let (ty, _) = it.elaborator.check_type(&field.ty)?;
+        binders.push(it.cx().bind_term(&field.name.as_ref().map_or_else(|| "_".into(), |it| it.name.clone()), ty));
+        places.push((field.name.as_ref().map_or(field.ty.span, |name| name.span), field.docs.clone()));
+    }
+    let indices = result_indices(it, id, parameters, written)?;
+    it.elaborator.solver.finish()?;
+
+    let mut types: Vec<_> = it.cx().scope().variables().take(binders.len()).map(|variable| variable.ty).collect();
+    types.reverse();
+    let level = n.levels.least(data.universe);
+    for (ty, (span, _)) in types.iter().zip(&places) {
+        let field = inspect::sort_of(n, ty).map_or(u32::MAX, |universe| n.levels.least(universe));
+        if field > level && matches!(data.universe, Universe::Exact(_)) {
+            return Err(Fault::FieldTooLarge { data: data.declaration.name.clone(), field, level }.at(*span));
+        }
     }
 
-    fn result_indices(&mut self, id: DataId, parameters: &[Val<'a>], written: &tree::Constructor) -> Result<Vec<Tm>> {
-        let (n, data) = (self.n, &self.n.program[id]);
-        let bad = |span| {
-            let arguments: Vec<_> =
-                data.parameters.iter().map(|it| &*it.name).chain(data.indices.iter().map(|_| "_")).collect();
-            let list = if arguments.is_empty() { String::new() } else { format!("({})", arguments.join(", ")) };
-            Fault::BadResult { expected: format!("{}{list}", data.declaration.name) }.at(span)
-        };
-        let Some(result) = &written.result else {
-            return if data.indices.is_empty() { Ok(Vec::new()) } else { Err(bad(written.name.span)) };
-        };
-        let ty = self.eval_type(result)?;
-        let (given, indices) = match *n.force(ty) {
-            Value::Data(found, arguments) if found == id => arguments.split_at(parameters.len()),
-            _ => return Err(bad(result.span)),
-        };
-        if given.iter().zip(parameters).any(|(given, own)| n.compare(self, given, own).0 > Outcome::Consistent) {
-            return Err(bad(result.span));
-        }
-        let fields: Vec<_> = self.scope.env.values().take(self.scope.depth().0 - parameters.len()).collect();
-        Ok(indices.iter().map(|index| self.quote_patterns(self.scope.env, index, &fields)).collect())
+    let mut scope = data.parameters.clone();
+    it.zonker.extend(&mut scope, &binders);
+    let indices = indices.iter().map(|index| it.zonker.term(&scope, index)).collect();
+    let fields = scope.split_off(parameters.len()).into_iter().zip(places);
+    Ok(Constructor {
+        name: written.name.name.clone(),
+        span: written.name.span,
+        docs: written.docs.clone(),
+        fields: fields.map(|(binder, (span, docs))| Field { binder, span, docs }).collect(),
+        implicits: written.implicits.len(),
+        indices,
+        sharpened: it.elaborator.planner().sharpened(first, &types, Some(id)),
+    })
+}
+
+fn result_indices<'a>(
+    it: &mut Attempt<'_, 'a>,
+    id: DataId,
+    parameters: &[Val<'a>],
+    written: &tree::Constructor,
+) -> Result<Vec<Tm>> {
+    let (n, data) = (it.elaborator.n, &it.elaborator.n.program[id]);
+    let bad = |span| {
+        let arguments: Vec<_> =
+            data.parameters.iter().map(|it| &*it.name).chain(data.indices.iter().map(|_| "_")).collect();
+        let list = if arguments.is_empty() { String::new() } else { format!("({})", arguments.join(", ")) };
+        Fault::BadResult { expected: format!("{}{list}", data.declaration.name) }.at(span)
+    };
+    let Some(result) = &written.result else {
+        return if data.indices.is_empty() { Ok(Vec::new()) } else { Err(bad(written.name.span)) };
+    };
+    let ty = it.elaborator.eval_type(result)?;
+    let (given, indices) = match *n.force(ty) {
+        Value::Data(found, arguments) if found == id => arguments.split_at(parameters.len()),
+        _ => return Err(bad(result.span)),
+    };
+    if given.iter().zip(parameters).any(|(given, own)| {
+        conversion::compare(n, &mut it.elaborator.solver.unifier(), given, own).0 > Outcome::Consistent
+    }) {
+        return Err(bad(result.span));
     }
+    let scope = it.cx().scope().clone();
+    let fields: Vec<_> = scope.env.values().take(scope.depth().0 - parameters.len()).collect();
+    Ok(indices.iter().map(|index| it.elaborator.planner().quote_patterns(scope.env, index, &fields)).collect())
 }

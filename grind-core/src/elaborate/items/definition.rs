@@ -2,16 +2,17 @@
 
 use std::rc::Rc;
 
+use super::attempt::Attempt;
 use super::termination::{self, Verdict};
-use super::{Owner, Session, State, distinct, is_data};
+use super::{Checker, is_data};
 use crate::calculus::{
-    Binder, DataId, Declaration, Definition, Expression, Global, GlobalId, GlobalKind, Recursion, Span, Term, Tm,
-    Universe, print,
+    Binder, DataId, Declaration, Definition, Expression, Global, GlobalId, GlobalKind, Recursion, Span, Term, Tm, print,
 };
-use crate::elaborate::context::Elaborator;
+use crate::elaborate::describe::{Detail, Obligation, ObligationKind};
 use crate::elaborate::error::{Fault, Result};
-use crate::elaborate::solve::Zonker;
-use crate::elaborate::{Detail, Obligation, ObligationKind};
+use crate::elaborate::guarantee;
+use crate::elaborate::lookup::State;
+use crate::elaborate::resolve::distinct;
 use crate::syntax::tree::{Expr, Ident, Item, ItemKind, Parameter};
 
 /// What the kinds of global have in common.
@@ -40,74 +41,55 @@ impl<'m> Parts<'m> {
     }
 }
 
-impl Elaborator<'_> {
-    /// Binds parameters. One without a type is a `Type`.
-    pub(super) fn telescope(&mut self, parameters: &[Parameter]) -> Result<Vec<Binder>> {
-        let bind = |parameter: &Parameter| {
-            let ty = match &parameter.ty {
-                Some(ty) => self.check_type(ty)?.0,
-                None => Rc::new(Term::Universe(Universe::Exact(0))),
-            };
-            Ok(self.bind_term(&parameter.name.name, ty))
-        };
-        parameters.iter().map(bind).collect()
+/// The finished binders, result type and body. The body is elaborated only if the head is `inferred` from it.
+fn signature(it: &mut Attempt, parts: &Parts, inferred: bool) -> Result<(Vec<Binder>, Tm, Option<Tm>)> {
+    distinct(parts.implicits.iter().chain(parts.parameters).map(|parameter| &parameter.name))?;
+    let mut binders = it.elaborator.telescope(parts.implicits)?;
+    binders.extend(it.elaborator.telescope(parts.parameters)?);
+    if parts.kind == GlobalKind::Function && parts.parameters.is_empty() {
+        binders.push(it.cx().bind_term(&"()".into(), Rc::new(Term::Data(DataId::UNIT, Vec::new()))));
     }
-
-    /// The finished binders, result type and body. The body is elaborated only if the head is `inferred` from it.
-    fn signature(
-        &mut self,
-        zonker: &mut Zonker,
-        parts: &Parts,
-        inferred: bool,
-    ) -> Result<(Vec<Binder>, Tm, Option<Tm>)> {
-        distinct(parts.implicits.iter().chain(parts.parameters).map(|parameter| &parameter.name))?;
-        let mut binders = self.telescope(parts.implicits)?;
-        binders.extend(self.telescope(parts.parameters)?);
-        if parts.kind == GlobalKind::Function && parts.parameters.is_empty() {
-            binders.push(self.bind_term(&"()".into(), Rc::new(Term::Data(DataId::UNIT, Vec::new()))));
+    let (result, body) = match (parts.result, parts.body.filter(|_| inferred)) {
+        (Some(result), body) => {
+            let (result, _) = it.elaborator.check_type(result)?;
+            let goal = it.cx().eval(&result);
+            (result, body.map(|body| it.elaborator.check(body, goal)).transpose()?)
         }
-        let (result, body) = match (parts.result, parts.body.filter(|_| inferred)) {
-            (Some(result), body) => {
-                let (result, _) = self.check_type(result)?;
-                let goal = self.eval(&result);
-                (result, body.map(|body| self.check(body, goal)).transpose()?)
-            }
-            (None, body) => {
-                let (body, universe) = self.check_type(body.expect("an alias has a body"))?;
-                (Rc::new(Term::Universe(universe)), Some(body))
-            }
-        };
-        self.finish()?;
-        let mut scope = Vec::new();
-        zonker.extend(self, &mut scope, &binders);
-        let (result, body) = (zonker.term(self, &scope, &result), body.map(|body| zonker.term(self, &scope, &body)));
-        Ok((scope, result, body))
-    }
-
-    fn body(&mut self, zonker: &mut Zonker, id: GlobalId, body: &Expr) -> Result<Tm> {
-        let global = &self.n.program[id];
-        let (mut binders, mut result) = (Vec::new(), &global.ty);
-        while let (Term::Pi(binder, rest), true) = (&**result, binders.len() < global.arity) {
-            binders.push(self.bind_term(&binder.name, binder.ty.clone()));
-            result = rest;
+        (None, body) => {
+            let (body, universe) = it.elaborator.check_type(body.expect("an alias has a body"))?;
+            (Rc::new(Term::Universe(universe)), Some(body))
         }
-        let body = self.check(body, self.eval(result))?;
-        self.finish()?;
-        Ok(Term::lambdas(&binders, zonker.term(self, &binders, &body)))
-    }
+    };
+    it.elaborator.solver.finish()?;
+    let mut scope = Vec::new();
+    it.zonker.extend(&mut scope, &binders);
+    let (result, body) = (it.zonker.term(&scope, &result), body.map(|body| it.zonker.term(&scope, &body)));
+    Ok((scope, result, body))
 }
 
-impl Session<'_> {
+fn body(it: &mut Attempt, id: GlobalId, body: &Expr) -> Result<Tm> {
+    let global = &it.elaborator.n.program[id];
+    let (mut binders, mut result) = (Vec::new(), &global.ty);
+    while let (Term::Pi(binder, rest), true) = (&**result, binders.len() < global.arity) {
+        binders.push(it.cx().bind_term(&binder.name, binder.ty.clone()));
+        result = rest;
+    }
+    let goal = it.cx().eval(result);
+    let body = it.elaborator.check(body, goal)?;
+    it.elaborator.solver.finish()?;
+    Ok(Term::lambdas(&binders, it.zonker.term(&binders, &body)))
+}
+
+impl Checker<'_> {
     fn add_global(&mut self, global: Global) -> GlobalId {
         self.program.globals.push(global);
         GlobalId(self.program.globals.len() - 1)
     }
 
     pub(super) fn declare(&mut self, item: usize) {
-        let Some(parts) = Parts::of(self.item(item)) else { return self.give_up_on(item) };
+        let Some(parts) = Parts::of(self.item(item)) else { return self.mark_broken(item) };
         let inferred = self.uses[item].inferred;
-        let Some((binders, result, body)) = self.attempt(item, |it, zonker| it.signature(zonker, &parts, inferred))
-        else {
+        let Some((binders, result, body)) = self.attempt(item, |it| signature(it, &parts, inferred)) else {
             return;
         };
         let ty = Term::pis(&binders, result);
@@ -124,7 +106,7 @@ impl Session<'_> {
         };
         let (declaration, implicits, arity) = (self.declaration(item), parts.implicits.len(), binders.len());
         let id = self.add_global(Global { declaration, kind: parts.kind, ty, implicits, arity, definition });
-        self.states[item] = State::Global(id);
+        self.items.states[item] = State::Global(id);
         if let ItemKind::Extern { .. } = self.item(item).kind {
             self.note_item(ObligationKind::Extern, id, self.item(item).header);
         }
@@ -134,7 +116,7 @@ impl Session<'_> {
     }
 
     pub(super) fn declare_broken(&mut self, item: usize) {
-        self.states[item] = State::Broken;
+        self.items.states[item] = State::Broken;
         if !is_data(self.item(item)) {
             let (declaration, kind) = (self.declaration(item), GlobalKind::Broken);
             self.add_global(Global {
@@ -173,10 +155,10 @@ impl Session<'_> {
                 continue;
             }
             let Some(expr) = parts.body else {
-                self.give_up_on(item);
+                self.mark_broken(item);
                 continue;
             };
-            match self.attempt(item, |it, zonker| it.body(zonker, id, expr)) {
+            match self.attempt(item, |it| body(it, id, expr)) {
                 Some(body) if is_general => {
                     self.program.globals[id.0].definition = Definition::Body(body, Recursion::General)
                 }
@@ -185,7 +167,7 @@ impl Session<'_> {
             }
         }
 
-        let gradual = items.iter().any(|item| self.gradual[*item]);
+        let gradual = guarantee::admits_unproved_recursion(items.iter().map(|item| self.precisions.of(*item)));
         let bodies: Vec<_> = group.iter().map(|(_, id, body)| (*id, body)).collect();
         let recursion = match recursive.then(|| termination::check(&self.program, &bodies, gradual)) {
             None => Recursion::None,
@@ -198,12 +180,13 @@ impl Session<'_> {
                     _ => Fault::Cycle { names: vec![name] },
                 };
                 self.fail(items[0], *fault.at(call.unwrap_or(span)));
-                return group.into_iter().for_each(|(item, ..)| self.give_up_on(item));
+                return group.into_iter().for_each(|(item, ..)| self.mark_broken(item));
             }
         };
         for (item, id, body) in group {
+            let proved = self.is_static(item);
             let global = &mut self.program.globals[id.0];
-            (global.definition, global.declaration.proved) = (Definition::Body(body, recursion), !self.gradual[item]);
+            (global.definition, global.declaration.proved) = (Definition::Body(body, recursion), proved);
             if recursion == Recursion::General {
                 self.note_item(ObligationKind::Termination, id, self.item(item).name.span);
             }
@@ -212,19 +195,19 @@ impl Session<'_> {
 
     pub(super) fn final_expression(&mut self) {
         let Some(expr) = self.modules.last().and_then(|root| root.expression.as_ref()) else { return };
-        let number = self.names.items.len();
+        let number = self.items.names.items.len();
         let name = Ident { name: "the expression".into(), span: expr.span };
         let captures = self.uses[number].captures.clone();
-        let elaborated = self.run(&Owner { number, module: self.modules.len() - 1, name: &name }, |it, zonker| {
-            let bind = |(name, _): &(_, _)| it.bind_term(&format!("#{name}").into(), Term::unknown_type());
+        let elaborated = self.run(number, &name, |it| {
+            let bind = |(name, _): &(_, _)| it.cx().bind_term(&format!("#{name}").into(), Term::unknown_type());
             let binders: Vec<_> = captures.iter().map(bind).collect();
-            let (body, ty) = it.infer(expr, None)?;
-            it.finish()?;
-            let [body, ty] = [body, it.quote(ty)].map(|term| zonker.term(it, &binders, &term));
+            let (body, ty) = it.elaborator.infer(expr, None)?;
+            it.elaborator.solver.finish()?;
+            let [body, ty] = [body, it.cx().quote(ty)].map(|term| it.zonker.term(&binders, &term));
             Ok((Term::lambdas(&binders, body), Term::pis(&binders, ty)))
         });
         let Some((body, ty)) = elaborated else { return };
-        let (span, proved) = (expr.span, !self.gradual[number]);
+        let (span, proved) = (expr.span, self.is_static(number));
         let global = self.add_global(Global {
             declaration: Declaration { name: name.name, span, header: span, proved, ..Declaration::default() },
             kind: if captures.is_empty() { GlobalKind::Constant } else { GlobalKind::Function },

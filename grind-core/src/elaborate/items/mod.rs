@@ -2,116 +2,68 @@
 //!
 //! An item that fails is marked broken and from then on stands for `?`, so it neither hides nor causes other errors.
 
+mod attempt;
 mod data;
 mod definition;
-mod deny;
-mod names;
-mod order;
 mod positivity;
 mod size;
 mod termination;
-mod uses;
 
-use rustc_hash::FxHashSet;
+use attempt::{Attempt, Task};
 
-pub use data::Former;
-use names::Names;
-pub use names::{Meaning, Variant, distinct};
-use order::{Knot, Part};
-use uses::Uses;
-
-use super::context::Elaborator;
+use super::describe::Obligation;
 use super::error::{Error, Fault, Result};
-use super::solve::Zonker;
-use super::terms::Plans;
-use super::{Checked, Obligation, Options};
+use super::lookup::{Items, State};
+use super::resolve::order::{self, Part};
+use super::resolve::{Names, Precisions, RustCalls, Uses, deny};
+use super::sharpen::Plans;
+use super::{Checked, Options};
 use crate::calculus::{DataId, DataState, Declaration, Definition, GlobalId, Program};
-use crate::normalize::{Arena, DEFAULT_STEPS, Normalizer};
-use crate::syntax::tree::{Expr, ExprKind, Ident, Item, ItemKind, Module};
+use crate::graph::Component;
+use crate::normalize::{DEFAULT_STEPS, Precision};
+use crate::syntax::tree::{Ident, Item, ItemKind, Module};
 
 /// After this many items have run into a limit, the rest are not tried: each could take seconds.
 const LIMIT_ERRORS: usize = 2;
 
-/// What an item has become.
-#[derive(Clone, Copy)]
-pub enum State {
-    /// Its turn has not come.
-    Waiting,
-    /// A function, constant, alias or extern.
-    Global(GlobalId),
-    /// A data type or struct.
-    Data(DataId),
-    /// Its head has an error.
-    Broken,
-}
-
-pub struct Session<'m> {
-    pub options: Options,
-    pub names: Names<'m>,
-    /// For each item.
-    pub states: Vec<State>,
-    /// For each data type.
-    pub formers: Vec<Former>,
-    pub plans: Plans,
+pub struct Checker<'m> {
+    options: Options,
     modules: &'m [Module],
+    items: Items<'m>,
     program: Program,
     /// For each item, and then for the final expression.
     uses: Vec<Uses>,
-    /// For each of those, whether it or anything that it uses is unproved or broken.
-    gradual: Vec<bool>,
-    /// The items that may call an `extern` function.
-    impure: FxHashSet<usize>,
+    precisions: Precisions,
     errors: Vec<Error>,
     limit_errors: usize,
     obligations: Vec<Obligation>,
 }
 
-/// Whose terms are being elaborated.
-struct Owner<'o> {
-    /// A position in `Session::uses`.
-    number: usize,
-    module: usize,
-    name: &'o Ident,
-}
-
-impl<'m> Session<'m> {
+impl<'m> Checker<'m> {
     pub fn new(modules: &'m [Module], options: Options) -> Self {
         let mut errors = Vec::new();
         let names = Names::new(modules, &mut errors);
         let mut uses: Vec<_> = (0..names.items.len()).map(|item| Uses::of_item(&names, item)).collect();
         let expression = modules.last().and_then(|root| root.expression.as_ref());
         uses.push(expression.map_or_else(Uses::default, |expr| Uses::of_expression(&names, modules.len() - 1, expr)));
-        let gradual = deny::enforce(modules, &names, &uses, &mut errors);
-        let is_extern =
-            |number: usize| names.items.get(number).filter(|(_, item)| matches!(item.kind, ItemKind::Extern { .. }));
-        let reached = uses::spread(&uses, &|number| is_extern(number).map(drop), &|_| true);
-        Self {
-            impure: (0..reached.len()).filter(|number| reached[*number].is_some()).collect(),
-            options,
-            states: vec![State::Waiting; names.items.len()],
-            names,
-            formers: Vec::new(),
-            plans: Plans::default(),
-            modules,
-            program: Program::default(),
-            uses,
-            gradual,
-            errors,
-            limit_errors: 0,
-            obligations: Vec::new(),
-        }
+        deny::enforce(modules, &names, &uses, &mut errors);
+        let (precisions, rust_calls) = (Precisions::new(&names, &uses), RustCalls::new(&names, &uses));
+        let states = vec![State::Waiting; names.items.len()];
+        let items = Items { names, states, signatures: Vec::new(), plans: Plans::default(), rust_calls };
+        let (program, obligations) = Default::default();
+        Self { options, modules, items, program, uses, precisions, errors, limit_errors: 0, obligations }
     }
 
     pub fn check(mut self) -> Checked {
         // Of the prelude, only what the program reaches is checked.
-        let items = &self.names.items;
+        let items = &self.items.names.items;
         let written = (0..items.len()).filter(|item| *item < DataId::BUILT_IN.len() || items[*item].0 != 0);
         let roots = written.chain(self.uses[items.len()].body.iter().map(|it| it.item));
         for group in order::order(roots, &self.uses, &|item| is_data(items[item].1)) {
             self.group(&group);
         }
         self.final_expression();
-        self.program.main = self.names.in_root("main").and_then(|item| self.global(item));
+        self.program.main = self.items.names.in_root("main").and_then(|item| self.global(item));
 
         self.errors.sort_by_key(|error| error.span);
         self.obligations.sort_by_key(|obligation| obligation.span);
@@ -120,37 +72,32 @@ impl<'m> Session<'m> {
         Checked { program: self.program, errors, obligations: self.obligations }
     }
 
-    /// Whether evaluating an expression may call Rust. Its value must stay out of types, which may be computed again.
-    pub fn is_impure(&self, module: usize, expr: &Expr) -> bool {
-        !self.impure.is_empty()
-            && !matches!(expr.kind, ExprKind::Closure(..))
-            && Uses::of_expression(&self.names, module, expr).certain().any(|it| self.impure.contains(&it.item))
-    }
-
     fn item(&self, item: usize) -> &'m Item {
-        self.names.items[item].1
+        self.items.names.items[item].1
     }
 
     fn global(&self, item: usize) -> Option<GlobalId> {
-        if let State::Global(id) = self.states[item] { Some(id) } else { None }
+        if let State::Global(id) = self.items.states[item] { Some(id) } else { None }
     }
 
-    fn group(&mut self, knots: &[Knot]) {
-        let parts: Vec<_> = knots.iter().flat_map(|knot| knot.members.iter().copied()).collect();
+    fn group(&mut self, components: &[Component<Part>]) {
+        let parts: Vec<_> = components.iter().flat_map(|component| component.members.iter().copied()).collect();
         let is_function_body = |part: &Part| matches!(part, Part::Body(item) if !is_data(self.item(*item)));
         // A data type indexed by one that holds it is induction-induction, which CIC does not have.
         let indexed_by_group =
             parts.len() > 1 && parts.iter().any(|it| matches!(it, Part::Head(item) if is_data(self.item(*item))));
-        if indexed_by_group || knots.iter().any(|knot| knot.cyclic && !knot.members.iter().all(is_function_body)) {
+        if indexed_by_group
+            || components.iter().any(|component| component.cyclic && !component.members.iter().all(is_function_body))
+        {
             return self.cycle(&parts);
         }
-        for knot in knots {
-            match knot.members[0] {
+        for component in components {
+            match component.members[0] {
                 Part::Head(item) if is_data(self.item(item)) => self.declare_data(item),
                 Part::Body(item) if is_data(self.item(item)) => self.define_data(item),
                 Part::Head(item) => self.declare(item),
                 Part::Body(_) => {
-                    self.define(&knot.members.iter().map(|part| part.item()).collect::<Vec<_>>(), knot.cyclic)
+                    self.define(&component.members.iter().map(|part| part.item()).collect::<Vec<_>>(), component.cyclic)
                 }
             }
         }
@@ -165,17 +112,17 @@ impl<'m> Session<'m> {
         items.dedup();
         let names = items.iter().take(8).map(|item| self.item(*item).name.name.clone()).collect();
         self.errors.push(*Fault::Cycle { names }.at(self.item(items[0]).name.span));
-        items.into_iter().for_each(|item| self.give_up_on(item));
+        items.into_iter().for_each(|item| self.mark_broken(item));
     }
 
     fn fail(&mut self, number: usize, error: Error) {
-        self.errors.push(Error { denied: deny::attribute(self.modules, &self.names, number).is_some(), ..error });
+        self.errors.push(Error { denied: deny::attribute(self.modules, &self.items.names, number).is_some(), ..error });
     }
 
     /// Marks as much of an item broken as is not finished.
-    fn give_up_on(&mut self, item: usize) {
-        self.gradual[item] = true;
-        match self.states[item] {
+    fn mark_broken(&mut self, item: usize) {
+        self.precisions.make_gradual(item);
+        match self.items.states[item] {
             State::Waiting => self.declare_broken(item),
             State::Global(id) => {
                 let global = &mut self.program.globals[id.0];
@@ -193,56 +140,46 @@ impl<'m> Session<'m> {
             span: name.span,
             header: *header,
             docs: attributes.docs.clone(),
-            exported: self.names.is_exported(item),
-            proved: !self.gradual[item],
+            exported: self.items.names.is_exported(item),
+            proved: self.is_static(item),
         }
     }
 
+    fn is_static(&self, number: usize) -> bool {
+        self.precisions.of(number) == Precision::Static
+    }
+
     /// Elaborates part of an item. If that fails, the error is recorded and the item is broken.
-    fn attempt<T>(&mut self, item: usize, job: impl FnOnce(&mut Elaborator, &mut Zonker) -> Result<T>) -> Option<T> {
-        let (module, Item { name, .. }) = self.names.items[item];
-        let result = self.run(&Owner { number: item, module, name }, job);
+    fn attempt<T>(&mut self, item: usize, job: impl Fn(&mut Attempt) -> Result<T>) -> Option<T> {
+        let result = self.run(item, &self.item(item).name, job);
         if result.is_none() {
-            self.give_up_on(item);
+            self.mark_broken(item);
         }
         result
     }
 
-    /// Runs `job` with an arena and a step budget of its own.
-    fn run<T>(&mut self, owner: &Owner, job: impl FnOnce(&mut Elaborator, &mut Zonker) -> Result<T>) -> Option<T> {
-        (self.limit_errors < LIMIT_ERRORS).then_some(())?;
-        let uses_broken = self.uses[owner.number].certain().any(|it| self.gradual[it.item]);
-        self.gradual[owner.number] |= uses_broken || self.names.is_incomplete(owner.module);
-        let settings = [self.modules.get(owner.module), self.modules.last()];
+    /// The step budget of each item of a module.
+    fn steps(&self, module: usize) -> u64 {
+        let settings = [self.modules.get(module), self.modules.last()];
         let steps = settings.into_iter().flatten().find_map(|module| module.check_steps);
-        let steps = steps.filter(|_| owner.module != 0).unwrap_or(DEFAULT_STEPS);
+        steps.filter(|_| module != 0).unwrap_or(DEFAULT_STEPS)
+    }
 
-        let mut zonker = Zonker::default();
-        let (result, exhausted) = {
-            let arena = Arena::default();
-            let n = Normalizer::new(&self.program, &arena, steps, self.gradual[owner.number]);
-            let mut elaborator = Elaborator::new(&n, self, owner.module);
-            let result = job(&mut elaborator, &mut zonker);
-            let exhausted = n.exhausted();
-            (result.map(|result| (result, elaborator.obligations(owner.name.span))), exhausted)
-        };
-        match (result, exhausted) {
-            (_, Some(exhausted)) => {
-                self.limit_errors += 1;
-                self.fail(
-                    owner.number,
-                    *Fault::Limit { name: owner.name.name.clone(), exhausted, steps }.at(owner.name.span),
-                );
-                None
+    /// Runs `job` for an item or the final expression, and records what it leaves.
+    fn run<T>(&mut self, number: usize, name: &Ident, job: impl Fn(&mut Attempt) -> Result<T>) -> Option<T> {
+        (self.limit_errors < LIMIT_ERRORS).then_some(())?;
+        let module = self.items.names.module_of(number);
+        let (precision, steps, detail) = (self.precisions.of(number), self.steps(module), self.options.obligations);
+        match (Task { program: &self.program, items: &self.items, module, name, precision, steps, detail }).run(job) {
+            Ok(elaborated) => {
+                self.program.globals.extend(elaborated.abbreviations);
+                self.obligations.extend(elaborated.obligations);
+                Some(elaborated.result)
             }
-            (Err(error), None) => {
-                self.fail(owner.number, *error);
+            Err(error) => {
+                self.limit_errors += usize::from(matches!(error.fault, Fault::Limit { .. }));
+                self.fail(number, *error);
                 None
-            }
-            (Ok((result, obligations)), None) => {
-                self.program.globals.append(&mut zonker.abbreviations);
-                self.obligations.extend(obligations);
-                Some(result)
             }
         }
     }

@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Session, State};
+use super::Checker;
 use crate::calculus::{DataId, DataState, Definition, GlobalId, GlobalKind, Span, Term};
 use crate::elaborate::error::{Fault, Place};
-use crate::normalize::{Env, Normalizer, Val, Value, Written};
+use crate::elaborate::lookup::State;
+use crate::normalize::inspect::{self, Written};
+use crate::normalize::{Env, Evaluator, Val, Value};
 
 /// What must occur only strictly positively.
 #[derive(Clone, Copy)]
@@ -17,15 +19,15 @@ enum Target<'t, 'a> {
 }
 
 struct Positivity<'p, 'a> {
-    n: &'p Normalizer<'a>,
+    n: &'p Evaluator<'a>,
     /// Parameters that are being checked or have passed. One failure ends the whole check, so this may assume.
     assumed: FxHashSet<(DataId, usize)>,
 }
 
-impl Session<'_> {
+impl Checker<'_> {
     /// Checks the data types among items that mention each other.
     pub(super) fn check_positivity(&mut self, items: &[usize]) {
-        let data = |item: &usize| if let State::Data(id) = self.states[*item] { Some((*item, id)) } else { None };
+        let data = |item: &usize| if let State::Data(id) = self.items.states[*item] { Some((*item, id)) } else { None };
         let members: Vec<_> = items.iter().filter_map(data).collect();
         let group: Vec<_> = members.iter().map(|(_, id)| *id).collect();
         let globals: Vec<_> = items.iter().filter_map(|item| self.global(*item)).collect();
@@ -33,8 +35,8 @@ impl Session<'_> {
             if self.program[id].state != DataState::Complete {
                 continue;
             }
-            self.attempt(item, |elaborator, _| {
-                let mut check = Positivity { n: elaborator.n, assumed: FxHashSet::default() };
+            self.attempt(item, |it| {
+                let mut check = Positivity { n: it.elaborator.n, assumed: FxHashSet::default() };
                 let data = &check.n.program[id].declaration.name;
                 let result = check.constructors(id, &check.parameters(id), Target::Group(&group, &globals));
                 result.map_err(|(span, place)| Fault::NotPositive { data: data.clone(), place }.at(span))
@@ -46,7 +48,11 @@ impl Session<'_> {
 impl<'a> Positivity<'_, 'a> {
     fn parameters(&self, id: DataId) -> Vec<Val<'a>> {
         let n = self.n;
-        n.program[id].parameters.iter().fold(Env::EMPTY, |env, it| n.push(env, n.fresh(n.eval(env, &it.ty)))).to_vec()
+        n.program[id]
+            .parameters
+            .iter()
+            .fold(Env::EMPTY, |env, it| n.arena.push(env, n.arena.fresh(n.eval(env, &it.ty))))
+            .to_vec()
     }
 
     fn constructors(
@@ -57,11 +63,11 @@ impl<'a> Positivity<'_, 'a> {
     ) -> Result<(), (Span, Place)> {
         let n = self.n;
         for constructor in &n.program[id].constructors {
-            let mut env = n.extend(Env::EMPTY, parameters);
+            let mut env = n.arena.extend(Env::EMPTY, parameters);
             for field in &constructor.fields {
                 let ty = n.eval(env, &field.binder.ty);
                 self.positive(ty, target).map_err(|place| (field.span, place))?;
-                env = n.push(env, n.fresh(ty));
+                env = n.arena.push(env, n.arena.fresh(ty));
             }
             self.absent(n.eval_all(env, &constructor.indices), target).map_err(|place| (constructor.span, place))?;
         }
@@ -70,13 +76,13 @@ impl<'a> Positivity<'_, 'a> {
 
     fn positive(&mut self, ty: Val<'a>, target: Target<'_, 'a>) -> Result<(), Place> {
         let n = self.n;
-        if !n.descend() || !self.is_written(ty, target) {
+        if !n.budget.descend() || !self.is_written(ty, target) {
             return Ok(());
         }
         match *n.force(ty) {
             Value::Pi(pi) if self.occurs(n.domain(pi), target) => Err(Place::Domain),
             // A function is a parameter like the second of `Sigma`.
-            Value::Pi(it) | Value::Lambda(it) => self.positive(n.instantiate(it, n.fresh(n.domain(it))), target),
+            Value::Pi(it) | Value::Lambda(it) => self.positive(n.instantiate(it, n.arena.fresh(n.domain(it))), target),
             Value::Data(id, arguments) if matches!(target, Target::Group(group, _) if group.contains(&id)) => {
                 self.absent(arguments, target)
             }
@@ -111,7 +117,7 @@ impl<'a> Positivity<'_, 'a> {
 
     /// Whether the target is in the normal form. A stuck computation counts if the target is written in it.
     fn occurs(&self, value: Val<'a>, target: Target<'_, 'a>) -> bool {
-        self.n.any_normal(value, &|part| self.is_written(part, target), &|part| match (part, target) {
+        inspect::any_normal(self.n, value, &|part| self.is_written(part, target), &|part| match (part, target) {
             (Value::Data(id, _), Target::Group(group, _)) => group.contains(id),
             (
                 Value::Var(..) | Value::Match { .. } | Value::Call { .. } | Value::Partial { .. } | Value::Opaque(_),
@@ -124,10 +130,10 @@ impl<'a> Positivity<'_, 'a> {
     fn is_written(&self, value: Val<'a>, target: Target<'_, 'a>) -> bool {
         let n = self.n;
         let (group, globals) = match target {
-            Target::Parameter(variable) => return n.mentions(value, variable),
+            Target::Parameter(variable) => return inspect::mentions(n, value, variable),
             Target::Group(group, globals) => (group, globals),
         };
-        n.any_written(value, &mut |part| {
+        inspect::any_written(n, value, &mut |part| {
             let id = match part {
                 Written::Term(Term::Data(id, _)) | Written::Value(Value::Data(id, _)) => {
                     return group.contains(id).then_some(true);

@@ -60,7 +60,7 @@ struct Walker<'t> {
     members: &'t FxHashSet<GlobalId>,
     caller: GlobalId,
     /// Looks through `?`, to find the recursion that a more precise program might have had.
-    lenient: bool,
+    up_to_unknown: bool,
     parameters: usize,
     variables: Vec<Size>,
     forms: Vec<Form<'t>>,
@@ -73,17 +73,17 @@ pub fn calls(
     members: &FxHashSet<GlobalId>,
     caller: GlobalId,
     mut body: &Tm,
-    lenient: bool,
+    up_to_unknown: bool,
 ) -> Vec<Edge> {
     let (variables, forms, edges) = Default::default();
-    let mut walker = Walker { program, members, caller, lenient, parameters: 0, variables, forms, edges };
+    let mut walker = Walker { program, members, caller, up_to_unknown, parameters: 0, variables, forms, edges };
     loop {
         body = match &**body {
             Term::Lambda(_, inner) => {
                 walker.bind(Size::default());
                 inner
             }
-            Term::Cast { term, .. } if lenient => term,
+            Term::Cast { term, .. } if up_to_unknown => term,
             _ => break,
         };
     }
@@ -150,7 +150,8 @@ impl<'t> Walker<'t> {
             };
             let fields = (0..branch.names.len()).map(|position| {
                 // A precise type might have made an index equal to some other variable.
-                let wild = scrutinee.wild || (self.lenient && constructor.is_some_and(|it| position < it.implicits));
+                let wild =
+                    scrutinee.wild || (self.up_to_unknown && constructor.is_some_and(|it| position < it.implicits));
                 let is_part = !constructor.is_some_and(|it| is_index(it, position));
                 Size { wild, ..if is_part { scrutinee.plus(-by) } else { Size::default() } }
             });
@@ -174,7 +175,7 @@ impl<'t> Walker<'t> {
                     span = Some(call.span);
                     &call.callee
                 }
-                Term::Cast { term, .. } if self.lenient => term,
+                Term::Cast { term, .. } if self.up_to_unknown => term,
                 _ => break,
             };
         }
@@ -212,8 +213,8 @@ impl<'t> Walker<'t> {
         let is_unknown = |ty: &Tm| matches!(**ty, Term::Unknown { .. });
         match &**term {
             Term::Var(index) => self.variables[self.variables.len() - 1 - index.0].clone(),
-            Term::Unknown { .. } => Size { wild: self.lenient, ..Size::default() },
-            Term::Cast { from, to, term, .. } if self.lenient || !(is_unknown(from) || is_unknown(to)) => {
+            Term::Unknown { .. } => Size { wild: self.up_to_unknown, ..Size::default() },
+            Term::Cast { from, to, term, .. } if self.up_to_unknown || !(is_unknown(from) || is_unknown(to)) => {
                 self.size(term)
             }
             Term::Apply(call) => self.size(&call.callee),
@@ -231,7 +232,7 @@ impl<'t> Walker<'t> {
             Term::Vector { items, .. } if items.is_empty() => self.constructed(ConstructorId::NIL, &[]),
             Term::Construct { id, fields, .. } => self.constructed(*id, fields),
             // A field of a value of type `?`.
-            Term::Let { value, body, .. } if self.lenient && matches!(**body, Term::Dispatch { .. }) => {
+            Term::Let { value, body, .. } if self.up_to_unknown && matches!(**body, Term::Dispatch { .. }) => {
                 self.size(value).plus(-1)
             }
             // A field of a struct.
@@ -248,7 +249,7 @@ impl<'t> Walker<'t> {
     fn numeral(&self, term: &Term) -> Option<i128> {
         match term {
             Term::Literal(Literal::Nat(number)) => Some((*number).into()),
-            Term::Cast { term, .. } if self.lenient => self.numeral(term),
+            Term::Cast { term, .. } if self.up_to_unknown => self.numeral(term),
             _ => None,
         }
     }
@@ -265,7 +266,7 @@ impl<'t> Walker<'t> {
             };
             (*form.pattern == Pattern::Constructor(id) && sizes.iter().enumerate().all(kept)).then_some(0)
         });
-        size.wild |= self.lenient && self.forms.iter().any(|form| form.scrutinee.wild);
+        size.wild |= self.up_to_unknown && self.forms.iter().any(|form| form.scrutinee.wild);
         size
     }
 

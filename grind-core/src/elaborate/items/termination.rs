@@ -24,8 +24,9 @@ pub enum Verdict {
 /// Judges functions that call each other. `gradual` allows for `?`.
 pub fn check(program: &Program, group: &[(GlobalId, &Tm)], gradual: bool) -> Verdict {
     let members: FxHashSet<_> = group.iter().map(|(id, _)| *id).collect();
-    let find_loop = |lenient| {
-        let edges: Vec<_> = group.iter().flat_map(|(id, body)| calls(program, &members, *id, body, lenient)).collect();
+    let find_loop = |up_to_unknown| {
+        let edges: Vec<_> =
+            group.iter().flat_map(|(id, body)| calls(program, &members, *id, body, up_to_unknown)).collect();
         stalling_loop(&edges).map(|edge| Verdict::Loop { caller: edge.caller, call: edge.span })
     };
     match find_loop(false) {

@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use super::resolve::{Pat, Shape};
+use super::resolve::{Pat, Shape, typed_literal};
 use crate::calculus::{ConstructorId, Literal, Pattern, Primitive, Program};
 use crate::elaborate::error::Result;
-use crate::elaborate::terms::typed_literal;
 use crate::normalize::{Val, Value};
 use crate::syntax::tree;
 

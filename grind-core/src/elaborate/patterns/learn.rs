@@ -4,14 +4,14 @@
 //! solves it for a variable if it can, is ruled out if the sides are distinct constructors or numbers, and otherwise
 //! learns nothing, which is always sound.
 
-use super::split::Split;
-use crate::calculus::{Binder, Equation, Index, Level};
-use crate::elaborate::context::Elaborator;
-use crate::normalize::{Sum, Val, Value};
+use super::scrutinee::Split;
+use crate::calculus::{Binder, Equation, Index, Level, Program};
+use crate::elaborate::context::Context;
+use crate::normalize::{Evaluator, Sum, Val, Value, conversion, inspect, polynomial, true_indices};
 
 /// What is known of a scrutinee's value.
 #[derive(Clone, Copy)]
-pub enum Knowledge<'a> {
+pub enum KnownValue<'a> {
     /// It is this variable, which each branch defines.
     Variable(Val<'a>, Level),
     /// It is a variable that an enclosing branch has defined as this.
@@ -20,7 +20,20 @@ pub enum Knowledge<'a> {
     Nothing,
 }
 
-pub struct Lesson {
+impl<'a> KnownValue<'a> {
+    pub fn of(n: &Evaluator<'a>, mut scrutinee: Val<'a>) -> Self {
+        while let Value::Local(_, definition) = scrutinee {
+            scrutinee = definition;
+        }
+        match (scrutinee, n.unfold_all(scrutinee)) {
+            (Value::Var(..), variable @ Value::Var(level, _)) => Self::Variable(variable, *level),
+            (Value::Var(..), value) => Self::Value(value),
+            _ => Self::Nothing,
+        }
+    }
+}
+
+pub struct Refinement {
     pub equations: Vec<Equation>,
     /// With more precise types there might have been more equations, or no branch.
     pub imprecise: bool,
@@ -28,63 +41,71 @@ pub struct Lesson {
     pub contradicts_value: bool,
 }
 
-impl<'a> Elaborator<'a> {
-    pub(super) fn knowledge(&self, mut scrutinee: Val<'a>) -> Knowledge<'a> {
-        while let Value::Local(_, definition) = scrutinee {
-            scrutinee = definition;
-        }
-        match (scrutinee, self.n.peel(scrutinee)) {
-            (Value::Var(..), variable @ Value::Var(level, _)) => Knowledge::Variable(variable, *level),
-            (Value::Var(..), value) => Knowledge::Value(value),
-            _ => Knowledge::Nothing,
-        }
+/// The indices of a forced type. An equality's are its sides.
+pub fn indices<'a>(program: &Program, ty: Val<'a>) -> Vec<Val<'a>> {
+    match *ty {
+        Value::Data(id, arguments) => arguments[program[id].parameters.len()..].to_vec(),
+        Value::Equality { left, right, .. } => vec![left, right],
+        _ => Vec::new(),
     }
+}
 
-    /// The indices of a forced type. An equality's are its sides.
-    pub(super) fn indices(&self, ty: Val<'a>) -> Vec<Val<'a>> {
-        match *ty {
-            Value::Data(id, arguments) => arguments[self.n.program[id].parameters.len()..].to_vec(),
-            Value::Equality { left, right, .. } => vec![left, right],
-            _ => Vec::new(),
-        }
-    }
+/// Adds to the context what follows from the scrutinee being `pattern`. `None` if the indices rule that out.
+pub fn refine<'a>(
+    n: &'a Evaluator<'a>,
+    cx: &mut Context<'a>,
+    split: &Split<'a>,
+    pattern: Val<'a>,
+) -> Option<Refinement> {
+    let refinement = Refinement { equations: Vec::new(), imprecise: split.imprecision.any, contradicts_value: false };
+    let mut unifier = IndexUnifier { n, cx, refinement };
+    unifier.equate_indices(split, pattern)?;
+    unifier.equate_scrutinee(split.known, pattern);
+    Some(unifier.refinement)
+}
 
-    /// Adds to the scope what follows from the scrutinee being `pattern`. `None` if the indices rule that out.
-    pub(super) fn learn(&mut self, split: &Split<'a>, pattern: Val<'a>) -> Option<Lesson> {
+/// Solves equations for the variables of a context, not for metavariables.
+struct IndexUnifier<'u, 'a> {
+    n: &'a Evaluator<'a>,
+    cx: &'u mut Context<'a>,
+    refinement: Refinement,
+}
+
+impl<'a> IndexUnifier<'_, 'a> {
+    fn equate_indices(&mut self, split: &Split<'a>, pattern: Val<'a>) -> Option<()> {
         let n = self.n;
-        let mut lesson = Lesson { equations: Vec::new(), imprecise: split.imprecise, contradicts_value: false };
         match (pattern, split.ty) {
             (Value::Construct(cell), _) => {
-                let own = n.true_indices(cell);
-                lesson.imprecise |= own.iter().any(|index| n.is_imprecise(index));
-                self.equate_all(n.program[cell.id.data].indices.iter(), &self.indices(split.ty), own, &mut lesson)?;
+                let own = true_indices(n, cell);
+                self.refinement.imprecise |= own.iter().any(|index| inspect::is_imprecise(n, index));
+                self.equate_all(n.program[cell.id.data].indices.iter(), &indices(n.program, split.ty), own)?;
             }
             (_, &Value::Equality { left, right, .. }) => {
                 let is_variable = [left, right].iter().any(|side| matches!(n.force(side), Value::Var(..)));
-                self.equate(left, right, &mut lesson)?;
-                if let ([equation], true) = (&mut lesson.equations[..], is_variable) {
+                self.equate(left, right)?;
+                if let ([equation], true) = (&mut self.refinement.equations[..], is_variable) {
                     equation.proof = Some(split.scrutinee.clone());
                 }
             }
             _ => {}
         }
+        Some(())
+    }
 
-        match split.knowledge {
+    fn equate_scrutinee(&mut self, known: KnownValue<'a>, pattern: Val<'a>) {
+        match known {
             // At run time this holds exactly, so it needs no equation.
-            Knowledge::Variable(_, level) if n.fact(level).is_none() => {
-                self.assume(n.learn(self.scope.facts, level, pattern));
-            }
-            Knowledge::Value(known) => {
-                let (facts, count) = (self.scope.facts, lesson.equations.len());
-                lesson.contradicts_value = self.equate(known, pattern, &mut lesson).is_none();
-                if lesson.contradicts_value {
-                    self.assume(facts);
-                    lesson.equations.truncate(count);
+            KnownValue::Variable(_, level) if self.n.fact(level).is_none() => self.cx.learn(level, pattern),
+            KnownValue::Value(known) => {
+                let (facts, count) = (self.cx.scope().facts, self.refinement.equations.len());
+                if self.equate(known, pattern).is_none() {
+                    self.refinement.contradicts_value = true;
+                    self.cx.assume(facts);
+                    self.refinement.equations.truncate(count);
                 }
             }
             _ => {}
         }
-        Some(lesson)
     }
 
     /// Equates two lists of values along a telescope. Where an equation stays unsolved, the pairs whose types depend
@@ -94,56 +115,63 @@ impl<'a> Elaborator<'a> {
         telescope: impl Iterator<Item = &'a Binder>,
         left: &[Val<'a>],
         right: &[Val<'a>],
-        lesson: &mut Lesson,
     ) -> Option<()> {
         for (position, binder) in telescope.enumerate() {
             let differs = |earlier| {
-                binder.ty.mentions(Index(position - 1 - earlier)) && !self.n.same(left[earlier], right[earlier])
+                binder.ty.mentions(Index(position - 1 - earlier))
+                    && !conversion::same(self.n, left[earlier], right[earlier])
             };
             if !(0..position).any(differs) {
-                self.equate(left[position], right[position], lesson)?;
+                self.equate(left[position], right[position])?;
             }
         }
         Some(())
     }
 
-    /// `None` if the two cannot be equal.
-    fn equate(&mut self, left: Val<'a>, right: Val<'a>, lesson: &mut Lesson) -> Option<()> {
+    /// The unification rules of Goguen, McBride and McKinna. `None` if the two cannot be equal.
+    ///
+    /// ```text
+    /// deletion     t = t            nothing is learnt
+    /// solution     x = t            x is t, if x does not occur in t
+    /// injectivity  C(a) = C(b)      a = b
+    /// conflict     C(a) = D(b)      the branch is impossible
+    /// ```
+    fn equate(&mut self, left: Val<'a>, right: Val<'a>) -> Option<()> {
         let n = self.n;
         // Deletion, which is where uniqueness of identity proofs comes in.
-        if !n.descend() || n.same(left, right) {
+        if !n.budget.descend() || conversion::same(n, left, right) {
             return Some(());
         }
-        let ((a, b), inexact) = n.watch(|| (n.force(left), n.force(right)));
-        lesson.imprecise |= inexact;
+        let ((a, b), inexact) = n.effects.catch_approximation(|| (n.force(left), n.force(right)));
+        self.refinement.imprecise |= inexact;
         let level = |value: Val| if let Value::Var(level, _) = value { Some(*level) } else { None };
         // Solving the inner variable keeps types in terms of the outer ones, which the user has named.
         let [first, second] = if level(a) > level(b) { [(a, right), (b, left)] } else { [(b, left), (a, right)] };
-        if !inexact && (self.define(first.0, first.1, lesson) || self.define(second.0, second.1, lesson)) {
+        if !inexact && (self.define(first.0, first.1) || self.define(second.0, second.1)) {
             return Some(());
         }
         match (a, b) {
             (Value::Construct(a), Value::Construct(b)) if a.id.data == b.id.data => {
                 (a.id == b.id).then_some(())?;
-                self.equate_all(n.program[a.id].fields.iter().map(|field| &field.binder), a.fields, b.fields, lesson)
+                self.equate_all(n.program[a.id].fields.iter().map(|field| &field.binder), a.fields, b.fields)
             }
             (Value::Tagged { germ, value: a, .. }, Value::Tagged { germ: other, value: b, .. })
-                if n.same(germ, other) =>
+                if conversion::same(n, germ, other) =>
             {
-                self.equate(a, b, lesson)
+                self.equate(a, b)
             }
             (Value::Literal(a), Value::Literal(b)) => (a == b || a.ty() != b.ty()).then_some(()),
             (Value::Int(a), Value::Int(b)) => (a == b).then_some(()),
             (Value::Nat(_), other) | (other, Value::Nat(_)) if other.is_neutral() || matches!(other, Value::Nat(_)) => {
-                self.equate_sums(Sum::of(a), Sum::of(b), inexact, lesson)
+                self.equate_sums(Sum::of(a), Sum::of(b), inexact)
             }
             _ => Some(()),
         }
     }
 
-    fn equate_sums(&mut self, mut left: Sum<'a>, mut right: Sum<'a>, inexact: bool, lesson: &mut Lesson) -> Option<()> {
+    fn equate_sums(&mut self, mut left: Sum<'a>, mut right: Sum<'a>, inexact: bool) -> Option<()> {
         let n = self.n;
-        n.cancel_precise(&mut left, &mut right);
+        polynomial::cancel_precise(n, &mut left, &mut right);
         if left.is_below(&right) || right.is_below(&left) {
             return None;
         }
@@ -151,16 +179,16 @@ impl<'a> Elaborator<'a> {
             return Some(());
         }
         if let (Some(a), Some(b)) = (left.lone_atom(), right.lone_atom()) {
-            return self.equate(a, b, lesson);
+            return self.equate(a, b);
         }
         for (unknowns, value) in [(&left, &right), (&right, &left)] {
             if value.is_zero() {
                 for atom in unknowns.terms.iter().filter(|term| term.atoms.len() == 1).map(|term| term.atoms[0]) {
-                    self.define(atom, n.length(0), lesson);
+                    self.define(atom, polynomial::numeral(n, 0));
                 }
             } else if let Some((coefficient, atom)) = unknowns.linear().filter(|_| unknowns.constant.bits() == 0)
                 && let Some(quotient) = value.clone().divided(coefficient)
-                && self.define(atom, n.lasting(quotient), lesson)
+                && self.define(atom, polynomial::suspend(n, quotient))
             {
                 break;
             }
@@ -169,21 +197,22 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Learns that `variable` is `value`, if it is a variable that is still free and the value is settled.
-    fn define(&mut self, variable: Val<'a>, value: Val<'a>, lesson: &mut Lesson) -> bool {
+    fn define(&mut self, variable: Val<'a>, value: Val<'a>) -> bool {
         let n = self.n;
         let Value::Var(level, ty) = *variable else { return false };
-        let Some(index) = self.scope.depth().index_of(level) else { return false };
+        let Some(index) = self.cx.scope().depth().index_of(level) else { return false };
         if n.fact(level).is_some()
-            || n.mentions(value, variable)
-            || n.is_imprecise(value)
-            || !n.unsolved_in(value).is_empty()
+            || inspect::mentions(n, value, variable)
+            || inspect::is_imprecise(n, value)
+            || !inspect::unsolved_in(n, value).is_empty()
         {
             return false;
         }
-        let name = self.scope.variables().nth(index.0).map_or_else(|| "_".into(), |variable| variable.name.clone());
-        let (binder, to) = (Binder { name, ty: self.quote(ty) }, self.quote(value));
-        self.assume(n.learn(self.scope.facts, level, self.eval(&to)));
-        lesson.equations.push(Equation { binder, from: self.variable(level), to, proof: None });
+        let name =
+            self.cx.scope().variables().nth(index.0).map_or_else(|| "_".into(), |variable| variable.name.clone());
+        let (binder, to) = (Binder { name, ty: self.cx.quote(ty) }, self.cx.quote(value));
+        self.cx.learn(level, self.cx.eval(&to));
+        self.refinement.equations.push(Equation { binder, from: self.cx.variable(level), to, proof: None });
         true
     }
 }

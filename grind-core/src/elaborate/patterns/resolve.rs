@@ -2,12 +2,11 @@
 
 use std::rc::Rc;
 
-use super::{Column, Subject};
-use crate::calculus::{ConstructorId, Name, Span};
-use crate::elaborate::context::{Elaborator, Local};
+use crate::calculus::{self, ConstructorId, Name, Span};
+use crate::elaborate::context::Context;
 use crate::elaborate::error::{Fault, Result};
-use crate::elaborate::items::distinct;
-use crate::elaborate::terms::arrange;
+use crate::elaborate::lookup::{Lookup, arrange};
+use crate::elaborate::resolve::distinct;
 use crate::syntax::tree::{Ident, Literal, Path, Pattern, PatternKind};
 
 pub struct Pat {
@@ -33,6 +32,10 @@ impl Pat {
         Rc::new(Self { shape: Shape::Any(None), span })
     }
 
+    pub fn truth(truth: bool, span: Span) -> Rc<Self> {
+        Rc::new(Self { shape: Shape::Literal(Literal::Bool(truth)), span })
+    }
+
     /// The patterns for the two halves of a pair, unless it is bound as a whole.
     pub fn components(self: &Rc<Self>) -> Option<[Rc<Self>; 2]> {
         match &self.shape {
@@ -45,32 +48,34 @@ impl Pat {
     pub fn name(&self) -> Option<&Name> {
         if let Shape::Any(name) = &self.shape { name.as_ref() } else { None }
     }
-
-    /// What this pattern binds by being a variable in a column.
-    pub(super) fn binding<'a>(&self, column: &Column<'a>) -> Option<(Name, Local<'a>)> {
-        let Subject::Variable(level) = column.subject else { return None };
-        Some((self.name()?.clone(), Local { level, ty: column.ty }))
-    }
 }
 
-impl Elaborator<'_> {
+/// Resolves the patterns of one scope.
+pub struct PatternResolver<'r, 'a> {
+    pub lookup: Lookup<'a>,
+    pub cx: &'r Context<'a>,
+}
+
+impl PatternResolver<'_, '_> {
     /// The name that a pattern binds, or `_`, if it does nothing else.
     pub fn variable_pattern(&self, pattern: &Pattern) -> Option<Name> {
         match &pattern.kind {
             PatternKind::Wildcard => Some("_".into()),
-            PatternKind::Name(name) if self.session.names.is_variable(self.module, name) => Some(name.name.clone()),
+            PatternKind::Name(name) if self.lookup.items.names.is_variable(self.lookup.module, name) => {
+                Some(name.name.clone())
+            }
             _ => None,
         }
     }
 
-    pub(super) fn pattern(&mut self, pattern: &Pattern) -> Result<Rc<Pat>> {
+    pub fn pattern(&self, pattern: &Pattern) -> Result<Rc<Pat>> {
         let mut variables = Vec::new();
         let resolved = self.subpattern(pattern, &mut variables)?;
         distinct(variables)?;
         Ok(resolved)
     }
 
-    fn subpattern<'p>(&mut self, pattern: &'p Pattern, variables: &mut Vec<&'p Ident>) -> Result<Rc<Pat>> {
+    fn subpattern<'p>(&self, pattern: &'p Pattern, variables: &mut Vec<&'p Ident>) -> Result<Rc<Pat>> {
         let span = pattern.span;
         let node = |shape| Rc::new(Pat { shape, span });
         let mut variable = |name: &'p Ident| {
@@ -79,7 +84,9 @@ impl Elaborator<'_> {
         };
         Ok(node(match &pattern.kind {
             PatternKind::Wildcard => Shape::Any(None),
-            PatternKind::Name(name) if self.session.names.is_variable(self.module, name) => Shape::Any(variable(name)),
+            PatternKind::Name(name) if self.lookup.items.names.is_variable(self.lookup.module, name) => {
+                Shape::Any(variable(name))
+            }
             PatternKind::Name(name) => {
                 self.constructor_pattern(&Path { qualifier: None, name: name.clone() }, &[], &[], variables, span)?
             }
@@ -103,8 +110,8 @@ impl Elaborator<'_> {
                 self.constructor_pattern(path, implicits, fields, variables, span)?
             }
             PatternKind::Struct { name, fields, rest } => {
-                let id = self.struct_named(name)?.ok_or_else(|| Fault::Consequence.at(span))?;
-                let arranged = arrange(&self.n.program[id], fields, (!rest).then_some(true), name.span)?;
+                let id = self.lookup.struct_named(self.cx, name)?.ok_or_else(|| Fault::Consequence.at(span))?;
+                let arranged = arrange(&self.lookup.n.program[id], fields, (!rest).then_some(true), name.span)?;
                 let field = |given: Option<_>| {
                     given.map_or_else(|| Ok(Pat::wildcard(span)), |it| self.subpattern(it, variables))
                 };
@@ -113,29 +120,29 @@ impl Elaborator<'_> {
         }))
     }
 
-    fn subpatterns<'p>(&mut self, patterns: &'p [Pattern], variables: &mut Vec<&'p Ident>) -> Result<Vec<Rc<Pat>>> {
+    fn subpatterns<'p>(&self, patterns: &'p [Pattern], variables: &mut Vec<&'p Ident>) -> Result<Vec<Rc<Pat>>> {
         patterns.iter().map(|pattern| self.subpattern(pattern, variables)).collect()
     }
 
     fn constructor_pattern<'p>(
-        &mut self,
+        &self,
         path: &Path,
         implicits: &'p [Pattern],
         fields: &'p [Pattern],
         variables: &mut Vec<&'p Ident>,
         span: Span,
     ) -> Result<Shape> {
-        let (names, name) = (&self.session.names, &path.name.name);
-        let variant = match names.resolve(self.module, path)?.variant {
+        let (names, name) = (&self.lookup.items.names, &path.name.name);
+        let variant = match names.resolve(self.lookup.module, path)?.variant {
             Some(variant) => variant?,
-            None if names.is_incomplete(self.module) => return Err(Fault::Consequence.at(span)),
+            None if names.is_incomplete(self.lookup.module) => return Err(Fault::Consequence.at(span)),
             None => {
-                let suggestion = names.suggest(name, names.visible_constructors(self.module));
+                let suggestion = names.suggest(name, names.visible_constructors(self.lookup.module));
                 return Err(Fault::UnknownPattern { name: name.clone(), suggestion }.at(path.name.span));
             }
         };
-        let id = self.constructor(variant, &path.name)?.ok_or_else(|| Fault::Consequence.at(span))?;
-        let constructor = &self.n.program[id];
+        let id = self.lookup.constructor(variant, &path.name)?.ok_or_else(|| Fault::Consequence.at(span))?;
+        let constructor = &self.lookup.n.program[id];
         let expected = constructor.fields.len() - constructor.implicits;
         if implicits.len() > constructor.implicits {
             return Err(Fault::TooManyImplicits { expected: constructor.implicits, found: implicits.len() }.at(span));
@@ -148,4 +155,18 @@ impl Elaborator<'_> {
         all.extend(self.subpatterns(fields, variables)?);
         Ok(Shape::Constructor(id, all))
     }
+}
+
+/// A literal of the calculus. A whole number is a `Nat` unless it is negative or `as_int` is set.
+pub fn typed_literal(literal: &Literal, as_int: bool, span: Span) -> Result<calculus::Literal> {
+    let out_of_range = |ty| Fault::OutOfRange { ty }.at(span);
+    Ok(match literal {
+        Literal::Whole(number) if as_int || *number < 0 => {
+            calculus::Literal::Int(i64::try_from(*number).map_err(|_| out_of_range("Int"))?)
+        }
+        Literal::Whole(number) => calculus::Literal::Nat(u64::try_from(*number).map_err(|_| out_of_range("Nat"))?),
+        Literal::Float(number) => calculus::Literal::Float(*number),
+        Literal::Bool(truth) => calculus::Literal::Bool(*truth),
+        Literal::Str(text) => calculus::Literal::Str(text.clone()),
+    })
 }

@@ -1,8 +1,8 @@
 //! Written arguments, and the order to elaborate them in: those that know their own types go first.
 
+use super::Elaborator;
 use super::operator::is_numeral;
 use crate::calculus::Span;
-use crate::elaborate::context::Elaborator;
 use crate::syntax::tree::{Expr, ExprKind, Literal};
 
 #[derive(Clone, Copy)]
@@ -13,7 +13,14 @@ pub enum Argument<'e> {
     Tuple(&'e [Expr], Span),
 }
 
-impl Argument<'_> {
+impl<'e> Argument<'e> {
+    pub fn exprs(self) -> &'e [Expr] {
+        match self {
+            Self::Expr(expr) => std::slice::from_ref(expr),
+            Self::Tuple(exprs, _) => exprs,
+        }
+    }
+
     pub fn span(self) -> Span {
         match self {
             Self::Expr(expr) => expr.span,
@@ -24,7 +31,7 @@ impl Argument<'_> {
 
 /// When an argument is elaborated.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Urgency {
+pub enum Priority {
     /// It has a type of its own.
     First,
     /// Its type may depend on the one expected.
@@ -33,24 +40,24 @@ pub enum Urgency {
     Last,
 }
 
-impl Elaborator<'_> {
-    pub(super) fn urgency(&self, argument: Argument) -> Urgency {
-        let (Argument::Expr(expr) | Argument::Tuple([expr], _)) = argument else { return Urgency::Then };
+impl Elaborator<'_, '_> {
+    pub(super) fn priority(&self, argument: Argument) -> Priority {
+        let (Argument::Expr(expr) | Argument::Tuple([expr], _)) = argument else { return Priority::Then };
         let names_constructor = |expr: &Expr| match &expr.kind {
-            ExprKind::Path(path, _) if self.local(&path.name.name).is_none() || path.qualifier.is_some() => {
-                self.session.names.resolve(self.module, path).is_ok_and(|meaning| meaning.variant.is_some())
+            ExprKind::Path(path, _) if self.solver.cx.local(&path.name.name).is_none() || path.qualifier.is_some() => {
+                self.lookup.items.names.resolve(self.lookup.module, path).is_ok_and(|meaning| meaning.variant.is_some())
             }
             _ => false,
         };
         match &expr.kind {
-            ExprKind::Closure(..) => Urgency::Last,
-            ExprKind::Path(..) if names_constructor(expr) => Urgency::Then,
-            ExprKind::Call(callee, _) if names_constructor(callee) => Urgency::Then,
-            ExprKind::Literal(Literal::Whole(0..)) | ExprKind::Infer | ExprKind::Refl => Urgency::Then,
-            ExprKind::Tuple(_) | ExprKind::Vector(_) | ExprKind::Struct(..) => Urgency::Then,
-            ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..) => Urgency::Then,
-            ExprKind::Binary(..) if is_numeral(expr) => Urgency::Then,
-            _ => Urgency::First,
+            ExprKind::Closure(..) => Priority::Last,
+            ExprKind::Path(..) if names_constructor(expr) => Priority::Then,
+            ExprKind::Call(callee, _) if names_constructor(callee) => Priority::Then,
+            ExprKind::Literal(Literal::Whole(0..)) | ExprKind::Infer | ExprKind::Refl => Priority::Then,
+            ExprKind::Tuple(_) | ExprKind::Vector(_) | ExprKind::Struct(..) => Priority::Then,
+            ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..) => Priority::Then,
+            ExprKind::Binary(..) if is_numeral(expr) => Priority::Then,
+            _ => Priority::First,
         }
     }
 }

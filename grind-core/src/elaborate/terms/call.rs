@@ -5,21 +5,21 @@
 
 use std::rc::Rc;
 
-use super::Typed;
 use super::argument::Argument;
-use super::name::Head;
+use super::{Elaborator, Typed};
 use crate::calculus::{ConstructorId, Index, MetaId, Operands, Pending, Primitive, Span, Term, Tm, UnaryOp};
-use crate::elaborate::context::Elaborator;
 use crate::elaborate::error::{Fault, Result};
-use crate::elaborate::solve::{Role, meta_term};
-use crate::normalize::{Closure, Env, Val, Value};
+use crate::elaborate::guarantee::{GenericCall, Place};
+use crate::elaborate::lookup::Head;
+use crate::elaborate::unify::Role;
+use crate::normalize::{Closure, Env, MetaKind, Val, Value, inspect, template};
 use crate::syntax::tree::{Expr, ExprKind, Ident};
 
 enum Slot<'e, 'a> {
     /// Elaborated, or inferred.
     Filled(Tm),
     /// Standing in as a placeholder.
-    Waiting { argument: Argument<'e>, ty: Val<'a>, placeholder: MetaId },
+    Waiting { argument: Argument<'e>, ty: Val<'a>, place: Place, placeholder: MetaId },
 }
 
 /// A callee and the arguments that it has been given so far.
@@ -31,7 +31,7 @@ struct Application<'e, 'a> {
     ty: Val<'a>,
 }
 
-impl<'a> Elaborator<'a> {
+impl<'a> Elaborator<'_, 'a> {
     pub(super) fn call(
         &mut self,
         callee: &Expr,
@@ -40,9 +40,10 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Result<Typed<'a>> {
         let (head, given) = match &callee.kind {
-            ExprKind::Path(path, given) => {
-                (self.resolve(path, hint, !arguments.is_empty())?, given.as_deref().unwrap_or(&[]))
-            }
+            ExprKind::Path(path, given) => (
+                self.lookup.resolve(&self.solver.cx, path, hint, !arguments.is_empty())?,
+                given.as_deref().unwrap_or(&[]),
+            ),
             _ => {
                 let (term, ty) = self.infer(callee, None)?;
                 (Head::Term(term, ty), &[][..])
@@ -60,18 +61,24 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn append(&mut self, left: &Expr, right: &Expr, hint: Option<Val<'a>>, span: Span) -> Result<Typed<'a>> {
         let name = Ident { name: "append".into(), span };
-        let head = self.item_head(self.session.names.append(), &name)?;
+        let head = self.lookup.item_head(self.lookup.items.names.append(), &name)?;
         self.apply(head, &[], &[Argument::Expr(left), Argument::Expr(right)], hint, span)
     }
 
     fn conversion(&mut self, op: UnaryOp, operand: &Expr, span: Span) -> Result<Typed<'a>> {
         let (from, to) =
             if op == UnaryOp::ToInt { (Primitive::Nat, Primitive::Int) } else { (Primitive::Int, Primitive::Float) };
-        let operand = self.check(operand, self.n.primitive(from))?;
-        Ok((Rc::new(Term::Unary { op, operands: Operands::Known(from), operand, span }), self.n.primitive(to)))
+        let operand = self.check(operand, self.n.arena.primitive(from))?;
+        Ok((Rc::new(Term::Unary { op, operands: Operands::Known(from), operand, span }), self.n.arena.primitive(to)))
     }
 
     /// EApp and EAppUnk. `given` are the arguments in `::<..>`.
+    ///
+    /// ```text
+    /// f ⇒ (x: A) -> B    a ⇐ A        f ⇒ ?    a ⇐ ?
+    /// ────────────────────────        ───────────────────────────────
+    ///    f(a) ⇒ B[x := a]             f(a) ⇒ ?  ↝  (⟨? -> ? ⇐ ?⟩ f)(a)
+    /// ```
     pub(super) fn apply(
         &mut self,
         head: Head<'a>,
@@ -83,34 +90,33 @@ impl<'a> Elaborator<'a> {
         let n = self.n;
         // A constructor's parameters come straight from the expected type, whose own hints go first.
         let expected = if matches!(head, Head::Constructor(_)) { self.expected(hint)? } else { None };
-        let mark = self.mark();
+        let mark = self.solver.mark();
         let mut call = self.start(head, given, expected, span)?;
         let inferring = !call.slots.is_empty();
-        let (mut parameters, mut result) = (Vec::new(), None);
+        let (guarantee, mut signature, mut last) = (self.solver.guarantee, GenericCall::default(), None);
         for (position, &argument) in arguments.iter().enumerate() {
             let pi = self.next_parameter(&mut call, argument, position > 0, span)?;
-            let ty = n.domain(pi);
-            parameters.extend(inferring.then_some(&pi.binder.ty));
-            result = Some(pi.body);
-            let placeholder = self.new_meta(Role::Argument, ty, argument.span());
-            call.slots.push(Slot::Waiting { argument, ty, placeholder });
-            call.ty = n.instantiate(pi, n.meta_value(placeholder));
+            let (ty, place) = (n.domain(pi), guarantee.parameter(pi));
+            if inferring {
+                signature.add_parameter(place);
+            }
+            let placeholder = self.solver.unifier().new_meta(Role::Reserved(MetaKind::Argument), ty, argument.span());
+            call.slots.push(Slot::Waiting { argument, ty, place, placeholder });
+            (call.ty, last) = (n.instantiate(pi, n.meta_value(placeholder)), Some(pi));
         }
         let hint = hint.filter(|_| inferring);
-        let hides_result =
-            n.gradual && hint.is_some() && result.is_some_and(|ty| !matches!(**ty, Term::Pi(..)) && hides_type(ty));
-        if hides_result || (n.gradual && parameters.iter().any(|ty| hides_type(ty))) {
-            self.fall_back_on_unknown(mark);
+        let result = hint.and(last).map(|pi| guarantee.result(pi)).inspect(|place| signature.add_result(*place));
+        if signature.hides_types() {
+            self.solver.unifier().fall_back_on_unknown(mark.meta);
         }
         if let Some(hint) = hint {
-            self.suggest(mark, call.ty, hint);
-            // Had the result's `?` been an implicit type, a `?` in the expected type would have made that `?`.
-            if hides_result && n.is_gradual(hint) {
-                self.give_up_on_types(&call.slots);
+            self.solver.unifier().suggest(mark.meta, call.ty, hint);
+            if result.is_some_and(|place| place.erases_types(|| inspect::is_gradual(n, hint))) {
+                self.erase_types(&call.slots);
             }
         }
         self.fill_all(&mut call.slots)?;
-        self.end_call(mark, || parameters.iter().any(|ty| is_loosened(ty)))?;
+        self.solver.end_call(mark, &signature)?;
         Ok((self.build(&mut call, span), call.ty))
     }
 
@@ -127,14 +133,14 @@ impl<'a> Elaborator<'a> {
         let (ty, parameters, implicits) = match head {
             Head::Term(_, ty) => (ty, 0, 0),
             Head::Global(id) => (self.global_type(id), 0, program[id].implicits),
-            Head::Data(id) => (closed(&self.session.formers[id.0].ty), 0, 0),
+            Head::Data(id) => (closed(&self.lookup.items.signatures[id.0].ty), 0, 0),
             Head::Constructor(id) => {
-                let ty = closed(&self.session.formers[id.data.0].constructors[id.index]);
+                let ty = closed(&self.lookup.items.signatures[id.data.0].constructors[id.index]);
                 (ty, program[id.data].parameters.len(), program[id].implicits)
             }
             _ => {
-                let ty = n.unknown_type();
-                let head = Head::Term(Rc::new(Term::Unknown { ty: self.quote(ty), span }), ty);
+                let ty = n.arena.unknown_type();
+                let head = Head::Term(Rc::new(Term::Unknown { ty: self.solver.cx.quote(ty), span }), ty);
                 return Ok(Application { head, head_type: ty, slots: Vec::new(), ty });
             }
         };
@@ -150,19 +156,18 @@ impl<'a> Elaborator<'a> {
             let Value::Pi(pi) = *n.force(call.ty) else { return Err(Fault::Consequence.at(span)) };
             let written = position.checked_sub(parameters).and_then(|position| given.get(position));
             let term = match (known.get(position), written) {
-                (Some(parameter), _) => self.quote(parameter),
+                (Some(parameter), _) => self.solver.cx.quote(parameter),
                 (_, Some(expr)) if !matches!(expr.kind, ExprKind::Infer) => self.check(expr, n.domain(pi))?,
-                // Not even a more precise program could infer this one.
-                _ if n.gradual
-                    && !pi.body.mentions(Index(0))
-                    && !is_loosened(pi.body)
-                    && !is_loosened(&pi.binder.ty) =>
-                {
+                _ if self.solver.guarantee.is_never_inferred(pi) => {
                     return Err(Role::Implicit(pi.binder.name.clone()).unsolved().at(span));
                 }
-                _ => meta_term(self.new_meta(Role::Implicit(pi.binder.name.clone()), n.domain(pi), span)),
+                _ => Term::meta(self.solver.unifier().new_meta(
+                    Role::Implicit(pi.binder.name.clone()),
+                    n.domain(pi),
+                    span,
+                )),
             };
-            call.ty = n.instantiate(pi, known.get(position).copied().unwrap_or_else(|| self.eval(&term)));
+            call.ty = n.instantiate(pi, known.get(position).copied().unwrap_or_else(|| self.solver.cx.eval(&term)));
             call.slots.push(Slot::Filled(term));
         }
         Ok(call)
@@ -177,14 +182,9 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Result<Closure<'a>> {
         let n = self.n;
-        let (session, module) = (self.session, self.module);
-        let exprs = match argument {
-            Argument::Expr(expr) => std::slice::from_ref(expr),
-            Argument::Tuple(exprs, _) => exprs,
-        };
-        let leaks =
-            |pi: Closure| exprs.iter().any(|expr| session.is_impure(module, expr)) && pi.body.mentions(Index(0));
-        let exact_function = |ty| match n.watch(|| n.force(ty)) {
+        let calls_rust = self.lookup.calls_rust(argument.exprs());
+        let leaks = |pi: Closure| calls_rust && pi.body.mentions(Index(0));
+        let exact_function = |ty| match n.effects.catch_approximation(|| n.force(ty)) {
             (&Value::Pi(pi), false) if !leaks(pi) => Some(pi),
             _ => None,
         };
@@ -195,21 +195,25 @@ impl<'a> Elaborator<'a> {
         if let Some(pi) = exact_function(call.ty) {
             return Ok(pi);
         }
-        let function = match self.expose(call.ty)?.0 {
+        let function = match self.solver.expose(call.ty)?.0 {
             // Later types see `?` for an argument that calls Rust, and the cast checks them against its real value.
             &Value::Pi(pi) if leaks(pi) => {
-                n.arrow(n.domain(pi), n.instantiate(pi, n.alloc(Value::Unknown(n.domain(pi), span))))
+                template::arrow(n, n.domain(pi), n.instantiate(pi, n.arena.alloc(Value::Unknown(n.domain(pi), span))))
             }
             pi @ Value::Pi(_) => pi,
-            unknown @ Value::Unknown(..) => n.arrow(unknown, unknown),
-            ty if n.is_blocked(ty) => n.arrow(self.new_type(argument.span()), self.new_type(span)),
+            unknown @ Value::Unknown(..) => template::arrow(n, unknown, unknown),
+            ty if inspect::is_blocked(n, ty) => template::arrow(
+                n,
+                self.solver.unifier().new_type(argument.span()),
+                self.solver.unifier().new_type(span),
+            ),
             _ => {
-                let fault = Fault::NotAFunction { ty: self.show(call.ty), after_arguments: later };
+                let fault = Fault::NotAFunction { ty: self.solver.show(call.ty), after_arguments: later };
                 return Err(fault.at(if later { argument.span() } else { span }));
             }
         };
         let callee = self.build(call, span);
-        let callee = self.coerce(callee, call.ty, function, span)?;
+        let callee = self.solver.coerce(callee, call.ty, function, span)?;
         *call =
             Application { head: Head::Term(callee, function), head_type: function, slots: Vec::new(), ty: function };
         exact_function(function).ok_or_else(|| Fault::Consequence.at(span))
@@ -217,7 +221,7 @@ impl<'a> Elaborator<'a> {
 
     fn fill_all(&mut self, slots: &mut [Slot<'_, 'a>]) -> Result<()> {
         let waiting = slots.iter().enumerate().filter_map(|(position, slot)| match slot {
-            Slot::Waiting { argument, .. } => Some((self.urgency(*argument), position)),
+            Slot::Waiting { argument, .. } => Some((self.priority(*argument), position)),
             Slot::Filled(_) => None,
         });
         let mut order: Vec<_> = waiting.collect();
@@ -227,9 +231,9 @@ impl<'a> Elaborator<'a> {
 
     /// Elaborates one argument, after the earlier ones that its type mentions.
     fn fill(&mut self, slots: &mut [Slot<'_, 'a>], position: usize) -> Result<()> {
-        let Slot::Waiting { argument, ty, placeholder } = slots[position] else { return Ok(()) };
+        let Slot::Waiting { argument, ty, place, placeholder } = slots[position] else { return Ok(()) };
         if slots[..position].iter().any(|slot| matches!(slot, Slot::Waiting { .. })) {
-            let mentioned = self.n.unsolved_in(ty);
+            let mentioned = inspect::unsolved_in(self.n, ty);
             for earlier in 0..position {
                 if matches!(slots[earlier], Slot::Waiting { placeholder, .. } if mentioned.contains(&placeholder)) {
                     self.fill(slots, earlier)?;
@@ -240,13 +244,13 @@ impl<'a> Elaborator<'a> {
             Argument::Expr(expr) | Argument::Tuple([expr], _) => self.check(expr, ty)?,
             Argument::Tuple(components, span) => {
                 let (term, found) = self.tuple(components, Some(ty), span)?;
-                self.coerce(term, found, ty, span)?
+                self.solver.coerce(term, found, ty, span)?
             }
         };
-        // Had the parameter's `?` been an implicit type, an argument with `?` there would have made that `?`.
-        let is_hidden = matches!(ty, Value::Thunk(declared) if self.n.gradual && hides_type(declared.term));
-        if is_hidden && !matches!(&*term, Term::Cast { from, .. } if !self.n.is_gradual(self.eval(from))) {
-            self.give_up_on_types(slots);
+        let is_precise =
+            || matches!(&*term, Term::Cast { from, .. } if !inspect::is_gradual(self.n, self.solver.cx.eval(from)));
+        if place.erases_types(|| !is_precise()) {
+            self.erase_types(slots);
         }
         self.n.solve(placeholder, term.clone(), false);
         slots[position] = Slot::Filled(term);
@@ -254,13 +258,13 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Makes `?` of the implicit types that are still open.
-    fn give_up_on_types(&mut self, slots: &[Slot<'_, 'a>]) {
+    fn erase_types(&mut self, slots: &[Slot<'_, 'a>]) {
         for slot in slots {
             if let Slot::Filled(term) = slot
                 && let Term::Pending(Pending::Meta { id, .. }) = **term
-                && self.is_kind(self.n.meta(id).ty)
+                && inspect::is_kind(self.n, self.n.metas.get(id).ty)
             {
-                self.solve_as_unknown(id);
+                self.solver.unifier().solve_as_unknown(id);
             }
         }
     }
@@ -277,36 +281,27 @@ impl<'a> Elaborator<'a> {
             }
             Head::Constructor(id)
                 if arguments.len() == program[id.data].parameters.len() + program[id].fields.len()
-                    && !self.sharpens_through_parameters(id, call.head_type, &arguments) =>
+                    && !(self.solver.guarantee.may_be_imprecise()
+                        && self.planner().sharpens_through_parameters(id, call.head_type, &arguments)) =>
             {
                 let fields = arguments.split_off(program[id.data].parameters.len());
                 return Rc::new(Term::Construct { id, parameters: arguments, fields, span });
             }
-            Head::Data(id) => eta_expand(&self.session.formers[id.0].ty, |arguments| Term::Data(id, arguments)),
+            Head::Data(id) => eta_expand(&self.lookup.items.signatures[id.0].ty, |arguments| Term::Data(id, arguments)),
             Head::Constructor(id) => self.constructor_function(id, span),
             Head::Global(id) => Rc::new(Term::Global(id)),
             Head::Term(ref term, _) => term.clone(),
             Head::Universe | Head::Conversion(_) | Head::Broken => unreachable!("no call starts with these"),
         };
-        self.sharpened_call(callee, call.head_type, arguments, span)
+        self.planner().call(callee, call.head_type, arguments, span)
     }
 
     fn constructor_function(&self, id: ConstructorId, span: Span) -> Tm {
-        eta_expand(&self.session.formers[id.data.0].constructors[id.index], |mut parameters| {
+        eta_expand(&self.lookup.items.signatures[id.data.0].constructors[id.index], |mut parameters| {
             let fields = parameters.split_off(self.n.program[id.data].parameters.len());
             Term::Construct { id, parameters, fields, span }
         })
     }
-}
-
-/// Whether a `?` is written in a declared type, or has left a cast there.
-pub fn is_loosened(ty: &Term) -> bool {
-    ty.any(&mut |part, _| matches!(part, Term::Unknown { .. } | Term::Cast { .. }))
-}
-
-/// Whether a declared type has `?` in the place of a type, where an implicit one might have stood.
-fn hides_type(ty: &Term) -> bool {
-    ty.any(&mut |part, _| matches!(part, Term::Unknown { ty, .. } if matches!(**ty, Term::Universe(_) | Term::Unknown { .. })))
 }
 
 /// The function of type `ty` that gives all its arguments to `saturated`.

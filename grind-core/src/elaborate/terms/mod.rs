@@ -5,56 +5,81 @@
 
 mod argument;
 mod call;
+mod case;
+mod field;
 mod function;
 mod name;
 mod operator;
 mod record;
-mod sharpen;
 
 use std::rc::Rc;
 
 use argument::Argument;
-pub use call::is_loosened;
-pub use operator::typed_literal;
-pub use record::arrange;
-pub use sharpen::Plans;
+use case::Body;
 
-use super::ObligationKind;
-use super::context::Elaborator;
+use super::context::{Context, Scoped};
+use super::describe::ObligationKind;
 use super::error::Result;
-use super::patterns::Body;
-use super::solve::{Role, meta_term};
+use super::lookup::Lookup;
+use super::sharpen::Planner;
+use super::solve::{Solver, Typed};
+use super::unify::Role;
 use crate::calculus::{Binder, Span, Term, Tm, Universe};
-use crate::normalize::{Solver, Val, Value};
-use crate::syntax::tree::{Expr, ExprKind, Let};
+use crate::normalize::{Evaluator, MetaSolver, Val, Value, equality_germ};
+use crate::syntax::tree::{Expr, ExprKind, Let, Parameter};
 
-/// A term and its type.
-pub type Typed<'a> = (Tm, Val<'a>);
+/// The typing rules of expressions. It has no state of its own.
+pub struct Elaborator<'e, 'a> {
+    pub n: &'a Evaluator<'a>,
+    pub solver: &'e mut Solver<'a>,
+    lookup: Lookup<'a>,
+}
 
-impl<'a> Elaborator<'a> {
+impl<'a> Scoped<'a> for Elaborator<'_, 'a> {
+    fn context(&mut self) -> &mut Context<'a> {
+        &mut self.solver.cx
+    }
+}
+
+impl<'e, 'a> Elaborator<'e, 'a> {
+    pub fn new(solver: &'e mut Solver<'a>, lookup: Lookup<'a>) -> Self {
+        Self { n: solver.n, solver, lookup }
+    }
+
+    pub fn planner(&self) -> Planner<'a> {
+        Planner { n: self.n, plans: &self.lookup.items.plans, scope: self.solver.cx.scope().env }
+    }
+
+    /// The judgement `e ⇐ T`: `expr` has the type `ty`.
     pub fn check(&mut self, expr: &Expr, ty: Val<'a>) -> Result<Tm> {
-        self.descend(expr.span)?;
+        self.solver.cx.descend(expr.span)?;
         match &expr.kind {
-            // EUnk
             ExprKind::Unknown => Ok(self.unknown(ty, expr.span)),
-            ExprKind::Infer => Ok(meta_term(self.new_meta(Role::Hole, ty, expr.span))),
+            ExprKind::Infer => Ok(Term::meta(self.solver.unifier().new_meta(Role::Hole, ty, expr.span))),
             ExprKind::Block(lets, result) => self.block(lets, result, ty),
             ExprKind::If(condition, yes, no) => self.conditional(condition, [Body::of(yes), Body::of(no)], ty),
             ExprKind::Match(scrutinee, arms) => self.match_arms(scrutinee, arms, ty, expr.span),
             _ => {
                 let (term, found) = self.infer(expr, Some(ty))?;
-                self.coerce(term, found, ty, checked_at(expr))
+                self.solver.coerce(term, found, ty, checked_at(expr))
             }
         }
     }
 
+    /// The judgement `e ⇒ T`: `expr` shows its type. `hint` is the type expected of it, if one is. EAscr is here.
+    ///
+    /// ```text
+    /// T ⇐ Type(k)    e ⇐ T
+    /// ────────────────────
+    ///     e as T ⇒ T
+    /// ```
     pub fn infer(&mut self, expr: &Expr, hint: Option<Val<'a>>) -> Result<Typed<'a>> {
-        self.descend(expr.span)?;
+        self.solver.cx.descend(expr.span)?;
         let span = expr.span;
         match &expr.kind {
-            ExprKind::Unknown => Ok((self.unknown(self.n.unknown_type(), span), self.n.unknown_type())),
+            ExprKind::Unknown => Ok((self.unknown(self.n.arena.unknown_type(), span), self.n.arena.unknown_type())),
             ExprKind::Infer | ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..) => {
-                let ty = hint.unwrap_or_else(|| self.new_type(span));
+                let ty = hint.unwrap_or_else(|| self.solver.unifier().new_type(span));
                 Ok((self.check(expr, ty)?, ty))
             }
             ExprKind::Path(..) => self.call(expr, &[], hint, span),
@@ -80,7 +105,6 @@ impl<'a> Elaborator<'a> {
             ExprKind::Binary(op, operator, left, right) => self.binary(*op, [left, right], hint, *operator),
             ExprKind::Negate(operand) => self.negate(operand, hint, span),
             ExprKind::Not(operand) => self.not(operand, span),
-            // EAscr
             ExprKind::Ascription(value, ty) => {
                 let ty = self.eval_type(ty)?;
                 Ok((self.check(value, ty)?, ty))
@@ -88,56 +112,77 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// ELevel and EUnkLevel: a type in any universe.
+    /// ELevel and EUnkLevel: a type in any universe. A term of type `?` is cast to one.
+    ///
+    /// ```text
+    /// T ⇐ Type(k), for a level k that is to be inferred
+    /// ─────────────────────────────────────────────────
+    ///              T is a type at level k
+    /// ```
     pub fn check_type(&mut self, expr: &Expr) -> Result<(Tm, Universe)> {
-        let universe = self.n.new_universe();
-        let sort = self.n.universe(universe);
-        let in_type = std::mem::replace(&mut self.scope.in_type, true);
+        let universe = self.n.levels.fresh();
+        let sort = self.n.arena.universe(universe);
+        let in_type = self.solver.cx.set_in_type(true);
         let term = self.check(expr, sort)?;
-        self.scope.in_type = in_type;
+        self.solver.cx.set_in_type(in_type);
         if matches!(*term, Term::Cast { .. }) {
-            self.default_level(sort);
+            self.solver.unifier().default_level(sort);
         }
         Ok((term, universe))
     }
 
     pub fn eval_type(&mut self, expr: &Expr) -> Result<Val<'a>> {
         let (ty, _) = self.check_type(expr)?;
-        Ok(self.eval(&ty))
+        Ok(self.solver.cx.eval(&ty))
     }
 
-    pub fn unknown(&mut self, ty: Val<'a>, span: Span) -> Tm {
-        self.default_level(ty);
-        self.give_up(ty);
-        self.note(ObligationKind::Unknown, span, ty, None);
-        Rc::new(Term::Unknown { ty: self.quote(ty), span })
+    /// Binds parameters. One without a type is a `Type`.
+    pub fn telescope(&mut self, parameters: &[Parameter]) -> Result<Vec<Binder>> {
+        let bind = |parameter: &Parameter| {
+            let ty = match &parameter.ty {
+                Some(ty) => self.check_type(ty)?.0,
+                None => Rc::new(Term::Universe(Universe::Exact(0))),
+            };
+            Ok(self.solver.cx.bind_term(&parameter.name.name, ty))
+        };
+        parameters.iter().map(bind).collect()
+    }
+
+    /// EUnk: `? ⇐ T`, for every `T`.
+    fn unknown(&mut self, ty: Val<'a>, span: Span) -> Tm {
+        self.solver.unifier().default_level(ty);
+        self.solver.unifier().meet_unknown(ty);
+        self.solver.oblige(ObligationKind::Unknown, span, ty);
+        Rc::new(Term::Unknown { ty: self.solver.cx.quote(ty), span })
     }
 
     /// The former of the expected type, if there is one.
     fn expected(&mut self, hint: Option<Val<'a>>) -> Result<Option<Val<'a>>> {
-        hint.map(|hint| Ok(self.expose(hint)?.0)).transpose()
+        hint.map(|hint| Ok(self.solver.expose(hint)?.0)).transpose()
     }
 
-    /// A term with its type's former showing. Where that is only an approximation, the term is cast to it.
-    pub fn exposed(&mut self, (term, ty): Typed<'a>, span: Span) -> Result<Typed<'a>> {
-        let (forced, inexact) = self.expose_or_give_up(ty)?;
-        Ok((if inexact { self.cast(term, ty, forced, span) } else { term }, forced))
-    }
-
-    pub fn block(&mut self, lets: &[Let], result: &Expr, ty: Val<'a>) -> Result<Tm> {
+    /// A `let` defines its variable, also for types. One with a pattern is a `match`.
+    ///
+    /// ```text
+    /// v ⇒ A    e ⇐ T, where x: A is v
+    /// ───────────────────────────────
+    ///       { let x = v; e } ⇐ T
+    /// ```
+    fn block(&mut self, lets: &[Let], result: &Expr, ty: Val<'a>) -> Result<Tm> {
         self.scoped(|this| {
             let mut bindings = Vec::new();
             let mut rest = lets;
             let body = loop {
                 let Some((first, later)) = rest.split_first() else { break this.check(result, ty)? };
-                let Some(name) = this.variable_pattern(&first.pattern) else {
+                let Some(name) = this.patterns().variable_pattern(&first.pattern) else {
                     break this.destructure(first, Body::Block(later, result), ty)?;
                 };
                 let (value, of) = this.initializer(first)?;
-                bindings.push((Binder { name: name.clone(), ty: this.quote(of) }, value.clone()));
+                bindings.push((Binder { name: name.clone(), ty: this.solver.cx.quote(of) }, value.clone()));
+                let calls_rust = this.lookup.calls_rust(std::slice::from_ref(&first.value));
                 let local =
-                    this.push(name.clone(), of, Some(this.definition(std::slice::from_ref(&first.value), &value, of)));
-                this.name(&name, local);
+                    this.solver.cx.push(name.clone(), of, Some(this.solver.cx.definition(&value, of, calls_rust)));
+                this.solver.cx.name(&name, local);
                 rest = later;
             };
             Ok(bindings
@@ -148,7 +193,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The value of a `let`, at its stated type if it has one.
-    pub fn initializer(&mut self, binding: &Let) -> Result<Typed<'a>> {
+    fn initializer(&mut self, binding: &Let) -> Result<Typed<'a>> {
         let Some(ty) = &binding.ty else { return self.infer(&binding.value, None) };
         let ty = self.eval_type(ty)?;
         Ok((self.check(&binding.value, ty)?, ty))
@@ -157,7 +202,7 @@ impl<'a> Elaborator<'a> {
     /// Checks expressions against one type, starting with those that say most about it.
     fn siblings(&mut self, exprs: &[&Expr], ty: Val<'a>) -> Result<Vec<Tm>> {
         let mut order: Vec<_> = (0..exprs.len()).collect();
-        order.sort_by_cached_key(|position| self.urgency(Argument::Expr(exprs[*position])));
+        order.sort_by_cached_key(|position| self.priority(Argument::Expr(exprs[*position])));
         let mut terms = vec![None; exprs.len()];
         for position in order {
             terms[position] = Some(self.check(exprs[position], ty)?);
@@ -166,27 +211,33 @@ impl<'a> Elaborator<'a> {
     }
 
     /// EEq
+    ///
+    /// ```text
+    /// A ⇐ Type(k)    a ⇐ A    b ⇐ A
+    /// ─────────────────────────────
+    ///       a === b ⇒ Type(k)
+    /// ```
     fn equality(&mut self, left: &Expr, right: &Expr, span: Span) -> Result<Typed<'a>> {
-        let universe = self.n.universe(self.n.new_universe());
-        let ty = self.new_meta(Role::Type, universe, span);
+        let universe = self.n.arena.universe(self.n.levels.fresh());
+        let ty = self.solver.unifier().new_meta(Role::Type, universe, span);
         let sides = self.siblings(&[left, right], self.n.meta_value(ty))?;
-        Ok((Rc::new(Term::Equality { ty: meta_term(ty), left: sides[0].clone(), right: sides[1].clone() }), universe))
+        Ok((Rc::new(Term::Equality { ty: Term::meta(ty), left: sides[0].clone(), right: sides[1].clone() }), universe))
     }
 
+    /// Finds the equality that a `refl` has to prove. By EReflUnk, `refl ⇐ ?` proves `? === ?`.
     fn refl(&mut self, hint: Option<Val<'a>>, span: Span) -> Result<Typed<'a>> {
         let n = self.n;
         let ty = match self.expected(hint)? {
             Some(ty @ Value::Equality { .. }) => ty,
-            // EReflUnk
-            Some(unknown @ Value::Unknown(..)) => n.equality_germ(unknown),
+            Some(unknown @ Value::Unknown(..)) => equality_germ(n, unknown),
             _ => {
-                let ty = self.new_type(span);
-                let side = n.meta_value(self.new_meta(Role::Implicit("x".into()), ty, span));
-                n.alloc(Value::Equality { ty, left: side, right: side })
+                let ty = self.solver.unifier().new_type(span);
+                let side = n.meta_value(self.solver.unifier().new_meta(Role::Implicit("x".into()), ty, span));
+                n.arena.alloc(Value::Equality { ty, left: side, right: side })
             }
         };
         let Value::Equality { left, right, .. } = *ty else { unreachable!("each arm gives an equality") };
-        Ok((self.reflexivity(ty, left, right, span)?, ty))
+        Ok((self.solver.reflexivity(ty, left, right, span)?, ty))
     }
 }
 

@@ -2,50 +2,52 @@
 
 use std::rc::Rc;
 
-use super::Typed;
-use super::argument::{Argument, Urgency};
-use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Span, Term, UnaryOp};
-use crate::elaborate::context::Elaborator;
+use super::argument::{Argument, Priority};
+use super::{Body, Elaborator, Typed};
+use crate::calculus::{BinaryOp, Operands, Primitive, Span, Term, UnaryOp};
 use crate::elaborate::error::{Fault, Result};
-use crate::elaborate::patterns::Body;
-use crate::normalize::{Val, Value};
+use crate::elaborate::patterns::typed_literal;
+use crate::elaborate::solve::Solver;
+use crate::normalize::{Evaluator, Val, Value, inspect};
 use crate::syntax::tree::{self, Expr, ExprKind};
 
-impl<'a> Elaborator<'a> {
+impl<'a> Elaborator<'_, 'a> {
+    /// ETF and its kin: a literal has its built-in type. A whole number is an `Int` where one is expected.
     pub(super) fn literal(&mut self, literal: &tree::Literal, hint: Option<Val<'a>>, span: Span) -> Result<Typed<'a>> {
         let expected = if matches!(literal, tree::Literal::Whole(_)) { self.expected(hint)? } else { None };
         let literal = typed_literal(literal, matches!(expected, Some(Value::Primitive(Primitive::Int))), span)?;
-        let ty = self.n.primitive(literal.ty());
+        let ty = self.n.arena.primitive(literal.ty());
         let term = Rc::new(Term::Literal(literal));
         Ok(match expected {
             // Through `?` it can still become an `Int`, should the exact type be that. This cast cannot fail.
-            Some(unknown @ Value::Unknown(..)) => {
-                (Rc::new(Term::Cast { from: self.quote(ty), to: self.quote(unknown), term, span }), unknown)
-            }
+            Some(unknown @ Value::Unknown(..)) => (
+                Rc::new(Term::Cast { from: self.solver.cx.quote(ty), to: self.solver.cx.quote(unknown), term, span }),
+                unknown,
+            ),
             _ => (term, ty),
         })
     }
 
     pub(super) fn connective(&mut self, left: &Expr, bodies: [Body; 2]) -> Result<Typed<'a>> {
-        let ty = self.n.primitive(Primitive::Bool);
+        let ty = self.n.arena.primitive(Primitive::Bool);
         Ok((self.conditional(left, bodies, ty)?, ty))
     }
 
     pub(super) fn not(&mut self, operand: &Expr, span: Span) -> Result<Typed<'a>> {
-        let ty = self.n.primitive(Primitive::Bool);
+        let ty = self.n.arena.primitive(Primitive::Bool);
         let (operands, operand) = (Operands::Known(Primitive::Bool), self.check(operand, ty)?);
         Ok((Rc::new(Term::Unary { op: UnaryOp::Not, operands, operand, span }), ty))
     }
 
     pub(super) fn negate(&mut self, operand: &Expr, hint: Option<Val<'a>>, span: Span) -> Result<Typed<'a>> {
-        let int = self.n.primitive(Primitive::Int);
+        let int = self.n.arena.primitive(Primitive::Int);
         let hint = self.number_hint(hint)?.filter(|ty| !matches!(ty, Value::Primitive(Primitive::Nat)));
         let typed = self.infer(operand, Some(hint.unwrap_or(int)))?;
-        let (operand, ty) = self.exposed(typed, operand.span)?;
+        let (operand, ty) = self.solver.exposed(typed, operand.span)?;
         let operands = match ty {
             Value::Primitive(it @ (Primitive::Int | Primitive::Float)) => Operands::Known(*it),
             Value::Unknown(..) => Operands::Unknown,
-            _ => return Err(Fault::Operator { symbol: "-", ty: self.show(ty) }.at(span)),
+            _ => return Err(Fault::Operator { symbol: "-", ty: self.solver.show(ty) }.at(span)),
         };
         Ok((Rc::new(Term::Unary { op: UnaryOp::Negate, operands, operand, span }), ty))
     }
@@ -69,13 +71,13 @@ impl<'a> Elaborator<'a> {
         let hint = if op.is_comparison() { None } else { self.number_hint(hint)? };
         // A written `?` takes the expected type, which is what makes `1 + ?` a `Nat` of at least 1.
         let is_open = |expr: &Expr| hint.is_some() && matches!(expr.kind, ExprKind::Unknown);
-        let lateness = |expr| (is_open(expr), self.urgency(Argument::Expr(expr)) != Urgency::First);
+        let lateness = |expr| (is_open(expr), self.priority(Argument::Expr(expr)) != Priority::First);
         let order = if lateness(exprs[1]) < lateness(exprs[0]) { [1, 0] } else { [0, 1] };
 
         let [first, second] = order.map(|position| exprs[position]);
         let a = self.infer(first, hint)?;
-        let a_type = self.expose(a.1)?.0;
-        let known = Some(a_type).filter(|ty| !n.is_blocked(ty)).or(hint);
+        let a_type = self.solver.expose(a.1)?.0;
+        let known = Some(a_type).filter(|ty| !inspect::is_blocked(n, ty)).or(hint);
         let b = match hint.filter(|_| is_open(second)) {
             Some(hint) => {
                 let ty = if matches!(a_type, Value::Primitive(_)) && !matches!(hint, Value::Unknown(..)) {
@@ -89,73 +91,64 @@ impl<'a> Elaborator<'a> {
         };
         let operands = [(a, first.span), (b, second.span)];
         let [(_, a), (_, b)] = [&operands[0].0, &operands[1].0];
-        if n.gradual || hint.is_some() || !n.is_blocked(self.expose(a)?.0) || !n.is_blocked(self.expose(b)?.0) {
-            return self.operation(op, operands, order[0] == 1, hint, span);
+        if self.solver.guarantee.unsolved_is_unknown()
+            || hint.is_some()
+            || !inspect::is_blocked(n, self.solver.expose(a)?.0)
+            || !inspect::is_blocked(n, self.solver.expose(b)?.0)
+        {
+            return operation(self.solver, op, operands, order[0] == 1, hint, span);
         }
         // As in `let add = |x, y| x + y;`, where a later call gives the types.
-        let (needed, ty) = (*a, if op.is_comparison() { n.primitive(Primitive::Bool) } else { *a });
-        let elaborate = move |this: &mut Self| Ok(this.operation(op, operands, order[0] == 1, None, span)?.0);
-        Ok((self.once_known(needed, ty, span, elaborate), ty))
-    }
-
-    /// An operator on elaborated operands, which are `swapped` if the right one is given first.
-    fn operation(
-        &mut self,
-        op: BinaryOp,
-        operands: [(Typed<'a>, Span); 2],
-        swapped: bool,
-        hint: Option<Val<'a>>,
-        span: Span,
-    ) -> Result<Typed<'a>> {
-        let n = self.n;
-        let [(a, a_span), (b, b_span)] = operands;
-        let (a_type, b_type) = (self.expose(a.1)?.0, self.expose(b.1)?.0);
-        let operands = match self.operands(a_type, b_type, hint) {
-            Some(Operands::Known(it)) if !op.accepts(it) => Err(n.primitive(it)),
-            Some(operands) => Ok(operands),
-            None => Err(if matches!(a_type, Value::Unknown(..)) || n.is_blocked(a_type) { b.1 } else { a.1 }),
-        };
-        let operands = operands.map_err(|ty| Fault::Operator { symbol: op.symbol(), ty: self.show(ty) }.at(span))?;
-        let ty = n.operand_type(operands);
-        let (a, b) = (self.coerce(a.0, a.1, ty, a_span)?, self.coerce(b.0, b.1, ty, b_span)?);
-        let (left, right) = if swapped { (b, a) } else { (a, b) };
-        Ok((Rc::new(Term::Binary { op, operands, left, right, span }), n.binary_type(op, operands)))
-    }
-
-    /// What an operator works on, given its operands' types. `None` if that is no built-in type.
-    fn operands(&self, left: Val<'a>, right: Val<'a>, hint: Option<Val<'a>>) -> Option<Operands> {
-        use Value::{Primitive as Known, Unknown};
-        let is_open = |ty| self.n.is_blocked(ty);
-        match (left, right) {
-            // Only a whole number can mean more than one thing beside a `?`.
-            (Known(Primitive::Nat | Primitive::Int), Unknown(..))
-            | (Unknown(..), Known(Primitive::Nat | Primitive::Int)) => Some(Operands::Unknown),
-            (Known(it), _) => Some(Operands::Known(*it)),
-            (other, Known(it)) if is_open(other) || matches!(other, Unknown(..)) => Some(Operands::Known(*it)),
-            (Unknown(..), other) | (other, Unknown(..)) => {
-                (is_open(other) || matches!(other, Unknown(..))).then_some(Operands::Unknown)
-            }
-            _ if is_open(left) && is_open(right) => match hint {
-                Some(Known(it)) => Some(Operands::Known(*it)),
-                _ => Some(Operands::Unknown),
-            },
-            _ => None,
-        }
+        let (needed, ty) = (*a, if op.is_comparison() { n.arena.primitive(Primitive::Bool) } else { *a });
+        let elaborate =
+            move |solver: &mut Solver<'a>| Ok(operation(solver, op, operands, order[0] == 1, None, span)?.0);
+        Ok((self.solver.once_known(needed, ty, span, elaborate), ty))
     }
 }
 
-/// A literal of the calculus. A whole number is a `Nat` unless it is negative or `as_int` is set.
-pub fn typed_literal(literal: &tree::Literal, as_int: bool, span: Span) -> Result<Literal> {
-    let out_of_range = |ty| Fault::OutOfRange { ty }.at(span);
-    Ok(match literal {
-        tree::Literal::Whole(number) if as_int || *number < 0 => {
-            Literal::Int(i64::try_from(*number).map_err(|_| out_of_range("Int"))?)
+/// An operator on elaborated operands, which are `swapped` if the right one is given first.
+fn operation<'a>(
+    solver: &mut Solver<'a>,
+    op: BinaryOp,
+    operands: [(Typed<'a>, Span); 2],
+    swapped: bool,
+    hint: Option<Val<'a>>,
+    span: Span,
+) -> Result<Typed<'a>> {
+    let n = solver.n;
+    let [(a, a_span), (b, b_span)] = operands;
+    let (a_type, b_type) = (solver.expose(a.1)?.0, solver.expose(b.1)?.0);
+    let operands = match operand_type(n, a_type, b_type, hint) {
+        Some(Operands::Known(it)) if !op.accepts(it) => Err(n.arena.primitive(it)),
+        Some(operands) => Ok(operands),
+        None => Err(if matches!(a_type, Value::Unknown(..)) || inspect::is_blocked(n, a_type) { b.1 } else { a.1 }),
+    };
+    let operands = operands.map_err(|ty| Fault::Operator { symbol: op.symbol(), ty: solver.show(ty) }.at(span))?;
+    let ty = n.arena.operand_type(operands);
+    let (a, b) = (solver.coerce(a.0, a.1, ty, a_span)?, solver.coerce(b.0, b.1, ty, b_span)?);
+    let (left, right) = if swapped { (b, a) } else { (a, b) };
+    Ok((Rc::new(Term::Binary { op, operands, left, right, span }), n.arena.binary_type(op, operands)))
+}
+
+/// What an operator works on, given its operands' types. `None` if that is no built-in type.
+fn operand_type<'a>(n: &Evaluator<'a>, left: Val<'a>, right: Val<'a>, hint: Option<Val<'a>>) -> Option<Operands> {
+    use Value::{Primitive as Known, Unknown};
+    let is_open = |ty| inspect::is_blocked(n, ty);
+    match (left, right) {
+        // Only a whole number can mean more than one thing beside a `?`.
+        (Known(Primitive::Nat | Primitive::Int), Unknown(..))
+        | (Unknown(..), Known(Primitive::Nat | Primitive::Int)) => Some(Operands::Unknown),
+        (Known(it), _) => Some(Operands::Known(*it)),
+        (other, Known(it)) if is_open(other) || matches!(other, Unknown(..)) => Some(Operands::Known(*it)),
+        (Unknown(..), other) | (other, Unknown(..)) => {
+            (is_open(other) || matches!(other, Unknown(..))).then_some(Operands::Unknown)
         }
-        tree::Literal::Whole(number) => Literal::Nat(u64::try_from(*number).map_err(|_| out_of_range("Nat"))?),
-        tree::Literal::Float(number) => Literal::Float(*number),
-        tree::Literal::Bool(truth) => Literal::Bool(*truth),
-        tree::Literal::Str(text) => Literal::Str(text.clone()),
-    })
+        _ if is_open(left) && is_open(right) => match hint {
+            Some(Known(it)) => Some(Operands::Known(*it)),
+            _ => Some(Operands::Unknown),
+        },
+        _ => None,
+    }
 }
 
 /// Whether an expression is arithmetic on unsigned literals alone, so that its type is up to its surroundings.

@@ -1,0 +1,111 @@
+//! What is left to run time.
+
+use rustc_hash::FxHashSet;
+
+use super::Printer;
+use crate::calculus::Span;
+use crate::elaborate::context::Scope;
+use crate::normalize::{Evaluator, Val};
+
+/// How much to say of each [`Obligation`]. Printing types is most of the work.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Detail {
+    /// List none.
+    #[default]
+    None,
+    /// No scopes, and types for only the first [`Detail::BRIEF`] of each item.
+    Brief,
+    /// Everything.
+    Full,
+}
+
+impl Detail {
+    pub const BRIEF: usize = 12;
+}
+
+/// Something that is left to run time.
+#[derive(Clone, Debug)]
+pub struct Obligation {
+    pub kind: ObligationKind,
+    /// The span of the term that checks it.
+    pub span: Span,
+    /// Where the name of the item that holds it is written.
+    pub item: Span,
+    /// It is inside a type, so it runs only if a check needs that type.
+    pub in_type: bool,
+    /// The type that is wanted.
+    pub goal: String,
+    /// The variables in scope, outermost first, each with its type and what branches have learnt of it.
+    pub scope: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ObligationKind {
+    /// A written `?`.
+    Unknown,
+    /// A `refl` whose sides are only consistent.
+    Refl,
+    /// A cast from this type to the goal.
+    Cast { from: String },
+    /// A `match` without branches for these patterns.
+    MissingBranches(Vec<String>),
+    /// Recursion that is not proved to end.
+    Termination,
+    /// The claim that an `extern` function has the goal type.
+    Extern,
+}
+
+/// The obligations of one item, whose types may still hold metavariables.
+pub struct Obligations<'a> {
+    detail: Detail,
+    entries: Vec<Entry<'a>>,
+}
+
+struct Entry<'a> {
+    kind: ObligationKind,
+    span: Span,
+    scope: Scope<'a>,
+    goal: Val<'a>,
+    from: Option<Val<'a>>,
+}
+
+impl<'a> Obligations<'a> {
+    pub fn new(detail: Detail) -> Self {
+        Self { detail, entries: Vec::new() }
+    }
+
+    /// `from` is a cast's source type.
+    pub fn add(&mut self, scope: &Scope<'a>, kind: ObligationKind, span: Span, goal: Val<'a>, from: Option<Val<'a>>) {
+        if self.detail != Detail::None {
+            self.entries.push(Entry { kind, span, scope: scope.clone(), goal, from });
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Forgets all but the first `count`, since the terms that held the others are dropped.
+    pub fn truncate(&mut self, count: usize) {
+        self.entries.truncate(count);
+    }
+
+    /// Puts them into words, once every metavariable is solved.
+    pub fn describe(mut self, n: &Evaluator<'a>, item: Span) -> Vec<Obligation> {
+        let full = self.detail == Detail::Full;
+        // An arm is elaborated once for each case that it covers.
+        let mut seen = FxHashSet::default();
+        self.entries.retain(|it| seen.insert((it.span, std::mem::discriminant(&it.kind))));
+        self.entries.sort_by_key(|it| it.span);
+        let describe = |(position, Entry { kind, span, scope, goal, from }): (usize, Entry<'a>)| {
+            n.assuming(scope.facts, || {
+                let printer = Printer { n, scope: &scope };
+                let show = |ty| if full || position < Detail::BRIEF { printer.show(ty) } else { String::new() };
+                let variables = if full { printer.variables() } else { Vec::new() };
+                let kind = from.map_or(kind, |from| ObligationKind::Cast { from: show(from) });
+                Obligation { kind, span, item, in_type: scope.in_type, goal: show(goal), scope: variables }
+            })
+        };
+        self.entries.into_iter().enumerate().map(describe).collect()
+    }
+}

@@ -1,0 +1,137 @@
+//! Everything that can be wrong with a program that parses. Terms in here are already printed.
+
+mod report;
+
+pub use report::closest;
+
+use crate::calculus::{Name, Span};
+use crate::normalize::Exhausted;
+
+pub type Result<T> = std::result::Result<T, Box<Error>>;
+
+#[derive(Debug)]
+pub struct Error {
+    pub span: Span,
+    pub fault: Fault,
+    /// It is under `#[deny(unknown)]`, where `?` is no way out.
+    pub denied: bool,
+}
+
+#[derive(Debug)]
+pub enum Fault {
+    /// It follows from an error that is reported elsewhere.
+    Consequence,
+    /// Nothing has this name. `what` is the kind of thing that was looked for.
+    UnknownName { what: &'static str, name: Name, suggestion: Option<Name> },
+    /// An item of an imported file that is not `pub`.
+    Private { name: Name, declared: Span },
+    /// `Type::Name` where the type has only these constructors.
+    UnknownConstructor { name: Name, ty: Name, constructors: Vec<Name> },
+    /// A capitalised name in a pattern that is no constructor.
+    UnknownPattern { name: Name, suggestion: Option<Name> },
+    /// A bare constructor name that these types share.
+    AmbiguousConstructor { name: Name, types: Vec<Name> },
+    /// A name that two imports give different meanings.
+    AmbiguousImport { name: Name, definitions: [Span; 2] },
+    /// A name that is declared or bound twice.
+    Duplicate { name: Name, first: Span },
+    /// These items need each other's types, or a data type needs what is defined from it.
+    Cycle { names: Vec<Name> },
+    /// A term's type is inconsistent with the one that its place needs.
+    Mismatch(Comparison),
+    /// The sides of a `refl` are inconsistent.
+    NotEqual(Comparison),
+    /// A call of what is no function, or with too many arguments.
+    NotAFunction { ty: String, after_arguments: bool },
+    /// A closure where something else is expected.
+    UnexpectedClosure { expected: String },
+    /// `::<..>` with more arguments than there are implicits.
+    TooManyImplicits { expected: usize, found: usize },
+    /// Nothing determines an implicit argument, a `_` or a type.
+    Unsolved { what: String },
+    /// A type that was inferred for a place in a smaller or larger universe.
+    WrongUniverse { ty: String, found: u32, expected: u32 },
+    /// The argument of `Type(..)` is not a small numeral.
+    BadLevel,
+    /// A literal that its type does not hold.
+    OutOfRange { ty: &'static str },
+    /// An operator on a type that lacks it.
+    Operator { symbol: &'static str, ty: String },
+    /// A struct literal or pattern for what is no struct.
+    NotAStruct { name: Name },
+    /// A field that the type does not have.
+    NoField { name: Name, ty: String, suggestion: Option<Name> },
+    /// A struct literal or pattern without these fields.
+    MissingFields { names: Vec<Name>, in_pattern: bool },
+    /// A pattern of another type than the scrutinee's.
+    PatternType { pattern: String, ty: String },
+    /// A constructor pattern with the wrong number of fields.
+    PatternArity { name: Name, expected: usize, found: usize },
+    /// A match without these patterns, the first few of `count`.
+    NonExhaustive { patterns: Vec<String>, count: usize, in_let: bool },
+    /// A branch that the indices rule out.
+    ImpossibleBranch { ty: String },
+    /// A data type whose sort does not end in `Type`.
+    BadSort,
+    /// A constructor whose result is not its own type at its own parameters.
+    BadResult { expected: String },
+    /// A field in a larger universe than its data type.
+    FieldTooLarge { data: Name, field: u32, level: u32 },
+    /// A data type that occurs in its own field other than strictly positively.
+    NotPositive { data: Name, place: Place },
+    /// A recursive call that is not on a smaller argument.
+    NonTerminating { name: Name, declared: Span },
+    /// Something unproved under `#[deny(unknown)]`: here, or at `culprit` in the item that is used here.
+    Denied { attribute: Span, what: &'static str, through: Option<(Name, Span)> },
+    /// Checking one item took too much.
+    Limit { name: Name, exhausted: Exhausted, steps: u64 },
+    /// An invariant of the checker broke at this item.
+    Internal { name: Name, invariant: String },
+}
+
+/// Two things that should have agreed.
+#[derive(Debug)]
+pub struct Comparison {
+    pub expected: String,
+    pub found: String,
+    /// The innermost parts that differ, expected first, if they are not the whole.
+    pub parts: Option<(String, String)>,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// Nothing more to say.
+    Different,
+    /// The parts hang on variables, so they may be equal at run time.
+    Unproved,
+    /// A value stands where a type belongs.
+    NotAType,
+    /// They differ in a universe level.
+    Level,
+    /// A number literal without a decimal point stands for a `Float`.
+    WholeForFloat,
+    /// A function stands for its result.
+    MissingArguments,
+    /// An inferred type would mention a variable of an inner scope, or itself.
+    NotInferable,
+    /// One holds ℧.
+    Failed,
+}
+
+/// Where a data type must not occur in its own fields.
+#[derive(Debug)]
+pub enum Place {
+    /// To the left of `->`.
+    Domain,
+    /// As a parameter that this type does not use strictly positively.
+    Parameter(Name),
+    /// In an index, an equality, an argument or a stuck computation.
+    Elsewhere,
+}
+
+impl Fault {
+    pub fn at(self, span: Span) -> Box<Error> {
+        Box::new(Error { span, fault: self, denied: false })
+    }
+}

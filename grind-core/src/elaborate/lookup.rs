@@ -1,0 +1,207 @@
+//! What a name has been elaborated to.
+
+use std::rc::Rc;
+
+use super::context::Context;
+use super::error::{Fault, Result, closest};
+use super::resolve::{Meaning, Names, RustCalls, Variant, distinct};
+use super::sharpen::Plans;
+use crate::calculus::{
+    Constructor, ConstructorId, DataId, DataState, GlobalId, Primitive, Span, Term, Tm, UnaryOp, Universe,
+};
+use crate::normalize::{Evaluator, Val, Value};
+use crate::syntax::tree::{Expr, Ident, Path};
+
+/// What an item has become.
+#[derive(Clone, Copy)]
+pub enum State {
+    /// Its turn has not come.
+    Waiting,
+    /// A function, constant, alias or extern.
+    Global(GlobalId),
+    /// A data type or struct.
+    Data(DataId),
+    /// Its head has an error.
+    Broken,
+}
+
+/// All that one item may know of the others, beside their declarations.
+pub struct Items<'m> {
+    pub names: Names<'m>,
+    /// For each item.
+    pub states: Vec<State>,
+    /// For each data type.
+    pub signatures: Vec<DataSignature>,
+    pub plans: Plans,
+    pub rust_calls: RustCalls,
+}
+
+/// A data type and its constructors as functions: the type of each.
+pub struct DataSignature {
+    pub ty: Tm,
+    pub constructors: Vec<Tm>,
+}
+
+/// What can stand before an argument list.
+pub enum Head<'a> {
+    /// Any term.
+    Term(Tm, Val<'a>),
+    /// A function, constant or alias.
+    Global(GlobalId),
+    /// A data type.
+    Data(DataId),
+    /// A constructor.
+    Constructor(ConstructorId),
+    /// `Type`, whose argument is a level.
+    Universe,
+    /// A conversion that only the prelude can name.
+    Conversion(UnaryOp),
+    /// An item with an error. It is taken as `?`, so that it causes no more.
+    Broken,
+}
+
+/// The items as one module sees them.
+#[derive(Clone, Copy)]
+pub struct Lookup<'a> {
+    pub n: &'a Evaluator<'a>,
+    pub items: &'a Items<'a>,
+    pub module: usize,
+}
+
+impl<'a> Lookup<'a> {
+    /// EVar: a variable has the type that the context gives it.
+    ///
+    /// `hint` and whether it is `called` tell a type from a constructor of the same name.
+    pub fn resolve(&self, cx: &Context<'a>, path: &Path, hint: Option<Val<'a>>, called: bool) -> Result<Head<'a>> {
+        let name = &path.name.name;
+        if let Some(local) = cx.local(name).filter(|_| path.qualifier.is_none()) {
+            return Ok(Head::Term(cx.variable(local.level), local.ty));
+        }
+        let names = &self.items.names;
+        let Meaning { item, variant, constructor_hides } = names.resolve(self.module, path)?;
+        let built_in = || self.built_in(name).filter(|_| path.qualifier.is_none());
+        let head = item.map(|item| self.item_head(item, &path.name)).transpose()?.or_else(built_in);
+        match (head, variant) {
+            (Some(head), None) => Ok(head),
+            (None, Some(variant)) => {
+                Ok(self.constructor(variant?, &path.name)?.map_or(Head::Broken, Head::Constructor))
+            }
+            (Some(head), Some(variant)) => {
+                let takes_arguments = match head {
+                    Head::Data(id) => {
+                        !(self.n.program[id].parameters.is_empty() && self.n.program[id].indices.is_empty())
+                    }
+                    _ => !matches!(head, Head::Term(..)),
+                };
+                let is_constructor = match hint.map(|hint| self.n.force(hint)) {
+                    Some(Value::Universe(_)) => false,
+                    Some(Value::Data(..)) if !matches!(head, Head::Global(_)) => true,
+                    _ => constructor_hides || (called && !takes_arguments),
+                };
+                match is_constructor {
+                    true => Ok(self.constructor(variant?, &path.name)?.map_or(Head::Broken, Head::Constructor)),
+                    false => Ok(head),
+                }
+            }
+            (None, None) if names.is_incomplete(self.module) => Ok(Head::Broken),
+            (None, None) => {
+                let built_in: Vec<_> =
+                    Primitive::ALL.map(Primitive::name).into_iter().chain(["Type"]).map(Into::into).collect();
+                Err(names.unknown(self.module, "name", &path.name, cx.local_names().chain(&built_in)))
+            }
+        }
+    }
+
+    pub fn item_head(&self, item: usize, name: &Ident) -> Result<Head<'a>> {
+        match self.items.states[item] {
+            State::Global(id) => Ok(Head::Global(id)),
+            State::Data(id) => Ok(Head::Data(id)),
+            State::Broken => Ok(Head::Broken),
+            State::Waiting => Err(Fault::Cycle { names: vec![name.name.clone()] }.at(name.span)),
+        }
+    }
+
+    /// `None` if its data type is broken.
+    pub fn constructor(&self, variant: Variant, name: &Ident) -> Result<Option<ConstructorId>> {
+        let Head::Data(data) = self.item_head(variant.item, name)? else { return Ok(None) };
+        Ok(self.has_constructors(data, name)?.then_some(ConstructorId { data, index: variant.index }))
+    }
+
+    /// False if a data type is broken. It is an error to need its constructors while they are being declared.
+    pub fn has_constructors(&self, id: DataId, at: &Ident) -> Result<bool> {
+        let data = &self.n.program[id];
+        match data.state {
+            DataState::Complete => Ok(true),
+            DataState::Broken => Ok(false),
+            DataState::Declared => Err(Fault::Cycle { names: vec![data.declaration.name.clone()] }.at(at.span)),
+        }
+    }
+
+    fn built_in(&self, name: &str) -> Option<Head<'a>> {
+        match (name, Primitive::named(name)) {
+            (_, Some(it)) => Some(Head::Term(Rc::new(Term::Primitive(it)), self.n.arena.universe(Universe::Exact(0)))),
+            ("Type", _) => Some(Head::Universe),
+            ("nat_to_int", _) if self.is_prelude() => Some(Head::Conversion(UnaryOp::ToInt)),
+            ("int_to_float", _) if self.is_prelude() => Some(Head::Conversion(UnaryOp::ToFloat)),
+            _ => None,
+        }
+    }
+
+    pub fn is_prelude(&self) -> bool {
+        self.module == 0
+    }
+
+    /// `None` if it is broken.
+    pub fn struct_named(&self, cx: &Context<'a>, name: &Ident) -> Result<Option<ConstructorId>> {
+        let sort = self.n.arena.universe(Universe::Exact(0));
+        match self.resolve(cx, &Path { qualifier: None, name: name.clone() }, Some(sort), false)? {
+            Head::Data(data) if self.n.program[data].is_struct => {
+                Ok(self.has_constructors(data, name)?.then_some(ConstructorId { data, index: 0 }))
+            }
+            Head::Broken => Ok(None),
+            _ => Err(Fault::NotAStruct { name: name.name.clone() }.at(name.span)),
+        }
+    }
+
+    /// The structs that have a field of this name. `None` if a broken item might.
+    pub fn structs_with(&self, field: &Ident) -> Option<Vec<DataId>> {
+        let (mut structs, mut broken) = (Vec::new(), self.items.names.is_incomplete(self.module));
+        for item in self.items.names.structs_with(self.module, &field.name) {
+            match self.items.states[item] {
+                State::Data(id) if self.n.program[id].state == DataState::Complete => structs.push(id),
+                _ => broken = true,
+            }
+        }
+        (!(broken && structs.is_empty())).then_some(structs)
+    }
+
+    /// Whether evaluating any of `exprs` may call Rust.
+    pub fn calls_rust(&self, exprs: &[Expr]) -> bool {
+        exprs.iter().any(|expr| self.items.rust_calls.within(expr))
+    }
+}
+
+/// Puts what is given for a struct's fields in the order of its declaration. If `complete` is set, none may be
+/// missing, and it tells whether this is a pattern.
+pub fn arrange<'t, T>(
+    constructor: &Constructor,
+    given: &'t [(Ident, T)],
+    complete: Option<bool>,
+    span: Span,
+) -> Result<Vec<Option<&'t T>>> {
+    distinct(given.iter().map(|(name, _)| name))?;
+    let names = || constructor.fields.iter().map(|field| &field.binder.name);
+    let mut arranged = vec![None; constructor.fields.len()];
+    for (field, value) in given {
+        let position = names().position(|name| *name == field.name).ok_or_else(|| {
+            let (name, ty) = (field.name.clone(), constructor.name.to_string());
+            Fault::NoField { suggestion: closest(&name, names()), name, ty }.at(field.span)
+        })?;
+        arranged[position] = Some(value);
+    }
+    let missing: Vec<_> = names().zip(&arranged).filter(|(_, it)| it.is_none()).map(|(name, _)| name.clone()).collect();
+    match complete.filter(|_| !missing.is_empty()) {
+        Some(in_pattern) => Err(Fault::MissingFields { names: missing, in_pattern }.at(span)),
+        None => Ok(arranged),
+    }
+}

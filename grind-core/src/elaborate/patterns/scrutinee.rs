@@ -1,0 +1,123 @@
+//! Bringing a column to the type that its patterns ask for.
+
+use super::learn::{KnownValue, indices};
+use super::resolve::{Pat, Shape};
+use super::table::{Column, Subject};
+use crate::calculus::{DataId, Primitive, Program, Span, Tm};
+use crate::elaborate::error::{Fault, Result};
+use crate::elaborate::guarantee::Imprecision;
+use crate::elaborate::lookup::Lookup;
+use crate::elaborate::solve::Solver;
+use crate::elaborate::unify::Role;
+use crate::normalize::{Env, Val, Value, data_germ, equality_germ, inspect};
+use crate::syntax::tree::{Ident, Literal};
+
+/// The column that is being split.
+pub struct Split<'a> {
+    pub scrutinee: Tm,
+    /// Forced, and with the former that the patterns need.
+    pub ty: Val<'a>,
+    pub known: KnownValue<'a>,
+    pub imprecision: Imprecision,
+    /// Its position in the table.
+    pub position: usize,
+}
+
+/// Brings the column's type to the former that its patterns ask for.
+pub fn prepare<'a>(
+    solver: &mut Solver<'a>,
+    lookup: Lookup<'a>,
+    column: &Column<'a>,
+    patterns: &[&Pat],
+    position: usize,
+    span: Span,
+) -> Result<Split<'a>> {
+    let n = solver.n;
+    let term = match &column.subject {
+        Subject::Variable(level) => solver.cx.variable(*level),
+        Subject::Term(term) => term.clone(),
+    };
+    let value = solver.cx.eval(&term);
+    // Other patterns name their type, but `refl` does not say what it equates.
+    let is_proof = patterns.iter().any(|pattern| matches!(pattern.shape, Shape::Refl));
+    let (found, inexact) = if is_proof { solver.expose_now(column.ty) } else { solver.expose(column.ty) }?;
+    let dynamic = matches!(found, Value::Unknown(..));
+    let ty = if dynamic || inspect::is_blocked(n, found) { pattern_type(solver, found, patterns, span) } else { found };
+    if let Some(wrong) = patterns.iter().find(|pattern| !fits(pattern, ty)) {
+        let ty = solver.show(if dynamic { ty } else { column.ty });
+        return Err(Fault::PatternType { pattern: describe_pattern(n.program, wrong), ty }.at(wrong.span));
+    }
+    if let Value::Data(id, _) = *ty
+        && !lookup.has_constructors(id, &Ident { name: "_".into(), span })?
+    {
+        return Err(Fault::Consequence.at(span));
+    }
+    let unchanged = std::ptr::eq(ty, found) && !inexact;
+    let scrutinee = if unchanged { term } else { solver.coerce(term, column.ty, ty, span)? };
+    indices(n.program, ty).into_iter().try_for_each(|index| solver.settle_index(index))?;
+    let imprecision = solver.guarantee.imprecision((!dynamic).then_some(value), &indices(n.program, ty));
+    let known = if unchanged { KnownValue::of(n, value) } else { KnownValue::Nothing };
+    Ok(Split { scrutinee, ty, known, imprecision, position })
+}
+
+/// The type that patterns suggest for a scrutinee whose own type is `?` or not inferred yet.
+fn pattern_type<'a>(solver: &mut Solver<'a>, found: Val<'a>, patterns: &[&Pat], span: Span) -> Val<'a> {
+    let n = solver.n;
+    let dynamic = matches!(found, Value::Unknown(..));
+    let has = |test: fn(&Shape) -> bool| patterns.iter().any(|pattern| test(&pattern.shape));
+    match patterns.iter().map(|pattern| &pattern.shape).find(|shape| !matches!(shape, Shape::Any(_))) {
+        Some(Shape::Constructor(id, _)) if dynamic => data_germ(n, id.data),
+        Some(Shape::Constructor(id, _)) => inferred_data(solver, id.data, span),
+        Some(Shape::Refl) if dynamic => equality_germ(n, found),
+        Some(Shape::Literal(Literal::Bool(_))) => n.arena.primitive(Primitive::Bool),
+        Some(Shape::Literal(Literal::Float(_))) => n.arena.primitive(Primitive::Float),
+        Some(Shape::Literal(Literal::Str(_))) => n.arena.primitive(Primitive::Str),
+        Some(_) if has(|shape| matches!(shape, Shape::Offset(..))) => n.arena.primitive(Primitive::Nat),
+        // Behind `?` a whole number may be either kind, so it is matched as it is.
+        None | Some(Shape::Refl) => found,
+        Some(_) if dynamic => found,
+        Some(_) if has(|shape| matches!(shape, Shape::Literal(Literal::Whole(..0)))) => {
+            n.arena.primitive(Primitive::Int)
+        }
+        Some(_) => n.arena.primitive(Primitive::Nat),
+    }
+}
+
+fn inferred_data<'a>(solver: &mut Solver<'a>, id: DataId, span: Span) -> Val<'a> {
+    let (n, data) = (solver.n, &solver.n.program[id]);
+    let env = data.parameters.iter().chain(&data.indices).fold(Env::EMPTY, |env, binder| {
+        n.arena.push(env, n.meta_value(solver.unifier().new_meta(Role::Type, n.eval(env, &binder.ty), span)))
+    });
+    n.arena.alloc(Value::Data(id, n.arena.slice(env.to_vec())))
+}
+
+fn describe_pattern(program: &Program, pattern: &Pat) -> String {
+    let ty = match &pattern.shape {
+        Shape::Constructor(id, _) => &program[id.data].declaration.name,
+        Shape::Literal(Literal::Bool(_)) => "Bool",
+        Shape::Literal(Literal::Float(_)) => "Float",
+        Shape::Literal(Literal::Str(_)) => "Str",
+        Shape::Literal(Literal::Whole(..0)) => "Int",
+        Shape::Literal(Literal::Whole(_)) | Shape::Offset(..) => "Nat",
+        Shape::Refl | Shape::Any(_) => return "`refl`".into(),
+    };
+    format!("one of type `{ty}`")
+}
+
+/// Whether a pattern can match a value of a forced type.
+fn fits(pattern: &Pat, ty: Val) -> bool {
+    match (&pattern.shape, ty) {
+        (Shape::Any(_), _) | (Shape::Refl, Value::Equality { .. }) => true,
+        (Shape::Constructor(id, _), Value::Data(data, _)) => id.data == *data,
+        (Shape::Literal(Literal::Whole(_)), Value::Unknown(..)) => true,
+        (shape, Value::Primitive(primitive)) => matches!(
+            (shape, primitive),
+            (Shape::Offset(..) | Shape::Literal(Literal::Whole(0..)), Primitive::Nat)
+                | (Shape::Literal(Literal::Whole(_)), Primitive::Int)
+                | (Shape::Literal(Literal::Bool(_)), Primitive::Bool)
+                | (Shape::Literal(Literal::Float(_)), Primitive::Float)
+                | (Shape::Literal(Literal::Str(_)), Primitive::Str)
+        ),
+        _ => false,
+    }
+}

@@ -1,0 +1,11 @@
+//! What can be read off the surface tree before anything is checked.
+
+pub mod deny;
+mod names;
+pub mod order;
+mod reach;
+mod uses;
+
+pub use names::{Meaning, Names, Variant, distinct};
+pub use reach::{Precisions, RustCalls};
+pub use uses::Uses;

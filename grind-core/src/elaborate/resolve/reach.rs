@@ -1,0 +1,63 @@
+//! What items reach through the items that they use: a `?`, or a call of Rust.
+
+use super::names::Names;
+use super::uses::{Uses, spread, users};
+use crate::calculus::Span;
+use crate::normalize::Precision;
+use crate::syntax::tree::{Expr, ExprKind, ItemKind};
+
+/// Which items are gradual: those that reach something unproved, or something broken, which stands for `?`.
+pub struct Precisions {
+    /// For each item, and then for the final expression.
+    gradual: Vec<bool>,
+    users: Vec<Vec<usize>>,
+}
+
+impl Precisions {
+    pub fn new(names: &Names, uses: &[Uses]) -> Self {
+        let mut precisions = Self { gradual: vec![false; uses.len()], users: users(uses) };
+        for (number, own) in uses.iter().enumerate() {
+            if !own.unproved.is_empty() || names.is_incomplete(names.module_of(number)) {
+                precisions.make_gradual(number);
+            }
+        }
+        precisions
+    }
+
+    pub fn of(&self, number: usize) -> Precision {
+        if self.gradual[number] { Precision::Gradual } else { Precision::Static }
+    }
+
+    /// Makes an item gradual, and all that use it.
+    pub fn make_gradual(&mut self, number: usize) {
+        let mut pending = vec![number];
+        while let Some(number) = pending.pop() {
+            if !std::mem::replace(&mut self.gradual[number], true) {
+                pending.extend(&self.users[number]);
+            }
+        }
+    }
+}
+
+/// The places that name an item which may call an `extern` function, in order.
+pub struct RustCalls(Vec<Span>);
+
+impl RustCalls {
+    pub fn new(names: &Names, uses: &[Uses]) -> Self {
+        let is_extern =
+            |number: usize| names.items.get(number).filter(|(_, item)| matches!(item.kind, ItemKind::Extern { .. }));
+        let impure = spread(uses, &|number| is_extern(number).map(drop), &|_| true);
+        let calls = uses.iter().flat_map(Uses::certain).filter(|it| impure[it.item].is_some());
+        let mut places: Vec<_> = calls.map(|it| it.span).collect();
+        places.sort_unstable();
+        Self(places)
+    }
+
+    /// Whether evaluating an expression may call Rust.
+    pub fn within(&self, expr: &Expr) -> bool {
+        let Span { file, start, end } = expr.span;
+        let first = self.0.partition_point(|place| (place.file, place.start) < (file, start));
+        !matches!(expr.kind, ExprKind::Closure(..))
+            && self.0.get(first).is_some_and(|place| place.file == file && place.end <= end)
+    }
+}

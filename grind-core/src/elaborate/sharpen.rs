@@ -1,0 +1,160 @@
+//! Planning sharpening: which arguments of a call, or fields of a constructor, later ones have as indices.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::calculus::{Call, ConstructorId, DataId, GlobalId, Index, Level, Sharpened, Sharpening, Span, Term, Tm};
+use crate::normalize::{Env, Evaluator, Facts, Val, Value, inspect, quote};
+
+/// The plans for calls of a global with so many arguments, where its declared type alone decides them.
+#[derive(Default)]
+pub struct Plans(RefCell<FxHashMap<(GlobalId, usize), Plan>>);
+
+/// `None` if no argument can be sharpened.
+type Plan = Option<Rc<Sharpening>>;
+
+/// Plans the calls in one scope.
+#[derive(Clone, Copy)]
+pub struct Planner<'a> {
+    pub n: &'a Evaluator<'a>,
+    pub plans: &'a Plans,
+    pub scope: Env<'a>,
+}
+
+impl<'a> Planner<'a> {
+    pub fn call(&self, callee: Tm, ty: Val<'a>, mut arguments: Vec<Tm>, span: Span) -> Tm {
+        let count = arguments.len();
+        let sharpening = match *callee {
+            _ if count < 2 => None,
+            Term::Global(id) if count <= self.n.program[id].arity && !takes_family(&self.n.program[id].ty) => {
+                let ty = self.n.eval(Env::EMPTY, &self.n.program[id].ty);
+                // The plan has a scope of its own, of which the enclosing branches know nothing.
+                let plan =
+                    || self.n.assuming(Facts::default(), || Self { scope: Env::EMPTY, ..*self }.plan(ty, count, None));
+                self.plans.0.borrow_mut().entry((id, count)).or_insert_with(plan).clone()
+            }
+            _ => self.plan(ty, count, Some(&arguments)),
+        };
+        let Some(plan) = &sharpening else { return Term::apply(callee, arguments, span) };
+        let rest = arguments.split_off(plan.parameters.len());
+        Term::apply(Rc::new(Term::Apply(Call { callee, arguments, sharpening, span })), rest, span)
+    }
+
+    /// Whether a constructor's fields index each other through a type family among its parameters, as those of
+    /// `Exists` do. Its declaration cannot show that, so it has to be called like a function.
+    pub fn sharpens_through_parameters(&self, id: ConstructorId, ty: Val<'a>, arguments: &[Tm]) -> bool {
+        let program = self.n.program;
+        let sources = |sharpened: &[Sharpened]| sharpened.iter().map(|it| it.sources.len()).sum::<usize>();
+        program[id.data].parameters.iter().any(|parameter| is_family(&parameter.ty))
+            && self
+                .plan(ty, arguments.len(), Some(arguments))
+                .is_some_and(|plan| sources(&plan.sharpened) > sources(&program[id].sharpened))
+    }
+
+    /// The plan for as many of the first `count` arguments as the type shows parameters for. With `arguments`, the
+    /// type families among them are taken into account, and the plan is in the caller's scope.
+    fn plan(&self, mut ty: Val<'a>, count: usize, arguments: Option<&[Tm]>) -> Plan {
+        let n = self.n;
+        let first = self.scope;
+        let (mut scope, mut domains) = (first, Vec::new());
+        while domains.len() < count
+            && let (&Value::Pi(pi), false) = n.effects.catch_approximation(|| n.force(ty))
+        {
+            let domain = n.domain(pi);
+            let argument = arguments
+                .filter(|_| inspect::is_kind(self.n, domain))
+                .map(|it| n.eval(first, n.arena.keep(it[domains.len()].clone())));
+            domains.push((scope, domain));
+            scope = argument.map_or_else(|| n.arena.bind(scope, domain), |argument| n.arena.define(scope, argument));
+            ty = n.instantiate(pi, scope.values().next()?);
+        }
+        let types: Vec<_> = domains.iter().map(|(_, domain)| *domain).collect();
+        let sharpened = self.sharpened(first.scope()?.next_level(), &types, None);
+        (!sharpened.is_empty()).then(|| {
+            let indices: Vec<_> =
+                sharpened.iter().map(|it| scope.get(Index(domains.len() - 1 - it.position))).collect();
+            let parameters =
+                domains.iter().map(|(scope, domain)| self.quote_patterns(*scope, domain, &indices)).collect();
+            Rc::new(Sharpening {
+                parameters,
+                result: quote::as_written(n, scope, ty),
+                sharpened,
+                closed: arguments.is_none(),
+            })
+        })
+    }
+
+    /// A value as it was written, except that a pattern of one of `variables` is spelt as a pattern.
+    pub fn quote_patterns(&self, scope: Env<'a>, value: Val<'a>, variables: &[Val<'a>]) -> Tm {
+        let n = self.n;
+        if !n.budget.descend() || !variables.iter().any(|variable| inspect::mentions(n, value, variable)) {
+            return quote::as_written(n, scope, value);
+        }
+        match n.effects.catch_approximation(|| n.force(value)) {
+            (Value::Nat(sum), false) if !matches!(sum.offset_atom(), Some(Value::Var(..))) => {
+                quote::as_written(n, scope, value)
+            }
+            (forced @ (Value::Data(..) | Value::Construct(_) | Value::Nat(_)), false) => {
+                quote::rebuild(forced, &mut |part| self.quote_patterns(scope, part, variables))
+            }
+            (variable @ Value::Var(..), false) => quote::as_written(n, scope, variable),
+            _ => quote::as_written(n, scope, value),
+        }
+    }
+
+    /// `types` are those of the variables from `first` on. For the fields of `data`, recursive functions count too.
+    pub fn sharpened(&self, first: Level, types: &[Val<'a>], data: Option<DataId>) -> Vec<Sharpened> {
+        let n = self.n;
+        let mut sources = vec![Vec::new(); types.len()];
+        for (source, ty) in types.iter().enumerate().skip(1) {
+            let mut result = n.force(ty);
+            while let (Value::Pi(pi), Some(_)) = (result, data) {
+                result = n.force(n.instantiate(*pi, n.arena.fresh(n.domain(*pi))));
+            }
+            let recursive = matches!(result, Value::Data(id, _) if Some(*id) == data);
+            self.indices_in(if recursive { result } else { ty }, &mut |level| {
+                let earlier = level.0.checked_sub(first.0).filter(|position| *position < source);
+                if let Some(position) =
+                    earlier.filter(|it| !inspect::is_kind(self.n, types[*it]) && sources[*it].last() != Some(&source))
+                {
+                    sources[position].push(source);
+                }
+            });
+        }
+        let all = sources.into_iter().enumerate().map(|(position, sources)| Sharpened { position, sources });
+        all.filter(|sharpened| !sharpened.sources.is_empty()).collect()
+    }
+
+    /// The variables that a type has in patterns as indices, at any depth of data.
+    fn indices_in(&self, ty: Val<'a>, found: &mut dyn FnMut(Level)) {
+        let n = self.n;
+        let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+        while let Some(value) = pending.pop().filter(|_| n.budget.spend(1)) {
+            let forced = n.force(value);
+            match *forced {
+                _ if !seen.insert(std::ptr::from_ref(forced)) => {}
+                Value::Var(level, _) if !std::ptr::eq(value, ty) => found(level),
+                Value::Data(_, arguments) => pending.extend(arguments),
+                Value::Construct(cell) => pending.extend(cell.fields),
+                Value::Nat(sum) => pending.extend(sum.offset_atom()),
+                Value::Cast { value, to, .. } | Value::Tagged { value, germ: to, .. }
+                    if !inspect::is_kind(self.n, to) =>
+                {
+                    pending.push(value);
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Whether a type is written as that of a family of types.
+fn is_family(ty: &Term) -> bool {
+    matches!(ty, Term::Pi(_, rest) if matches!(**rest, Term::Universe(_)) || is_family(rest))
+}
+
+fn takes_family(ty: &Term) -> bool {
+    matches!(ty, Term::Pi(parameter, rest) if is_family(&parameter.ty) || takes_family(rest))
+}

@@ -1,0 +1,434 @@
+//! Conversion and consistency, in one pass. With a [`MetaSolver`] for metavariables, it is unification too.
+
+mod neutrals;
+mod sums;
+
+use std::collections::BTreeMap;
+use std::ptr;
+use std::rc::Rc;
+
+use super::domain::{Env, Flexible, Val, Value};
+use super::eval::{Evaluator, template};
+use super::inspect;
+use crate::calculus::{DataId, GlobalId, Index, Term, Tm, Universe};
+
+/// The result of a comparison, from best to worst: that of a whole is the worst of its parts'.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Outcome {
+    /// Convertible with no approximation, so no cast is needed.
+    Equal,
+    /// A cast has to decide.
+    Consistent,
+    /// An unsolved metavariable has to be solved first.
+    Blocked,
+    /// They differ.
+    Inconsistent,
+}
+
+/// What a comparison does about metavariables.
+pub(crate) trait MetaSolver<'a> {
+    /// `flexible` has met `value`, which is not the same metavariable.
+    fn assign(&mut self, flexible: Flexible<'a>, value: Val<'a>) -> Outcome;
+    /// `value` has met `?`, which says nothing about the metavariables in it.
+    fn meet_unknown(&mut self, value: Val<'a>) -> Outcome;
+    /// An unsolved level has met `universe`.
+    fn assign_universe(&mut self, meta: u32, universe: Universe) -> Outcome;
+}
+
+/// Solves nothing.
+pub(crate) struct Rigid;
+
+impl<'a> MetaSolver<'a> for Rigid {
+    fn assign(&mut self, _: Flexible<'a>, _: Val<'a>) -> Outcome {
+        Outcome::Blocked
+    }
+
+    fn meet_unknown(&mut self, _: Val<'a>) -> Outcome {
+        Outcome::Consistent
+    }
+
+    fn assign_universe(&mut self, _: u32, _: Universe) -> Outcome {
+        Outcome::Blocked
+    }
+}
+
+/// One comparison under way.
+struct Conversion<'c, 'a> {
+    n: &'c Evaluator<'a>,
+    solver: &'c mut dyn MetaSolver<'a>,
+    /// Gives up where it would have to unfold a global.
+    speculative: bool,
+    match_depth: usize,
+    /// The innermost parts that were found to differ.
+    conflict: Option<(Val<'a>, Val<'a>)>,
+    /// Solutions that were found to agree. They are shared, so comparing them again could take exponential time.
+    agreed: BTreeMap<(usize, usize), Outcome>,
+}
+
+/// What is left after comparing heads.
+enum Rest<'a> {
+    /// Nothing.
+    Done(Outcome),
+    /// The last pair of parts. Taking it in a loop keeps long lists and numerals off the stack.
+    Last(Outcome, Val<'a>, Val<'a>),
+}
+
+/// Compares two values, and gives the parts that differ if there are any. It does not look for ℧ behind a `?`.
+pub fn compare<'a>(
+    n: &Evaluator<'a>,
+    solver: &mut dyn MetaSolver<'a>,
+    left: Val<'a>,
+    right: Val<'a>,
+) -> (Outcome, Option<(Val<'a>, Val<'a>)>) {
+    let mut conversion = Conversion::new(n, solver);
+    (conversion.exactly(left, right), conversion.conflict)
+}
+
+/// Whether two values are convertible as they stand.
+pub fn same<'a>(n: &Evaluator<'a>, left: Val<'a>, right: Val<'a>) -> bool {
+    match (n.unfold_all(left), n.unfold_all(right)) {
+        (Value::Var(a, _), Value::Var(b, _)) => a == b,
+        (Value::Primitive(a), Value::Primitive(b)) => a == b,
+        (a, b) => ptr::eq(a, b) || compare(n, &mut Rigid, left, right).0 == Outcome::Equal,
+    }
+}
+
+pub fn compare_universes<'a>(
+    n: &Evaluator<'a>,
+    solver: &mut dyn MetaSolver<'a>,
+    left: Universe,
+    right: Universe,
+) -> Outcome {
+    use Universe::{AtLeast, Exact, Meta};
+    match (n.levels.resolve(left), n.levels.resolve(right)) {
+        (left, right) if left == right => Outcome::Equal,
+        (Meta(meta), other) | (other, Meta(meta)) => solver.assign_universe(meta, other),
+        (AtLeast(least), Exact(level)) | (Exact(level), AtLeast(least)) if level < least => Outcome::Inconsistent,
+        (AtLeast(_), _) | (_, AtLeast(_)) => Outcome::Consistent,
+        _ => Outcome::Inconsistent,
+    }
+}
+
+/// The global that a value is written as a call of.
+pub fn folded_global<'a>(n: &Evaluator<'a>, value: Val<'a>) -> Option<GlobalId> {
+    folded(n.unfold_all(value)).map(|(id, ..)| id)
+}
+
+impl<'c, 'a> Conversion<'c, 'a> {
+    fn new(n: &'c Evaluator<'a>, solver: &'c mut dyn MetaSolver<'a>) -> Self {
+        Self { n, solver, speculative: false, match_depth: 0, conflict: None, agreed: BTreeMap::new() }
+    }
+
+    /// Runs a part of this comparison without solving anything.
+    fn rigidly<T>(&self, speculative: bool, job: impl FnOnce(&mut Conversion<'_, 'a>) -> T) -> T {
+        let speculative = speculative || self.speculative;
+        job(&mut Conversion { speculative, match_depth: self.match_depth, ..Conversion::new(self.n, &mut Rigid) })
+    }
+
+    /// Values that agree only in their approximations still need a cast.
+    fn exactly(&mut self, left: Val<'a>, right: Val<'a>) -> Outcome {
+        match self.n.effects.catch_approximation(|| self.values(left, right)) {
+            (Outcome::Equal, true) => Outcome::Consistent,
+            (outcome, _) => outcome,
+        }
+    }
+
+    fn values(&mut self, mut left: Val<'a>, mut right: Val<'a>) -> Outcome {
+        let solutions = match (left, right) {
+            (&Value::Meta(a, in_a), &Value::Meta(b, in_b)) if in_a.scope().and(in_b.scope()).is_some() => {
+                Some((a.0, b.0))
+            }
+            _ => None,
+        };
+        if let Some(outcome) = solutions.and_then(|pair| self.agreed.get(&pair)) {
+            return *outcome;
+        }
+        let mut worst = Outcome::Equal;
+        while self.n.budget.descend() {
+            match self.heads(left, right) {
+                Rest::Last(outcome, a, b) if outcome < Outcome::Inconsistent => {
+                    (worst, left, right) = (worst.max(outcome), a, b);
+                }
+                Rest::Done(outcome) | Rest::Last(outcome, ..) => {
+                    if outcome == Outcome::Inconsistent {
+                        self.conflict.get_or_insert((left, right));
+                    } else if worst.max(outcome) <= Outcome::Consistent {
+                        self.agreed.extend(solutions.map(|pair| (pair, worst.max(outcome))));
+                    }
+                    return worst.max(outcome);
+                }
+            }
+        }
+        Outcome::Inconsistent
+    }
+
+    fn all(&mut self, pairs: impl IntoIterator<Item = (Val<'a>, Val<'a>)>) -> Outcome {
+        let mut worst = Outcome::Equal;
+        for (left, right) in pairs {
+            worst = worst.max(self.values(left, right));
+            if worst == Outcome::Inconsistent {
+                break;
+            }
+        }
+        worst
+    }
+
+    fn slices(&mut self, left: &[Val<'a>], right: &[Val<'a>]) -> Rest<'a> {
+        match (left.split_last(), right.split_last()) {
+            (Some((a, left)), Some((b, right))) => {
+                Rest::Last(self.all(left.iter().copied().zip(right.iter().copied())), a, b)
+            }
+            _ => Rest::Done(Outcome::Equal),
+        }
+    }
+
+    /// The arguments of a data type, where the type of one may depend on those before it.
+    fn data(&mut self, id: DataId, left: &[Val<'a>], right: &[Val<'a>]) -> Rest<'a> {
+        let n = self.n;
+        if n.is_static() {
+            return self.slices(left, right);
+        }
+        let mut worst = Outcome::Equal;
+        for (position, binder) in n.program[id].parameters.iter().chain(&n.program[id].indices).enumerate() {
+            let mut pair = (left[position], right[position]);
+            if worst == Outcome::Consistent && (0..position).any(|it| binder.ty.mentions(Index(it))) {
+                let ty = |arguments: &[Val<'a>]| n.eval(n.arena.extend(Env::EMPTY, &arguments[..position]), &binder.ty);
+                pair = self.at_one_type(worst, (ty(left), ty(right)), pair);
+            }
+            worst = worst.max(self.values(pair.0, pair.1));
+            if worst == Outcome::Inconsistent {
+                break;
+            }
+        }
+        Rest::Done(worst)
+    }
+
+    /// Two values whose types agree only so far, with one cast to the other's type if that has metavariables, since
+    /// a solution has to be of its metavariable's type.
+    fn at_one_type(
+        &self,
+        agreement: Outcome,
+        types: (Val<'a>, Val<'a>),
+        values: (Val<'a>, Val<'a>),
+    ) -> (Val<'a>, Val<'a>) {
+        let (n, (left, right)) = (self.n, values);
+        match agreement {
+            Outcome::Consistent if !inspect::unsolved_in(n, left).is_empty() => {
+                (left, template::delay_cast(n, types.1, types.0, right))
+            }
+            Outcome::Consistent if !inspect::unsolved_in(n, right).is_empty() => {
+                (template::delay_cast(n, types.0, types.1, left), right)
+            }
+            _ => values,
+        }
+    }
+
+    /// Compares the heads of two values, unfolding as little as it can.
+    ///
+    /// ```text
+    ///           f(a) ≅ f(b)    if a and b are equal, without unfolding f
+    /// CstUnk    ? ≅ v          if v holds no ℧, which the caller tests
+    ///           ℧ ≅ v          never
+    /// ```
+    fn heads(&mut self, left: Val<'a>, right: Val<'a>) -> Rest<'a> {
+        let n = self.n;
+        let (a, b) = (n.unfold_all(left), n.unfold_all(right));
+        if identical(a, b) {
+            return Rest::Done(Outcome::Equal);
+        }
+        // Solving before forcing keeps a solution as it was written, and saves computing it.
+        if let Some(outcome) = self.assign((a, left), (b, right)) {
+            return Rest::Done(outcome);
+        }
+        let (folded_a, folded_b) = (folded(a), folded(b));
+        if let (Some((f, in_a, xs)), Some((g, in_b, ys))) = (folded_a, folded_b)
+            && f == g
+            && xs.len() == ys.len()
+            && xs
+                .iter()
+                .zip(ys)
+                .all(|(x, y)| self.rigidly(true, |it| it.exactly(n.eval(in_a, x), n.eval(in_b, y))) == Outcome::Equal)
+        {
+            return Rest::Done(Outcome::Equal);
+        }
+        if self.speculative && (folded_a.is_some() || folded_b.is_some()) {
+            return Rest::Done(Outcome::Inconsistent);
+        }
+
+        let (a, b) = (n.force(a), n.force(b));
+        if identical(a, b) && !matches!(a, Value::Error(_)) {
+            return Rest::Done(Outcome::Equal);
+        }
+        if let Some(outcome) = self.assign((a, left), (b, right)) {
+            return Rest::Done(outcome);
+        }
+        match (a, b) {
+            (Value::Error(_), _) | (_, Value::Error(_)) => Rest::Done(Outcome::Inconsistent),
+            (Value::Unknown(..), Value::Unknown(..)) => {
+                Rest::Done(match inspect::sort_of(n, a) == inspect::sort_of(n, b) {
+                    true => Outcome::Equal,
+                    false => Outcome::Consistent,
+                })
+            }
+            // CstUnk
+            (Value::Unknown(..), _) => Rest::Done(self.solver.meet_unknown(right)),
+            (_, Value::Unknown(..)) => Rest::Done(self.solver.meet_unknown(left)),
+            _ => self.casts(a, b).unwrap_or_else(|| self.forced(a, b)),
+        }
+    }
+
+    /// Offers each side that is a metavariable to the solver. A side is its head and the value as it was given.
+    fn assign(&mut self, left: (Val<'a>, Val<'a>), right: (Val<'a>, Val<'a>)) -> Option<Outcome> {
+        let may_be_flexible = |head| matches!(head, &Value::Meta(..) | &Value::Apply(..));
+        (may_be_flexible(left.0) || may_be_flexible(right.0)).then_some(())?;
+        let (first, second) = match (Flexible::of(left.0), Flexible::of(right.0)) {
+            (None, None) => return None,
+            (Some(a), Some(b)) if a.id == b.id => {
+                let pairs = a.env.values().chain(a.arguments).zip(b.env.values().chain(b.arguments));
+                let same = self.rigidly(false, |it| it.all(pairs)) == Outcome::Equal;
+                return Some(if same { Outcome::Equal } else { Outcome::Blocked });
+            }
+            // The younger one has the larger scope.
+            (Some(a), Some(b)) if a.id.0 < b.id.0 => (Some((b, left.1)), Some((a, right.1))),
+            (a, b) => (a.map(|a| (a, right.1)), b.map(|b| (b, left.1))),
+        };
+        let mut outcomes = first.into_iter().chain(second).map(|(it, value)| self.solver.assign(it, value));
+        let outcome = outcomes.find(|outcome| *outcome != Outcome::Blocked);
+        // The other side may yet reduce to something that settles it.
+        let unforced = [left.0, right.0].iter().any(|side| matches!(side, Value::Thunk(_) | Value::Foreign(_)));
+        outcome.or((!unforced).then_some(Outcome::Blocked))
+    }
+
+    /// Consistency looks through casts, tags and meets.
+    ///
+    /// ```text
+    /// CstCast, CstTag    ⟨B ⇐ A⟩ u ≅ v    if u ≅ v
+    /// CstMeet            t ⊓ u ≅ v        if t ≅ v and u ≅ v
+    /// ```
+    fn casts(&mut self, left: Val<'a>, right: Val<'a>) -> Option<Rest<'a>> {
+        let same = |pairs: &[(Val<'a>, Val<'a>)]| self.rigidly(false, |it| it.all(pairs.iter().copied()));
+        Some(match (left, right) {
+            (&Value::Tagged { germ: f, value: a, .. }, &Value::Tagged { germ: g, value: b, .. }) => {
+                Rest::Last(same(&[(f, g)]).min(Outcome::Consistent), a, b)
+            }
+            (&Value::Cast { from: f, to: t, value: a }, &Value::Cast { from: g, to: u, value: b })
+                if same(&[(f, g), (t, u)]) == Outcome::Equal =>
+            {
+                Rest::Last(Outcome::Equal, a, b)
+            }
+            // A cast in a sum has to stay an atom, for the other sum's atoms to be matched with it.
+            (Value::Cast { .. }, Value::Nat(sum)) | (Value::Nat(sum), Value::Cast { .. }) if !sum.terms.is_empty() => {
+                return None;
+            }
+            // A solution has to be of its metavariable's type.
+            (&Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value }, other)
+            | (other, &Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value })
+                if Flexible::of(inspect::uncast(self.n, self.n.force(value))).is_some() =>
+            {
+                Rest::Last(Outcome::Consistent, value, template::delay_cast(self.n, to, from, other))
+            }
+            (Value::Tagged { value, .. } | Value::Cast { value, .. }, _) => {
+                Rest::Last(Outcome::Consistent, value, right)
+            }
+            (_, Value::Tagged { value, .. } | Value::Cast { value, .. }) => {
+                Rest::Last(Outcome::Consistent, left, value)
+            }
+            (&Value::Meet { left: a, right: b, .. }, &Value::Meet { left: c, right: d, .. })
+                if same(&[(a, c), (b, d)]) <= Outcome::Consistent =>
+            {
+                Rest::Done(Outcome::Consistent)
+            }
+            (&Value::Meet { left: a, right: b, .. }, other) | (other, &Value::Meet { left: a, right: b, .. }) => {
+                Rest::Last(self.values(a, other).max(Outcome::Consistent), b, other)
+            }
+            _ => return None,
+        })
+    }
+
+    /// Two forced values of one type, neither of them `?`, ℧ or a cast.
+    ///
+    /// ```text
+    /// CstBase    c ≅ c
+    /// CstLam     f ≅ g                            if f(x) ≅ g(x) for a fresh x, which gives η
+    /// CstPi      (x: A) -> B ≅ (x: C) -> D        if A ≅ C and B ≅ D
+    /// CstEq      (a === b : A) ≅ (c === d : B)    if A ≅ B, a ≅ c and b ≅ d
+    /// CstRefl    refl(v) ≅ refl(w)                if v ≅ w
+    /// ```
+    fn forced(&mut self, left: Val<'a>, right: Val<'a>) -> Rest<'a> {
+        let n = self.n;
+        let verdict = |equal: bool| Rest::Done(if equal { Outcome::Equal } else { Outcome::Inconsistent });
+        // CstLam, with η
+        if let Some(domain) = inspect::function_domain(n, left).or_else(|| inspect::function_domain(n, right)) {
+            let x = n.arena.fresh(domain);
+            return Rest::Last(Outcome::Equal, n.apply(left, x), n.apply(right, x));
+        }
+        match (left, right) {
+            (Value::Nat(sum), Value::Int(number)) | (Value::Int(number), Value::Nat(sum)) => {
+                verdict(number.to_biguint().is_some_and(|it| sum.terms.is_empty() && (it == sum.constant || sum.open)))
+            }
+            (Value::Nat(_), other) | (other, Value::Nat(_)) if other.is_neutral() || matches!(other, Value::Nat(_)) => {
+                Rest::Done(self.sums(left, right))
+            }
+            _ if inspect::is_blocked(n, left) || inspect::is_blocked(n, right) => {
+                let same = self.rigidly(false, |it| match it.neutrals(left, right) {
+                    Rest::Done(outcome) => outcome,
+                    Rest::Last(outcome, a, b) => outcome.max(it.values(a, b)),
+                });
+                Rest::Done(if same == Outcome::Equal { same } else { Outcome::Blocked })
+            }
+            (Value::Universe(a), Value::Universe(b)) => Rest::Done(compare_universes(n, self.solver, *a, *b)),
+            (Value::Primitive(a), Value::Primitive(b)) => verdict(a == b),
+            (Value::Literal(a), Value::Literal(b)) => verdict(a == b),
+            (Value::Int(a), Value::Int(b)) => verdict(a == b),
+            // CstPi
+            (&Value::Pi(a), &Value::Pi(b)) => {
+                let x = n.arena.fresh(n.domain(a));
+                Rest::Last(self.values(n.domain(a), n.domain(b)), n.instantiate(a, x), n.instantiate(b, x))
+            }
+            (Value::Data(f, a), Value::Data(g, b)) if f == g => self.data(*f, a, b),
+            (Value::Construct(a), Value::Construct(b)) if a.id == b.id => self.slices(a.fields, b.fields),
+            // CstEq
+            (&Value::Equality { ty: t, left: a, right: b }, &Value::Equality { ty: u, left: c, right: d }) => {
+                let types = self.values(t, u);
+                if types > Outcome::Consistent {
+                    return Rest::Done(types);
+                }
+                let [(a, c), (b, d)] = [(a, c), (b, d)].map(|sides| self.at_one_type(types, (t, u), sides));
+                Rest::Last(types.max(self.values(a, c)), b, d)
+            }
+            // CstRefl
+            (Value::Refl { evidence: None, .. }, Value::Refl { evidence: None, .. }) => verdict(true),
+            (Value::Refl { evidence: Some(a), .. }, Value::Refl { evidence: Some(b), .. }) => {
+                Rest::Last(Outcome::Equal, a, b)
+            }
+            (Value::Refl { evidence: Some(_), .. }, _) | (_, Value::Refl { evidence: Some(_), .. }) => {
+                Rest::Done(Outcome::Consistent)
+            }
+            (Value::Refl { ty, .. }, _) | (_, Value::Refl { ty, .. }) if inspect::holds_unknown(n, ty) => {
+                Rest::Done(Outcome::Consistent)
+            }
+            _ => self.neutrals(left, right),
+        }
+    }
+}
+
+/// Whether two values are the same without looking into them.
+fn identical<'a>(left: Val<'a>, right: Val<'a>) -> bool {
+    match (left, right) {
+        (Value::Var(a, _), Value::Var(b, _)) => a == b,
+        (Value::Meta(a, in_a), Value::Meta(b, in_b)) => a == b && in_a.is(*in_b),
+        (Value::Thunk(a), Value::Thunk(b)) => Rc::ptr_eq(a.term, b.term) && a.env.is(b.env),
+        _ => ptr::eq(left, right),
+    }
+}
+
+/// An unforced global with its arguments.
+fn folded(value: Val<'_>) -> Option<(GlobalId, Env<'_>, &[Tm])> {
+    let Value::Thunk(thunk) = value else { return None };
+    let (callee, arguments) = match &**thunk.term {
+        Term::Apply(call) => (&call.callee, &call.arguments[..]),
+        _ => (thunk.term, &[][..]),
+    };
+    let Term::Global(id) = **callee else { return None };
+    Some((id, thunk.env, arguments))
+}

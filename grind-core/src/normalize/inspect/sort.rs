@@ -1,0 +1,65 @@
+//! The types of values, as far as checking needs them.
+
+use crate::calculus::{GlobalId, Term, Universe};
+use crate::normalize::domain::{Env, Val, Value};
+use crate::normalize::eval::Evaluator;
+
+/// The universe that a type is in. `None` if that waits for a metavariable, or if it is not a type.
+pub fn sort_of<'a>(n: &Evaluator<'a>, ty: Val<'a>) -> Option<Universe> {
+    let as_universe = |sort| match *n.force(sort) {
+        Value::Universe(universe) => Some(n.levels.resolve(universe)),
+        Value::Unknown(..) => Some(Universe::AtLeast(0)),
+        _ => None,
+    };
+    n.budget.descend().then_some(())?;
+    // Solutions are shared, and looking into each use could take exponential time.
+    if let Value::Meta(id, _) = *ty
+        && let Some(universe @ Universe::Exact(_)) = as_universe(n.metas.get(id).ty)
+    {
+        return Some(universe);
+    }
+    match *n.force(ty) {
+        Value::Universe(universe) => n.levels.above(universe),
+        Value::Primitive(_) => Some(Universe::Exact(0)),
+        Value::Data(id, _) => Some(n.program[id].universe),
+        Value::Equality { ty, .. } => sort_of(n, ty),
+        Value::Pi(pi) => {
+            let domain = n.domain(pi);
+            n.levels.join(sort_of(n, domain)?, sort_of(n, n.instantiate(pi, n.arena.fresh(domain)))?)
+        }
+        ref neutral => as_universe(type_of(n, neutral)?),
+    }
+}
+
+/// Whether the values of a type are types or type families.
+pub fn is_kind<'a>(n: &Evaluator<'a>, mut ty: Val<'a>) -> bool {
+    loop {
+        match *n.force(ty) {
+            Value::Pi(pi) => ty = n.instantiate(pi, n.arena.fresh(n.domain(pi))),
+            ref other => return matches!(other, Value::Universe(_)),
+        }
+    }
+}
+
+/// The type of a forced value that is neutral, `?` or ℧.
+fn type_of<'a>(n: &Evaluator<'a>, value: Val<'a>) -> Option<Val<'a>> {
+    let apply = |ty, argument| match *n.force(ty) {
+        Value::Pi(pi) => Some(n.instantiate(pi, argument)),
+        _ => None,
+    };
+    let global = |id: GlobalId| n.eval(Env::EMPTY, &n.program[id].ty);
+    n.budget.descend().then_some(())?;
+    match *value {
+        Value::Var(_, ty) | Value::Unknown(ty, _) | Value::Error(ty) => Some(ty),
+        Value::Cast { to: ty, .. } | Value::Meet { ty, .. } => Some(ty),
+        Value::Meta(id, _) => Some(n.metas.get(id).ty),
+        Value::Opaque(id) => Some(global(id)),
+        Value::Call { id, arguments, .. } => arguments.to_vec().into_iter().try_fold(global(id), apply),
+        Value::Apply(function, argument) => apply(type_of(n, function)?, argument),
+        Value::Match { env, term, .. } => match &**term {
+            Term::Match(case) => Some(n.eval(env, &case.result)),
+            _ => Some(n.arena.unknown_type()),
+        },
+        _ => None,
+    }
+}
