@@ -35,7 +35,7 @@ impl Tag {
     /// The meet of two codomains as values, which is put off until there is an argument.
     pub const FAMILY_MEET: Self = Self(11);
 
-    /// An integer: a word, or a cell of its high and low halves. From here on, a tag is precise and first-order.
+    /// An integer: a word, or a cell of its halves or digits. From here on, a tag is precise and first-order.
     pub const WHOLE: Self = Self(12);
     /// A float: a word, or a cell of the halves of its bits.
     pub const FLOAT: Self = Self(13);

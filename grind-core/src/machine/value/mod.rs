@@ -6,10 +6,12 @@
 mod items;
 mod meet;
 mod memory;
+mod number;
 pub mod operator;
 mod print;
 mod shape;
 
+use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use crate::image::{Expression, FunctionId, SiteId, Tag};
@@ -102,31 +104,6 @@ impl Value {
     #[inline]
     pub fn omitted() -> Self {
         Self::UNKNOWN
-    }
-
-    /// `value` is from `i64::MIN` to `u64::MAX`.
-    #[inline]
-    pub(crate) fn whole(value: i128) -> Self {
-        i64::try_from(value * 4).map_or_else(|_| Self::halves(Tag::WHOLE, value), Self::from_scaled)
-    }
-
-    #[cold]
-    fn halves(tag: Tag, bits: i128) -> Self {
-        Self::node(tag, [Self::whole(bits >> 32), Self::whole(bits & 0xFFFF_FFFF)])
-    }
-
-    fn joined_halves(&self, tag: Tag) -> Option<i128> {
-        match self.fields() {
-            [high, low] if self.tag() == tag => {
-                Some(i128::from(high.scaled()? / 4) << 32 | i128::from(low.scaled()? / 4))
-            }
-            _ => None,
-        }
-    }
-
-    #[inline]
-    pub(crate) fn as_whole(&self) -> Option<i128> {
-        self.scaled().map(|scaled| i128::from(scaled >> 2)).or_else(|| self.joined_halves(Tag::WHOLE))
     }
 
     #[inline]
@@ -340,7 +317,7 @@ impl Value {
             if left.tag() != right.tag() || !left.same_head(right) {
                 return false;
             }
-            if matches!(left.tag(), Tag::FLOAT | Tag::COMPARISON) || !seen.is_new(left, right) {
+            if matches!(left.tag(), Tag::WHOLE | Tag::FLOAT | Tag::COMPARISON) || !seen.is_new(left, right) {
                 continue;
             }
             let range = relevant(left.tag());
@@ -358,7 +335,7 @@ impl Value {
         match self.tag() {
             Tag::UNKNOWN | Tag::PROOF | Tag::COMPARISON => true,
             Tag::STR => self.as_str() == other.as_str(),
-            Tag::WHOLE => self.as_whole() == other.as_whole(),
+            Tag::WHOLE => self.order(other).is_some_and(Ordering::is_eq),
             Tag::FLOAT => (self.as_float().zip(other.as_float()))
                 .is_some_and(|(left, right)| left.to_bits() == right.to_bits() || (left.is_nan() && right.is_nan())),
             _ if self.fields().is_empty() => self.word() == other.word(),

@@ -1,6 +1,7 @@
 //! Operators on any values: large numbers, floats, text and `?`. The evaluator handles one-word integers itself.
 
 use super::Value;
+use super::number::fits;
 use crate::image::{Mode, Relation, Tag, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,10 +92,9 @@ fn whole(operator: Arithmetic, mode: Mode, left: i128, right: i128) -> Result<i1
 }
 
 fn in_range(mode: Mode, result: i128) -> Result<i128, OperatorError> {
-    let highest = if mode == Mode::Int { i64::MAX.into() } else { u64::MAX.into() };
     match mode {
         Mode::Nat if result < 0 => Err(OperatorError::BelowZero),
-        _ if (i64::MIN.into()..=highest).contains(&result) => Ok(result),
+        _ if fits(mode, result) => Ok(result),
         _ => Err(OperatorError::Overflow),
     }
 }
@@ -156,9 +156,11 @@ pub fn solve(term: &Value, index: &Value) -> Option<Value> {
     if factor == 1 { Some(rest) } else { arithmetic(Arithmetic::Divide, Mode::Nat, &rest, &Value::nat(factor)).ok() }
 }
 
-/// `value + offset` as an index: `?` if it overflows.
+/// `value + offset` as an index.
 pub fn plus(value: &Value, offset: u64) -> Value {
-    arithmetic(Arithmetic::Add, Mode::Nat, value, &Value::nat(offset)).unwrap_or(Value::UNKNOWN)
+    arithmetic(Arithmetic::Add, Mode::Nat, value, &Value::nat(offset)).unwrap_or_else(|_| {
+        value.as_big().map_or(Value::UNKNOWN, |value| Value::from_big(&(value + offset), Mode::Nat))
+    })
 }
 
 /// The `n` for which `n + offset` is the index `value`, if there can be one.

@@ -71,6 +71,7 @@ impl Shapes {
         const TAGGED: &str = "a value is what its tag says";
         let _ = match (value.tag(), value.fields()) {
             (Tag::AT_LEAST, [bound, _]) => write!(text, "{} + ?", bound.as_whole().because("a bound is a number")),
+            (Tag::WHOLE, _) if value.is_oversized() => write!(text, "{}", value.as_big().because(TAGGED)),
             (Tag::WHOLE, _) => write!(text, "{}", value.as_whole().because(TAGGED)),
             (Tag::FLOAT, _) => write!(text, "{:?}", value.as_float().because(TAGGED)),
             (Tag::STR, _) => write!(text, "{:?}", value.as_str().because(TAGGED)),
