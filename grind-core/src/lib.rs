@@ -7,6 +7,7 @@
 //! | `syntax` | text or Rust tokens to the surface tree |
 //! | `calculus` | the cast calculus: terms, declarations, printing |
 //! | `normalize` | approximate normalization and consistency |
+//! | `kernel` | the trusted check of proved code; knows only `calculus` |
 //! | `elaborate` | type checking, from the surface tree to the cast calculus |
 //! | `image` | the format that `lower` writes and `machine` reads; knows no other stage |
 //! | `lower` | from the cast calculus to an image |
@@ -25,6 +26,8 @@ mod graph;
 mod image;
 #[cfg(any(feature = "compiler", feature = "machine"))]
 mod invariant;
+#[cfg(feature = "compiler")]
+pub mod kernel;
 #[cfg(feature = "compiler")]
 pub mod lower;
 #[cfg(feature = "compiler")]

@@ -2,12 +2,14 @@
 //!
 //! Every cast is explicit, and so is every implicit argument. `docs/calculus.md` gives the semantics.
 
+mod order;
 pub mod print;
 mod program;
 mod term;
 mod traverse;
 mod variable;
 
+pub use order::{Item, groups};
 pub use program::*;
 pub use term::*;
 pub use variable::{Depth, Index, Level};

@@ -58,5 +58,5 @@ pub struct Checked {
 ///
 /// Call it inside [`crate::stack::on_large_stack`].
 pub fn check(modules: &[Module], options: Options) -> Checked {
-    items::Checker::new(modules, options).check()
+    items::certify(modules, items::Checker::new(modules, options).check())
 }

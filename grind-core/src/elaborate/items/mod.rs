@@ -3,6 +3,7 @@
 //! An item that fails is marked broken and from then on stands for `?`, so it neither hides nor causes other errors.
 
 mod attempt;
+mod certify;
 mod data;
 mod definition;
 mod positivity;
@@ -10,6 +11,7 @@ mod size;
 mod termination;
 
 use attempt::{Attempt, Task};
+pub use certify::certify;
 
 use super::describe::Obligation;
 use super::error::{Error, Fault, Result};

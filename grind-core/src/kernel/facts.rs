@@ -1,0 +1,343 @@
+//! What a branch knows: that its scrutinee is its pattern, and so that their indices are equal.
+//!
+//! Unification takes these equations apart. Each fact that it records follows from them, and each equation that it
+//! cannot use is dropped, so all that matters for soundness is that every step is an implication.
+
+use std::cell::Cell;
+use std::{mem, ptr};
+
+use rustc_hash::FxHashSet;
+
+use super::arithmetic::Sum;
+use super::budget::each_part;
+use super::eval::Evaluator;
+use super::value::{Env, Epoch, Form, Val};
+use super::{Refusal, Result};
+use crate::calculus::{Binder, Item, Pattern, Primitive, Term};
+
+pub struct Facts<'a> {
+    /// Names the facts that hold now.
+    pub epoch: Epoch,
+    epochs: u64,
+    /// The reduction under way may come out otherwise with other facts.
+    pub consulted: bool,
+    /// Whether to learn of computations too, and not only of variables. It means running them.
+    pub thorough: bool,
+    /// The definitions of variables, to undo them by.
+    defined: Vec<&'a Cell<Option<Val<'a>>>>,
+    /// Delayed or neutral values, and what each is known to be.
+    assumed: Vec<(Val<'a>, Val<'a>)>,
+}
+
+/// The facts of an enclosing branch, to go back to.
+pub struct Mark(Epoch, usize, usize);
+
+/// One case of a match.
+pub struct Case<'a> {
+    /// A new variable for each that the pattern binds.
+    pub fields: &'a [Val<'a>],
+    /// False if its equations contradict each other.
+    pub is_possible: bool,
+}
+
+/// What [`Evaluator::mentions`] looks for.
+#[derive(Clone, Copy)]
+pub enum Target<'a> {
+    Variable(Val<'a>),
+    /// A declaration of the group that is being checked.
+    Group,
+}
+
+impl<'a> Facts<'a> {
+    pub fn new() -> Self {
+        Self { epoch: Epoch(1), epochs: 1, consulted: false, thorough: false, defined: Vec::new(), assumed: Vec::new() }
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark(self.epoch, self.defined.len(), self.assumed.len())
+    }
+
+    pub fn restore(&mut self, Mark(epoch, defined, assumed): Mark) {
+        self.epoch = epoch;
+        self.defined.drain(defined..).for_each(|definition| definition.set(None));
+        self.assumed.truncate(assumed);
+    }
+
+    fn advance(&mut self) {
+        self.epochs += 1;
+        self.epoch = Epoch(self.epochs);
+    }
+
+    /// Whether a result of that epoch may be used now.
+    pub fn relies_on(&mut self, epoch: Epoch) -> bool {
+        self.consulted |= epoch != Epoch::ALWAYS;
+        epoch == Epoch::ALWAYS || epoch == self.epoch
+    }
+
+    /// Follows the definitions of variables. They form no cycle, as each is resolved when it is made.
+    pub fn resolve(&mut self, mut value: Val<'a>) -> Val<'a> {
+        while let Form::Variable(definition) = &value.form {
+            self.consulted = true;
+            let Some(next) = definition.get() else { break };
+            value = next;
+        }
+        value
+    }
+
+    /// Records that `key` is `value`.
+    pub fn assume(&mut self, key: Val<'a>, value: Val<'a>) {
+        let (key, value) = (self.resolve(key), self.resolve(value));
+        match &key.form {
+            _ if ptr::eq(key, value) => {}
+            Form::Variable(definition) => {
+                definition.set(Some(value));
+                self.defined.push(definition);
+            }
+            _ => self.assumed.push((key, value)),
+        }
+        self.advance();
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    /// Assumes that `scrutinee`, of the forced type `ty`, matches `pattern`:
+    ///
+    /// | pattern | type | equations |
+    /// | --- | --- | --- |
+    /// | `C(xs)`, where `C(xs): D(ps, js)` | `D(ps, is)` | `is = js`, `scrutinee = C(xs)` |
+    /// | `refl` | `a === b` | `a = b`, `scrutinee = refl` |
+    /// | a literal, or `k + n` | its type | `scrutinee = pattern` |
+    pub fn assume_case(&mut self, scrutinee: Val<'a>, ty: Val<'a>, pattern: &Pattern) -> Result<Case<'a>> {
+        let (arena, mut fields, mut is_possible): (_, &[_], _) = (self.arena, &[], true);
+        let variables = |count| &*arena.slices.alloc_extend((0..count).map(|_| arena.variable()));
+        let value = match (pattern, &ty.form) {
+            (&Pattern::Constructor(id), &Form::Data(of, arguments)) if id.data == of => {
+                let (data, constructor) = self.signature.constructor(id)?;
+                let (parameters, indices) =
+                    arguments.split_at_checked(data.parameters.len()).ok_or(Refusal::Malformed)?;
+                self.budget.spend(constructor.fields.len() / 4)?;
+                fields = variables(constructor.fields.len());
+                if !indices.is_empty() {
+                    let env = arena.extend(arena.extend(Env::EMPTY, parameters), fields);
+                    let own = self.delay_all(env, &constructor.indices)?;
+                    is_possible = self.unify_all(data.indices.iter(), indices, own)?;
+                }
+                arena.value(Form::Construct(id, fields))
+            }
+            (Pattern::Refl, &Form::Equality([_, left, right])) => {
+                is_possible = self.unify(left, right)?;
+                arena.value(Form::Refl)
+            }
+            (Pattern::Literal(literal), Form::Primitive(of)) if literal.ty() == *of => self.literal(literal),
+            (&Pattern::Offset(offset @ 1..), Form::Primitive(Primitive::Nat)) => {
+                fields = variables(1);
+                self.nat(Sum { constant: offset.into(), ..Sum::of(fields[0]) })
+            }
+            _ => return Err(Refusal::Mismatch),
+        };
+        if let Form::Variable(_) = self.facts.resolve(scrutinee).form {
+            self.facts.assume(scrutinee, value);
+        } else if is_possible && (self.facts.thorough || matches!(scrutinee.form, Form::Variable(_))) {
+            let mark = self.facts.mark();
+            is_possible = self.unify(scrutinee, value)?;
+            if !is_possible {
+                self.facts.restore(mark);
+            }
+        }
+        Ok(Case { fields, is_possible })
+    }
+
+    /// Unifies along a telescope. A pair whose types hang on an unsolved pair is of little use, and is passed over.
+    fn unify_all(
+        &mut self,
+        telescope: impl Iterator<Item = &'a Binder>,
+        left: &[Val<'a>],
+        right: &[Val<'a>],
+    ) -> Result<bool> {
+        let pairs: Vec<_> = left.iter().copied().zip(right.iter().copied()).collect();
+        self.all(telescope.zip(&pairs).enumerate(), |this, (position, (binder, (left, right)))| {
+            let mut earlier = Vec::new();
+            this.free_variables(&binder.ty, 0, Target::Variable(left), &mut earlier)?;
+            let earlier = earlier.into_iter().filter_map(|index| pairs[..position].iter().rev().nth(index));
+            let is_homogeneous = this.facts.thorough || this.all(earlier, |this, (a, b)| this.equal(a, b))?;
+            Ok(!is_homogeneous || this.unify(left, right)?)
+        })
+    }
+
+    /// Assumes `left = right`. False if that cannot be.
+    ///
+    /// | rule | equation | gives |
+    /// | --- | --- | --- |
+    /// | deletion | `a = a` | nothing, by uniqueness of identity proofs |
+    /// | solution | `x = a` | `x` is `a`, if `a` does not mention it |
+    /// | injectivity | `C(as) = C(bs)` | `as = bs` |
+    /// | conflict | distinct constructors or literals of one type | a contradiction |
+    ///
+    /// Types and functions are neither injective nor distinct.
+    fn unify(&mut self, left: Val<'a>, right: Val<'a>) -> Result<bool> {
+        self.budget.descend()?;
+        if self.equal(left, right)? {
+            return Ok(true);
+        }
+        let (a, b) = (self.force(left)?, self.force(right)?);
+        if self.solve(b, left)? || self.solve(a, right)? {
+            return Ok(true);
+        }
+        match (&a.form, &b.form) {
+            (&Form::Construct(f, xs), &Form::Construct(g, ys)) if f.data == g.data => {
+                let fields = self.signature.constructor(f)?.1.fields.iter().map(|field| &field.binder);
+                Ok(f == g && self.unify_all(fields, xs, ys)?)
+            }
+            (Form::Literal(a), Form::Literal(b)) => Ok(a == b || a.ty() != b.ty()),
+            (Form::Int(a), Form::Int(b)) => Ok(a == b),
+            (Form::Nat(_), Form::Nat(_)) => self.unify_sums(Sum::of(a), Sum::of(b)),
+            (Form::Nat(_), _) if b.is_neutral() => self.unify_sums(Sum::of(a), Sum::of(b)),
+            (_, Form::Nat(_)) if a.is_neutral() => self.unify_sums(Sum::of(a), Sum::of(b)),
+            _ => self.rewrite(a, b).map(|()| true),
+        }
+    }
+
+    /// After cancelling, `0 = a + 1` is a contradiction, `x + y = 0` gives `x = 0` and `y = 0`, and `c * x = c * a`
+    /// gives `x = a`.
+    fn unify_sums(&mut self, mut left: Sum<'a>, mut right: Sum<'a>) -> Result<bool> {
+        self.cancel(&mut left, &mut right)?;
+        if left.is_below(&right) || right.is_below(&left) {
+            return Ok(false);
+        }
+        for (unknown, known) in [(&left, &right), (&right, &left)] {
+            if known.is_zero() {
+                let zero = self.nat(Sum::default());
+                let mut summands = unknown.terms.iter().filter(|term| term.atoms.len() == 1);
+                summands.try_for_each(|term| self.solve(term.atoms[0], zero).map(drop))?;
+            } else if let Some((coefficient, atom)) = unknown.multiple()
+                && let Some(quotient) = known.divided(coefficient)
+            {
+                let quotient = self.nat(quotient);
+                if self.solve(atom, quotient)? {
+                    return Ok(true);
+                }
+            }
+        }
+        if self.facts.thorough {
+            let sides = if left.constant > right.constant { [right, left] } else { [left, right] };
+            let [a, b] = sides.map(|side| self.nat(side));
+            let (a, b) = (self.force(a)?, self.force(b)?);
+            self.rewrite(a, b)?;
+        }
+        Ok(true)
+    }
+
+    /// Defines `variable` as `value`, if it is a free variable that `value` does not mention.
+    fn solve(&mut self, variable: Val<'a>, value: Val<'a>) -> Result<bool> {
+        let is_free = matches!(&variable.form, Form::Variable(definition) if definition.get().is_none());
+        let solvable = is_free && !self.mentions(value, Target::Variable(variable))?;
+        if solvable {
+            self.facts.assume(variable, value);
+        }
+        Ok(solvable)
+    }
+
+    /// A thorough check keeps an equation with a stuck side, and reads that side as the other.
+    fn rewrite(&mut self, left: Val<'a>, right: Val<'a>) -> Result<()> {
+        let is_stuck = |side: Val| side.is_neutral() && !matches!(side.form, Form::Variable(_));
+        if self.facts.thorough && !self.equal(left, right)? {
+            let sides = [(left, right), (right, left)].into_iter().find(|(key, _)| is_stuck(key));
+            sides.into_iter().for_each(|(key, value)| self.facts.assume(key, value));
+        }
+        Ok(())
+    }
+
+    /// What a delayed value is assumed to be, if anything.
+    #[inline]
+    pub fn assumed_as_written(&mut self, value: Val<'a>) -> Result<Option<Val<'a>>> {
+        if self.facts.assumed.is_empty() { Ok(None) } else { self.assumption(value) }
+    }
+
+    /// A forced value, or what it is assumed to be.
+    #[inline]
+    pub fn assumed_of_neutral(&mut self, value: Val<'a>) -> Result<Val<'a>> {
+        if self.facts.assumed.is_empty() || !value.is_neutral() {
+            return Ok(value);
+        }
+        self.assumption(value)?.map_or(Ok(value), |value| self.force(value))
+    }
+
+    #[cold]
+    fn assumption(&mut self, value: Val<'a>) -> Result<Option<Val<'a>>> {
+        // Comparing with a key must not look that key up again.
+        let (mark, assumed) = (self.facts.mark(), mem::take(&mut self.facts.assumed));
+        self.facts.advance();
+        self.facts.consulted = true;
+        let mut found = None;
+        let searched = self.all(&assumed, |this, &(key, meaning)| {
+            let neutral = key.is_neutral() && value.is_neutral();
+            let fits = if neutral { this.equal_heads(key, value)? } else { this.alike(key, value)? };
+            found = fits.then_some(meaning);
+            Ok(!fits)
+        });
+        self.facts.assumed = assumed;
+        self.facts.restore(mark);
+        searched.map(|_| found)
+    }
+
+    /// Whether the target is anywhere in a value as it is written, or in what its variables stand for.
+    pub fn mentions(&mut self, value: Val<'a>, target: Target<'a>) -> Result<bool> {
+        let (mut pending, mut seen) = (vec![value], FxHashSet::default());
+        while let Some(value) = pending.pop() {
+            self.budget.spend(1)?;
+            let (env, terms): (_, Vec<(&Term, usize)>) = match value.form {
+                _ if self.is_target(value, target) => return Ok(true),
+                Form::Variable(ref definition) if definition.get().is_none() => continue,
+                _ if !seen.insert(value.identity()) => continue,
+                Form::Delayed(env, term) | Form::Partial(_, env, term) => (env, vec![(term, 0)]),
+                Form::Pi(it) | Form::Lambda(it) => (it.env, vec![(it.domain, 0), (it.body, 1)]),
+                Form::Match(env, case, scrutinee) => {
+                    pending.push(scrutinee);
+                    let others = [&case.ty, &case.result].into_iter().chain(&case.default).map(|it| (&**it, 0));
+                    (env, case.branches.iter().map(|it| (&*it.body, it.names.len())).chain(others).collect())
+                }
+                _ => {
+                    pending.extend(value.parts());
+                    continue;
+                }
+            };
+            let mut free = Vec::new();
+            if !self.all(terms, |this, (term, bound)| Ok(!this.free_variables(term, bound, target, &mut free)?))? {
+                return Ok(true);
+            }
+            free.into_iter().try_for_each(|index| self.lookup(env, index).map(|it| pending.push(it)))?;
+        }
+        Ok(false)
+    }
+
+    /// Whether the head of a value is the target.
+    pub fn is_target(&self, value: Val<'a>, target: Target<'a>) -> bool {
+        match (target, &value.form) {
+            (Target::Variable(variable), _) => ptr::eq(variable, value),
+            (Target::Group, Form::Data(id, _)) => self.signature.is_in_group(Item::Data(*id)),
+            (Target::Group, Form::Opaque(id) | Form::Call(id, ..) | Form::Partial(id, ..)) => {
+                self.signature.is_in_group(Item::Global(*id))
+            }
+            (Target::Group, _) => false,
+        }
+    }
+
+    /// Collects the free variables of a term under `bound` binders. True if the term itself names the target.
+    fn free_variables(&mut self, term: &'a Term, bound: usize, target: Target, free: &mut Vec<usize>) -> Result<bool> {
+        self.budget.descend()?;
+        let mut found = match (term, target) {
+            (Term::Var(index), _) => {
+                free.extend(index.0.checked_sub(bound));
+                false
+            }
+            (Term::Data(id, _), Target::Group) => self.signature.is_in_group(Item::Data(*id)),
+            (Term::Global(id), Target::Group) => self.signature.is_in_group(Item::Global(*id)),
+            _ => false,
+        };
+        each_part(term, &mut |part, binders| {
+            found |= self.free_variables(part, bound + binders, target, free)?;
+            Ok(())
+        })?;
+        Ok(found)
+    }
+}

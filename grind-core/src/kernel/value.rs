@@ -1,0 +1,175 @@
+//! Values, and the arena that owns those of one declaration.
+
+use std::cell::Cell;
+use std::{iter, ptr};
+
+use num_bigint::BigInt;
+
+use super::arithmetic::Sum;
+use super::level::{Level, PARAMETERS};
+use crate::calculus::{BinaryOp, ConstructorId, DataId, GlobalId, Literal, Match, Primitive, Term, UnaryOp};
+
+pub type Val<'a> = &'a Value<'a>;
+
+pub struct Value<'a> {
+    pub form: Form<'a>,
+    /// Its weak head normal form, which is right if `epoch` is the current one or [`Epoch::ALWAYS`].
+    pub forced: Cell<Option<Val<'a>>>,
+    pub epoch: Cell<Epoch>,
+}
+
+/// Names one set of facts. No name is given twice.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Epoch(pub u64);
+
+impl Epoch {
+    /// Marks a result that no fact can change.
+    pub const ALWAYS: Self = Self(0);
+}
+
+pub enum Form<'a> {
+    /// A term that is evaluated when it is needed.
+    Delayed(Env<'a>, &'a Term),
+
+    // Neutral forms. They are stuck until a branch learns more.
+    /// A variable, known by its address, with what the enclosing branches say that it is.
+    Variable(Cell<Option<Val<'a>>>),
+    /// A function whose termination is not established yet.
+    Opaque(GlobalId),
+    /// A neutral function at an argument.
+    Apply(Val<'a>, Val<'a>),
+    /// A match that is stuck on this scrutinee.
+    Match(Env<'a>, &'a Match, Val<'a>),
+    /// A recursive function at these arguments, and the stuck match that it unfolds to.
+    Call(GlobalId, Env<'a>, Val<'a>),
+    Unary(UnaryOp, Primitive, Val<'a>),
+    Binary(BinaryOp, Primitive, Val<'a>, Val<'a>),
+    /// A `Nat` that is not just one atom. It is neutral unless it is a numeral.
+    Nat(&'a Sum<'a>),
+
+    // Canonical forms.
+    Universe(Level),
+    Primitive(Primitive),
+    Pi(Closure<'a>),
+    Data(DataId, &'a [Val<'a>]),
+    /// A type and two of its values.
+    Equality([Val<'a>; 3]),
+    /// A `Bool`, `Float` or `Str`.
+    Literal(&'a Literal),
+    Int(&'a BigInt),
+    Lambda(Closure<'a>),
+    /// A recursive function that lacks arguments: those that it has, and its remaining lambdas.
+    Partial(GlobalId, Env<'a>, &'a Term),
+    /// A constructor and its fields. Its parameters are in its type.
+    Construct(ConstructorId, &'a [Val<'a>]),
+    Refl,
+
+    /// The outermost entry of an environment in which level parameters have a meaning.
+    Levels(&'a [Level; PARAMETERS]),
+}
+
+/// A binder's type, and what is under the binder.
+#[derive(Clone, Copy)]
+pub struct Closure<'a> {
+    pub env: Env<'a>,
+    pub domain: &'a Term,
+    pub body: &'a Term,
+}
+
+impl<'a> Value<'a> {
+    /// The values directly inside one that holds no term.
+    pub fn parts(&self) -> Vec<Val<'a>> {
+        match self.form {
+            Form::Variable(ref definition) => definition.get().into_iter().collect(),
+            Form::Apply(a, b) | Form::Binary(_, _, a, b) => vec![a, b],
+            Form::Unary(_, _, operand) => vec![operand],
+            Form::Call(_, arguments, _) => arguments.iter().collect(),
+            Form::Nat(sum) => sum.terms.iter().flat_map(|term| term.atoms.iter().copied()).collect(),
+            Form::Data(_, parts) | Form::Construct(_, parts) => parts.to_vec(),
+            Form::Equality(parts) => parts.to_vec(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn is_neutral(&self) -> bool {
+        match self.form {
+            Form::Variable(_) | Form::Opaque(_) | Form::Apply(..) | Form::Match(..) | Form::Call(..) => true,
+            Form::Unary(..) | Form::Binary(..) => true,
+            Form::Nat(sum) => !sum.is_numeral(),
+            _ => false,
+        }
+    }
+
+    /// Values with one identity are equal.
+    pub fn identity(&self) -> Identity {
+        match self.form {
+            Form::Delayed(env, term) => (env.address(), ptr::from_ref(term).addr()),
+            _ => (ptr::from_ref(self).addr(), 0),
+        }
+    }
+}
+
+pub type Identity = (usize, usize);
+
+/// Something for each variable in scope, innermost first.
+pub struct List<'a, T>(Option<&'a (T, List<'a, T>)>);
+
+pub type Env<'a> = List<'a, Val<'a>>;
+
+impl<T> Clone for List<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for List<'_, T> {}
+
+impl<'a, T: Copy> List<'a, T> {
+    pub const EMPTY: Self = Self(None);
+
+    pub fn push(self, arena: &'a typed_arena::Arena<(T, Self)>, item: T) -> Self {
+        Self(Some(arena.alloc((item, self))))
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = T> {
+        iter::successors(self.0, |entry| entry.1.0).map(|entry| entry.0)
+    }
+
+    pub fn address(self) -> usize {
+        self.0.map_or(0, |entry| ptr::from_ref(entry).addr())
+    }
+}
+
+#[derive(Default)]
+pub struct Arena<'a> {
+    values: typed_arena::Arena<Value<'a>>,
+    entries: typed_arena::Arena<(Val<'a>, Env<'a>)>,
+    pub slices: typed_arena::Arena<Val<'a>>,
+    pub sums: typed_arena::Arena<Sum<'a>>,
+    pub integers: typed_arena::Arena<BigInt>,
+    pub literals: typed_arena::Arena<Literal>,
+    levels: typed_arena::Arena<[Level; PARAMETERS]>,
+}
+
+impl<'a> Arena<'a> {
+    pub fn value(&'a self, form: Form<'a>) -> Val<'a> {
+        self.values.alloc(Value { form, forced: Cell::new(None), epoch: Cell::new(Epoch::ALWAYS) })
+    }
+
+    pub fn variable(&'a self) -> Val<'a> {
+        self.value(Form::Variable(Cell::new(None)))
+    }
+
+    pub fn push(&'a self, env: Env<'a>, value: Val<'a>) -> Env<'a> {
+        env.push(&self.entries, value)
+    }
+
+    pub fn extend(&'a self, env: Env<'a>, values: &[Val<'a>]) -> Env<'a> {
+        values.iter().fold(env, |env, value| self.push(env, value))
+    }
+
+    /// An environment without variables, in which the level parameters are `levels`.
+    pub fn at_levels(&'a self, levels: [Level; PARAMETERS]) -> Env<'a> {
+        self.push(Env::EMPTY, self.value(Form::Levels(self.levels.alloc(levels))))
+    }
+}
