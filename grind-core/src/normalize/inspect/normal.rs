@@ -28,15 +28,20 @@ pub fn any_normal<'a>(
             if test(value) {
                 return true;
             }
-            match *value {
-                Value::Pi(pi) => pending.extend([n.instantiate(pi, n.arena.fresh(n.domain(pi))), n.domain(pi)]),
-                Value::Lambda(it) => pending.push(n.instantiate(it, n.arena.fresh(n.domain(it)))),
-                _ => pending.extend(parts(value)),
-            }
+            pending.extend(open_parts(n, value));
         }
         false
     };
     n.effects.catch_approximation(search).0
+}
+
+/// The immediate parts of a forced value, with a fresh variable for its binder.
+pub fn open_parts<'a>(n: &Evaluator<'a>, value: Val<'a>) -> Vec<Val<'a>> {
+    match *value {
+        Value::Pi(pi) => vec![n.instantiate(pi, n.arena.fresh(n.domain(pi))), n.domain(pi)],
+        Value::Lambda(it) => vec![n.instantiate(it, n.arena.fresh(n.domain(it)))],
+        _ => parts(value),
+    }
 }
 
 fn any_gradual<'a>(n: &Evaluator<'a>, value: Val<'a>, test: &dyn Fn(Val<'a>) -> bool) -> bool {
