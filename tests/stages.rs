@@ -80,6 +80,7 @@ const WALLS: &[(&str, &[Room])] = &[
                     "describe",
                     "guarantee",
                     "solve",
+                    "patterns",
                     "terms",
                 ],
             ),

@@ -90,3 +90,27 @@ fn a_huge_type_is_cut_short_in_a_message() {
     answer.assert_fails(1, "1, 1, …]");
     assert!(answer.stderr.len() < 2_000, "{}", answer.stderr);
 }
+
+#[test]
+fn stuck_matches_compare_at_any_depth() {
+    let nested = |helper: &str| (0..30).fold("0".to_owned(), |inner, n| format!("{helper}(x, {n}, {inner})"));
+    let search = |name: &str| {
+        let step = format!("Some(if n == j {{ j }} else {{ count({name}(j, n)) }})");
+        format!("fn {name}(k: Nat, n: Nat) -> Option(Nat) {{ match k {{ 0 => None, j + 1 => {step} }} }}")
+    };
+    let program = format!(
+        "#![deny(unknown)]
+        fn one(x: Option(Nat), a: Nat, b: Nat) -> Nat {{ match x {{ None => a, Some(_) => b }} }}
+        fn other(x: Option(Nat), a: Nat, b: Nat) -> Nat {{ match x {{ Some(_) => b, None => a }} }}
+        fn through_helpers(x: Option(Nat)) -> {} === {} {{ refl }}
+        fn count(x: Option(Nat)) -> Nat {{ match x {{ None => 0, Some(n) => n }} }}
+        {} {}
+        fn through_recursion(n: Nat) -> find(30, n) === seek(30, n) {{ refl }}
+        fn main() -> Nat {{ count(find(30, 7)) }}",
+        nested("one"),
+        nested("other"),
+        search("find"),
+        search("seek"),
+    );
+    grind(&["run", "-"], program).assert_prints("7");
+}

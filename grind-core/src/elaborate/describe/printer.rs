@@ -73,7 +73,8 @@ impl<'a> Printer<'_, 'a> {
 
     pub fn wrong_universe(&self, ty: Val<'a>, found: Universe, expected: Universe) -> Fault {
         let [found, expected] = [found, expected].map(|universe| self.n.levels.least(universe));
-        Fault::WrongUniverse { ty: self.show(ty), found, expected }
+        let is_nameable = quote::try_as_written(self.n, self.scope.env, ty).is_some();
+        Fault::WrongUniverse { ty: is_nameable.then(|| self.show(ty)), found, expected }
     }
 
     /// Whether two forced values that differ could be equal for some values of their variables.

@@ -49,8 +49,9 @@ pub enum Fault {
     TooManyImplicits { expected: usize, found: usize },
     /// Nothing determines an implicit argument, a `_` or a type.
     Unsolved { what: String },
-    /// A type that was inferred for a place in a smaller or larger universe.
-    WrongUniverse { ty: String, found: u32, expected: u32 },
+    /// A type that was inferred for a place in a smaller or larger universe. It has no text if it mentions a
+    /// variable that is bound inside another type.
+    WrongUniverse { ty: Option<String>, found: u32, expected: u32 },
     /// The argument of `Type(..)` is not a small numeral.
     BadLevel,
     /// A literal that its type does not hold.

@@ -87,7 +87,14 @@ impl Error {
             Fault::Unsolved { what } => error(format!("cannot infer {what}"))
                 .label("nothing here determines it")
                 .help("state it with `::<..>` or a type annotation"),
-            Fault::WrongUniverse { ty, found, expected } => error("mismatched universes".into())
+            Fault::WrongUniverse { ty: None, found, expected } => error("mismatched universes".into())
+                .label(format!(
+                    "a type in `{}` is to be inferred here, but only one in `{}` would fit",
+                    universe(expected),
+                    universe(found)
+                ))
+                .note(LEVELS),
+            Fault::WrongUniverse { ty: Some(ty), found, expected } => error("mismatched universes".into())
                 .label(format!("expected a type in `{}`, found `{ty}`", universe(expected)))
                 .note(format!("`{ty}` is in `{}`, and universes are not cumulative", universe(found))),
             Fault::BadLevel => error("a universe level must be one numeral below 65536".into()),

@@ -6,10 +6,11 @@ use std::panic::{self, AssertUnwindSafe};
 use crate::calculus::{Global, Program};
 use crate::elaborate::context::{Context, Scoped};
 use crate::elaborate::describe::{Detail, Obligation};
-use crate::elaborate::error::{Fault, Result};
+use crate::elaborate::error::{Error, Fault, Result};
 use crate::elaborate::finish::Zonker;
 use crate::elaborate::guarantee::Guarantee;
 use crate::elaborate::lookup::{Items, Lookup};
+use crate::elaborate::patterns::DefaultArms;
 use crate::elaborate::solve::Solver;
 use crate::elaborate::terms::Elaborator;
 use crate::normalize::{Arena, Evaluator, Precision};
@@ -55,17 +56,33 @@ impl<'a> Scoped<'a> for Attempt<'_, 'a> {
 impl Task<'_> {
     /// The checker asserts its invariants. One that breaks is an internal error at this item.
     pub fn run<T>(&self, job: impl Fn(&mut Attempt) -> Result<T>) -> Result<Elaborated<T>> {
-        panic::catch_unwind(AssertUnwindSafe(|| self.attempt(&job))).unwrap_or_else(|panic| {
+        panic::catch_unwind(AssertUnwindSafe(|| self.attempts(&job))).unwrap_or_else(|panic| {
             Err(Fault::Internal { name: self.name.name.clone(), invariant: message(&*panic) }.at(self.name.span))
         })
     }
 
-    fn attempt<T>(&self, job: &impl Fn(&mut Attempt) -> Result<T>) -> Result<Elaborated<T>> {
+    fn attempts<T>(&self, job: &impl Fn(&mut Attempt) -> Result<T>) -> Result<Elaborated<T>> {
+        let default_arms = DefaultArms::default();
+        let is_limit = |error: &Error| matches!(error.fault, Fault::Limit { .. });
+        match self.attempt(&default_arms, job) {
+            Err(first) if default_arms.were_shared() && !is_limit(&first) => {
+                default_arms.always_copy();
+                self.attempt(&default_arms, job).map_err(|second| if is_limit(&second) { first } else { second })
+            }
+            result => result,
+        }
+    }
+
+    fn attempt<T>(
+        &self,
+        default_arms: &DefaultArms,
+        job: &impl Fn(&mut Attempt) -> Result<T>,
+    ) -> Result<Elaborated<T>> {
         let Self { program, items, module, name, precision, steps, detail } = *self;
         let arena = Arena::default();
         let n = Evaluator::new(program, &arena, steps, precision);
         let mut solver = Solver::new(&n, Guarantee::new(&n, precision), detail);
-        let elaborator = Elaborator::new(&mut solver, Lookup { n: &n, items, module });
+        let elaborator = Elaborator::new(&mut solver, Lookup { n: &n, items, module }, default_arms);
         let mut attempt = Attempt { elaborator, zonker: Zonker::new(&n, precision) };
         let result = job(&mut attempt);
         if let Some(exhausted) = n.budget.exhausted() {

@@ -89,7 +89,7 @@ fn data_head<'a>(
     it.elaborator.solver.finish()?;
     let mut telescope = Vec::new();
     it.zonker.extend(&mut telescope, &binders);
-    Ok((telescope, universe))
+    Ok((telescope, it.elaborator.n.levels.resolve(universe)))
 }
 
 fn constructors<'a>(it: &mut Attempt<'_, 'a>, id: DataId, written: &[tree::Constructor]) -> Result<Vec<Constructor>> {

@@ -1,5 +1,6 @@
 //! Functions, constants, aliases, externs and the final expression.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::attempt::Attempt;
@@ -146,7 +147,11 @@ impl Checker<'_> {
 
     /// Checks the bodies of items that call each other, or of one item, and then that they terminate.
     pub(super) fn define(&mut self, items: &[usize], recursive: bool) {
-        let mut group = Vec::new();
+        self.define_group(items, recursive, false);
+    }
+
+    fn define_group(&mut self, items: &[usize], recursive: bool, copy_arms: bool) {
+        let (mut group, obligations, shared_arms) = (Vec::new(), self.obligations.len(), Cell::new(false));
         for &item in items {
             let (Some(id), Some(parts)) = (self.global(item), Parts::of(self.item(item))) else { continue };
             let definition = &self.program[id].definition;
@@ -158,7 +163,14 @@ impl Checker<'_> {
                 self.mark_broken(item);
                 continue;
             };
-            match self.attempt(item, |it| body(it, id, expr)) {
+            let job = |it: &mut Attempt| {
+                if copy_arms {
+                    it.elaborator.default_arms.always_copy();
+                }
+                body(it, id, expr)
+                    .inspect(|_| shared_arms.set(shared_arms.get() || it.elaborator.default_arms.were_shared()))
+            };
+            match self.attempt(item, job) {
                 Some(body) if is_general => {
                     self.program.globals[id.0].definition = Definition::Body(body, Recursion::General)
                 }
@@ -173,6 +185,11 @@ impl Checker<'_> {
             None => Recursion::None,
             Some(Verdict::Structural) => Recursion::Structural,
             Some(Verdict::UpToUnknown) => Recursion::General,
+            // What a case teaches may be what makes a call smaller.
+            Some(Verdict::Loop { .. }) if shared_arms.get() && group.len() == items.len() => {
+                self.obligations.truncate(obligations);
+                return self.define_group(items, recursive, true);
+            }
             Some(Verdict::Loop { caller, call }) => {
                 let Declaration { name, span, .. } = self.program[caller].declaration.clone();
                 let fault = match self.program[caller].kind {

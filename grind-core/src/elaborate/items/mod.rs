@@ -16,7 +16,7 @@ pub use certify::certify;
 use super::describe::Obligation;
 use super::error::{Error, Fault, Result};
 use super::lookup::{Items, State};
-use super::resolve::order::{self, Part};
+use super::resolve::order::{Group, Mentions, Part};
 use super::resolve::{Names, Precisions, RustCalls, Uses, deny};
 use super::sharpen::Plans;
 use super::{Checked, Options};
@@ -61,8 +61,11 @@ impl<'m> Checker<'m> {
         let items = &self.items.names.items;
         let written = (0..items.len()).filter(|item| *item < DataId::BUILT_IN.len() || items[*item].0 != 0);
         let roots = written.chain(self.uses[items.len()].body.iter().map(|it| it.item));
-        for group in order::order(roots, &self.uses, &|item| is_data(items[item].1)) {
-            self.group(&group);
+        for group in (Mentions { uses: &self.uses, is_data: &|item| is_data(items[item].1) }).order(roots) {
+            match group {
+                Group::Ordered(components) => self.group(&components),
+                Group::Circular(parts) => self.cycle(&parts),
+            }
         }
         self.final_expression();
         self.program.main = self.items.names.in_root("main").and_then(|item| self.global(item));
@@ -84,15 +87,6 @@ impl<'m> Checker<'m> {
 
     fn group(&mut self, components: &[Component<Part>]) {
         let parts: Vec<_> = components.iter().flat_map(|component| component.members.iter().copied()).collect();
-        let is_function_body = |part: &Part| matches!(part, Part::Body(item) if !is_data(self.item(*item)));
-        // A data type indexed by one that holds it is induction-induction, which CIC does not have.
-        let indexed_by_group =
-            parts.len() > 1 && parts.iter().any(|it| matches!(it, Part::Head(item) if is_data(self.item(*item))));
-        if indexed_by_group
-            || components.iter().any(|component| component.cyclic && !component.members.iter().all(is_function_body))
-        {
-            return self.cycle(&parts);
-        }
         for component in components {
             match component.members[0] {
                 Part::Head(item) if is_data(self.item(item)) => self.declare_data(item),

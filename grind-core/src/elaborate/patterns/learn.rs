@@ -13,7 +13,7 @@ use crate::normalize::{Evaluator, Sum, Val, Value, conversion, inspect, polynomi
 #[derive(Clone, Copy)]
 pub enum KnownValue<'a> {
     /// It is this variable, which each branch defines.
-    Variable(Val<'a>, Level),
+    Variable(Level),
     /// It is a variable that an enclosing branch has defined as this.
     Value(Val<'a>),
     /// It is a computation, which is not run for this.
@@ -26,7 +26,7 @@ impl<'a> KnownValue<'a> {
             scrutinee = definition;
         }
         match (scrutinee, n.unfold_all(scrutinee)) {
-            (Value::Var(..), variable @ Value::Var(level, _)) => Self::Variable(variable, *level),
+            (Value::Var(..), Value::Var(level, _)) => Self::Variable(*level),
             (Value::Var(..), value) => Self::Value(value),
             _ => Self::Nothing,
         }
@@ -95,7 +95,7 @@ impl<'a> IndexUnifier<'_, 'a> {
     fn equate_scrutinee(&mut self, known: KnownValue<'a>, pattern: Val<'a>) {
         match known {
             // At run time this holds exactly, so it needs no equation.
-            KnownValue::Variable(_, level) if self.n.fact(level).is_none() => self.cx.learn(level, pattern),
+            KnownValue::Variable(level) if self.n.fact(level).is_none() => self.cx.learn(level, pattern),
             KnownValue::Value(known) => {
                 let (facts, count) = (self.cx.scope().facts, self.refinement.equations.len());
                 if self.equate(known, pattern).is_none() {

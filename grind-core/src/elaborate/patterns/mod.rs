@@ -5,6 +5,7 @@
 //! a function that the caller supplies: nothing here knows expressions.
 
 mod cases;
+mod default;
 mod learn;
 mod resolve;
 mod scrutinee;
@@ -14,6 +15,7 @@ mod witness;
 
 use std::rc::Rc;
 
+pub use default::DefaultArms;
 use learn::indices;
 use resolve::Shape;
 pub use resolve::{Pat, PatternResolver, typed_literal};
@@ -53,6 +55,7 @@ struct MatchCompiler<'m, 'a> {
     n: &'a Evaluator<'a>,
     solver: &'m mut Solver<'a>,
     lookup: Lookup<'a>,
+    default_arms: &'a DefaultArms,
     body: CheckBody<'m, 'a>,
     used: Vec<bool>,
     goal: Val<'a>,
@@ -107,16 +110,23 @@ impl<'a> MatchProblem<'a> {
 
     /// The eliminator `ind`, for nested patterns: every case that the indices allow has an arm, and each arm's body
     /// has the goal type under what its case teaches.
-    pub fn compile<'m>(self, solver: &'m mut Solver<'a>, lookup: Lookup<'a>, body: CheckBody<'m, 'a>) -> Result<Tm> {
+    pub fn compile<'m>(
+        self,
+        solver: &'m mut Solver<'a>,
+        lookup: Lookup<'a>,
+        default_arms: &'a DefaultArms,
+        body: CheckBody<'m, 'a>,
+    ) -> Result<Tm> {
         let Self { table, path, lets, arms, goal, span, in_let } = self;
         let (n, used, missing, omitted) = (solver.n, vec![false; arms.len()], Vec::new(), Vec::new());
-        let mut compiler = MatchCompiler { n, solver, lookup, body, used, goal, span, path, missing, omitted };
+        let mut compiler =
+            MatchCompiler { n, solver, lookup, default_arms, body, used, goal, span, path, missing, omitted };
         let term = compiler.compile(table.clone())?;
 
         let MatchCompiler { solver, body, used, path, mut missing, mut omitted, .. } = compiler;
         solver.dry_run(|solver| {
             let (missing, omitted) = (Vec::new(), Vec::new());
-            MatchCompiler { n, solver, lookup, body, used, goal, span, path, missing, omitted }
+            MatchCompiler { n, solver, lookup, default_arms, body, used, goal, span, path, missing, omitted }
                 .check_unused(&table, &arms)
         })?;
         let count = missing.len();

@@ -4,15 +4,15 @@ use std::rc::Rc;
 
 use super::MatchCompiler;
 use super::cases::{Cases, specialize};
-use super::learn::{self, KnownValue, indices};
+use super::learn::{self, KnownValue};
 use super::resolve::{Pat, Shape};
 use super::scrutinee::{Split, prepare};
 use super::table::{Column, Row, Subject, Table, narrow};
-use crate::calculus::{Branch, Level, Match, Name, Pattern, Pending, Term, Tm};
+use crate::calculus::{Branch, Match, Name, Pattern, Pending, Term, Tm};
 use crate::elaborate::context::{Local, Scoped};
 use crate::elaborate::error::Result;
 use crate::elaborate::guarantee::Imprecision;
-use crate::normalize::{Env, Val, Value, conversion, inspect, template};
+use crate::normalize::{Env, Val, Value, conversion, template};
 
 impl<'a> MatchCompiler<'_, 'a> {
     pub(super) fn split(&mut self, table: Table<'a>, position: usize) -> Result<Tm> {
@@ -21,8 +21,11 @@ impl<'a> MatchCompiler<'_, 'a> {
         let split = prepare(self.solver, self.lookup, &table.columns[position], &patterns, position, self.span)?;
         let cases = Cases::new(self.n.program, split.ty, &patterns)?;
 
-        // Arms that ignore this column are shared by the other cases, unless what each case teaches could matter.
-        let expand = cases.complete && (cases.shared.is_empty() || self.cases_differ(&split, self.goal, &table));
+        let columns = table.columns.iter().enumerate().filter(|(other, _)| *other != position);
+        let types: Vec<_> = columns.map(|(_, column)| column.ty).chain([self.goal]).collect();
+        let is_copied =
+            || self.default_arms.are_copied(self.n, self.solver.cx.scope(), &split, cases.others.len(), &types);
+        let expand = cases.complete && (cases.shared.is_empty() || is_copied());
         let mut branches = Vec::new();
         let mut settled = false;
         let others = cases.others.iter().filter(|_| expand).map(|pattern| (pattern, &[][..]));
@@ -50,29 +53,6 @@ impl<'a> MatchCompiler<'_, 'a> {
         Ok(Rc::new(Term::Match(Match { scrutinee: split.scrutinee, ty, result, branches, default, span: self.span })))
     }
 
-    /// Whether an arm that ignores the column could check in each case but not in all at once.
-    fn cases_differ(&self, split: &Split<'a>, goal: Val<'a>, table: &Table<'a>) -> bool {
-        let mentioned = |variable, level: Level| {
-            let inner = self
-                .solver
-                .cx
-                .scope()
-                .variables()
-                .zip(self.solver.cx.scope().env.values())
-                .take(self.solver.cx.scope().depth().0 - level.0);
-            let types = inner.filter(|(_, value)| matches!(value, Value::Var(..))).map(|(variable, _)| variable.ty);
-            let mut types = types.chain(table.columns.iter().map(|column| column.ty)).chain([goal]);
-            types.any(|ty| inspect::mentions(self.n, ty, variable))
-        };
-        !split.imprecision.any
-            && match split.known {
-                _ if !indices(self.n.program, split.ty).is_empty() => true,
-                KnownValue::Variable(variable, level) => mentioned(variable, level),
-                KnownValue::Value(_) => true,
-                KnownValue::Nothing => false,
-            }
-    }
-
     fn make_refinable(&mut self, matched: Val<'a>, imprecision: Imprecision) {
         let facts = self.solver.guarantee.with_refinable(self.solver.cx.scope(), matched, imprecision);
         self.solver.cx.assume(facts);
@@ -89,7 +69,6 @@ impl<'a> MatchCompiler<'_, 'a> {
     /// `None` if the case is impossible or has no arm. Sets `settled` if the scrutinee is known to be this case.
     fn branch(
         &mut self,
-
         table: &Table<'a>,
         split: &Split<'a>,
         case: Case<'_, 'a>,

@@ -37,6 +37,8 @@ pub enum Need {
     Name,
     /// One of its constructors is.
     Constructors,
+    /// It has a constructor of a name that also has another meaning, which may be the one meant.
+    Namesake,
     /// It is a struct with a field of a name that is read, which may be chance.
     Field,
 }
@@ -204,7 +206,7 @@ impl<'w> Walker<'w> {
         let is_shared = item.is_some() || (!in_pattern && path.qualifier.is_none() && is_built_in(&path.name.name));
         item.into_iter().for_each(|item| self.add(item, path.name.span, Need::Name));
         if let Some(Ok(variant)) = meaning.variant {
-            self.add(variant.item, path.name.span, if is_shared { Need::Name } else { Need::Constructors });
+            self.add(variant.item, path.name.span, if is_shared { Need::Namesake } else { Need::Constructors });
         }
     }
 

@@ -89,11 +89,12 @@ impl<'a> Elaborator<'_, 'a> {
         in_let: bool,
     ) -> Result<Tm> {
         self.solver.unifier().settle_all(goal);
-        let (mut problem, lookup) = (MatchProblem::new(patterns, goal, span, in_let), self.lookup);
+        let mut problem = MatchProblem::new(patterns, goal, span, in_let);
+        let Self { lookup, default_arms, .. } = *self;
         self.scoped(|this| {
             this.add_columns(&mut problem, MatchProblem::ROOT, scrutinee, patterns)?;
-            problem.compile(this.solver, lookup, &mut |solver, arm| match bodies[arm] {
-                Body::Block(lets, result) => Elaborator::new(solver, lookup).block(lets, result, goal),
+            problem.compile(this.solver, lookup, default_arms, &mut |solver, arm| match bodies[arm] {
+                Body::Block(lets, result) => Elaborator::new(solver, lookup, default_arms).block(lets, result, goal),
                 Body::Constant(truth) => Ok(Rc::new(Term::Literal(Literal::Bool(truth)))),
             })
         })

@@ -21,6 +21,7 @@ use super::context::{Context, Scoped};
 use super::describe::ObligationKind;
 use super::error::Result;
 use super::lookup::Lookup;
+use super::patterns::DefaultArms;
 use super::sharpen::Planner;
 use super::solve::{Solver, Typed};
 use super::unify::Role;
@@ -33,6 +34,7 @@ pub struct Elaborator<'e, 'a> {
     pub n: &'a Evaluator<'a>,
     pub solver: &'e mut Solver<'a>,
     lookup: Lookup<'a>,
+    pub default_arms: &'a DefaultArms,
 }
 
 impl<'a> Scoped<'a> for Elaborator<'_, 'a> {
@@ -42,8 +44,8 @@ impl<'a> Scoped<'a> for Elaborator<'_, 'a> {
 }
 
 impl<'e, 'a> Elaborator<'e, 'a> {
-    pub fn new(solver: &'e mut Solver<'a>, lookup: Lookup<'a>) -> Self {
-        Self { n: solver.n, solver, lookup }
+    pub fn new(solver: &'e mut Solver<'a>, lookup: Lookup<'a>, default_arms: &'a DefaultArms) -> Self {
+        Self { n: solver.n, solver, lookup, default_arms }
     }
 
     pub fn planner(&self) -> Planner<'a> {

@@ -6,7 +6,7 @@ use crate::calculus::{Span, Universe};
 use crate::elaborate::context::Scope;
 use crate::elaborate::describe::Printer;
 use crate::elaborate::error::{Fault, Result};
-use crate::normalize::{Flexible, Outcome, Val, Value, conversion, inspect};
+use crate::normalize::{Flexible, Val, Value, conversion, inspect};
 
 /// The constraint that a type is in a universe.
 pub(super) struct Sorting<'a> {
@@ -56,7 +56,8 @@ impl<'a> Unifier<'_, 'a> {
     }
 
     fn same_level(&mut self, found: Universe, expected: Universe) -> bool {
-        conversion::compare_universes(self.n, self, found, expected) != Outcome::Inconsistent
+        let outcome = conversion::compare_universes(self.n, self, found, expected);
+        self.guarantee.admits(outcome)
     }
 
     /// The error of the last unification, if that failed on a universe.

@@ -58,7 +58,7 @@ struct Conversion<'c, 'a> {
     solver: &'c mut dyn MetaSolver<'a>,
     /// Gives up where it would have to unfold a global.
     speculative: bool,
-    match_depth: usize,
+    unfolding: Option<&'c neutrals::Unfolding<'c>>,
     /// The innermost parts that were found to differ.
     conflict: Option<(Val<'a>, Val<'a>)>,
     /// Solutions that were found to agree. They are shared, so comparing them again could take exponential time.
@@ -116,13 +116,13 @@ pub fn folded_global<'a>(n: &Evaluator<'a>, value: Val<'a>) -> Option<GlobalId> 
 
 impl<'c, 'a> Conversion<'c, 'a> {
     fn new(n: &'c Evaluator<'a>, solver: &'c mut dyn MetaSolver<'a>) -> Self {
-        Self { n, solver, speculative: false, match_depth: 0, conflict: None, agreed: BTreeMap::new() }
+        Self { n, solver, speculative: false, unfolding: None, conflict: None, agreed: BTreeMap::new() }
     }
 
     /// Runs a part of this comparison without solving anything.
     fn rigidly<T>(&self, speculative: bool, job: impl FnOnce(&mut Conversion<'_, 'a>) -> T) -> T {
         let speculative = speculative || self.speculative;
-        job(&mut Conversion { speculative, match_depth: self.match_depth, ..Conversion::new(self.n, &mut Rigid) })
+        job(&mut Conversion { speculative, unfolding: self.unfolding, ..Conversion::new(self.n, &mut Rigid) })
     }
 
     /// Values that agree only in their approximations still need a cast.
@@ -364,7 +364,10 @@ impl<'c, 'a> Conversion<'c, 'a> {
         }
         match (left, right) {
             (Value::Nat(sum), Value::Int(number)) | (Value::Int(number), Value::Nat(sum)) => {
-                verdict(number.to_biguint().is_some_and(|it| sum.terms.is_empty() && (it == sum.constant || sum.open)))
+                // They are of two types, so they meet only behind `?`, where a number is just a number.
+                let same =
+                    number.to_biguint().is_some_and(|it| sum.terms.is_empty() && (it == sum.constant || sum.open));
+                Rest::Done(if same { Outcome::Consistent } else { Outcome::Inconsistent })
             }
             (Value::Nat(_), other) | (other, Value::Nat(_)) if other.is_neutral() || matches!(other, Value::Nat(_)) => {
                 Rest::Done(self.sums(left, right))

@@ -1,36 +1,64 @@
 //! Conversion of stuck terms.
+//!
+//! Comparison is untyped, and sound only between values of one type. The parts of two stuck terms need not have one
+//! type just because the wholes do, so wherever a head does not show the types of its parts, those are compared first.
+
+use std::ptr;
 
 use super::{Conversion, Outcome, Rest, identical};
-use crate::calculus::{BinaryOp, Match, Operands, Pattern, Primitive, Term, Tm};
+use crate::calculus::{BinaryOp, Branch, Definition, Field, Match, Operands, Pattern, Primitive, Recursion, Term, Tm};
+use crate::invariant::broken;
 use crate::normalize::domain::{Env, Val, Value};
+use crate::normalize::inspect;
 
-/// How many stuck matches deep a comparison looks. Recursion that no match guards would lead it on forever.
-const MATCH_DEPTH: usize = 24;
+/// How often two recursive functions are unfolded side by side, each time on a part of the last scrutinee. Neutral
+/// data has no last part, so that never ends by itself.
+const UNFOLDINGS: usize = 24;
+
+/// A `Match` or `Dispatch` term that is stuck.
+#[derive(Clone, Copy)]
+struct Stuck<'a> {
+    scrutinee: Val<'a>,
+    env: Env<'a>,
+    term: &'a Tm,
+}
+
+/// The recursive matches whose branches are being compared, innermost first.
+pub(super) struct Unfolding<'u> {
+    terms: (*const Term, *const Term),
+    outer: Option<&'u Unfolding<'u>>,
+}
 
 impl<'a> Conversion<'_, 'a> {
     /// Two stuck terms of one type.
     ///
     /// ```text
-    /// CstApp    f(a) ≅ g(b)                              if f ≅ g and a ≅ b
-    /// CstIf     match a { p => u } ≅ match b { p => v }  if a ≅ b and u ≅ v
+    /// CstApp    f(a) ≅ g(b)        if f and g have one type, f ≅ g and a ≅ b
+    ///           a op b ≅ c op d    if op is at one type on both sides, a ≅ c and b ≅ d
     /// ```
     pub(super) fn neutrals(&mut self, left: Val<'a>, right: Val<'a>) -> Rest<'a> {
         match (left, right) {
             (Value::Opaque(f), Value::Opaque(g)) if f == g => Rest::Done(Outcome::Equal),
-            // CstApp
             (Value::Apply(f, a), Value::Apply(g, b)) if identical(f, g) => Rest::Last(Outcome::Equal, a, b),
-            (Value::Apply(f, a), Value::Apply(g, b)) => Rest::Last(self.values(f, g), a, b),
-            (Value::Unary(f, _, a), Value::Unary(g, _, b)) if f == g => Rest::Last(Outcome::Equal, a, b),
-            (&Value::Binary(f, of, a, b), &Value::Binary(g, _, c, d)) if f == g => {
+            (&Value::Apply(f, a), &Value::Apply(g, b)) => {
+                let types = self.head_types(f, g);
+                Rest::Last(self.all(types.into_iter().chain([(f, g)])), a, b)
+            }
+            (&Value::Unary(f, of, a), &Value::Unary(g, other, b)) if f == g => Rest::Last(operands(of, other), a, b),
+            (&Value::Binary(f, of, a, b), &Value::Binary(g, other, c, d))
+                if f == g && operands(of, other) != Outcome::Inconsistent =>
+            {
                 let swapped = (f, of) == (BinaryOp::Equal, Operands::Known(Primitive::Nat))
                     && self.rigidly(false, |it| it.all([(a, d), (b, c)])) <= Outcome::Consistent;
                 let outcome = self.all(if swapped { [(a, d), (b, c)] } else { [(a, c), (b, d)] });
                 // Operands that differ do not make the results differ, so they are not worth showing.
                 self.conflict = None;
-                Rest::Done(outcome)
+                Rest::Done(outcome.max(operands(of, other)))
             }
             (Value::Call { id: f, arguments: a, stuck: x }, Value::Call { id: g, arguments: b, stuck: y }) => {
-                let by_name = if f == g { self.all(a.values().zip(b.values())) } else { Outcome::Inconsistent };
+                // From the first on, since the type of each argument depends on those before it.
+                let by_name =
+                    if f == g { self.all(a.to_vec().into_iter().zip(b.to_vec())) } else { Outcome::Inconsistent };
                 if by_name < Outcome::Inconsistent {
                     return Rest::Done(by_name);
                 }
@@ -40,14 +68,9 @@ impl<'a> Conversion<'_, 'a> {
             }
             (Value::Call { stuck, .. }, Value::Match { .. }) => Rest::Last(Outcome::Equal, stuck, right),
             (Value::Match { .. }, Value::Call { stuck, .. }) => Rest::Last(Outcome::Equal, left, stuck),
-            // CstIf
-            (&Value::Match { scrutinee: a, env: e, term: s }, &Value::Match { scrutinee: b, env: f, term: t })
-                if self.match_depth < MATCH_DEPTH =>
-            {
-                let Some(bodies) = self.branch_pairs((e, s), (f, t)) else { return Rest::Done(Outcome::Inconsistent) };
-                self.match_depth += 1;
-                let outcome = self.all([(a, b)].into_iter().chain(bodies));
-                self.match_depth -= 1;
+            (&Value::Match { scrutinee: a, env: e, term: s }, &Value::Match { scrutinee: b, env: f, term: t }) => {
+                let outcome =
+                    self.matches(Stuck { scrutinee: a, env: e, term: s }, Stuck { scrutinee: b, env: f, term: t });
                 self.conflict = None;
                 Rest::Done(outcome)
             }
@@ -55,28 +78,110 @@ impl<'a> Conversion<'_, 'a> {
         }
     }
 
-    /// The bodies that two stuck matches run on the same values. `None` if they split values differently.
-    fn branch_pairs(&self, left: (Env<'a>, &'a Tm), right: (Env<'a>, &'a Tm)) -> Option<Vec<(Val<'a>, Val<'a>)>> {
+    /// The types of two neutral functions, unless comparing the functions will show that they have one.
+    fn head_types(&self, left: Val<'a>, right: Val<'a>) -> Option<(Val<'a>, Val<'a>)> {
+        (!shows_type(left, right)).then_some(())?;
+        inspect::type_of(self.n, left).zip(inspect::type_of(self.n, right))
+    }
+
+    /// CstIf, for every match.
+    ///
+    /// ```text
+    /// match a { p => u } ≅ match b { p => v }    if a and b have one type, a ≅ b and u ≅ v
+    /// ```
+    fn matches(&mut self, left: Stuck<'a>, right: Stuck<'a>) -> Outcome {
         let n = self.n;
-        let (a, b) = match (&**left.1, &**right.1) {
-            (Term::Match(a), Term::Match(b)) if offset(a) == offset(b) => (a, b),
-            (Term::Dispatch { arms: a, .. }, Term::Dispatch { arms: b, .. }) if a.len() == b.len() => {
-                return Some(a.iter().zip(b).map(|(a, b)| (n.eval(left.0, &a.1), n.eval(right.0, &b.1))).collect());
+        let (types, bodies) = match (&**left.term, &**right.term) {
+            (Term::Match(a), Term::Match(b)) if offset(a) == offset(b) => {
+                let types = || (n.eval(left.env, &a.ty), n.eval(right.env, &b.ty));
+                let types = (!shows_type(left.scrutinee, right.scrutinee)).then(types);
+                (types, self.branch_pairs((left.env, a), (right.env, b)))
             }
-            _ => return None,
+            (Term::Dispatch { arms: a, .. }, Term::Dispatch { arms: b, .. })
+                if a.iter().map(|arm| arm.0).eq(b.iter().map(|arm| arm.0)) =>
+            {
+                (None, a.iter().zip(b).map(|(a, b)| (n.eval(left.env, &a.1), n.eval(right.env, &b.1))).collect())
+            }
+            _ => return Outcome::Inconsistent,
         };
-        let default = |env, case: &'a Match| case.default.as_ref().map(|default| n.eval(env, default));
-        let only_right = b.branches.iter().filter(|it| a.branches.iter().all(|other| other.pattern != it.pattern));
+        let pairs = types.into_iter().chain([(left.scrutinee, right.scrutinee)]).chain(bodies);
+        if !self.descends(left) && !self.descends(right) {
+            return self.all(pairs);
+        }
+        let unfolding =
+            Unfolding { terms: (ptr::from_ref(&**left.term), ptr::from_ref(&**right.term)), outer: self.unfolding };
+        let enclosing = std::iter::successors(self.unfolding, |it| it.outer).inspect(|_| _ = n.budget.spend(1));
+        if enclosing.filter(|it| it.terms == unfolding.terms).count() >= UNFOLDINGS {
+            return Outcome::Inconsistent;
+        }
+        Conversion { speculative: self.speculative, unfolding: Some(&unfolding), ..Conversion::new(n, self.solver) }
+            .all(pairs)
+    }
+
+    /// Whether a match looks at the parts of a value and has a recursive function in its branches.
+    fn descends(&self, stuck: Stuck<'a>) -> bool {
+        let Term::Match(case) = &**stuck.term else { return false };
+        let is_recursive = |part: &Term| matches!(part, Term::Global(id) if matches!(self.n.program[*id].definition, Definition::Body(_, Recursion::Structural)));
+        let binds = case.branches.iter().any(|branch| !branch.names.is_empty());
+        (binds || !matches!(stuck.scrutinee, Value::Var(..) | Value::Binary(..)))
+            && stuck.term.any(&mut |part, _| !self.n.budget.spend(1) || is_recursive(part))
+    }
+
+    /// The bodies that two stuck matches run on the same values.
+    fn branch_pairs(&self, left: (Env<'a>, &'a Match), right: (Env<'a>, &'a Match)) -> Vec<(Val<'a>, Val<'a>)> {
+        let n = self.n;
+        let default = |(env, case): (Env<'a>, &'a Match)| case.default.as_ref().map(|default| n.eval(env, default));
+        let only_right =
+            right.1.branches.iter().filter(|it| left.1.branches.iter().all(|other| other.pattern != it.pattern));
+        let branches = left.1.branches.iter().map(|it| (left, it)).chain(only_right.map(|it| (right, it)));
         // A branch that one side leaves out cannot be reached, or fails.
-        let pairs = a.branches.iter().chain(only_right).filter_map(|branch| {
-            let fields: Vec<_> = branch.names.iter().map(|_| n.arena.fresh(n.arena.unknown_type())).collect();
-            let body = |env, case: &'a Match| match case.branches.iter().find(|it| it.pattern == branch.pattern) {
+        let pairs = branches.filter_map(|((env, case), branch)| {
+            let fields = self.fields(n.eval(env, &case.ty), branch);
+            let body = |(env, case): (Env<'a>, &'a Match)| match case
+                .branches
+                .iter()
+                .find(|it| it.pattern == branch.pattern)
+            {
                 Some(branch) => Some(n.eval(n.arena.extend(env, &fields), &branch.body)),
-                None => default(env, case),
+                None => default((env, case)),
             };
-            body(left.0, a).zip(body(right.0, b))
+            body(left).zip(body(right))
         });
-        Some(pairs.chain(default(left.0, a).zip(default(right.0, b))).collect())
+        pairs.chain(default(left).zip(default(right))).collect()
+    }
+
+    /// A fresh variable for each that a branch binds, at its own type, which tells the level of one that is a type.
+    fn fields(&self, matched: Val<'a>, branch: &Branch) -> Vec<Val<'a>> {
+        let n = self.n;
+        let (Pattern::Constructor(id), false) = (&branch.pattern, branch.names.is_empty()) else {
+            return branch.names.iter().map(|_| n.arena.fresh(matched)).collect();
+        };
+        let arguments = match n.force(matched) {
+            Value::Data(_, arguments) => arguments,
+            _ if n.budget.exhausted().is_some() => return vec![matched; branch.names.len()],
+            _ => broken("a match on constructors has a data type"),
+        };
+        let mut env = n.arena.extend(Env::EMPTY, &arguments[..n.program[id.data].parameters.len()]);
+        let fresh = |field: &'a Field| {
+            let variable = n.arena.fresh(n.eval(env, &field.binder.ty));
+            env = n.arena.push(env, variable);
+            variable
+        };
+        n.program[*id].fields.iter().map(fresh).collect()
+    }
+}
+
+/// Whether two neutral terms have one type as soon as they are equal.
+fn shows_type(left: Val, right: Val) -> bool {
+    matches!((left, right), (Value::Var(..), Value::Var(..)) | (Value::Apply(..), Value::Apply(..)))
+}
+
+/// How the types of two operators' operands relate.
+fn operands(left: Operands, right: Operands) -> Outcome {
+    match (left, right) {
+        _ if left == right => Outcome::Equal,
+        (Operands::Known(_), Operands::Known(_)) => Outcome::Inconsistent,
+        _ => Outcome::Consistent,
     }
 }
 

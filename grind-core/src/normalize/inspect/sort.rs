@@ -42,7 +42,7 @@ pub fn is_kind<'a>(n: &Evaluator<'a>, mut ty: Val<'a>) -> bool {
 }
 
 /// The type of a forced value that is neutral, `?` or ℧.
-fn type_of<'a>(n: &Evaluator<'a>, value: Val<'a>) -> Option<Val<'a>> {
+pub fn type_of<'a>(n: &Evaluator<'a>, value: Val<'a>) -> Option<Val<'a>> {
     let apply = |ty, argument| match *n.force(ty) {
         Value::Pi(pi) => Some(n.instantiate(pi, argument)),
         _ => None,

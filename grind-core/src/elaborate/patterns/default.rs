@@ -1,0 +1,90 @@
+//! Whether the cases that no pattern names share one default branch, or each get a copy of the arms that cover them.
+//!
+//! A copy is checked with what its case teaches, so it may be accepted where the shared branch is not. But copies
+//! multiply with each nested match. So there are copies only where a type in scope hangs on what the cases teach, and
+//! an item that fails without more of them is tried again with all.
+
+use std::cell::Cell;
+
+use super::learn::{KnownValue, indices};
+use super::scrutinee::Split;
+use crate::calculus::Level;
+use crate::elaborate::context::Scope;
+use crate::normalize::inspect::{self, Written};
+use crate::normalize::{Evaluator, Val, Value};
+
+/// How one item treats the wildcards of matches on indexed families.
+#[derive(Default)]
+pub struct DefaultArms {
+    always_copy: Cell<bool>,
+    shared: Cell<bool>,
+}
+
+impl DefaultArms {
+    pub fn always_copy(&self) {
+        self.always_copy.set(true);
+    }
+
+    /// Whether copying always would have made a difference.
+    pub fn were_shared(&self) -> bool {
+        self.shared.get()
+    }
+
+    /// Whether each of `others` unnamed cases gets a copy. `types` are the goal and those of the other columns.
+    pub(super) fn are_copied<'a>(
+        &self,
+        n: &Evaluator<'a>,
+        scope: &Scope<'a>,
+        split: &Split<'a>,
+        others: usize,
+        types: &[Val<'a>],
+    ) -> bool {
+        if split.imprecision.any {
+            return false;
+        }
+        let indices = indices(n.program, split.ty);
+        let scrutinee = match split.known {
+            KnownValue::Variable(level) => Some(level),
+            KnownValue::Value(_) => return true,
+            KnownValue::Nothing => None,
+        };
+        if !indices.is_empty() && (others <= 1 || self.always_copy.get()) {
+            return true;
+        }
+        let mut learnt = Vec::from_iter(scrutinee);
+        indices.iter().for_each(|index| add_variables(n, index, &mut learnt));
+        let is_observed = is_mentioned(n, scope, scrutinee, types, &learnt);
+        self.shared.set(self.shared.get() || (!is_observed && !indices.is_empty()));
+        is_observed
+    }
+}
+
+/// The variables of a value that are still free.
+fn add_variables<'a>(n: &Evaluator<'a>, value: Val<'a>, found: &mut Vec<Level>) {
+    inspect::any_written(n, value, &mut |part| {
+        let Written::Value(&Value::Var(level, _)) = part else { return None };
+        match n.fact(level) {
+            Some(fact) => add_variables(n, fact, found),
+            None => found.push(level),
+        }
+        Some(false)
+    });
+}
+
+/// Whether `types`, or the type of a variable other than the scrutinee, mentions one of `learnt`.
+fn is_mentioned<'a>(
+    n: &Evaluator<'a>,
+    scope: &Scope<'a>,
+    scrutinee: Option<Level>,
+    types: &[Val<'a>],
+    learnt: &[Level],
+) -> bool {
+    let Some(outermost) = learnt.iter().min() else { return false };
+    let inner = scope.variables().zip(scope.env.values()).take(scope.depth().0.saturating_sub(outermost.0));
+    let others = inner.filter(|(_, value)| matches!(value, Value::Var(level, _) if Some(*level) != scrutinee));
+    others.map(|(variable, _)| variable.ty).chain(types.iter().copied()).any(|ty| {
+        let mut mentioned = Vec::new();
+        add_variables(n, ty, &mut mentioned);
+        mentioned.iter().any(|level| learnt.contains(level))
+    })
+}
