@@ -1,6 +1,7 @@
 //! The edges of the representation: numbers that do not fit a word, wide cells, and many registers.
 
 use grind_core::machine::{ErrorKind, Value, View};
+use num_bigint::BigInt;
 
 use crate::load;
 
@@ -65,15 +66,41 @@ fn large_numbers_match_and_index() {
 }
 
 #[test]
-fn an_overflow_in_a_type_is_unknown_and_is_not_kept() {
-    let program = load(
-        "#[decreases(?)] fn square(n: Nat) -> Nat { n * n }
-         const huge: Nat = square(4294967296);
-         fn in_type(n: Nat) -> Vec(Nat, huge) { [n] }
-         fn in_value(n: Nat) -> Nat { huge }",
-    );
-    assert_eq!(program.at("in_type", 1), "[1]");
+fn an_overflow_in_a_type_is_exact_and_is_kept_for_types_alone() {
+    let doubles: String = (0..100).map(|i| format!("const c{}: Nat = c{i} + c{i};", i + 1)).collect();
+    let program = load(&format!(
+        "#[decreases(?)] fn square(n: Nat) -> Nat {{ n * n }}
+         const c0: Nat = square(4294967296);
+         {doubles}
+         fn in_type(n: Nat) -> Vec(Nat, c100 / c99) {{ replicate(n, n) }}
+         fn in_value(n: Nat) -> Nat {{ c0 }}"
+    ));
+    assert_eq!(program.at("in_type", 2), "[2, 2]");
+    assert!(program.at("in_type", 1).contains("expected 2, found 1"));
     assert_eq!(program.at("in_value", 1), "overflow: `4294967296 * 4294967296` does not fit in `Nat`");
+}
+
+#[test]
+fn arithmetic_in_a_type_is_exact() {
+    let (lowest, highest) = (i128::from(i64::MIN), i128::from(u64::MAX));
+    for (ty, range) in [("Nat", 0..=highest), ("Int", lowest..=i64::MAX.into()), ("?", lowest..=highest)] {
+        let program = load(&format!(
+            "fn less(a: {ty}, b: {ty}, c: {ty}, ok: a * b < c * c + a === true) -> Unit {{ () }}
+             fn divides(a: {ty}, b: {ty}, ok: (a * a * b + a) / b * b + (a * a * b + a) % b - a === a * b * a) -> Unit {{ () }}"
+        ));
+        let call = |name, numbers: &[i128]| {
+            let arguments: Vec<_> = numbers.iter().copied().map(whole).chain([Value::omitted()]).collect();
+            program.call(name, &arguments).map(drop).map_err(|error| error.kind())
+        };
+        let operands = wholes().filter(|number| range.contains(number));
+        for (a, b) in operands.clone().flat_map(|a| operands.clone().map(move |b| (a, b))) {
+            assert_eq!(call("divides", &[a, b]), if b == 0 { Err(ErrorKind::Arithmetic) } else { Ok(()) });
+            for c in [a, b] {
+                let holds = BigInt::from(a) * b < BigInt::from(c) * c + a;
+                assert_eq!(call("less", &[a, b, c]), holds.then_some(()).ok_or(ErrorKind::Cast), "{a} {b} {c} at {ty}");
+            }
+        }
+    }
 }
 
 #[test]

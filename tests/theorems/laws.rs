@@ -8,7 +8,6 @@ use proptest::prelude::Rng;
 use proptest::test_runner::TestRng;
 
 use crate::generated::{accept, load};
-use crate::metatheory::MACHINE_AGREES;
 use crate::metatheory::{self, FUEL, PROBED, decided};
 use crate::oracle::{Declarations, Detail, Evaluator, Mode, View};
 use crate::product::Machine;
@@ -179,9 +178,6 @@ fn consistency(declarations: &str, report: &mut Report) -> Verdict {
     Ok(())
 }
 
-/// The seeds of the one known violation, which `docs/guarantees.md` describes.
-const NAT_TO_COMPUTED_INT: [u64; 2] = [4345, 4995];
-
 #[test]
 fn casts_and_meets_obey_the_laws_of_precision() {
     let mut report = Report::default();
@@ -194,9 +190,6 @@ fn casts_and_meets_obey_the_laws_of_precision() {
                 consistency(&text, &mut report)
             });
             let Err(violation) = verdict else { return };
-            if NAT_TO_COMPUTED_INT.contains(&seed) && violation.property == MACHINE_AGREES {
-                return report.count("known violations");
-            }
             report.record(&format!("seed {seed}:\n{text}"), &violation);
         });
     }

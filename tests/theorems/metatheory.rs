@@ -20,7 +20,7 @@ const TYPED_STEPS: usize = 150;
 /// How many steps are taken in random places before the rest is left to call-by-value.
 const RANDOM_STEPS: usize = 40;
 
-pub const MACHINE_AGREES: &str = "the machine agrees with the small steps";
+const MACHINE_AGREES: &str = "the machine agrees with the small steps";
 
 pub const PROBED: Detail = Detail::Probed(2);
 

@@ -107,7 +107,7 @@ wired! {
     #[derive(Clone, Copy, Debug, Default)]
     pub struct Origin {
         pub site: SiteId,
-        /// It computes only a type or an implicit argument, so an overflow in it, or in what it calls, gives `?`.
+        /// It computes only a type or an implicit argument, so nothing overflows in it, or in what it calls.
         pub is_type_level: bool,
     }
 

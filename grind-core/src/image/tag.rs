@@ -32,7 +32,7 @@ impl Tag {
     pub const BOTH: Self = Self(9);
     /// Two types that only `?` has both of, so that further types add nothing.
     pub const CLASH: Self = Self(10);
-    /// The meet of two codomains as values, which is put off until there is an argument.
+    /// Two types or codomains that met with no `?` between them, kept until there is a value or an argument.
     pub const FAMILY_MEET: Self = Self(11);
 
     /// An integer: a word, or a cell of its halves or digits. From here on, a tag is precise and first-order.

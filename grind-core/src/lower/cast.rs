@@ -95,6 +95,8 @@ impl Lowerer<'_> {
         let (old, new) = (source.map(|source| self.inspect.expose(source)), self.inspect.expose(target));
         let [otherwise, end] = [(); 2].map(|()| self.code.label());
         let is_checked = match (old.as_deref(), &*new) {
+            // Their tags do not tell them apart.
+            _ if old.as_ref().is_some_and(|old| self.inspect.may_be_nat_and_int(old, &new)) => false,
             (_, Term::Primitive(_) | Term::Universe(_)) => {
                 let ty = if let Term::Primitive(primitive) = *new { primitive_tag(primitive) } else { Tag::UNIVERSE };
                 if !self.inspect.is_scalar(&new) {

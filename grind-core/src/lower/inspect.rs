@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use crate::calculus::{
-    BinaryOp, DataId, Definition, GlobalId, GlobalKind, Index, Literal, Pattern, Primitive, Program, Recursion, Term,
-    Tm,
+    BinaryOp, DataId, Definition, Global, GlobalId, GlobalKind, Index, Literal, Pattern, Primitive, Program, Recursion,
+    Term, Tm,
 };
 
 /// How many parts of terms one question may look at. Types are shared graphs, and may be huge as trees.
@@ -139,6 +139,42 @@ impl<'p> Inspector<'p> {
         }
         known[id.0] = Some(is_flat);
         is_flat
+    }
+
+    /// Whether one type may turn out to be `Nat` and the other `Int`, or to have them as parameters.
+    pub fn may_be_nat_and_int(&self, from: &Tm, to: &Tm) -> bool {
+        let may_hold = |ty, whole| self.ask(|| self.may_hold(ty, whole, &mut Vec::new()));
+        [(from, to), (to, from)]
+            .iter()
+            .any(|(one, other)| may_hold(one, Primitive::Int) && may_hold(other, Primitive::Nat))
+            && !matches!((&**from, &**to), (Term::Data(id, old), Term::Data(_, new)) if self.are_parameters_free(*id, old, new))
+    }
+
+    /// `unfolded` has the globals whose bodies have been looked at, whatever their arguments.
+    fn may_hold(&self, ty: &Tm, whole: Primitive, unfolded: &mut Vec<GlobalId>) -> bool {
+        let ty = self.head(ty);
+        !self.may_go_on()
+            || match &*ty {
+                Term::Primitive(primitive) => *primitive == whole,
+                Term::Universe(_) | Term::Unknown { .. } | Term::Pi(..) | Term::Equality { .. } => false,
+                Term::Data(id, arguments) => {
+                    self.type_parameters(*id, arguments).any(|ty| self.may_hold(ty, whole, unfolded))
+                }
+                Term::Match(case) => {
+                    let mut bodies = case.branches.iter().map(|branch| &branch.body).chain(&case.default);
+                    bodies.any(|body| self.may_hold(body, whole, unfolded))
+                }
+                Term::Transport(transport) => self.may_hold(&transport.body, whole, unfolded),
+                Term::Cast { term, .. } | Term::Let { body: term, .. } => self.may_hold(term, whole, unfolded),
+                _ => match global_call(&ty).map(|(id, _)| (id, &self.program[id])) {
+                    Some((id, _)) if unfolded.contains(&id) => false,
+                    Some((id, Global { definition: Definition::Body(body, _), arity, .. })) => {
+                        unfolded.push(id);
+                        self.may_hold(under_lambdas(body, *arity), whole, unfolded)
+                    }
+                    _ => true,
+                },
+            }
     }
 
     /// Whether `?` at this type is just `?`, and no function or proof.

@@ -3,7 +3,7 @@
 use grind_core::calculus::{ConstructorId, Literal, Primitive, Universe};
 
 use super::term::{Form, Term, apply, bind, binder, cast, error, literal, meet, primitive, recast, unknown};
-use super::{Contraction, Evaluator, Outcome, Rule};
+use super::{Contraction, Evaluator, Outcome, Rule, Undecided};
 
 impl Evaluator<'_> {
     pub(super) fn cast(&mut self, value: &Term, from: &Term, to: &Term) -> Contraction {
@@ -23,7 +23,9 @@ impl Evaluator<'_> {
                 (Rule::UnknownUnknown, cast(&value.parts[2], &value.parts[1], to))
             }
             (Form::Unknown, Form::Unknown) => (Rule::UnknownUnknown, value.with_part(0, to.clone())),
-            (Form::Unknown, _) => untag(&value.parts[2], &value.parts[1], to),
+            (Form::Unknown, _) => {
+                untag(&value.parts[2], &value.parts[1], to, self.in_annotation || self.is_approximate())?
+            }
             (_, Form::Unknown) if self.is_approximate() && self.level_of(from)? > level(&to.parts[0]) => {
                 (Rule::Level, unknown(to))
             }
@@ -213,16 +215,17 @@ pub(super) fn tag_whole(value: &Term, ty: &Term) -> Term {
     }
 }
 
-fn untag(value: &Term, germ: &Term, to: &Term) -> (Rule, Term) {
-    match (&value.form, &to.form) {
+fn untag(value: &Term, germ: &Term, to: &Term, is_unbounded: bool) -> Outcome<(Rule, Term)> {
+    Ok(match (&value.form, &to.form) {
         (Form::Literal(Literal::Nat(number)), Form::Primitive(Primitive::Int)) => match i64::try_from(*number) {
             Ok(number) => (Rule::FromUnknown, literal(Literal::Int(number))),
+            Err(_) if is_unbounded => return Err(Undecided::Overflow),
             Err(_) => (Rule::WrongTag, error(to)),
         },
         (Form::AtLeast(_), Form::Primitive(Primitive::Int)) => (Rule::FromUnknown, unknown(to)),
         _ if same_head(germ, to) => (Rule::FromUnknown, cast(value, germ, to)),
         _ => (Rule::WrongTag, error(to)),
-    }
+    })
 }
 
 pub(super) fn same_head(left: &Term, right: &Term) -> bool {

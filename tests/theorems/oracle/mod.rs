@@ -38,7 +38,7 @@ pub enum Undecided {
     OutOfFuel,
     /// It would have to call Rust.
     Extern,
-    /// A number overflowed, which is an error or `?` by where it is written.
+    /// A number overflowed, which is an error outside a type. The oracle has no numbers of any size.
     Overflow,
     /// Checking leaves a failed `-`, `/` or `%` stuck.
     StuckArithmetic,

@@ -1,6 +1,6 @@
 //! The types that a cast or sharpening has to compute.
 
-use super::{Caster, Runtime, merge};
+use super::{Caster, Runtime, merge, merge_direct};
 use crate::image::{Expression, Tag};
 use crate::machine::failure::Error;
 use crate::machine::value::{Value, operator};
@@ -24,7 +24,12 @@ impl<R: Runtime> Caster<'_, R> {
     pub fn instantiate(&mut self, codomain: &Value, argument: &Value) -> Result<Value, Error> {
         match codomain.tag() {
             Tag::CLOSURE => self.runtime.apply_in_type(codomain.clone(), argument.clone()),
-            Tag::BOTH | Tag::FAMILY_MEET => {
+            Tag::FAMILY_MEET => {
+                self.runtime.check_native_depth()?;
+                let from = self.instantiate(codomain.argument(0), argument)?;
+                self.instantiate(codomain.argument(1), argument).map(|to| merge_direct(self.shapes(), &from, &to))
+            }
+            Tag::BOTH => {
                 self.runtime.check_native_depth()?;
                 codomain.fields().iter().try_fold(Value::UNKNOWN, |merged, part| {
                     self.instantiate(part, argument).map(|ty| merge(self.shapes(), &merged, &ty))

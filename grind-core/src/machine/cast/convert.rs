@@ -4,9 +4,9 @@
 //! The source type tells what need not be looked at, and what a bare function or `refl` has to remember from here on.
 
 use super::data::Visit;
-use super::threesome::is_flat;
+use super::threesome::{are_nat_and_int, is_flat, may_clash, merge_direct};
 use super::{Caster, Runtime, fast, merge};
-use crate::image::Tag;
+use crate::image::{Mode, Tag};
 use crate::machine::failure::{Describer, Detail, Error, Fault};
 use crate::machine::value::{Conflict, Value};
 
@@ -21,7 +21,7 @@ pub enum Progress {
 impl<R: Runtime> Caster<'_, R> {
     /// Casts, and reports a failure.
     pub fn cast(&mut self, value: Value, from: &Value, to: &Value) -> Result<Value, Error> {
-        if !to.is_cell() && fast::passes(self.shapes(), &value, to.tag()) {
+        if !to.is_cell() && fast::passes(self.shapes(), &value, to.tag()) && !are_nat_and_int(from, to) {
             return Ok(value);
         }
         self.convert(value, from, to).or_else(|fault| self.report(fault, from, to, None))
@@ -41,6 +41,7 @@ impl<R: Runtime> Caster<'_, R> {
     /// ⟨B ⇐ A⟩ ℧ → ℧        ⟨B ⇐ A⟩ ? → ?, which at a function type or an equality is η-expanded first
     /// ⟨? ⇐ A⟩ v → ⟨G ⇐ A⟩ v, for the germ G of A (To?)
     /// ⟨B ⇐ ?⟩ v → ⟨B ⇐ G⟩ v, if v has the tag of the germ G of B, and a number is in range (From?); else it fails
+    /// ⟨Int ⇐ Nat⟩ n and ⟨Nat ⇐ Int⟩ n fail, like any cast between two formers (tag℧)
     /// ```
     pub(super) fn begin(&mut self, value: Value, from: &Value, to: &Value) -> Result<Progress, Fault> {
         let is_open = to.is_unknown() || to.tag() == Tag::METAVARIABLE;
@@ -52,6 +53,14 @@ impl<R: Runtime> Caster<'_, R> {
                 self.runtime.check_native_depth()?;
                 to.fields().iter().try_fold(value, |value, to| self.convert(value, from, to))?
             }
+            (_, Tag::FAMILY_MEET) => {
+                self.runtime.check_native_depth()?;
+                let value = self.convert(value, from, to.argument(0))?;
+                self.convert(value, to.argument(0), to.argument(1))?
+            }
+            (Tag::WHOLE | Tag::AT_LEAST, _) if are_nat_and_int(from, to) => {
+                return Err(Fault::new(value, to, Detail::OtherWhole));
+            }
             (Tag::UNKNOWN | Tag::METAVARIABLE, Tag::PI) => self.wrap(Value::at_least(0, &value), from, to),
             (Tag::UNKNOWN | Tag::METAVARIABLE, Tag::EQUALITY) | (Tag::PROOF, Tag::EQUALITY | Tag::UNKNOWN) => {
                 self.prove(value, from, to)?
@@ -59,7 +68,9 @@ impl<R: Runtime> Caster<'_, R> {
             (Tag::UNKNOWN | Tag::METAVARIABLE, _) | (Tag::AT_LEAST, Tag::NAT_TYPE) => value,
             (Tag::AT_LEAST, Tag::INT_TYPE) => Value::at_least(0, &value),
             (Tag::WHOLE, Tag::NAT_TYPE) if value.as_whole() >= Some(0) => value,
-            (Tag::WHOLE, Tag::INT_TYPE) if value.as_whole() <= Some(i64::MAX.into()) => value,
+            (Tag::WHOLE, Tag::INT_TYPE) if value.as_whole().is_none_or(|it| it <= i64::MAX.into()) => value,
+            (Tag::WHOLE, Tag::NAT_TYPE) if !value.is_negative() => value.at_type(Mode::Nat),
+            (Tag::WHOLE, Tag::INT_TYPE) if self.runtime.lifts_ranges() => value.at_type(Mode::Int),
             (tag, Tag::PI | Tag::UNKNOWN) if tag.is_function() => self.wrap(value, from, to),
             (tag, ty) => match self.shapes().data_of(tag) {
                 Some(data) if is_open || ty == data.tag => {
@@ -80,7 +91,10 @@ impl<R: Runtime> Caster<'_, R> {
     fn wrap(&self, function: Value, from: &Value, to: &Value) -> Value {
         let site = Value::unknown(self.blame.site);
         if let ([inner, old, argument_site, result_site], Tag::WRAPPER) = (function.fields(), function.tag()) {
-            let new = merge(self.shapes(), old, to);
+            let new = match may_clash(from, to) {
+                true => merge(self.shapes(), old, &merge_direct(self.shapes(), from, to)),
+                false => merge(self.shapes(), old, to),
+            };
             let [same_domain, same_codomain] = [0, 1].map(|part| old.argument(part).same(new.argument(part)));
             if same_domain && same_codomain {
                 return function;
@@ -90,7 +104,7 @@ impl<R: Runtime> Caster<'_, R> {
             return Value::node(Tag::WRAPPER, [inner.clone(), new, argument_site, result_site]);
         }
         let own = if from.tag() == Tag::PI { from } else { const { &Value::UNKNOWN } };
-        let ty = merge(self.shapes(), own, to);
+        let ty = merge_direct(self.shapes(), own, to);
         let demands_nothing = ty.fields().iter().all(Value::is_unknown);
         if !function.is_unknown()
             && (demands_nothing || own.same(to) || (to.is_unknown() && is_flat(self.shapes(), own)))

@@ -8,7 +8,7 @@ use std::mem;
 use std::rc::Rc;
 
 use super::convert::Progress;
-use super::threesome::are_parameters_free;
+use super::threesome::{are_nat_and_int, are_parameters_free, may_clash};
 use super::{Caster, Environment, Runtime, fast};
 use crate::image::{DataType, Expression, FieldRole, IndexPlace, Tag};
 use crate::machine::failure::{Detail, Fault};
@@ -78,7 +78,10 @@ impl<R: Runtime> Caster<'_, R> {
         let from = if from.tag() == data.tag && !is_raw { from } else { const { &Value::UNKNOWN } };
         let changed = if is_raw { None } else { self.meet_indices(&data, &cell, to)? };
         let is_free = !is_raw && (!cell.is_cell() || are_parameters_free(self.shapes(), data.tag, from, to));
-        let id = (!is_free).then(|| self.runtime.cache().parameters_id(&data, to)).filter(|id| !is_marked(&cell, *id));
+        // A mark may stem from a cast through `?`, which lets more pass.
+        let mut id_of =
+            |to| if may_clash(from, to) { ParametersId::NONE } else { self.runtime.cache().parameters_id(&data, to) };
+        let id = (!is_free).then(|| id_of(to)).filter(|id| !is_marked(&cell, *id));
         if id.is_none() && changed.is_none() {
             return Ok(Progress::Done(cell));
         }
@@ -194,7 +197,8 @@ impl<R: Runtime> Caster<'_, R> {
                 _ if !is_raw && !is_affected && (visit.id.is_none() || role == FieldRole::Fixed) => None,
                 FieldRole::Parameter { position } => {
                     let (from, to) = (&visit.from.fields()[position], &visit.to.fields()[position]);
-                    let passes = !to.is_cell() && fast::has_type(self.shapes(), field, to.tag());
+                    let passes =
+                        !to.is_cell() && fast::has_type(self.shapes(), field, to.tag()) && !are_nat_and_int(from, to);
                     if passes { None } else { Some(self.begin(field.clone(), from, to)?) }
                 }
                 // The host builds the prelude's lists whole, so their lengths are right even in raw cells.

@@ -24,7 +24,7 @@ use crate::machine::value::{Shapes, Value};
 pub use annotation::Environment;
 pub use cache::Cache;
 pub use memo::Memo;
-pub use threesome::merge;
+pub use threesome::{merge, merge_direct};
 
 /// What a cast needs of the evaluator.
 pub trait Runtime {
@@ -32,7 +32,7 @@ pub trait Runtime {
 
     fn cache(&mut self) -> &mut Cache;
 
-    /// Runs a function to its end. An overflow in it gives `?`.
+    /// Runs a function to its end. Nothing overflows in it.
     fn call_in_type(&mut self, function: FunctionId, arguments: impl Iterator<Item = Value>) -> Result<Value, Error>;
 
     /// The same for a function that is a value.
@@ -43,6 +43,9 @@ pub trait Runtime {
 
     /// Ends the run with the error, or notes it and gives ℧.
     fn fail(&mut self, site: SiteId, error: Error) -> Result<Value, Error>;
+
+    /// Whether a number that does not fit is allowed here, because a type is being computed.
+    fn lifts_ranges(&mut self) -> bool;
 
     /// Whether [`Self::fail`] gives ℧.
     fn is_keeping_going(&self) -> bool;

@@ -3,6 +3,9 @@
 //! Values carry their own tags, so a series of casts has the effect of one cast to the meet of all their types: the
 //! threesomes of Siek and Wadler. Unlike the meet of values this one never fails, since the casts fail only when a
 //! value arrives, and `?` or an empty list may pass them all.
+//!
+//! Only `Nat` and `Int` share a tag. A number goes from one to the other through `?`, but not directly, so a cast that
+//! may be between them is kept as a pair.
 
 use crate::image::Tag;
 use crate::machine::value::{Shapes, Value};
@@ -13,6 +16,46 @@ const DEPTH: usize = 24;
 /// A type that demands all that `first` and then `second` do.
 pub fn merge(shapes: &Shapes, first: &Value, second: &Value) -> Value {
     merge_within(shapes, first, second, DEPTH)
+}
+
+/// A type that demands all that the cast from `from` to `to` does.
+pub fn merge_direct(shapes: &Shapes, from: &Value, to: &Value) -> Value {
+    merge_direct_within(shapes, from, to, DEPTH)
+}
+
+fn merge_direct_within(shapes: &Shapes, from: &Value, to: &Value, depth: usize) -> Value {
+    if !may_clash(from, to) {
+        merge(shapes, from, to)
+    } else if from.tag() == Tag::PI && to.tag() == Tag::PI && depth > 0 {
+        Value::build(Tag::PI, 2, |part| merge_direct_within(shapes, from.argument(part), to.argument(part), depth - 1))
+    } else {
+        Value::node(Tag::FAMILY_MEET, [from.clone(), to.clone()])
+    }
+}
+
+#[inline(always)]
+pub fn are_nat_and_int(from: &Value, to: &Value) -> bool {
+    matches!((from.tag(), to.tag()), (Tag::NAT_TYPE, Tag::INT_TYPE) | (Tag::INT_TYPE, Tag::NAT_TYPE))
+}
+
+/// Whether one type may have `Nat` where the other has `Int`. A family may, until it is applied.
+#[inline]
+pub fn may_clash(from: &Value, to: &Value) -> bool {
+    !from.is_unknown() && may_clash_within(from, to, &mut (DEPTH * DEPTH))
+}
+
+/// Types may be huge as trees, so it looks at only so many `parts`.
+fn may_clash_within(from: &Value, to: &Value, parts: &mut usize) -> bool {
+    let is_family = |ty: &Value| ty.tag().is_function() || ty.tag() == Tag::FAMILY_MEET;
+    if from.word() == to.word() || from.is_unknown() || to.is_unknown() {
+        return false;
+    }
+    if from.tag() != to.tag() || is_family(from) {
+        return are_nat_and_int(from, to) || ((is_family(from) || is_family(to)) && !from.same(to));
+    }
+    let mut pairs = from.fields().iter().zip(to.fields());
+    *parts = parts.saturating_sub(1);
+    from.tag() >= Tag::PI && (*parts == 0 || pairs.any(|(from, to)| may_clash_within(from, to, parts)))
 }
 
 fn merge_within(shapes: &Shapes, first: &Value, second: &Value, depth: usize) -> Value {
@@ -51,7 +94,8 @@ fn fuse(shapes: &Shapes, first: &Value, second: &Value, depth: usize) -> Option<
         (Tag::EQUALITY, _) => 1,
         (tag, _) => shapes.data(tag)?.parameters,
     };
-    let is_demand = |value: &Value| shapes.is_type(value) || matches!(value.tag(), Tag::BOTH | Tag::CLASH);
+    let is_demand =
+        |value: &Value| shapes.is_type(value) || matches!(value.tag(), Tag::BOTH | Tag::CLASH | Tag::FAMILY_MEET);
     let mut parts = Vec::with_capacity(left.len());
     for (position, (left, right)) in left.iter().zip(right).enumerate() {
         let is_parameter = position < parameters;

@@ -36,18 +36,19 @@ impl Machine {
         }
         environment.clear();
         self.spare_environment = environment;
-        Ok(result)
+        self.hand_over(result, root.site)
     }
 
     /// Applies a value for the host.
     pub fn call_value(&mut self, function: &Value, arguments: &[Value]) -> Result<Value, Error> {
-        self.nested(stub::HOST, |machine| {
+        let result = self.nested(stub::HOST, |machine| {
             let blame = Blame { site: machine.entry, role: Role::Argument };
             let arguments =
                 arguments.iter().map(|value| machine.caster(blame).trust(value.clone(), &Value::UNKNOWN, None));
             let arguments = arguments.collect::<Result<_, _>>()?;
             machine.apply(function.clone(), arguments)
-        })
+        })?;
+        self.hand_over(result, self.entry)
     }
 
     /// Calls an extern on the running function's arguments. Its declared result type is only a claim.

@@ -11,7 +11,7 @@
 use super::Machine;
 use crate::image::{FunctionId, GlobalSlot, Plan, Register, SiteId, Tag};
 use crate::invariant::{Invariant, broken};
-use crate::machine::cast::merge;
+use crate::machine::cast::{merge, merge_direct};
 use crate::machine::failure::{Blame, Error, Role};
 use crate::machine::link::{Callback, GlobalState, stub};
 use crate::machine::value::Value;
@@ -26,8 +26,9 @@ pub enum Continuation {
     Second { function: Value, argument: Value },
     /// Meet it with the result of the first function of a meet.
     Meet { first: Value },
-    /// Keep it as the value of a `const`, if there have been no more recoveries than this.
-    Keep { slot: GlobalSlot, recoveries: u64 },
+    /// Keep it as the value of a `const`, if there have been no more recoveries than this. If a type asked for it and
+    /// there have been more lifts, it is kept for types alone.
+    Keep { slot: GlobalSlot, recoveries: u64, lifts: u64 },
 }
 
 impl Machine {
@@ -52,7 +53,7 @@ impl Machine {
         let shapes = &self.store.shapes;
         self.continuations.push(match &earlier {
             Continuation::Cast { from: old_from, to: old_to, .. } if !(from.same(old_from) && to.same(old_to)) => {
-                let to = merge(shapes, &merge(shapes, &from, &to), &merge(shapes, old_from, old_to));
+                let to = merge(shapes, &merge_direct(shapes, &from, &to), &merge_direct(shapes, old_from, old_to));
                 Continuation::Cast { from: Value::UNKNOWN, to, blame }
             }
             _ => earlier,
@@ -71,10 +72,14 @@ impl Machine {
             Continuation::Meet { first } => self
                 .caster(Blame { site: SiteId::NONE, role: Role::Result })
                 .meet_or_fail(&first, &result, &Value::UNKNOWN)?,
-            Continuation::Keep { slot, recoveries } => {
-                let is_exact = recoveries == self.log.recoveries();
-                let state = if is_exact { GlobalState::Ready(result.clone()) } else { GlobalState::Waiting };
-                self.store.globals[slot.0 as usize].1 = state;
+            Continuation::Keep { slot, recoveries, lifts } => {
+                self.store.globals[slot.0 as usize].1 = if recoveries != self.log.recoveries() {
+                    GlobalState::Waiting
+                } else if lifts != self.lifts && self.is_type_level() {
+                    GlobalState::ForTypes(result.clone())
+                } else {
+                    GlobalState::Ready(result.clone())
+                };
                 result
             }
         };

@@ -4,12 +4,14 @@
 //! | --- | --- |
 //! | `run`, `window` | the inner loop, with the fast path of each instruction |
 //! | `slow` | the instructions that it stops at, in full |
+//! | `operate` | those of them that are operators |
 //! | `call` | application, and the work that waits for a result |
 //! | `runtime` | what it does for casts, failures and limits, which do not see the stacks |
 //! | `boundary`, `thread` | calls from Rust and to it |
 
 mod boundary;
 mod call;
+mod operate;
 mod run;
 mod runtime;
 mod slow;
@@ -47,6 +49,10 @@ pub struct Machine {
     base: usize,
     /// The function that the host called, to blame if no call inside it is the user's.
     entry: SiteId,
+    /// A frame that was last seen to wait for a type, which spares a deep recursion the search for it.
+    type_level_frame: Option<usize>,
+    /// How often a type has gone past the range of a number.
+    lifts: u64,
     memo: Memo,
     cache: Cache,
     /// Kept from one call of the host's to the next, so that a call allocates nothing.

@@ -303,6 +303,7 @@ impl Machine {
                 Instruction::MatchUnknown { to, from, otherwise, .. } => match window.get(from).tag() {
                     Tag::UNKNOWN | Tag::ERROR => window.copy(to, from),
                     Tag::AT_LEAST | Tag::METAVARIABLE => break,
+                    _ if window.get(from).is_oversized() => break,
                     _ => go!(otherwise.0),
                 },
 

@@ -37,6 +37,13 @@ impl Runtime for Machine {
         self.log.fail(site, error).map_err(|error| self.here(error))
     }
 
+    #[cold]
+    fn lifts_ranges(&mut self) -> bool {
+        let is_type_level = self.is_type_level();
+        self.lifts += u64::from(is_type_level);
+        is_type_level
+    }
+
     fn is_keeping_going(&self) -> bool {
         self.log.is_keeping_going()
     }

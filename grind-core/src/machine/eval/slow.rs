@@ -4,12 +4,11 @@ use std::mem;
 
 use super::Machine;
 use super::call::Continuation;
-use crate::image::{GlobalSlot, Instruction, Label, Mode, Register, Registers, Tag};
-use crate::invariant::{Invariant, broken};
+use crate::image::{GlobalSlot, Instruction, Label, Register, Registers, Tag};
+use crate::invariant::Invariant;
 use crate::machine::cast::Runtime;
 use crate::machine::failure::{Error, ErrorKind};
 use crate::machine::link::GlobalState;
-use crate::machine::value::operator::{Arithmetic, OperatorError, numeral};
 use crate::machine::value::{Value, operator};
 
 impl Machine {
@@ -114,7 +113,10 @@ impl Machine {
             }
             Instruction::MatchUnknown { to, from, bound, otherwise } => {
                 let value = self.get(from);
-                if value.bound().map(i128::from) <= self.store.constants[bound.0 as usize].as_whole() {
+                if value.is_oversized() && !self.lifts_ranges() {
+                    let error = self.fail(self.origin().site, self.describe().oversized(&value))?;
+                    self.set(to, error);
+                } else if value.bound().is_some() && self.store.constants[bound.0 as usize].reaches(&value) {
                     self.set(to, Value::at_least(0, &value));
                 } else {
                     self.pc = otherwise.0 as usize;
@@ -150,7 +152,8 @@ impl Machine {
 
     fn match_offset(&mut self, to: Register, from: Register, offset: u64, otherwise: Label) {
         let value = self.get(from);
-        let is_above = value.as_whole().or(value.bound().map(i128::from)) >= Some(offset.into());
+        // A number that may not be matched on misses every branch, and fails where `?` is looked for.
+        let is_above = value.reaches(&Value::nat(offset)) && (!value.is_oversized() || self.lifts_ranges());
         match operator::minus(&value, offset).filter(|_| is_above) {
             Some(difference) => self.set(to, difference),
             None => self.pc = otherwise.0 as usize,
@@ -203,58 +206,14 @@ impl Machine {
         })
     }
 
-    /// An operator that has no result.
-    fn operate(&mut self, instruction: Instruction) -> Result<(Register, Value), Error> {
-        use Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
-
-        let (operator, to, left, right, mode) = match instruction {
-            Instruction::Add { to, left, right, mode } => (Add, to, left, self.get(right), mode),
-            Instruction::Subtract { to, left, right, mode } => (Subtract, to, left, self.get(right), mode),
-            Instruction::Multiply { to, left, right, mode } => (Multiply, to, left, self.get(right), mode),
-            Instruction::Divide { to, left, right, mode } => (Divide, to, left, self.get(right), mode),
-            Instruction::Remainder { to, left, right, mode } => (Remainder, to, left, self.get(right), mode),
-            Instruction::AddNumeral { to, left, right, mode } => (Add, to, left, numeral(right), mode),
-            Instruction::SubtractNumeral { to, left, right, mode } => (Subtract, to, left, numeral(right), mode),
-            Instruction::MultiplyNumeral { to, left, right, mode } => (Multiply, to, left, numeral(right), mode),
-            Instruction::RemainderNumeral { to, left, right, mode } => (Remainder, to, left, numeral(right), mode),
-            Instruction::Compare { to, left, right, relation, mode } => {
-                let operands = [self.get(left), self.get(right)];
-                let outcome = operator::compare(relation, mode, &operands[0], &operands[1]);
-                return Ok((to, self.or_fail(outcome, relation.spaced_symbol().trim(), &operands, mode)?));
-            }
-            Instruction::Unary { to, from, operator, mode } => {
-                let operands = [self.get(from)];
-                let outcome = operator::unary(operator, mode, &operands[0]);
-                return Ok((to, self.or_fail(outcome, operator.symbol(), &operands, mode)?));
-            }
-            _ => broken(&format!("the inner loop never stops at {instruction:?}")),
-        };
-        let operands = [self.get(left), right];
-        let outcome = operator::arithmetic(operator, mode, &operands[0], &operands[1]);
-        Ok((to, self.or_fail(outcome, operator.symbol(), &operands, mode)?))
-    }
-
-    fn or_fail(
-        &mut self,
-        outcome: Result<Value, OperatorError>,
-        symbol: &str,
-        operands: &[Value],
-        mode: Mode,
-    ) -> Result<Value, Error> {
-        let is_type_level = |pc| self.origin_before(pc).is_type_level;
-        match outcome {
-            Ok(value) => Ok(value),
-            Err(OperatorError::Overflow)
-                if is_type_level(self.pc) || self.own_frames().any(|it| is_type_level(it.pc as usize)) =>
-            {
-                self.log.recover();
-                Ok(Value::unknown(self.origin().site))
-            }
-            Err(error) => self.fail(self.origin().site, self.describe().operator(error, symbol, operands, mode)),
-        }
-    }
-
     fn compute_global(&mut self, base: Register, slot: GlobalSlot) -> Result<(), Error> {
+        if let GlobalState::ForTypes(value) = &self.store.globals[slot.0 as usize].1 {
+            let value = value.clone();
+            if self.lifts_ranges() {
+                self.set(base, value);
+                return Ok(());
+            }
+        }
         let (constant, state) = &self.store.globals[slot.0 as usize];
         if matches!(state, GlobalState::Running) {
             let message = format!("the recursion never ends: `{}` needs its own value", constant.name);
@@ -263,7 +222,7 @@ impl Machine {
         let function = constant.function;
         self.open_frame(base)?;
         self.store.globals[slot.0 as usize].1 = GlobalState::Running;
-        self.push_continuation(Continuation::Keep { slot, recoveries: self.log.recoveries() });
+        self.push_continuation(Continuation::Keep { slot, recoveries: self.log.recoveries(), lifts: self.lifts });
         self.jump_into(function, [])
     }
 }

@@ -174,6 +174,8 @@ impl Machine {
     /// once the stacks are in order.
     pub(super) fn call_host(&mut self, function: &HostFunction, arguments: &[Value]) -> Result<Value, Error> {
         let outer = self.budget.open_call()?;
+        // A call back from Rust computes values, whoever waits for it.
+        self.type_level_frame = None;
         let mut waiting = self.stand_in.take().unwrap_or_default();
         mem::swap(self, &mut waiting);
         put_back(Some(waiting));

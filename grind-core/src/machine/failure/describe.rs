@@ -6,6 +6,7 @@ use super::fault::Mismatch;
 use super::{Detail, Error, ErrorKind, Location, Role, Subject};
 use crate::image::{Failure, Mode, Tag};
 use crate::invariant::Invariant;
+use crate::machine::value::exact::MOST_BITS;
 use crate::machine::value::operator::OperatorError;
 use crate::machine::value::{Shapes, Value};
 
@@ -93,6 +94,10 @@ impl Describer<'_> {
                     format!("expected `{ty}`, found {}", self.kind(part)),
                     if is_shown { within(note) } else { Some(note) },
                 )
+            }
+            Detail::OtherWhole => {
+                let own = if expected.tag() == Tag::NAT_TYPE { "Int" } else { "Nat" };
+                (format!("expected `{ty}`, found `{own}`"), Some(format!("{name} is `{}`", self.brief(part))))
             }
             Detail::Index { index, found } => {
                 let parameters = expected.fields().len() - self.0.get(part.tag()).indices.len();
@@ -200,6 +205,14 @@ impl Describer<'_> {
         };
         let message = match error {
             OperatorError::Overflow => format!("overflow: `{written}` does not fit in {ty}"),
+            OperatorError::Oversized => {
+                let mut numbers = operands.iter().filter_map(Value::least);
+                return self.oversized(numbers.find(|it| it.is_oversized()).because("an operand is oversized"));
+            }
+            OperatorError::TooLarge => {
+                let message = format!("the memory limit of {MOST_BITS} bits for a number in a type was reached");
+                return Error::new(ErrorKind::Limit, message);
+            }
             OperatorError::BelowZero => format!("`{written}` is below zero, which a `Nat` cannot be"),
             OperatorError::ByZero => format!("division by zero: `{written}`"),
             OperatorError::Operands => {
@@ -211,8 +224,18 @@ impl Describer<'_> {
         Error::new(ErrorKind::Arithmetic, message)
     }
 
+    /// A number that a type computed is used as a value.
+    pub fn oversized(&self, number: &Value) -> Error {
+        let ty = if number.is_negative() || Value::nat(u64::MAX).reaches(number) { "`Int`" } else { "64 bits" };
+        Error::new(ErrorKind::Arithmetic, format!("overflow: `{}` does not fit in {ty}", self.brief(number)))
+            .with_note("a type may hold such a number, but here it is used as a value")
+    }
+
     /// For a host that wanted `expected`. `origin` is where the value was written, if it is a `?`.
     pub fn unwanted(&self, value: &Value, expected: &str, origin: Option<&Location>) -> Error {
+        if value.is_oversized() {
+            return self.oversized(value);
+        }
         if value.bound().is_none() {
             let error = Error::new(ErrorKind::Cast, format!("expected {expected}, found {}", self.kind(value)));
             return match value.tag() {

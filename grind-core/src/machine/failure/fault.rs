@@ -52,6 +52,8 @@ pub struct Mismatch {
 pub enum Detail {
     /// It is another kind of value.
     Tag,
+    /// It is a `Nat` for an `Int`, or the other way round.
+    OtherWhole,
     /// This true index is not consistent with the type's.
     Index { index: usize, found: Value },
     /// These should be equal.

@@ -51,16 +51,11 @@ impl Log {
             Some(failures) if error.kind() != ErrorKind::Limit => failures.push(error),
             _ => return Err(error),
         }
-        self.recover();
+        self.recoveries += 1;
         Ok(Value::ERROR)
     }
 
-    /// Notes that a failure or an overflow was turned into a value.
-    pub fn recover(&mut self) {
-        self.recoveries += 1;
-    }
-
-    /// How often that has happened. A `const` is not kept if it happened while that was computed.
+    /// How often a failure has given ℧. A `const` is not kept if that happened while it was computed.
     pub fn recoveries(&self) -> u64 {
         self.recoveries
     }

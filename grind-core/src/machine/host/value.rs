@@ -41,7 +41,8 @@ pub enum View<'a> {
     Proof,
     Function,
     Type,
-    /// ℧, which only [`super::keep_going`] lets out.
+    /// ℧, which only [`super::keep_going`] lets out, or a number that only a type may hold. [`Value::mismatch`]
+    /// tells which.
     Error,
 }
 
@@ -125,7 +126,7 @@ impl Value {
     #[inline]
     pub fn view(&self) -> View<'_> {
         match self.tag() {
-            Tag::WHOLE => View::Whole(self.as_whole().because(TAGGED)),
+            Tag::WHOLE => self.as_whole().map_or(View::Error, View::Whole),
             Tag::FLOAT => View::Float(self.as_float().because(TAGGED)),
             Tag::BOOL => View::Bool(self.payload() == 1),
             _ => self.view_compound(),

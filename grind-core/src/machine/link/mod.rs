@@ -68,6 +68,8 @@ pub enum GlobalState {
     Running,
     /// Its value is known.
     Ready(Value),
+    /// A type has computed it, past the range of a number. Any other use computes it again, and fails.
+    ForTypes(Value),
 }
 
 /// What the host can reach of a loaded image.
@@ -148,7 +150,9 @@ impl Store {
     /// Takes the values of the `const`s that hold a Rust closure. They are computed again if they are needed.
     pub fn take_closures(&mut self) -> Vec<GlobalState> {
         let states = self.globals.iter_mut().map(|(_, state)| state);
-        let holders = states.filter(|state| matches!(state, GlobalState::Ready(value) if value.holds(Tag::HOST)));
+        let holders = states.filter(
+            |state| matches!(state, GlobalState::Ready(value) | GlobalState::ForTypes(value) if value.holds(Tag::HOST)),
+        );
         holders.map(|state| mem::replace(state, GlobalState::Waiting)).collect()
     }
 

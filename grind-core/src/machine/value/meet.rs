@@ -68,9 +68,8 @@ fn meet_heads(left: &Value, right: &Value, is_codomain: bool) -> Result<Option<V
         (Tag::ERROR, _) | (_, Tag::ERROR) => Value::ERROR,
         (_, Tag::UNKNOWN | Tag::METAVARIABLE) => left.clone(),
         (Tag::UNKNOWN | Tag::METAVARIABLE, _) => right.clone(),
-        (Tag::AT_LEAST, Tag::AT_LEAST) => if right.bound() > left.bound() { right } else { left }.clone(),
-        (Tag::AT_LEAST, Tag::WHOLE) if right.as_whole() >= left.bound().map(i128::from) => right.clone(),
-        (Tag::WHOLE, Tag::AT_LEAST) if left.as_whole() >= right.bound().map(i128::from) => left.clone(),
+        (Tag::AT_LEAST | Tag::WHOLE, Tag::AT_LEAST) if left.reaches(right) => left.clone(),
+        (Tag::AT_LEAST, Tag::AT_LEAST | Tag::WHOLE) if right.reaches(left) => right.clone(),
         // ⊓Π
         _ if is_codomain => lazy(Tag::FAMILY_MEET, left, right),
         // ⊓λ

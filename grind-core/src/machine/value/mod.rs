@@ -3,6 +3,7 @@
 //! This file has the kinds of value, on top of the words and cells of `memory`. [`Shapes`] has what also takes the
 //! declarations of data types: true indices, the meet and printing.
 
+pub mod exact;
 mod items;
 mod meet;
 mod memory;
@@ -163,15 +164,30 @@ impl Value {
 
     /// `bound + ?`, where the `?` is that of `origin`.
     pub(crate) fn at_least(bound: u64, origin: &Self) -> Self {
-        let unknown = Self::unknown(origin.origin());
-        if bound == 0 { unknown } else { Self::node(Tag::AT_LEAST, [Self::nat(bound), unknown]) }
+        Self::above(Self::nat(bound), origin)
     }
 
-    /// The `k` of `k + ?`, which is 0 for `?`.
+    /// The same for a bound of any size.
+    pub(crate) fn above(bound: Self, origin: &Self) -> Self {
+        let unknown = Self::unknown(origin.origin());
+        if bound.scaled() == Some(0) { unknown } else { Self::node(Tag::AT_LEAST, [bound, unknown]) }
+    }
+
+    /// The `k` of `k + ?`, which is 0 for `?`, or as much of it as fits.
     pub(crate) fn bound(&self) -> Option<u64> {
         match self.tag() {
             Tag::UNKNOWN | Tag::METAVARIABLE => Some(0),
-            Tag::AT_LEAST => self.fields()[0].as_whole().map(|bound| bound as u64),
+            Tag::AT_LEAST => Some(self.fields()[0].as_whole().map_or(u64::MAX, |bound| bound as u64)),
+            _ => None,
+        }
+    }
+
+    /// A whole number itself, or the `k` of `k + ?`.
+    pub(crate) fn least(&self) -> Option<&Self> {
+        match self.tag() {
+            Tag::UNKNOWN | Tag::METAVARIABLE => Some(const { &Self::from_scaled(0) }),
+            Tag::AT_LEAST => self.fields().first(),
+            Tag::WHOLE => Some(self),
             _ => None,
         }
     }

@@ -13,7 +13,7 @@ use std::cmp::Ordering;
 
 use num_bigint::{BigInt, Sign};
 
-use super::Value;
+use super::{Seen, Shapes, Value};
 use crate::image::{Mode, Tag};
 use crate::invariant::Invariant;
 
@@ -66,6 +66,12 @@ impl Value {
         Self::taking(Tag::WHOLE, &mut digits.map(|digit| Self::nat(digit.into())).collect::<Vec<_>>())
     }
 
+    /// The same number at another type, which it may or may not fit.
+    #[cold]
+    pub(crate) fn at_type(&self, mode: Mode) -> Self {
+        Self::from_big(&self.as_big().because("it is a whole number"), mode)
+    }
+
     /// Any whole number.
     pub(crate) fn as_big(&self) -> Option<BigInt> {
         if !self.is_oversized() {
@@ -94,11 +100,41 @@ impl Value {
         }
     }
 
+    /// Whether this number, or this `k + ?`, is sure to be at least the other's [`Self::least`].
+    pub(crate) fn reaches(&self, other: &Self) -> bool {
+        self.least().zip(other.least()).and_then(|(own, other)| own.order(other)).is_some_and(Ordering::is_ge)
+    }
+
     #[cold]
     fn order_of_cells(&self, other: &Self) -> Option<Ordering> {
+        if self.tag() != Tag::WHOLE || other.tag() != Tag::WHOLE {
+            return None;
+        }
         match self.as_whole().zip(other.as_whole()) {
             Some((left, right)) => Some(left.cmp(&right)),
             None => Some(self.as_big()?.cmp(&other.as_big()?)),
         }
+    }
+}
+
+impl Shapes {
+    /// An oversized number that the value holds, outside types, proofs, functions and implicit fields.
+    #[inline]
+    pub fn oversized_part<'v>(&self, value: &'v Value) -> Option<&'v Value> {
+        if value.is_cell() && HAS_OVERSIZED.get() { self.find_oversized(value) } else { None }
+    }
+
+    #[cold]
+    fn find_oversized<'v>(&self, value: &'v Value) -> Option<&'v Value> {
+        let (mut waiting, mut seen) = (vec![value], Seen::default());
+        while let Some(value) = waiting.pop() {
+            if value.is_oversized() {
+                return Some(value);
+            }
+            if let Some(variant) = self.variant(value.tag()).filter(|_| seen.is_new(value, value)) {
+                waiting.extend(value.fields()[variant.implicits..variant.roles.len()].iter().rev());
+            }
+        }
+        None
     }
 }

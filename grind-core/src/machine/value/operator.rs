@@ -1,5 +1,7 @@
 //! Operators on any values: large numbers, floats, text and `?`. The evaluator handles one-word integers itself.
 
+use std::cmp::Ordering;
+
 use super::Value;
 use super::number::fits;
 use crate::image::{Mode, Relation, Tag, Unary};
@@ -29,6 +31,10 @@ impl Arithmetic {
 pub enum OperatorError {
     /// The result does not fit its type.
     Overflow,
+    /// An operand does not.
+    Oversized,
+    /// The result is too large even for a type.
+    TooLarge,
     /// A `Nat` would be negative.
     BelowZero,
     /// The divisor is zero.
@@ -37,7 +43,7 @@ pub enum OperatorError {
     Operands,
 }
 
-type Outcome = Result<Value, OperatorError>;
+pub type Outcome = Result<Value, OperatorError>;
 
 #[inline(always)]
 pub fn numeral(value: u32) -> Value {
@@ -76,6 +82,7 @@ pub fn arithmetic(operator: Arithmetic, mode: Mode, left: &Value, right: &Value)
         (Some(left), Some(right)) => whole(operator, mode, left, right).map(Value::whole),
         _ if left.is_error() || right.is_error() => Ok(Value::ERROR),
         _ if left.bound().is_some() || right.bound().is_some() => imprecise(operator, mode, left, right),
+        _ if left.tag() == Tag::WHOLE && right.tag() == Tag::WHOLE => Err(OperatorError::Oversized),
         _ => Err(OperatorError::Operands),
     }
 }
@@ -99,28 +106,41 @@ fn in_range(mode: Mode, result: i128) -> Result<i128, OperatorError> {
     }
 }
 
+fn imprecise(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Outcome {
+    if let Some(term) = linear(operator, left, right) {
+        return Ok(term);
+    }
+    if left.is_oversized() || right.is_oversized() {
+        return Err(OperatorError::Oversized);
+    }
+    on_bounds(operator, mode, left, right, arithmetic)
+}
+
 /// What is certain of a result when an operand is `k + ?`. On `Nat`, where a number is its own bound:
 ///
 /// ```text
 /// (k + ?) + (j + ?) = (k + j) + ?        (k + ?) * (j + ?) = (k * j) + ?        0 * ? = 0
 /// (k + ?) - n = max(k - n, 0) + ?        anything else = ?
 /// ```
-fn imprecise(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Outcome {
+pub(super) fn on_bounds(
+    operator: Arithmetic,
+    mode: Mode,
+    left: &Value,
+    right: &Value,
+    on_numbers: fn(Arithmetic, Mode, &Value, &Value) -> Outcome,
+) -> Outcome {
     let (open, other) = if left.bound().is_some() { (left, right) } else { (right, left) };
-    if let Some(term) = linear(operator, left, right) {
-        return Ok(term);
-    }
-    let lowest = |value: &Value| value.as_whole().or(value.bound().map(i128::from));
-    let bound = match (mode, lowest(left), lowest(right)) {
-        (Mode::Nat, Some(low_left), Some(low_right)) => match operator {
-            Arithmetic::Multiply if other.as_whole() == Some(0) => return Ok(Value::nat(0)),
-            Arithmetic::Add | Arithmetic::Multiply => whole(operator, mode, low_left, low_right)?,
-            Arithmetic::Subtract if right.bound().is_none() => (low_left - low_right).max(0),
-            _ => 0,
-        },
-        _ => 0,
+    let bound = match (mode, left.least(), right.least(), operator) {
+        (Mode::Nat, .., Arithmetic::Multiply) if other.scaled() == Some(0) => return Ok(Value::nat(0)),
+        (Mode::Nat, Some(low), Some(other), Arithmetic::Add | Arithmetic::Multiply) => {
+            on_numbers(operator, mode, low, other)?
+        }
+        (Mode::Nat, Some(low), _, Arithmetic::Subtract) if right.tag() == Tag::WHOLE && low.reaches(right) => {
+            on_numbers(operator, mode, low, right)?
+        }
+        _ => Value::nat(0),
     };
-    Ok(Value::at_least(bound as u64, open))
+    Ok(Value::above(bound, open))
 }
 
 /// `factor * n + offset`, for the metavariable `n`.
@@ -158,8 +178,12 @@ pub fn solve(term: &Value, index: &Value) -> Option<Value> {
 
 /// `value + offset` as an index.
 pub fn plus(value: &Value, offset: u64) -> Value {
-    arithmetic(Arithmetic::Add, Mode::Nat, value, &Value::nat(offset)).unwrap_or_else(|_| {
-        value.as_big().map_or(Value::UNKNOWN, |value| Value::from_big(&(value + offset), Mode::Nat))
+    let sum = arithmetic(Arithmetic::Add, Mode::Nat, value, &Value::nat(offset));
+    // A numeral adds one bit at most, so this needs no limit.
+    sum.unwrap_or_else(|_| match value.least().and_then(Value::as_big) {
+        Some(least) if value.tag() == Tag::WHOLE => Value::from_big(&(least + offset), Mode::Nat),
+        Some(least) => Value::above(Value::from_big(&(least + offset), Mode::Nat), value),
+        None => Value::UNKNOWN,
     })
 }
 
@@ -168,16 +192,28 @@ pub fn minus(value: &Value, offset: u64) -> Option<Value> {
     if offset == 0 {
         return Some(value.clone());
     }
-    arithmetic(Arithmetic::Subtract, Mode::Nat, value, &Value::nat(offset)).ok()
+    let offset = Value::nat(offset);
+    match arithmetic(Arithmetic::Subtract, Mode::Nat, value, &offset) {
+        Err(OperatorError::Oversized) => super::exact::arithmetic(Arithmetic::Subtract, Mode::Nat, value, &offset).ok(),
+        outcome => outcome.ok(),
+    }
 }
 
 #[cold]
 pub fn compare(relation: Relation, mode: Mode, left: &Value, right: &Value) -> Outcome {
+    if left.is_oversized() || right.is_oversized() {
+        return Err(OperatorError::Oversized);
+    }
+    compare_any(relation, mode, left, right)
+}
+
+/// [`compare`] as a type computes it.
+pub fn compare_any(relation: Relation, mode: Mode, left: &Value, right: &Value) -> Outcome {
     let is_equality = (relation.0 & Relation::LESS == 0) == (relation.0 & Relation::GREATER == 0);
     let holds = if let (Some(left), Some(right)) = (left.as_float(), right.as_float()) {
         relation.holds(left, right)
-    } else if let (Some(left), Some(right)) = (left.as_whole(), right.as_whole()) {
-        relation.holds(left, right)
+    } else if let Some(order) = left.order(right) {
+        relation.holds(order, Ordering::Equal)
     } else if let (Some(left), Some(right)) = (left.as_str(), right.as_str()) {
         relation.holds(left, right)
     } else if left.tag() == Tag::BOOL && right.tag() == Tag::BOOL && is_equality {
@@ -197,10 +233,10 @@ pub fn compare(relation: Relation, mode: Mode, left: &Value, right: &Value) -> O
 /// `above` is the ordering of the operands when `open` is the larger.
 fn compare_bound(relation: Relation, mode: Mode, open: &Value, other: &Value, above: u8) -> Value {
     // Outside `Nat`, a bare `?` may be negative.
-    let bound = open.bound().filter(|bound| mode == Mode::Nat || *bound > 0).map(i128::from);
-    let possible = match bound.zip(other.as_whole()) {
-        Some((bound, number)) if number < bound => above,
-        Some((bound, number)) if number == bound => above | Relation::EQUAL,
+    let bound = open.least().filter(|_| mode == Mode::Nat || open.tag() == Tag::AT_LEAST);
+    let possible = match bound.and_then(|bound| bound.order(other)) {
+        Some(Ordering::Greater) => above,
+        Some(Ordering::Equal) => above | Relation::EQUAL,
         _ => Relation::LESS | Relation::EQUAL | Relation::GREATER,
     };
     match relation.0 & possible {
@@ -213,6 +249,7 @@ fn compare_bound(relation: Relation, mode: Mode, open: &Value, other: &Value, ab
 #[cold]
 pub fn unary(operator: Unary, mode: Mode, operand: &Value) -> Outcome {
     match (operator, operand.as_whole(), operand.as_float()) {
+        _ if operand.is_oversized() => Err(OperatorError::Oversized),
         (Unary::Negate, Some(whole), _) => in_range(mode, -whole).map(Value::whole),
         (Unary::Negate, _, Some(float)) => Ok(Value::float(-float)),
         (Unary::Not, ..) if operand.tag() == Tag::BOOL => Ok(Value::bool(operand.payload() == 0)),

@@ -8,6 +8,8 @@ use crate::invariant::Invariant;
 
 /// How many bytes of one value an error message shows.
 const BRIEF: usize = 160;
+/// A larger number would not fit in that.
+const PRINTED_BITS: u64 = 512;
 
 /// What is still to be printed.
 enum Piece<'v> {
@@ -70,8 +72,11 @@ impl Shapes {
     fn open<'v>(&'v self, value: &'v Value, text: &mut String, pieces: &mut Vec<Piece<'v>>) {
         const TAGGED: &str = "a value is what its tag says";
         let _ = match (value.tag(), value.fields()) {
-            (Tag::AT_LEAST, [bound, _]) => write!(text, "{} + ?", bound.as_whole().because("a bound is a number")),
-            (Tag::WHOLE, _) if value.is_oversized() => write!(text, "{}", value.as_big().because(TAGGED)),
+            (Tag::AT_LEAST, [bound, _]) => return pieces.extend([Piece::Value(bound), Piece::Text(" + ?")]),
+            (Tag::WHOLE, _) if value.is_oversized() => match value.as_big().because(TAGGED) {
+                number if number.bits() > PRINTED_BITS => write!(text, "<a number of {} bits>", number.bits()),
+                number => write!(text, "{number}"),
+            },
             (Tag::WHOLE, _) => write!(text, "{}", value.as_whole().because(TAGGED)),
             (Tag::FLOAT, _) => write!(text, "{:?}", value.as_float().because(TAGGED)),
             (Tag::STR, _) => write!(text, "{:?}", value.as_str().because(TAGGED)),
@@ -110,7 +115,7 @@ impl Shapes {
                 }
                 operand(right, " === ", &[Tag::PI, Tag::EQUALITY]);
             }
-            (Tag::BOTH | Tag::CLASH, [first, rest @ ..]) => {
+            (Tag::BOTH | Tag::CLASH | Tag::FAMILY_MEET, [first, rest @ ..]) => {
                 operand(first, "", &[Tag::PI]);
                 rest.iter().for_each(|ty| operand(ty, " and ", &[Tag::PI]));
             }
