@@ -4,6 +4,7 @@ use std::fmt;
 
 use grind_core::machine;
 
+use crate::__private::Provenance;
 use crate::{Error, IntoValue};
 
 /// Any grind value: what Rust sees of the type `?` and of functions.
@@ -25,13 +26,19 @@ use crate::{Error, IntoValue};
 /// assert_eq!(u8::from_value(sum)?, 5);
 /// # Ok::<(), grind::Error>(())
 /// ```
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Value(
     /// A Rust value with no counterpart, such as `u128::MAX`, is an error where it is used, like the paper's ℧.
     pub(crate) Result<machine::Value, Error>,
+    pub(crate) Provenance,
 );
 
 impl Value {
+    #[inline]
+    pub(crate) fn new(value: Result<machine::Value, Error>) -> Self {
+        Self(value, Provenance::current())
+    }
+
     /// Applies a function to one argument. Functions are curried: `f(a, b)` is `f.call(a)?.call(b)?`.
     ///
     /// # Errors
@@ -40,10 +47,19 @@ impl Value {
     #[track_caller]
     pub fn call(&self, argument: impl IntoValue) -> Result<Self, Error> {
         let function = self.0.as_ref().map_err(Error::clone)?;
-        match function.call(&[argument.into_value().0?]) {
-            Ok(result) => Ok(Self(Ok(result))),
+        let _call = self.1.open_call();
+        let argument = argument.into_value();
+        argument.1.reenter();
+        match function.call(&[argument.0?]) {
+            Ok(result) => Ok(Self::new(Ok(result))),
             Err(failure) => Err(Error::new(failure)),
         }
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
     }
 }
 

@@ -3,17 +3,21 @@
 #![allow(clippy::float_cmp, clippy::type_complexity)]
 
 mod bound;
+mod copies;
 mod data;
+mod destructors;
 mod effects;
 mod errors;
 mod examples;
 mod expressions;
 mod externs;
 mod functions;
+mod identity;
 mod imports;
 mod large;
 mod limits;
 mod neighbours;
+mod recursion;
 mod rustdoc;
 mod values;
 

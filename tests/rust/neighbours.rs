@@ -149,6 +149,5 @@ fn a_value_may_be_kept_until_its_thread_ends() {
         cache.get_or_init(|| Cache(OnceCell::new(), sender)).0.set(padded(&[1, 2]).unwrap().into_value()).unwrap();
     };
     thread::spawn(|| CACHE.with(fill)).join().unwrap();
-    // The platform decides whether the machine is still there.
-    assert!(matches!(receiver.recv(), Ok(Ok(1) | Err(ErrorKind::Limit))));
+    assert_eq!(receiver.recv(), Ok(Ok(1)));
 }

@@ -52,6 +52,9 @@ impl Generator<'_> {
         quote! {
             #header {
                 fn encode<'a>(&'a self, #walk: &mut #private::Walk<'a>) -> ::core::option::Option<#private::Raw> {
+                    if <#private::Of<Self>>::HAS_DROP {
+                        #private::note_copy();
+                    }
                     #walk.descend(move |#walk| match #this { #(#arms),* })
                 }
             }
@@ -69,18 +72,42 @@ impl Generator<'_> {
                 let position = field.position;
                 self.convert_field(ty, field, number, "decode", &quote!(&#fields[#position]))
             });
-            let built = self.construct(ty, variant, names.iter().map(|name| quote!(#name?)));
+            let built = self.construct(ty, variant, names.iter().map(|name| quote!(#private::Built::keep(#name))));
             // Every field is visited before any is missed: see `Walk`.
-            quote!(#some((#index, #fields)) => { #(let #names = #values;)* #some(#built) })
+            quote!(#some((#index, #fields)) => { #(let #names = #values;)* #(let #names = #names?;)* #some(#built) })
         });
+        let (marker, discard) = (self.marker(&ty.shape(), &variables("S", ty)), self.discard(ty));
         quote! {
             #header {
                 fn decode<'a>(#value: &'a #raw, #walk: &mut #private::Walk<'a>) -> ::core::option::Option<Self> {
-                    #walk.descend(move |#walk| match #block.open(#id, #value) {
-                        #(#arms)*
-                        _ => #walk.refuse(#value, #name),
+                    #walk.build::<#marker, Self>(#name, <#private::Of<Self>>::HAS_DROP, move |#walk| {
+                        match #block.open(#id, #value) {
+                            #(#arms)*
+                            _ => #walk.refuse(#value, #name),
+                        }
                     })
                 }
+                #discard
+            }
+        }
+    }
+
+    /// Frees a value field by field, without its `Drop`.
+    fn discard(&self, ty: &DataType) -> TokenStream {
+        let (private, value, parts, bin) = (&self.private, local("value"), local("parts"), local("bin"));
+        let arms = ty.variants.iter().map(|variant| {
+            let names = numbered("field", variant.fields.len());
+            let pattern = self.construct(ty, variant, names.iter().map(|name| quote!(ref mut #name)));
+            let fields = variant.fields.iter().zip(&names).map(|(field, name)| {
+                let marker = self.marker(&field.shape, &variables("S", ty));
+                self.blame(ty, field.name.span, quote!(#bin.discard::<#marker, _>(#parts.take(#name));))
+            });
+            quote!(#pattern => { #(#fields)* })
+        });
+        let this = self.blame(ty, ty.name.span, quote!(*#value));
+        quote! {
+            fn discard(self, #bin: &mut #private::Bin) {
+                #bin.descend(self, |#value, #parts, #bin| match #this { #(#arms)* });
             }
         }
     }

@@ -23,14 +23,16 @@ impl Generator<'_> {
         let arguments = positional(signature.arity, arguments, &quote!(#private::omitted()));
         let (result, marker) = (self.owned(&signature.result, &generics), self.marker(&signature.result, &[]));
         let docs = self.docs(&function.docs, Some(&function.status));
-        let lints = allow_lints();
+        let (lints, call, values) = (allow_lints(), local("call"), local("values"));
         quote! {
             #docs
             #lints
             pub fn #name<#(#generics: #grind::IntoValue + #grind::FromValue),*>(#(#parameters),*)
                 -> ::core::result::Result<#result, #grind::Error>
             {
-                #block.call::<#marker, _>(#id, &#arguments)
+                let #call = #private::Call::open();
+                let #values = #arguments;
+                #block.call::<#marker, _>(#id, &#values)
             }
         }
     }
@@ -85,7 +87,12 @@ impl Generator<'_> {
             quote!(#block.argument::<#marker, _>(#id, #text, #value))
         });
         let (result, marker) = (self.owned(&expression.result, &[]), self.marker(&expression.result, &[]));
-        quote!(#block.evaluate::<#marker, #result>(#id, &[#(#captures),*]))
+        let (call, value) = (local("call"), local("value"));
+        quote! {
+            let #call = #private::Call::open();
+            let #value = #block.evaluate::<#marker, #result>(#id, &[#(#captures),*]);
+            #value
+        }
     }
 
     /// An entry of the block's table of externs. Type parameters are `grind::Value`.
@@ -102,8 +109,12 @@ impl Generator<'_> {
                 ParameterKind::Nothing => {}
                 ParameterKind::Value(shape) => {
                     let (marker, ty) = (self.marker(shape, &[]), self.owned(shape, &generics));
-                    body.extend(quote!(let #name = #private::receive::<#marker, #ty>(#text, #value)?;));
-                    arguments.push(if types::is_borrowed(shape) { quote!(&#name) } else { quote!(#name) });
+                    let (convert, argument) = match types::is_borrowed(shape) {
+                        true => (quote!(lend), quote!(&*#name)),
+                        false => (quote!(receive), quote!(#name)),
+                    };
+                    body.extend(quote!(let #name = #private::#convert::<#marker, #ty>(#text, #value)?;));
+                    arguments.push(argument);
                 }
                 ParameterKind::Closure(parameters, result) => {
                     arguments.push(self.callback(parameters, result, &generics, &value));
@@ -122,6 +133,33 @@ impl Generator<'_> {
             body = quote!(#private::with_callbacks(|| { #body }));
         }
         quote!((#id, |#values| { use #private::fallback::{ByDebug as _, ByDisplay as _, Plain as _}; #body }))
+    }
+
+    /// An entry of the block's table of the Rust functions that its data types depend on.
+    pub(super) fn identity(&self, function: &Extern) -> TokenStream {
+        let Self { grind, private, .. } = self;
+        let (signature, id, path) = (&function.signature, function.id.0, self.places.path(&function.path));
+        let generics = vec![quote!(#grind::Value); signature.generics.len()];
+        let owned = |shape| self.owned(shape, &generics);
+        let types = signature.parameters.iter().filter_map(|parameter| match &parameter.kind {
+            ParameterKind::Nothing => None,
+            ParameterKind::Value(shape) => {
+                let (borrow, ty) = (types::is_borrowed(shape).then(|| quote!(&'static)), owned(shape));
+                Some(quote!(#borrow #ty))
+            }
+            ParameterKind::Closure(parameters, result) => {
+                let (parameters, result) = (parameters.iter().flatten().map(owned), owned(result));
+                Some(quote!(fn(#(#parameters),*) -> #result))
+            }
+        });
+        let types: Vec<_> = types.collect();
+        let (names, callee, result) = (numbered("argument", types.len()), local("function"), local("result"));
+        let call = self.places.blame(function.path.span, quote!(#callee(#(#names),*)));
+        quote!((#id, || #private::identify(|(#(#names,)*): (#(#types,)*)| {
+            let #callee = &#path;
+            let #result = #call;
+            #private::type_of(#callee)
+        })))
     }
 
     /// A Rust closure that calls the grind function `value`.
@@ -146,10 +184,11 @@ impl Generator<'_> {
         });
         let arguments =
             positional(parameters.len(), arguments, &quote!(::core::result::Result::Ok(#private::omitted())));
+        let (grind, arity) = (&self.grind, parameters.len());
         let (marker, result) = (self.marker(result, &[]), self.owned(result, generics));
         quote!({
-            let #function = #private::Raw::clone(#value);
-            move |#(#declared),*| #private::call_back::<#marker, #result>(&#function, &#arguments)
+            let #function = #private::receive::<#private::Any, #grind::Value>("argument", #value)?;
+            move |#(#declared),*| #private::call_back::<#marker, #result, #arity>(&#function, || #arguments)
         })
     }
 }

@@ -10,7 +10,10 @@ mod function;
 mod places;
 mod types;
 
-use grind_core::calculus::DataId;
+use std::collections::HashSet;
+
+use grind_core::calculus::{DataId, GlobalId};
+use grind_core::lower::Lowered;
 use grind_core::syntax::Diagnostic;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
@@ -47,12 +50,13 @@ pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStre
         markers: format_ident!("__grind_{suffix}"),
         first_error: errors.first(),
     };
+    let identified: HashSet<_> = image.iter().flat_map(Lowered::externs_in_types).collect();
     let image = image.map_or_else(Vec::new, |image| image.into_bytes(|span| generator.places.locate(span)));
     let mut output: TokenStream = errors.iter().map(|error| generator.places.compile_error(error)).collect();
     output.extend(interface.types.iter().filter(|ty| ty.bound_to.is_none()).map(|ty| generator.data_type(ty)));
     output.extend(interface.functions.iter().map(|function| generator.function(function)));
     output.extend(interface.broken.iter().map(|broken| generator.stub(broken)));
-    let hidden = generator.hidden_items(&image);
+    let hidden = generator.hidden_items(&image, &identified);
     match &interface.expression {
         Some(expression) => {
             let expression = generator.expression(expression);
@@ -64,15 +68,16 @@ pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStre
 }
 
 impl Generator<'_> {
-    fn hidden_items(&self, image: &[u8]) -> TokenStream {
+    fn hidden_items(&self, image: &[u8], identified: &HashSet<GlobalId>) -> TokenStream {
         let Self { private, block, markers, interface, .. } = self;
         let (image, lints) = (Literal::byte_string(image), allow_lints());
         let externs = interface.externs.iter().map(|function| self.external(function));
+        let identified = interface.externs.iter().filter(|it| identified.contains(&it.id)).map(|it| self.identity(it));
         let paths = self.places.imports.paths.iter().filter_map(|path| path.to_str());
         let mut items = quote! {
             #[doc(hidden)]
             #lints
-            static #block: #private::Block = #private::Block::new(#image, &[#(#externs),*]);
+            static #block: #private::Block = #private::Block::new(#image, &[#(#externs),*], &[#(#identified),*]);
             // Makes cargo rebuild when an imported file changes.
             #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
         };
@@ -84,7 +89,11 @@ impl Generator<'_> {
                 #lints
                 mod #markers { #(pub(super) struct #names<P>(P);)* }
                 #lints
-                const _: () = { #(impl<P> #private::Concrete for #markers::#names<P> {})* #(#conversions)* };
+                const _: () = {
+                    use #private::NoDrop as _;
+                    #(impl<P> #private::Concrete for #markers::#names<P> {})*
+                    #(#conversions)*
+                };
             });
         }
         items

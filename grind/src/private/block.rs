@@ -1,6 +1,7 @@
 //! A `grind!` block at run time: static data, which each thread loads at its first call.
 
-use std::cell::RefCell;
+use std::any::TypeId;
+use std::panic::Location;
 use std::rc::Rc;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -13,41 +14,35 @@ use crate::Error;
 /// The number of an extern's global, and the code that calls its Rust function.
 type Extern = (usize, fn(&[Raw]) -> Result<Raw, machine::Error>);
 
+/// The number of an extern's global, and the code that identifies its Rust function.
+type Identified = (usize, fn() -> Option<TypeId>);
+
 pub struct Block {
     bytes: &'static [u8],
     externs: &'static [Extern],
-    /// Its position in every thread's `IMAGES`.
-    slot: OnceLock<usize>,
+    /// The externs that its data types depend on.
+    identified: &'static [Identified],
+    /// The number under which every thread keeps its image.
+    number: OnceLock<usize>,
 }
 
-static SLOTS: AtomicUsize = AtomicUsize::new(0);
-
-thread_local! {
-    static IMAGES: RefCell<Vec<Option<Image>>> = const { RefCell::new(Vec::new()) };
-}
+static BLOCKS: AtomicUsize = AtomicUsize::new(0);
 
 impl Block {
     #[must_use]
-    pub const fn new(bytes: &'static [u8], externs: &'static [Extern]) -> Self {
-        Self { bytes, externs, slot: OnceLock::new() }
+    pub const fn new(bytes: &'static [u8], externs: &'static [Extern], identified: &'static [Identified]) -> Self {
+        Self { bytes, externs, identified, number: OnceLock::new() }
     }
 
     fn image(&self) -> Image {
-        let slot = *self.slot.get_or_init(|| SLOTS.fetch_add(1, Ordering::Relaxed));
-        let kept = IMAGES.try_with(|images| {
-            let mut images = images.borrow_mut();
-            if images.len() <= slot {
-                images.resize(slot + 1, None);
-            }
-            images[slot].get_or_insert_with(|| self.load()).clone()
-        });
-        // The destructor of another thread-local may still call.
-        kept.unwrap_or_else(|_| self.load())
+        Image::kept(*self.number.get_or_init(|| BLOCKS.fetch_add(1, Ordering::Relaxed)), || self.load())
     }
 
+    #[cold]
     fn load(&self) -> Image {
         let externs = self.externs.iter().map(|&(global, function)| (global, Rc::new(function) as HostFunction));
-        Image::load(self.bytes, externs.collect())
+        let functions = self.identified.iter().filter_map(|&(global, identify)| Some((global, identify()?)));
+        Image::load_identified(self.bytes, externs.collect(), &functions.collect::<Vec<_>>())
     }
 
     /// Converts the argument `name` of a function.
@@ -56,14 +51,16 @@ impl Block {
     }
 
     /// Calls a function on all its arguments, and converts its result.
+    #[track_caller]
     pub fn call<S, T: Decode<S>>(&self, function: usize, arguments: &[Raw]) -> Result<T, Error> {
-        let image = self.image();
+        let (image, caller) = (self.image(), Location::caller());
         let result = image.call(function, arguments).map_err(Error::new);
         let converted = result.and_then(|result| decode::decode(&result).map_err(|error| error.within("result")));
-        converted.map_err(|error| error.or_at(image.location(function)))
+        converted.map_err(|error| error.or_at(image.location(function)).asked_for_at(caller))
     }
 
     /// Calls a final expression on the Rust variables that it captures.
+    #[track_caller]
     pub fn evaluate<S, T: Decode<S>>(&self, expression: usize, captures: &[Result<Raw, Error>]) -> Result<T, Error> {
         self.call(expression, &captures.iter().cloned().collect::<Result<Vec<_>, _>>()?)
     }

@@ -2,42 +2,51 @@
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
+use std::mem;
 use std::panic::Location;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use grind_core::machine::parts::{unwrap_arc_slice, unwrap_rc_slice};
 use grind_core::machine::{self, Constructor, ErrorKind, View};
 
-use super::{Any, Bool, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, Step, Str, VecOf, Walk};
+use super::{Any, Bin, Bool, Built, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, Step, Str, VecOf, Walk};
 use crate::{Error, FromValue, Value};
 
 /// A Rust type that can hold values of the grind type with the marker `S`.
 #[diagnostic::on_unimplemented(message = "the Rust type `{Self}` cannot hold the grind type `{S}`", label = "here")]
 pub trait Decode<S>: Sized + 'static {
     fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self>;
+
+    /// Frees a value that `decode` gave. A type that can hold a declared one hands its parts to the bin.
+    #[inline]
+    fn discard(self, _: &mut Bin) {}
 }
 
 pub(super) fn decode<S, T: Decode<S>>(value: &Raw) -> Result<T, Error> {
-    Walk::run(|walk| T::decode(value, walk))
+    Walk::default().run(|walk| T::decode(value, walk))
 }
 
+#[inline]
 #[track_caller]
 pub fn from_value<S, T: Decode<S>>(value: &Value) -> Result<T, Error> {
     let caller = Location::caller();
+    // Only a type that needs dropping can hold a `Value`, which has to know where it came from.
+    let _call = mem::needs_drop::<T>().then(|| value.1.open_call());
     value.0.as_ref().map_err(Error::clone).and_then(decode).map_err(|error| error.asked_for_at(caller))
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: FromValue> Decode<Any> for T {
     fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
-        T::from_value(Value(Ok(value.clone()))).map_or_else(|failure| walk.fail(failure), Some)
+        T::from_value(Value::new(Ok(value.clone()))).map_or_else(|failure| walk.fail(failure), Some)
     }
 }
 
 #[diagnostic::do_not_recommend]
 impl<S: Concrete> Decode<S> for Value {
     fn decode<'a>(value: &'a Raw, _: &mut Walk<'a>) -> Option<Self> {
-        Some(Self(Ok(value.clone())))
+        Some(Self::new(Ok(value.clone())))
     }
 }
 
@@ -80,22 +89,37 @@ fn items<'a, S, T: Decode<S>>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Vec
     let items = value.items();
     let (mut converted, mut is_whole) = (Vec::with_capacity(items.size_hint().0), true);
     for (index, item) in items.enumerate() {
-        let item = item.map_or_else(|rest| walk.refuse(rest, "Vec"), Some)?;
-        match walk.decode(Step::Index(index), item) {
-            Some(item) => converted.push(item),
-            None if walk.has_failed() => return None,
-            None => is_whole = false,
+        let item = item.map_or_else(|rest| walk.refuse(rest, "Vec"), Some);
+        match item.and_then(|item| walk.decode(Step::Index(index), item)) {
+            Some(item) => converted.push(Built::keep(item)),
+            None => {
+                is_whole = false;
+                if walk.has_failed() {
+                    break;
+                }
+            }
         }
     }
-    is_whole.then_some(converted)
+    let converted = Built::new::<VecOf<S>>(converted);
+    is_whole.then(|| converted.keep())
+}
+
+fn discard_items<S, T: Decode<S>>(items: impl IntoIterator<Item = T>, bin: &mut Bin) {
+    items.into_iter().for_each(|item| bin.discard::<S, T>(item));
 }
 
 macro_rules! sequences {
-    ($marker:ident: $($ty:ty),*) => {
+    ($marker:ident: $($ty:ty = $unwrap:expr),*) => {
         $(#[diagnostic::do_not_recommend]
         impl<S, T: Decode<S>> Decode<$marker<S>> for $ty {
             fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
                 items::<S, T>(value, walk).map(Into::into)
+            }
+
+            fn discard(self, bin: &mut Bin) {
+                if let Some(items) = $unwrap(self) {
+                    discard_items::<S, T>(items, bin);
+                }
             }
         })*
 
@@ -104,24 +128,39 @@ macro_rules! sequences {
             fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
                 match Self::try_from(items::<S, T>(value, walk)?) {
                     Ok(array) => Some(array),
-                    Err(items) => misfit(format!("an array needs {N} elements, found {}", items.len()), walk),
+                    Err(items) => {
+                        let items = Built::new::<VecOf<S>>(items);
+                        misfit(format!("an array needs {N} elements, found {}", items.len()), walk)
+                    }
                 }
+            }
+
+            fn discard(self, bin: &mut Bin) {
+                discard_items::<S, T>(self, bin);
             }
         }
     };
 }
 
-sequences!(VecOf: Vec<T>, VecDeque<T>, Box<[T]>, Rc<[T]>, Arc<[T]>);
-sequences!(ListOf: Vec<T>, VecDeque<T>, Box<[T]>, Rc<[T]>, Arc<[T]>);
+sequences!(VecOf: Vec<T> = Some, VecDeque<T> = Some, Box<[T]> = Some,
+    Rc<[T]> = unwrap_rc_slice, Arc<[T]> = unwrap_arc_slice);
+sequences!(ListOf: Vec<T> = Some, VecDeque<T> = Some, Box<[T]> = Some,
+    Rc<[T]> = unwrap_rc_slice, Arc<[T]> = unwrap_arc_slice);
 
 #[diagnostic::do_not_recommend]
 impl<S, T: Decode<S>> Decode<OptionOf<S>> for Option<T> {
     fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
         match value.view() {
             View::Data(Constructor::NONE, _) => Some(None),
-            View::Data(Constructor::SOME, [inner]) => walk.decode(Step::Field("0"), inner).map(Some),
+            View::Data(Constructor::SOME, [inner]) => {
+                walk.decode(Step::Field("0"), inner).map(|inner| Some(Built::keep(inner)))
+            }
             _ => walk.refuse(value, "Option"),
         }
+    }
+
+    fn discard(self, bin: &mut Bin) {
+        discard_items::<S, T>(self, bin);
     }
 }
 
@@ -142,7 +181,12 @@ macro_rules! tuples {
             fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
                 let parts = components::<$count>(value, walk)?;
                 let parts = ($(walk.decode(Step::Field(stringify!($number)), parts[$number])),*);
-                Some(($(parts.$number?),*))
+                let parts = ($(parts.$number?),*);
+                Some(($(Built::keep(parts.$number)),*))
+            }
+
+            fn discard(self, bin: &mut Bin) {
+                $(bin.discard::<$part_marker, _>(self.$number);)*
             }
         }
     )*};
@@ -156,14 +200,18 @@ tuples! {
 }
 
 macro_rules! pointers {
-    ($($pointer:ident),*) => {$(
+    ($($pointer:ident = $unwrap:expr),*) => {$(
         #[diagnostic::do_not_recommend]
         impl<S: Concrete, T: Decode<S>> Decode<S> for $pointer<T> {
             fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
                 T::decode(value, walk).map(Self::new)
             }
+
+            fn discard(self, bin: &mut Bin) {
+                discard_items::<S, T>($unwrap(self), bin);
+            }
         }
     )*};
 }
 
-pointers!(Box, Rc, Arc);
+pointers!(Box = |boxed: Self| Some(*boxed), Rc = Rc::into_inner, Arc = Arc::into_inner);

@@ -8,27 +8,34 @@ use std::sync::Arc;
 
 use grind_core::machine::{self, Constructor, ErrorKind};
 
-use super::{Any, Bool, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, Step, Str, VecOf, Walk};
+use super::{Any, Bool, Call, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, Step, Str, VecOf, Walk};
 use crate::{Error, IntoValue, Value};
 
 /// A Rust type that can stand for the grind type with the marker `S`.
 #[diagnostic::on_unimplemented(message = "the Rust type `{Self}` does not fit the grind type `{S}`", label = "here")]
 pub trait Encode<S> {
+    /// It has no parts, so no value of a declared type is among them.
+    const IS_SCALAR: bool = false;
+
     fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw>;
 }
 
 pub(super) fn encode<S, T: Encode<S> + ?Sized>(value: &T) -> Result<Raw, Error> {
-    Walk::run(|walk| value.encode(walk))
+    Walk::default().run(|walk| value.encode(walk))
 }
 
+#[inline]
 pub fn to_value<S, T: Encode<S> + ?Sized>(value: &T) -> Value {
-    Value(encode(value))
+    let _call = (!T::IS_SCALAR).then(Call::open);
+    Value::new(encode(value))
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: IntoValue + ?Sized> Encode<Any> for T {
     fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
-        self.to_value().0.map_or_else(|failure| walk.fail(failure), Some)
+        let value = self.to_value();
+        value.1.reenter();
+        value.0.map_or_else(|failure| walk.fail(failure), Some)
     }
 }
 
@@ -43,6 +50,8 @@ macro_rules! scalars {
     ($($marker:ty: $($ty:ty),+ => |$value:pat_param, $walk:pat_param| $raw:expr;)*) => {$($(
         #[diagnostic::do_not_recommend]
         impl Encode<$marker> for $ty {
+            const IS_SCALAR: bool = true;
+
             #[inline]
             fn encode<'a>(&'a self, $walk: &mut Walk<'a>) -> Option<Raw> {
                 let $value = self;

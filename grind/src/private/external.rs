@@ -1,23 +1,40 @@
 //! Calls from grind to Rust: closures and externs, and the grind functions that an extern is given.
 
+use std::any::TypeId;
 use std::cell::Cell;
 use std::error;
+use std::marker::PhantomData;
 use std::panic::{self, AssertUnwindSafe};
 use std::rc::Rc;
 
 use grind_core::machine::Error as Failure;
 
-use super::{Decode, Encode, Raw, decode, encode};
-use crate::{Error, ErrorKind};
+use super::{Built, Decode, Encode, Raw, Walk, decode, encode};
+use crate::{Error, ErrorKind, Value};
 
 /// A Rust closure as a grind function.
 pub fn closure(arity: usize, function: impl Fn(&[Raw]) -> Result<Raw, Failure> + 'static) -> Raw {
     Raw::function(arity, Rc::new(function))
 }
 
-/// Converts an argument of a Rust function.
+/// Converts an argument that a Rust function will own.
 pub fn receive<S, T: Decode<S>>(name: &str, value: &Raw) -> Result<T, Failure> {
-    decode::decode(value).map_err(|error| error.within(name).into_failure())
+    Walk::giving_away().run(|walk| T::decode(value, walk)).map_err(|error| error.within(name).into_failure())
+}
+
+/// Converts an argument that a Rust function will borrow.
+pub fn lend<S, T: Decode<S>>(name: &str, value: &Raw) -> Result<Built<T>, Failure> {
+    decode::decode(value).map(Built::new::<S>).map_err(|error| error.within(name).into_failure())
+}
+
+/// What tells an extern's Rust function from all others. `call` is never run: it applies the function to arguments
+/// of the types `A`, so that rustc infers any generics, and gives its type. A function pointer has no identity.
+pub fn identify<A: 'static, F: 'static>(_call: impl FnOnce(A) -> PhantomData<F>) -> Option<TypeId> {
+    (size_of::<F>() == 0).then(TypeId::of::<(A, F)>)
+}
+
+pub fn type_of<F>(_: &F) -> PhantomData<F> {
+    PhantomData
 }
 
 /// Converts the result of a Rust function.
@@ -109,9 +126,14 @@ pub fn with_callbacks(call: impl FnOnce() -> Result<Raw, Failure>) -> Result<Raw
 /// # Panics
 ///
 /// If it fails and there is no extern to unwind to: the closure was kept for later, or panics abort.
-pub fn call_back<S, T: Decode<S>>(function: &Raw, arguments: &[Result<Raw, Failure>]) -> T {
-    let arguments: Result<Vec<_>, _> = arguments.iter().cloned().collect();
-    match arguments.and_then(|arguments| receive("result", &function.call(&arguments)?)) {
+pub fn call_back<S, T: Decode<S>, const N: usize>(
+    function: &Value,
+    arguments: impl FnOnce() -> [Result<Raw, Failure>; N],
+) -> T {
+    let _call = function.1.open_call();
+    let function = function.0.clone().map_err(Error::into_failure);
+    let arguments: Result<Vec<_>, _> = arguments().into_iter().collect();
+    match arguments.and_then(|arguments| receive("result", &function?.call(&arguments)?)) {
         Ok(result) => result,
         Err(failure) if cfg!(panic = "unwind") && IS_CATCHING.get() => panic::resume_unwind(Box::new(Unwound(failure))),
         Err(failure) => panic!("{failure}"),

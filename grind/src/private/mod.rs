@@ -6,6 +6,7 @@
 #![allow(missing_docs)]
 
 mod block;
+mod copies;
 mod decode;
 mod encode;
 mod external;
@@ -14,9 +15,13 @@ mod walk;
 use std::marker::PhantomData;
 
 pub use block::Block;
+pub(crate) use copies::Provenance;
+pub use copies::{Bin, Built, Call, NoDrop, Of, note_copy};
 pub use decode::{Decode, from_value};
 pub use encode::{Encode, to_value};
-pub use external::{Failed, Returned, call_back, closure, fallback, give, receive, with_callbacks};
+pub use external::{
+    Failed, Returned, call_back, closure, fallback, give, identify, lend, receive, type_of, with_callbacks,
+};
 pub use grind_core::machine::Value as Raw;
 pub use grind_macros::expand;
 pub use walk::{Step, Walk};

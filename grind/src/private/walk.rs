@@ -9,10 +9,11 @@ use std::any::Any;
 use std::collections::VecDeque;
 use std::mem;
 
-use super::{Decode, Encode, Raw};
+use super::{Built, Decode, Encode, Raw};
 use crate::Error;
+use grind_core::machine::{self, ErrorKind};
 
-const MAX_DEPTH: usize = 16;
+pub(super) const MAX_DEPTH: usize = 16;
 
 type Job<'a> = Box<dyn Fn(&mut Walk<'a>) -> Option<Box<dyn Any>> + 'a>;
 
@@ -20,6 +21,8 @@ type Job<'a> = Box<dyn Fn(&mut Walk<'a>) -> Option<Box<dyn Any>> + 'a>;
 #[derive(Default)]
 pub struct Walk<'a> {
     depth: usize,
+    /// The result goes to a Rust function that will own it, and may hold a copy of a value that implements `Drop`.
+    refuses_drop: bool,
     failure: Option<Error>,
     put_off: Vec<Job<'a>>,
     /// The results that the running job put off when it was tried, last first.
@@ -44,13 +47,20 @@ enum Tried<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn run<T>(job: impl Fn(&mut Self) -> Option<T>) -> Result<T, Error> {
-        let mut walk = Self::default();
-        if let Some(result) = job(&mut walk) {
+    /// The walk for a value that a Rust function will own.
+    pub(super) fn giving_away() -> Self {
+        Self { refuses_drop: super::copies::has_copy(), ..Self::default() }
+    }
+
+    pub(super) fn run<T>(mut self, job: impl Fn(&mut Self) -> Option<T>) -> Result<T, Error> {
+        if let Some(result) = job(&mut self) {
+            // Nothing failed or was put off, so the walk owns nothing; finding that out again would double the cost
+            // of converting a number.
+            mem::forget(self);
             return Ok(result);
         }
-        walk.catch_up()?;
-        job(&mut walk).ok_or_else(|| walk.lost())
+        self.catch_up()?;
+        job(&mut self).ok_or_else(|| self.lost())
     }
 
     /// Runs all that was put off, and leaves the results that the outermost job needs in `ready`.
@@ -100,12 +110,28 @@ impl<'a> Walk<'a> {
         None
     }
 
+    /// [`Self::descend`] for a job that builds a Rust value of the declared type `name`.
+    pub fn build<S, T: Decode<S>>(
+        &mut self,
+        name: &str,
+        has_drop: bool,
+        job: impl Fn(&mut Self) -> Option<T> + 'a,
+    ) -> Option<T> {
+        if has_drop && self.refuses_drop {
+            let message =
+                format!("a Rust function cannot be given a copy of a `{name}` to own, since that implements `Drop`");
+            let note = "an extern can borrow one, as an argument of its own or in a `Vec`, `List`, `struct` or `data`";
+            return self.fail(Error::new(machine::Error::new(ErrorKind::Cast, message).with_note(note)));
+        }
+        self.descend(move |walk| job(walk).map(Built::new::<S>)).map(Built::keep)
+    }
+
     pub fn encode<S, T: Encode<S> + ?Sized>(&mut self, step: Step, part: &'a T) -> Option<Raw> {
         self.part(step, |walk| part.encode(walk))
     }
 
-    pub fn decode<S, T: Decode<S>>(&mut self, step: Step, part: &'a Raw) -> Option<T> {
-        self.part(step, |walk| T::decode(part, walk))
+    pub fn decode<S, T: Decode<S>>(&mut self, step: Step, part: &'a Raw) -> Option<Built<T>> {
+        self.part(step, |walk| T::decode(part, walk)).map(Built::new::<S>)
     }
 
     fn part<T>(&mut self, step: Step, convert: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {

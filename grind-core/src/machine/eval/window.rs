@@ -1,4 +1,7 @@
 //! The registers of the running function.
+//!
+//! Unoptimized, each inlined copy of a method keeps stack slots of its own, and the loop's frame would outgrow a small
+//! thread's stack. So the methods are inlined only where the code is optimized.
 
 use std::mem;
 
@@ -11,33 +14,33 @@ pub const WINDOW: usize = 1 << 16;
 pub struct Window<'s>(&'s mut [Value; WINDOW]);
 
 impl<'s> Window<'s> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn at(stack: &'s mut [Value], base: u32) -> Self {
         let registers = &mut stack[base as usize..base as usize + WINDOW];
         Self(registers.try_into().expect("the range is as long as a window"))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn get(&self, register: Register) -> &Value {
         &self.0[usize::from(register.0)]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn take(&mut self, register: Register) -> Value {
         mem::take(&mut self.0[usize::from(register.0)])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn set(&mut self, register: Register, value: Value) {
         self.0[usize::from(register.0)].assign(value);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn copy(&mut self, to: Register, from: Register) {
         self.set(to, self.get(from).clone());
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn copy_all(&mut self, to: Register, values: &[Value]) {
         for (offset, value) in values.iter().enumerate() {
             self.set(Register(to.0.wrapping_add(offset as u16)), value.clone());
@@ -45,7 +48,7 @@ impl<'s> Window<'s> {
     }
 
     /// Copies the fields of a cell to the registers from `to`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn unpack(&mut self, to: Register, from: Register) {
         let [second_to, third_to] = [1, 2].map(|offset| Register(to.0.wrapping_add(offset)));
         match self.get(from).few_fields() {
@@ -72,7 +75,7 @@ impl<'s> Window<'s> {
     }
 
     /// Lets go of what the registers hold, but for those below `first` if they are given as a range.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn clear(&mut self, registers: Registers, first: u16) {
         let mut set = u32::from(registers.0);
         if registers.0 & Registers::RANGE != 0 {
@@ -90,7 +93,7 @@ impl<'s> Window<'s> {
     }
 
     /// Prepares a call that returns here.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn pass(&mut self, arguments: &[Move], release: Registers) {
         for argument in arguments {
             self.copy(argument.to, argument.from);
@@ -99,7 +102,7 @@ impl<'s> Window<'s> {
     }
 
     /// Prepares a tail call with `count` arguments.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     pub fn replace(&mut self, arguments: &[Move], count: u16, used: Registers) {
         for argument in arguments {
             let value = self.take(argument.from);

@@ -9,8 +9,9 @@ use std::{fs, mem, ptr};
 use crate::machine::value::thread_stack;
 
 /// What is kept free for the innermost run and a Rust function that it calls: half of what there is, within these
-/// bounds. The lower one is what grind needs to get from one check to the next, and to report a limit.
-const MARGIN: [usize; 2] = [if cfg!(debug_assertions) { 20 << 10 } else { 8 << 10 }, 96 << 10];
+/// bounds. The lower one is what grind needs to get from one check to the next, and to report a limit; unoptimized,
+/// the evaluator's loop alone has a frame of about 30 KiB.
+const MARGIN: [usize; 2] = [if cfg!(unoptimized) { 42 << 10 } else { 8 << 10 }, 96 << 10];
 /// The most that is used, should the system set no limit.
 const LARGEST: usize = 1 << 30;
 /// How much of a stack that is not the thread's own is used before the slow search for its end.
