@@ -47,7 +47,9 @@ impl<'a> Checker<'a> {
         let ty = self.ty(scope, &case.ty)?;
         let (scrutinee, ty) = (self.value(scope, &case.scrutinee, ty)?, self.eval.force(ty)?);
         let analysis = Analysis { scope, case, scrutinee, ty, result };
+        let mark = self.eval.facts.mark();
         let mut verdict = self.cases(analysis);
+        self.eval.facts.restore(mark);
         if matches!(verdict, Err(Refusal::Mismatch | Refusal::Unequal | Refusal::Uncovered))
             && !self.eval.facts.thorough
         {

@@ -4,28 +4,28 @@
 
 use std::{mem, ptr};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Result;
 use super::arithmetic::Sum;
 use super::budget::each_part;
 use super::declarations::global_call;
 use super::eval::Evaluator;
+use super::facts::Target;
 use super::value::{Env, Epoch, Form, Identity, Val};
 use crate::calculus::{BinaryOp, GlobalId, Match, Pattern, Primitive, Term, Tm, Universe};
 
 /// An answer that took more steps than this is kept, so that shared parts are compared once.
 const WORTH_KEEPING: u64 = 64;
 
-/// How often two matches may be compared again within their own comparison. Recursion would lead it on forever.
-const REENTRIES: usize = 32;
+/// How often two recursive functions are unfolded side by side. Neutral data has no last part, so that would not end.
+const UNFOLDINGS: usize = 24;
 
 #[derive(Default)]
 pub struct Comparisons {
     answers: FxHashMap<(Identity, Identity, Effort, Epoch), bool>,
-    /// The pairs of matches whose branches are being compared, and how many of those comparisons repeat a pair.
-    open: FxHashSet<(*const Match, *const Match)>,
-    reentries: usize,
+    /// How many of the comparisons under way are of the branches of these two matches.
+    open: FxHashMap<(*const Match, *const Match), usize>,
 }
 
 /// A type may hold a computation that nobody could wait for, so the cheap ways to a yes come first.
@@ -60,7 +60,7 @@ impl<'a> Evaluator<'a> {
         let key = (left.identity(), right.identity(), effort, self.facts.epoch);
         match (&left.form, &right.form) {
             _ if key.0 == key.1 => return Ok(true),
-            (Form::Primitive(a), Form::Primitive(b)) => return Ok(a == b),
+            (Form::Primitive(a), Form::Primitive(b)) if a == b => return Ok(true),
             (Form::Variable(_), Form::Variable(_)) => return self.budget.spend(1).map(|()| false),
             _ => {}
         }
@@ -119,17 +119,15 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether forcing a value may take long.
-    fn is_computation(&self, value: Val<'a>) -> bool {
+    fn is_computation(&mut self, value: Val<'a>) -> bool {
         let Form::Delayed(env, term) = value.form else { return false };
         match term {
             Term::Apply(call) => match *call.callee {
-                Term::Var(index) => env.iter().nth(index.0).is_some_and(|it| !matches!(it.form, Form::Variable(_))),
+                Term::Var(f) => env.get(f.0, &mut self.budget).is_ok_and(|f| !matches!(f.form, Form::Variable(_))),
                 _ => true,
             },
-            _ => matches!(
-                term,
-                Term::Let { .. } | Term::Match(_) | Term::Transport(_) | Term::Unary { .. } | Term::Binary { .. }
-            ),
+            Term::Let { .. } | Term::Match(_) | Term::Transport(_) | Term::Unary { .. } | Term::Binary { .. } => true,
+            _ => false,
         }
     }
 
@@ -238,7 +236,7 @@ impl<'a> Evaluator<'a> {
             (&Form::Call(f, xs, a), &Form::Call(g, ys, b)) => {
                 let pairs: Vec<_> = xs.iter().zip(ys.iter()).collect();
                 (f == g && self.all(pairs.into_iter().rev(), |this, (x, y)| this.compare(x, y, effort))?)
-                    || self.matches(a, b, effort)?
+                    || self.matches(a, b, Effort::Folded)?
             }
             (&Form::Call(.., unfolded), _) => self.matches(unfolded, right, effort)?,
             (_, &Form::Call(.., unfolded)) => self.matches(left, unfolded, effort)?,
@@ -256,17 +254,22 @@ impl<'a> Evaluator<'a> {
             return Ok(false);
         }
         let pair = (ptr::from_ref(a), ptr::from_ref(b));
-        let repeats = !self.comparisons.open.insert(pair);
-        self.comparisons.reentries += usize::from(repeats);
-        let answer = match self.comparisons.reentries {
-            ..=REENTRIES => self.branches(x, ty, [(e, a), (f, b)], effort),
-            _ => Ok(false),
-        };
-        self.comparisons.reentries -= usize::from(repeats);
-        if !repeats {
-            self.comparisons.open.remove(&pair);
+        let repeats = *self.comparisons.open.entry(pair).or_default();
+        if repeats >= UNFOLDINGS && (self.descends(a, x)? || self.descends(b, y)?) {
+            return Ok(false);
         }
+        self.comparisons.open.insert(pair, repeats + 1);
+        let answer = self.branches(x, ty, [(e, a), (f, b)], effort);
+        self.comparisons.open.insert(pair, repeats);
         answer
+    }
+
+    /// Whether a match looks at the parts of a value and has a recursive function in its branches.
+    fn descends(&mut self, case: &'a Match, scrutinee: Val<'a>) -> Result<bool> {
+        let is_flat = case.branches.iter().all(|it| it.names.is_empty())
+            && matches!(scrutinee.form, Form::Variable(_) | Form::Binary(..));
+        let bodies = case.branches.iter().map(|it| &it.body).chain(&case.default).filter(|_| !is_flat);
+        Ok(!self.all(bodies, |this, body| Ok(!this.free_variables(body, 0, Target::Recursion, &mut Vec::new())?))?)
     }
 
     /// Both matches are well typed, so a case that one of them leaves out is impossible.

@@ -100,6 +100,7 @@ impl<'p> Signature<'p> {
     }
 
     /// If a term is an abbreviation at all its arguments: those, and its body under its parameters.
+    #[inline]
     pub fn abbreviation<'t>(&self, term: &'t Term) -> Option<(GlobalId, &'t [Tm], &'p Term)> {
         let (id, arguments) = global_call(term)?;
         let global = self.program.globals.get(id.0)?;

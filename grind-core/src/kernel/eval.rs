@@ -45,9 +45,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of a term. No work is done until it is forced.
+    #[inline]
     pub fn delay(&mut self, env: Env<'a>, term: &'a Term) -> Result<Val<'a>> {
+        if let Term::Var(index) = term { env.get(index.0, &mut self.budget) } else { self.suspend(env, term) }
+    }
+
+    fn suspend(&mut self, env: Env<'a>, term: &'a Term) -> Result<Val<'a>> {
         Ok(self.arena.value(match term {
-            Term::Var(index) => return self.lookup(env, index.0),
             Term::Primitive(primitive) => Form::Primitive(*primitive),
             Term::Pi(binder, body) => Form::Pi(Closure { env, domain: &binder.ty, body }),
             Term::Lambda(binder, body) => Form::Lambda(Closure { env, domain: &binder.ty, body }),
@@ -56,11 +60,6 @@ impl<'a> Evaluator<'a> {
                 None => Form::Delayed(env, term),
             },
         }))
-    }
-
-    pub fn lookup(&mut self, env: Env<'a>, index: usize) -> Result<Val<'a>> {
-        self.budget.spend(index / 1024)?;
-        env.iter().nth(index).ok_or(Refusal::Malformed)
     }
 
     pub fn delay_all(&mut self, env: Env<'a>, terms: &'a [Tm]) -> Result<&'a [Val<'a>]> {
@@ -74,6 +73,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A global's `body` at these arguments. Equal uses get one value, or sharing would unfold exponentially.
+    #[inline(never)]
     fn share(&mut self, id: GlobalId, env: Env<'a>, arguments: &'a [Tm], body: &'a Term) -> Result<Val<'a>> {
         self.budget.descend()?;
         let (arena, arguments) = (self.arena, self.delay_all(env, arguments)?);
@@ -90,25 +90,30 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The weak head normal form, given the facts.
+    #[inline]
     pub fn force(&mut self, value: Val<'a>) -> Result<Val<'a>> {
+        if self.facts.assumed.is_empty() { self.reduce(value) } else { self.rewritten(value) }
+    }
+
+    /// The same, with no regard at the head for what is assumed of computations.
+    #[inline]
+    pub fn reduce(&mut self, value: Val<'a>) -> Result<Val<'a>> {
         let value = self.facts.resolve(value);
-        if let Form::Delayed(..) = value.form {
-            if let Some(pattern) = self.assumed_as_written(value)? {
-                return self.force(pattern);
-            }
-        } else if matches!(value.form, Form::Variable(_)) || !value.is_neutral() {
-            return Ok(value);
+        match (&value.form, value.forced.get()) {
+            (_, Some(forced)) if self.facts.relies_on(value.epoch.get()) => Ok(forced),
+            // A neutral value is its own normal form from the start, but only for the epoch that it got stuck in.
+            (Form::Delayed(..), _) | (_, Some(_)) => self.compute(value),
+            _ => Ok(value),
         }
-        if let Some(forced) = value.forced.get().filter(|_| self.facts.relies_on(value.epoch.get())) {
-            return Ok(forced);
-        }
+    }
+
+    fn compute(&mut self, value: Val<'a>) -> Result<Val<'a>> {
         self.budget.descend()?;
         let outer = mem::take(&mut self.facts.consulted);
         let forced = match value.form {
             Form::Delayed(env, term) => self.run(Step::Continue(env, term)),
             _ => self.resume(value),
         }?;
-        let forced = self.assumed_of_neutral(forced)?;
         value.forced.set(Some(forced));
         value.epoch.set(if self.facts.consulted { self.facts.epoch } else { Epoch::ALWAYS });
         self.facts.consulted |= outer;
@@ -116,6 +121,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Tries a neutral value again, under other facts than those that it got stuck in.
+    #[inline(never)]
     fn resume(&mut self, value: Val<'a>) -> Result<Val<'a>> {
         match value.form {
             Form::Apply(function, argument) => self.apply(function, argument),
@@ -193,6 +199,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of a term that needs no reduction at its head.
+    #[inline(never)]
     fn canonical(&mut self, env: Env<'a>, term: &'a Term) -> Result<Val<'a>> {
         Ok(self.arena.value(match term {
             Term::Universe(universe) => Form::Universe(self.level(env, *universe)?),
@@ -260,6 +267,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// β: `(|x| b)(a)` is `b[a/x]`.
+    #[inline(always)]
     fn feed(&mut self, function: Step<'a>, argument: Val<'a>) -> Result<Step<'a>> {
         let arena = self.arena;
         let function = match function {
@@ -289,6 +297,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// ι: a match takes the branch whose pattern fits, or the default if none can.
+    #[inline(never)]
     fn select(&mut self, env: Env<'a>, case: &'a Match, scrutinee: Val<'a>) -> Result<Step<'a>> {
         let scrutinee = self.force(scrutinee)?;
         self.budget.spend(case.branches.len() / 64)?;

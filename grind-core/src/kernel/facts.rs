@@ -25,8 +25,8 @@ pub struct Facts<'a> {
     pub thorough: bool,
     /// The definitions of variables, to undo them by.
     defined: Vec<&'a Cell<Option<Val<'a>>>>,
-    /// Delayed or neutral values, and what each is known to be.
-    assumed: Vec<(Val<'a>, Val<'a>)>,
+    /// Values that are no variables, and what each is known to be.
+    pub assumed: Vec<(Val<'a>, Val<'a>)>,
 }
 
 /// The facts of an enclosing branch, to go back to.
@@ -46,6 +46,8 @@ pub enum Target<'a> {
     Variable(Val<'a>),
     /// A declaration of the group that is being checked.
     Group,
+    /// A recursive function, in a term.
+    Recursion,
 }
 
 impl<'a> Facts<'a> {
@@ -154,11 +156,11 @@ impl<'a> Evaluator<'a> {
         left: &[Val<'a>],
         right: &[Val<'a>],
     ) -> Result<bool> {
-        let pairs: Vec<_> = left.iter().copied().zip(right.iter().copied()).collect();
-        self.all(telescope.zip(&pairs).enumerate(), |this, (position, (binder, (left, right)))| {
+        let pairs = left.iter().zip(right);
+        self.all(telescope.zip(pairs.clone()).enumerate(), |this, (position, (binder, (left, right)))| {
             let mut earlier = Vec::new();
             this.free_variables(&binder.ty, 0, Target::Variable(left), &mut earlier)?;
-            let earlier = earlier.into_iter().filter_map(|index| pairs[..position].iter().rev().nth(index));
+            let earlier = earlier.into_iter().filter_map(|index| pairs.clone().take(position).nth_back(index));
             let is_homogeneous = this.facts.thorough || this.all(earlier, |this, (a, b)| this.equal(a, b))?;
             Ok(!is_homogeneous || this.unify(left, right)?)
         })
@@ -237,43 +239,52 @@ impl<'a> Evaluator<'a> {
         Ok(solvable)
     }
 
-    /// A thorough check keeps an equation with a stuck side, and reads that side as the other.
+    /// A thorough check keeps an equation that has a stuck side or is between types, and reads one side as the other.
     fn rewrite(&mut self, left: Val<'a>, right: Val<'a>) -> Result<()> {
         let is_stuck = |side: Val| side.is_neutral() && !matches!(side.form, Form::Variable(_));
         if self.facts.thorough && !self.equal(left, right)? {
-            let sides = [(left, right), (right, left)].into_iter().find(|(key, _)| is_stuck(key));
-            sides.into_iter().for_each(|(key, value)| self.facts.assume(key, value));
+            if is_stuck(left) || (left.is_type() && right.is_type()) {
+                self.facts.assume(left, right);
+            } else if is_stuck(right) {
+                self.facts.assume(right, left);
+            }
         }
         Ok(())
     }
 
-    /// What a delayed value is assumed to be, if anything.
-    #[inline]
-    pub fn assumed_as_written(&mut self, value: Val<'a>) -> Result<Option<Val<'a>>> {
-        if self.facts.assumed.is_empty() { Ok(None) } else { self.assumption(value) }
-    }
-
-    /// A forced value, or what it is assumed to be.
-    #[inline]
-    pub fn assumed_of_neutral(&mut self, value: Val<'a>) -> Result<Val<'a>> {
-        if self.facts.assumed.is_empty() || !value.is_neutral() {
-            return Ok(value);
-        }
-        self.assumption(value)?.map_or(Ok(value), |value| self.force(value))
-    }
-
+    /// Forces a value while something is assumed of computations.
     #[cold]
-    fn assumption(&mut self, value: Val<'a>) -> Result<Option<Val<'a>>> {
+    pub fn rewritten(&mut self, value: Val<'a>) -> Result<Val<'a>> {
+        self.budget.descend()?;
+        let mut value = self.facts.resolve(value);
+        let mut meaning = if let Form::Delayed(..) = value.form { self.meaning(value)? } else { None };
+        if meaning.is_none() {
+            value = self.reduce(value)?;
+            meaning = self.meaning(value)?;
+        }
+        meaning.map_or(Ok(value), |meaning| self.force(meaning))
+    }
+
+    /// What the first assumption that applies makes of a value. Given `a = b` on `Nat`, `a + c` is `b + c`.
+    fn meaning(&mut self, value: Val<'a>) -> Result<Option<Val<'a>>> {
         // Comparing with a key must not look that key up again.
-        let (mark, assumed) = (self.facts.mark(), mem::take(&mut self.facts.assumed));
+        let (mark, assumed, mut found) = (self.facts.mark(), mem::take(&mut self.facts.assumed), None);
         self.facts.advance();
         self.facts.consulted = true;
-        let mut found = None;
         let searched = self.all(&assumed, |this, &(key, meaning)| {
-            let neutral = key.is_neutral() && value.is_neutral();
-            let fits = if neutral { this.equal_heads(key, value)? } else { this.alike(key, value)? };
-            found = fits.then_some(meaning);
-            Ok(!fits)
+            let comparable = (key.is_neutral() && value.is_neutral()) || (key.is_type() && value.is_type());
+            found = match (&key.form, &value.form) {
+                (Form::Delayed(..), _) => this.alike(key, value)?.then_some(meaning),
+                (Form::Nat(key), Form::Nat(_)) => {
+                    let (mut missing, mut rest) = ((*key).clone(), Sum::of(value));
+                    this.cancel(&mut missing, &mut rest)?;
+                    rest.terms.extend(Sum::of(meaning).terms);
+                    rest.constant += Sum::of(meaning).constant;
+                    missing.is_zero().then(|| this.nat(rest))
+                }
+                _ => (comparable && this.equal_heads(key, value)?).then_some(meaning),
+            };
+            Ok(found.is_none())
         });
         self.facts.assumed = assumed;
         self.facts.restore(mark);
@@ -305,7 +316,7 @@ impl<'a> Evaluator<'a> {
             if !self.all(terms, |this, (term, bound)| Ok(!this.free_variables(term, bound, target, &mut free)?))? {
                 return Ok(true);
             }
-            free.into_iter().try_for_each(|index| self.lookup(env, index).map(|it| pending.push(it)))?;
+            free.into_iter().try_for_each(|index| env.get(index, &mut self.budget).map(|it| pending.push(it)))?;
         }
         Ok(false)
     }
@@ -318,12 +329,18 @@ impl<'a> Evaluator<'a> {
             (Target::Group, Form::Opaque(id) | Form::Call(id, ..) | Form::Partial(id, ..)) => {
                 self.signature.is_in_group(Item::Global(*id))
             }
-            (Target::Group, _) => false,
+            _ => false,
         }
     }
 
     /// Collects the free variables of a term under `bound` binders. True if the term itself names the target.
-    fn free_variables(&mut self, term: &'a Term, bound: usize, target: Target, free: &mut Vec<usize>) -> Result<bool> {
+    pub fn free_variables(
+        &mut self,
+        term: &'a Term,
+        bound: usize,
+        target: Target,
+        free: &mut Vec<usize>,
+    ) -> Result<bool> {
         self.budget.descend()?;
         let mut found = match (term, target) {
             (Term::Var(index), _) => {
@@ -331,6 +348,7 @@ impl<'a> Evaluator<'a> {
                 false
             }
             (Term::Data(id, _), Target::Group) => self.signature.is_in_group(Item::Data(*id)),
+            (Term::Global(id), Target::Recursion) => self.signature.definition(*id).is_some_and(|it| it.1),
             (Term::Global(id), Target::Group) => self.signature.is_in_group(Item::Global(*id)),
             _ => false,
         };

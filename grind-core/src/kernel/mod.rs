@@ -27,8 +27,6 @@ mod termination;
 mod typing;
 mod value;
 
-use std::fmt;
-
 use crate::calculus::{Item, Program, groups};
 use declarations::Signature;
 
@@ -73,22 +71,4 @@ pub fn check(program: &Program, steps: &dyn Fn(Item) -> Option<u64>) -> Vec<(Ite
 
 fn require(holds: bool, refusal: Refusal) -> Result<()> {
     if holds { Ok(()) } else { Err(refusal) }
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Steps => "it takes too many steps",
-            Self::Depth => "it recurses too deeply",
-            Self::Unavailable => "it uses an item that is not proved before it",
-            Self::Unproved => "it holds something that is left to run time",
-            Self::Malformed => "a term in it is malformed",
-            Self::Mismatch => "a term in it has the wrong type",
-            Self::Unequal => "it equates terms that differ",
-            Self::Uncovered => "a match in it leaves out a possible case",
-            Self::TooLarge => "a field is in a larger universe than its type",
-            Self::NotPositive => "it is not strictly positive",
-            Self::NotTerminating => "its recursion may not end",
-        })
-    }
 }

@@ -5,6 +5,7 @@
 //! The parts are the fields, but for those that are only indices. Any choice of fields would be sound.
 
 use std::collections::VecDeque;
+use std::iter;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,7 +23,7 @@ struct Path {
     changes: Vec<(usize, usize, bool)>,
 }
 
-/// Upper bounds on a size: a variable, counted from the outermost, plus a number.
+/// Upper bounds on a size: each a parameter or a pattern's variable, counted from the outermost, plus a number.
 type Size = Vec<(usize, i128)>;
 
 /// An enclosing branch: a value of this size has this pattern, whose variables start at `first`.
@@ -48,18 +49,12 @@ struct Walker<'w, 't> {
 /// some parameter smaller in its own place. By Ramsey's theorem, there is then no infinite path.
 pub fn check<'t>(signature: &Signature<'t>, budget: &mut Budget, bodies: &[(GlobalId, &'t Term)]) -> Result<()> {
     let (knot, mut calls) = (bodies.iter().map(|it| it.0).collect(), FxHashMap::default());
-    for &(caller, mut body) in bodies {
-        let mut variables = Vec::new();
-        while let Term::Lambda(binder, inner) = body {
-            // The declared type was checked without the knot, but its copy here was not.
-            require(calls_nothing(budget, &knot, &binder.ty)?, Refusal::NotTerminating)?;
-            variables.push(vec![(variables.len(), 0)]);
-            body = inner;
-        }
-        let (parameters, shapes) = (variables.len(), Vec::new());
+    for &(caller, body) in bodies {
+        let lambdas = iter::successors(Some(body), |it| if let Term::Lambda(_, body) = it { Some(body) } else { None });
+        let (parameters, variables, shapes) = (lambdas.count() - 1, Vec::new(), Vec::new());
         let mut walker =
             Walker { signature, budget, knot: &knot, caller, parameters, variables, shapes, calls: vec![] };
-        walker.walk(body)?;
+        walker.function(body)?;
         calls.insert(caller, walker.calls);
     }
 
@@ -77,13 +72,6 @@ pub fn check<'t>(signature: &Signature<'t>, budget: &mut Budget, bodies: &[(Glob
         seen.insert(path);
     }
     Ok(())
-}
-
-fn calls_nothing(budget: &mut Budget, knot: &FxHashSet<GlobalId>, term: &Term) -> Result<bool> {
-    budget.descend()?;
-    let mut nothing = !matches!(term, Term::Global(id) if knot.contains(id));
-    each_part(term, &mut |part, _| calls_nothing(budget, knot, part).map(|it| nothing &= it))?;
-    Ok(nothing)
 }
 
 /// Functions of which every cycle holds one, so that only the paths from these need a look. In any order of the
@@ -116,12 +104,18 @@ impl Path {
 }
 
 impl<'t> Walker<'_, 't> {
-    fn under<T>(&mut self, sizes: Vec<Size>, job: impl FnOnce(&mut Self) -> T) -> T {
-        let depth = self.variables.len();
-        for mut size in sizes {
-            size.push((self.variables.len(), 0));
-            self.variables.push(size);
+    fn function(&mut self, mut term: &'t Term) -> Result<()> {
+        while let Term::Lambda(binder, body) = term {
+            self.walk(&binder.ty)?;
+            self.variables.push(vec![(self.variables.len(), 0)]);
+            term = body;
         }
+        self.walk(term)
+    }
+
+    fn under<T>(&mut self, sizes: impl IntoIterator<Item = Size>, job: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.variables.len();
+        self.variables.extend(sizes);
         let result = job(self);
         self.variables.truncate(depth);
         result
@@ -131,10 +125,11 @@ impl<'t> Walker<'_, 't> {
     fn walk(&mut self, term: &'t Term) -> Result<()> {
         self.budget.descend()?;
         match term {
+            Term::Var(_) | Term::Primitive(_) | Term::Literal(_) => Ok(()),
             Term::Global(_) | Term::Apply(_) => self.call(term),
             Term::Let { binder, value, body } => {
                 let size = self.walk(&binder.ty).and_then(|()| self.walk(value)).and_then(|()| self.size(value))?;
-                self.under(vec![size], |this| this.walk(body))
+                self.under([size], |this| this.walk(body))
             }
             Term::Match(case) => {
                 let others = [&case.scrutinee, &case.ty, &case.result].into_iter().chain(&case.default);
@@ -149,9 +144,13 @@ impl<'t> Walker<'_, 't> {
                     sizes.push([self.size(&equation.from)?, lent].concat());
                 }
                 transport.values.iter().try_for_each(|(_, value)| self.size(value).map(|size| sizes.push(size)))?;
-                each_part(term, &mut |part, binders| self.under(sizes[..binders].to_vec(), |this| this.walk(part)))
+                each_part(term, &mut |part, binders| {
+                    self.under(sizes[..binders].iter().cloned(), |this| this.walk(part))
+                })
             }
-            _ => each_part(term, &mut |part, binders| self.under(vec![Size::new(); binders], |this| this.walk(part))),
+            _ => each_part(term, &mut |part, binders| {
+                self.under((0..binders).map(|_| Size::new()), |this| this.walk(part))
+            }),
         }
     }
 
@@ -159,17 +158,17 @@ impl<'t> Walker<'_, 't> {
     fn branches(&mut self, case: &'t Match, visit: &mut dyn FnMut(&mut Self, &'t Term) -> Result<()>) -> Result<()> {
         let size = self.size(&case.scrutinee)?;
         for branch in &case.branches {
-            let mut fields = vec![Size::new(); branch.names.len()];
-            for (position, field) in fields.iter_mut().enumerate() {
-                match branch.pattern {
-                    Pattern::Constructor(id) if is_part(self.signature.constructor(id)?.1, position) => {
-                        *field = plus(&size, -1)
-                    }
-                    Pattern::Offset(offset) => *field = plus(&size, -i128::from(offset)),
-                    _ => {}
-                }
+            let (first, mut fields) = (self.variables.len(), Vec::new());
+            for position in 0..branch.names.len() {
+                let mut field = match branch.pattern {
+                    Pattern::Constructor(id) if is_part(self.signature.constructor(id)?.1, position) => plus(&size, -1),
+                    Pattern::Offset(offset) => plus(&size, -i128::from(offset)),
+                    _ => Size::new(),
+                };
+                field.push((first + position, 0));
+                fields.push(field);
             }
-            self.shapes.push(Shape { size: size.clone(), pattern: &branch.pattern, first: self.variables.len() });
+            self.shapes.push(Shape { size: size.clone(), pattern: &branch.pattern, first });
             self.under(fields, |this| visit(this, &branch.body))?;
             self.shapes.pop();
         }

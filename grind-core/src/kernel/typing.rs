@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::arithmetic::Sum;
 use super::eval::Evaluator;
 use super::level::{Level, PARAMETERS, binding_sites};
-use super::value::{Env, Epoch, Form, Identity, List, Val};
+use super::value::{Entry, Env, Epoch, Form, Identity, List, Val};
 use super::{Refusal, Result, require};
 use crate::calculus::{
     BinaryOp, Binder, ConstructorId, DataId, GlobalId, Operands, Primitive, Term, Tm, Transport, UnaryOp,
@@ -28,7 +28,7 @@ pub enum Type<'a> {
     Function(Scope<'a>, &'a Binder, &'a Term),
 }
 
-pub type Types<'a> = typed_arena::Arena<(Type<'a>, List<'a, Type<'a>>)>;
+pub type Types<'a> = typed_arena::Arena<Entry<'a, Type<'a>>>;
 
 /// Checks the terms of one declaration.
 pub struct Checker<'a> {
@@ -53,7 +53,7 @@ impl<'a> Checker<'a> {
     }
 
     fn define(&self, scope: Scope<'a>, value: Val<'a>, ty: Type<'a>) -> Scope<'a> {
-        Scope { env: self.eval.arena.push(scope.env, value), types: scope.types.push(self.types, ty) }
+        Scope { env: scope.env.bind(&self.eval.arena.entries, value), types: scope.types.bind(self.types, ty) }
     }
 
     pub fn bind(&self, scope: Scope<'a>, value: Val<'a>, ty: Val<'a>) -> Scope<'a> {
@@ -176,10 +176,7 @@ impl<'a> Checker<'a> {
     fn infer(&mut self, scope: Scope<'a>, term: &'a Term, expected: Option<Val<'a>>) -> Result<Type<'a>> {
         self.eval.budget.descend()?;
         let ty = match term {
-            Term::Var(index) => {
-                self.eval.budget.spend(index.0 / 1024)?;
-                return scope.types.iter().nth(index.0).ok_or(Refusal::Malformed);
-            }
+            Term::Var(index) => return scope.types.get(index.0, &mut self.eval.budget),
             Term::Global(_) | Term::Apply(_) => return self.call(scope, term, expected),
             Term::Lambda(binder, body) => return self.function(scope, binder, body),
             Term::Let { .. } => return self.lets(scope, term).and_then(|it| self.infer(it.0, it.1, expected)),

@@ -6,7 +6,9 @@ use std::{iter, ptr};
 use num_bigint::BigInt;
 
 use super::arithmetic::Sum;
+use super::budget::Budget;
 use super::level::{Level, PARAMETERS};
+use super::{Refusal, Result};
 use crate::calculus::{BinaryOp, ConstructorId, DataId, GlobalId, Literal, Match, Primitive, Term, UnaryOp};
 
 pub type Val<'a> = &'a Value<'a>;
@@ -100,6 +102,11 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// Whether it is a type in canonical form.
+    pub fn is_type(&self) -> bool {
+        matches!(self.form, Form::Universe(_) | Form::Primitive(_) | Form::Pi(_) | Form::Data(..) | Form::Equality(_))
+    }
+
     /// Values with one identity are equal.
     pub fn identity(&self) -> Identity {
         match self.form {
@@ -112,27 +119,48 @@ impl<'a> Value<'a> {
 pub type Identity = (usize, usize);
 
 /// Something for each variable in scope, innermost first.
-pub struct List<'a, T>(Option<&'a (T, List<'a, T>)>);
+#[derive(Clone, Copy)]
+pub struct List<'a, T>(Option<&'a Entry<'a, T>>);
 
-pub type Env<'a> = List<'a, Val<'a>>;
-
-impl<T> Clone for List<'_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
+pub struct Entry<'a, T> {
+    item: T,
+    rest: List<'a, T>,
+    /// The entry that is `STRIDE` further out, if the list is a scope, which may be long.
+    far: Option<&'a Entry<'a, T>>,
 }
 
-impl<T> Copy for List<'_, T> {}
+const STRIDE: usize = 128;
+
+pub type Env<'a> = List<'a, Val<'a>>;
 
 impl<'a, T: Copy> List<'a, T> {
     pub const EMPTY: Self = Self(None);
 
-    pub fn push(self, arena: &'a typed_arena::Arena<(T, Self)>, item: T) -> Self {
-        Self(Some(arena.alloc((item, self))))
+    /// Adds to a scope.
+    pub fn bind(self, arena: &'a typed_arena::Arena<Entry<'a, T>>, item: T) -> Self {
+        let far = self.entries().nth(STRIDE - 1);
+        Self(Some(arena.alloc(Entry { item, rest: self, far })))
+    }
+
+    fn entries(self) -> impl Iterator<Item = &'a Entry<'a, T>> {
+        iter::successors(self.0, |entry| entry.rest.0)
     }
 
     pub fn iter(self) -> impl Iterator<Item = T> {
-        iter::successors(self.0, |entry| entry.1.0).map(|entry| entry.0)
+        self.entries().map(|entry| entry.item)
+    }
+
+    #[inline]
+    pub fn get(self, mut index: usize, budget: &mut Budget) -> Result<T> {
+        let mut entry = self.0.ok_or(Refusal::Malformed)?;
+        while index >= STRIDE {
+            budget.spend(usize::from(index % 1024 == 0))?;
+            (entry, index) = match entry.far {
+                Some(far) => (far, index - STRIDE),
+                None => (entry.rest.0.ok_or(Refusal::Malformed)?, index - 1),
+            };
+        }
+        (0..index).try_fold(entry, |entry, _| entry.rest.0).map(|entry| entry.item).ok_or(Refusal::Malformed)
     }
 
     pub fn address(self) -> usize {
@@ -143,7 +171,7 @@ impl<'a, T: Copy> List<'a, T> {
 #[derive(Default)]
 pub struct Arena<'a> {
     values: typed_arena::Arena<Value<'a>>,
-    entries: typed_arena::Arena<(Val<'a>, Env<'a>)>,
+    pub entries: typed_arena::Arena<Entry<'a, Val<'a>>>,
     pub slices: typed_arena::Arena<Val<'a>>,
     pub sums: typed_arena::Arena<Sum<'a>>,
     pub integers: typed_arena::Arena<BigInt>,
@@ -152,6 +180,7 @@ pub struct Arena<'a> {
 }
 
 impl<'a> Arena<'a> {
+    #[inline]
     pub fn value(&'a self, form: Form<'a>) -> Val<'a> {
         self.values.alloc(Value { form, forced: Cell::new(None), epoch: Cell::new(Epoch::ALWAYS) })
     }
@@ -160,8 +189,9 @@ impl<'a> Arena<'a> {
         self.value(Form::Variable(Cell::new(None)))
     }
 
+    #[inline]
     pub fn push(&'a self, env: Env<'a>, value: Val<'a>) -> Env<'a> {
-        env.push(&self.entries, value)
+        List(Some(self.entries.alloc(Entry { item: value, rest: env, far: None })))
     }
 
     pub fn extend(&'a self, env: Env<'a>, values: &[Val<'a>]) -> Env<'a> {

@@ -93,7 +93,7 @@ fn a_huge_type_is_cut_short_in_a_message() {
 
 #[test]
 fn stuck_matches_compare_at_any_depth() {
-    let nested = |helper: &str| (0..30).fold("0".to_owned(), |inner, n| format!("{helper}(x, {n}, {inner})"));
+    let nested = |helper: &str| (0..60).fold("0".to_owned(), |inner, n| format!("{helper}(x, {n}, {inner})"));
     let search = |name: &str| {
         let step = format!("Some(if n == j {{ j }} else {{ count({name}(j, n)) }})");
         format!("fn {name}(k: Nat, n: Nat) -> Option(Nat) {{ match k {{ 0 => None, j + 1 => {step} }} }}")
@@ -105,7 +105,7 @@ fn stuck_matches_compare_at_any_depth() {
         fn through_helpers(x: Option(Nat)) -> {} === {} {{ refl }}
         fn count(x: Option(Nat)) -> Nat {{ match x {{ None => 0, Some(n) => n }} }}
         {} {}
-        fn through_recursion(n: Nat) -> find(30, n) === seek(30, n) {{ refl }}
+        fn through_recursion(n: Nat) -> find(60, n) === seek(60, n) {{ refl }}
         fn main() -> Nat {{ count(find(30, 7)) }}",
         nested("one"),
         nested("other"),

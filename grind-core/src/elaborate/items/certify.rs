@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use crate::calculus::{Declaration, FileId, GlobalKind, Item};
 use crate::elaborate::Checked;
+use crate::elaborate::error::{Error, Fault};
 use crate::kernel::{self, Refusal};
-use crate::normalize::DEFAULT_STEPS;
+use crate::normalize::{DEFAULT_STEPS, Exhausted};
 use crate::syntax::Diagnostic;
 use crate::syntax::tree::Module;
 
@@ -49,21 +50,29 @@ pub fn certify(modules: &[Module], mut checked: Checked) -> Checked {
         Refusal::Unproved => !checked.errors.is_empty(),
         _ => false,
     };
-    let errors: Vec<_> = refusals.iter().filter(|it| !follows(it.0)).map(|it| it.1.clone()).collect();
+    let errors: Vec<_> = refusals.iter().filter(|it| !follows(it.0)).filter_map(|it| it.1.clone()).collect();
     checked.errors.extend(errors);
     checked.errors.sort_by_key(|error| error.span);
     checked
 }
 
-fn report(Declaration { name, span, .. }: &Declaration, refusal: Refusal, steps: u64) -> Diagnostic {
-    match refusal {
-        Refusal::Steps => Diagnostic::new(*span, format!("checking `{name}` reached the limit of {steps} steps"))
-            .help("raise the limit with `#![check_steps(N)]`"),
-        Refusal::Depth => {
-            Diagnostic::new(*span, format!("checking `{name}` reached the limit on the depth of recursion"))
-        }
-        _ => Diagnostic::new(*span, format!("internal error: the kernel refuses `{name}`"))
-            .label(refusal.to_string())
-            .note("type inference accepted this item, so one of the two has a bug; please report it"),
-    }
+fn report(declaration: &Declaration, refusal: Refusal, steps: u64) -> Option<Diagnostic> {
+    let name = || declaration.name.clone();
+    let limit = |exhausted| Fault::Limit { name: name(), exhausted, steps };
+    let internal = |why| Fault::Internal { name: name(), invariant: format!("the kernel refuses it: {why}") };
+    let fault = match refusal {
+        Refusal::Steps => limit(Exhausted::Steps),
+        Refusal::Depth => limit(Exhausted::Depth),
+        Refusal::Unavailable => internal("it uses an item that is not proved before it"),
+        Refusal::Unproved => internal("it leaves something to run time"),
+        Refusal::Malformed => internal("a term is malformed"),
+        Refusal::Mismatch => internal("a term has the wrong type"),
+        Refusal::Unequal => internal("it equates terms that differ"),
+        Refusal::Uncovered => internal("a match leaves out a possible case"),
+        Refusal::TooLarge => internal("a field is in a larger universe than its type"),
+        Refusal::NotPositive => internal("it is not strictly positive"),
+        Refusal::NotTerminating => internal("its recursion may not end"),
+    };
+    // The item is meant to be proved, so the help must not offer `?`.
+    Error { denied: true, ..*fault.at(declaration.span) }.report()
 }
