@@ -15,12 +15,14 @@ const WALLS: &[(&str, &[Room])] = &[
         &[
             ("invariant", &[]),
             ("graph", &[]),
+            ("algebra", &[]),
             ("stack", &[]),
             ("syntax", &[]),
             ("calculus", &["syntax"]),
             ("normalize", &["calculus"]),
             ("kernel", &["calculus"]),
             ("elaborate", &["syntax", "calculus", "normalize", "kernel"]),
+            ("lint", &["syntax", "calculus", "normalize"]),
             ("image", &[]),
             ("lower", &["syntax", "calculus", "image"]),
             ("machine", &["image"]),
@@ -107,7 +109,7 @@ const BACK_EDGES: &[(&str, &[&str])] = &[(
 )];
 
 /// Helpers that know nothing of grind, and that any stage may name.
-const HELPERS: &[&str] = &["invariant", "graph", "stack"];
+const HELPERS: &[&str] = &["invariant", "graph", "algebra", "stack"];
 
 /// The rooms that add methods to a type of another room.
 const EXTENSIONS: &[(&str, &str)] = &[
@@ -123,6 +125,7 @@ const LOOSE_FILES: &[(&str, usize)] = &[("machine", 8)];
 /// The stages that are not behind the feature `compiler` alone.
 const FEATURES: &[(&str, &str)] = &[
     ("invariant", r#"any(feature = "compiler", feature = "machine")"#),
+    ("algebra", r#"any(feature = "compiler", feature = "machine")"#),
     ("image", r#"any(feature = "compiler", feature = "machine")"#),
     ("machine", r#"feature = "machine""#),
     ("agda", r#"feature = "agda""#),

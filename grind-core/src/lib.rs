@@ -9,6 +9,7 @@
 //! | `normalize` | approximate normalization and consistency |
 //! | `kernel` | the trusted check of proved code; knows only `calculus` |
 //! | `elaborate` | type checking, from the surface tree to the cast calculus |
+//! | `lint` | warnings about an accepted program |
 //! | `image` | the format that `lower` writes and `machine` reads; knows no other stage |
 //! | `lower` | from the cast calculus to an image |
 //! | `machine` | exact execution; knows only `image` |
@@ -16,6 +17,8 @@
 
 #[cfg(feature = "agda")]
 pub mod agda;
+#[cfg(any(feature = "compiler", feature = "machine"))]
+mod algebra;
 #[cfg(feature = "compiler")]
 pub mod calculus;
 #[cfg(feature = "compiler")]
@@ -28,6 +31,8 @@ mod image;
 mod invariant;
 #[cfg(feature = "compiler")]
 pub mod kernel;
+#[cfg(feature = "compiler")]
+pub mod lint;
 #[cfg(feature = "compiler")]
 pub mod lower;
 #[cfg(feature = "compiler")]

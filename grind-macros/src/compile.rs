@@ -5,6 +5,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 use grind_core::elaborate::{self, Detail, Options};
+use grind_core::lint::{self, Undetermined};
 use grind_core::lower::{Lowered, Lowering, lower};
 use grind_core::syntax::tree::Module;
 use grind_core::syntax::{self, Diagnostic, FileId, Sources, Span, Token};
@@ -16,6 +17,8 @@ pub struct Compiled {
     /// `None` if there are errors.
     pub image: Option<Lowered>,
     pub errors: Vec<Diagnostic>,
+    /// Empty if there are errors.
+    pub undetermined: Vec<Undetermined>,
     pub imports: Imports,
 }
 
@@ -40,8 +43,9 @@ pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
             functions.chain(interface.expression.iter().filter_map(|expression| expression.id)).collect();
         lower(&checked.program, &Lowering { roots: &roots, tally: false })
     });
+    let undetermined = if errors.is_empty() { lint::undetermined(&loaded.modules, &checked.program) } else { vec![] };
     let imports = Imports { origins: origins(&loaded.modules), sources: loaded.sources, paths: loaded.files };
-    Compiled { interface, image, errors, imports }
+    Compiled { interface, image, errors, undetermined, imports }
 }
 
 /// Relative to where rustc runs if it can be, so that errors name imported files as they name Rust's.

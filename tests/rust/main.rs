@@ -14,6 +14,7 @@ mod externs;
 mod functions;
 mod identity;
 mod imports;
+mod indices;
 mod large;
 mod limits;
 mod neighbours;

@@ -26,6 +26,10 @@ fn an_item_shows_its_docs_its_declaration_and_what_it_checks() {
     );
     assert_matches(&page("fn.single"), "...pub fn single<A, B>(x: A, gen: A -> B, ...Proved...");
     assert_matches(&page("fn.undocumented"), "...pub fn undocumented(x: ?, text: Str, _: text === \"``` <b>[a]\")...");
+    assert_matches(
+        &page("fn.same_area"),
+        "...Proved...Not fully tested on entry...no argument determines the index w...determines the index h...",
+    );
     assert_matches(&page("enum.Tree"), "...A tree.\npub data Tree(A: Type)...An element between two trees...");
     assert!(!page("all").contains("__"), "a hidden item shows");
 }

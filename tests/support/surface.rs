@@ -30,6 +30,7 @@ impl Parentheses {
     pub fn module(self, module: &Module) -> String {
         let mut lines = Vec::new();
         lines.extend(module.deny_unknown.map(|_| "#![deny(unknown)]".to_owned()));
+        lines.extend(module.allow_undetermined.map(|_| "#![allow(undetermined)]".to_owned()));
         lines.extend(module.check_steps.map(|steps| format!("#![check_steps({steps})]")));
         lines.extend(module.imports.iter().map(|it| format!("{}use {:?};", visibility(it.public), it.path)));
         lines.extend(module.items.iter().map(|item| self.item(item)));
@@ -42,6 +43,7 @@ impl Parentheses {
         let mut text = docs(lines);
         text.extend(decreases.map(|_| "#[decreases(?)] "));
         text.extend(deny_unknown.map(|_| "#[deny(unknown)] "));
+        text.extend(item.allow_undetermined.map(|_| "#[allow(undetermined)] "));
         text.extend(rust.iter().map(|path| format!("#[rust({})] ", path.text)));
         let name = name(&item.name);
         let definition = match &item.kind {

@@ -9,6 +9,7 @@ mod laws;
 mod metatheory;
 mod oracle;
 mod product;
+mod promise;
 mod report;
 mod settings;
 mod shrink;

@@ -1,11 +1,15 @@
-//! Planning sharpening: which arguments of a call, or fields of a constructor, later ones have as indices.
+//! Planning sharpening: which arguments of a call, or fields of a constructor, later ones have in their indices.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::calculus::{Call, ConstructorId, DataId, GlobalId, Index, Level, Sharpened, Sharpening, Span, Term, Tm};
+use crate::calculus::{
+    Binder, Call, ConstructorId, DataId, GlobalId, Index, Level, Primitive, Sharpened, Sharpening, Span, Term, Tm,
+};
+use crate::normalize::inspect::Written;
 use crate::normalize::{Env, Evaluator, Facts, Val, Value, inspect, quote};
 
 /// The plans for calls of a global with so many arguments, where its declared type alone decides them.
@@ -114,11 +118,12 @@ impl<'a> Planner<'a> {
                 result = n.force(n.instantiate(*pi, n.arena.fresh(n.domain(*pi))));
             }
             let recursive = matches!(result, Value::Data(id, _) if Some(*id) == data);
-            self.indices_in(if recursive { result } else { ty }, &mut |level| {
-                let earlier = level.0.checked_sub(first.0).filter(|position| *position < source);
-                if let Some(position) =
-                    earlier.filter(|it| !inspect::is_kind(self.n, types[*it]) && sources[*it].last() != Some(&source))
-                {
+            self.indices_in(if recursive { result } else { ty }, &mut |level, occurrence| {
+                let Some(position) = level.0.checked_sub(first.0).filter(|position| *position < source) else { return };
+                // A function is never precise, so calls would pay for it every time.
+                let is_index = !inspect::is_kind(n, types[position])
+                    && (occurrence == Occurrence::Pattern || !matches!(n.force(types[position]), Value::Pi(_)));
+                if is_index && sources[position].last() != Some(&source) {
                     sources[position].push(source);
                 }
             });
@@ -127,27 +132,65 @@ impl<'a> Planner<'a> {
         all.filter(|sharpened| !sharpened.sources.is_empty()).collect()
     }
 
-    /// The variables that a type has in patterns as indices, at any depth of data.
-    fn indices_in(&self, ty: Val<'a>, found: &mut dyn FnMut(Level)) {
+    /// The variables in a type's indices and in the sides of its equalities, at any depth of data.
+    fn indices_in(&self, ty: Val<'a>, found: &mut dyn FnMut(Level, Occurrence)) {
         let n = self.n;
-        let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+        let (mut pending, mut seen, mut indices) = (vec![ty], FxHashSet::default(), Vec::new());
         while let Some(value) = pending.pop().filter(|_| n.budget.spend(1)) {
             let forced = n.force(value);
             match *forced {
                 _ if !seen.insert(std::ptr::from_ref(forced)) => {}
-                Value::Var(level, _) if !std::ptr::eq(value, ty) => found(level),
-                Value::Data(_, arguments) => pending.extend(arguments),
+                Value::Var(level, _) if !std::ptr::eq(value, ty) => found(level, Occurrence::Pattern),
+                Value::Data(id, arguments) => {
+                    let binders = n.program[id].parameters.iter().chain(&n.program[id].indices);
+                    let is_value = |binder: &Binder| !matches!(*binder.ty, Term::Universe(_) | Term::Pi(..));
+                    indices.extend(arguments.iter().zip(binders).filter(|it| is_value(it.1)).map(|it| *it.0));
+                    pending.extend(arguments);
+                }
+                Value::Equality { ty, left, right } => match n.force(ty) {
+                    Value::Universe(_) | Value::Pi(_) => {}
+                    // A condition is tested, and tells nothing of its operands.
+                    Value::Primitive(Primitive::Bool) => {
+                        let is_bare = |side: &Val<'a>| matches!(inspect::uncast(n, n.force(side)), Value::Var(..));
+                        pending.extend([left, right].into_iter().filter(is_bare));
+                    }
+                    _ => indices.extend([left, right]),
+                },
+                // Once some of its variables are known, a computed type may show the others.
+                Value::Call { .. } | Value::Match { .. } => {
+                    let levels = variables_in(n, forced);
+                    levels.iter().filter(|_| levels.len() > 1).for_each(|it| found(*it, Occurrence::Expression));
+                }
                 Value::Construct(cell) => pending.extend(cell.fields),
                 Value::Nat(sum) => pending.extend(sum.offset_atom()),
-                Value::Cast { value, to, .. } | Value::Tagged { value, germ: to, .. }
-                    if !inspect::is_kind(self.n, to) =>
-                {
+                Value::Cast { value, to, .. } | Value::Tagged { value, germ: to, .. } if !inspect::is_kind(n, to) => {
                     pending.push(value);
                 }
                 _ => {}
             }
         }
+        let levels = indices.into_iter().flat_map(|index| variables_in(n, index));
+        levels.for_each(|level| found(level, Occurrence::Expression));
     }
+}
+
+fn variables_in<'a>(n: &Evaluator<'a>, value: Val<'a>) -> BTreeSet<Level> {
+    let mut levels = BTreeSet::new();
+    inspect::any_written(n, value, &mut |part| {
+        let Written::Value(&Value::Var(level, _)) = part else { return None };
+        levels.insert(level);
+        Some(false)
+    });
+    levels
+}
+
+/// How an index has a variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Occurrence {
+    /// As itself, plus a numeral, or in a constructor.
+    Pattern,
+    /// In any way.
+    Expression,
 }
 
 /// Whether a type is written as that of a family of types.

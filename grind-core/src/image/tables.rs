@@ -182,6 +182,7 @@ wired! {
         pub entries: Vec<Entry>,
         /// The type of the result, unless no cast of it could have an effect.
         pub result: Option<Expression>,
+        /// In order.
         pub sharpened: Vec<Sharpened>,
     }
 
@@ -192,6 +193,23 @@ wired! {
         pub ty: Expression,
         /// The positions in the environment that the type mentions, in order.
         pub mentions: Vec<usize>,
+        /// For sharpening, if the type computes more than sums and products.
+        pub symbolic: Option<Symbolic>,
+    }
+
+    /// A type or an index with its computations taken out. Each of those adds a value to the environment.
+    #[derive(Clone, Debug)]
+    pub struct Symbolic {
+        pub parts: Vec<OpaquePart>,
+        pub whole: Expression,
+    }
+
+    #[derive(Clone, Debug)]
+    pub struct OpaquePart {
+        pub value: Expression,
+        /// If it is proved code: parts with one identity and equal arguments are equal.
+        pub identity: Option<u64>,
+        pub arguments: Vec<Expression>,
     }
 
     #[derive(Clone, Debug)]
@@ -239,6 +257,11 @@ wired! {
         /// One for each field.
         pub roles: Vec<FieldRole>,
         pub indices: Vec<IndexRule>,
+        /// Patterns do not carry all that a cast may tell of its fields, so they are sharpened again after one. Then
+        /// `fields` also sharpens those that the indices mention.
+        pub is_solved: bool,
+        /// The implicit fields that no other field mentions, if there are several. Their equations are only tested.
+        pub free: Vec<usize>,
     }
 
     /// What a change of its type's parameters means for a field.
@@ -261,6 +284,7 @@ wired! {
         pub value: Expression,
         /// The same, with `?` for each part that is not a pattern of the fields.
         pub pattern: Expression,
+        pub symbolic: Option<Symbolic>,
     }
 
     /// Where a cell has a true index.

@@ -52,6 +52,15 @@ fn dependents(entries: &[Typed<'_>], position: usize) -> Vec<usize> {
         .collect()
 }
 
+/// Whether the pattern of an index is all of it, and has only fields.
+fn is_pattern(pattern: &Expression, parameters: usize) -> bool {
+    match pattern {
+        Expression::Variable { position, .. } => *position >= parameters,
+        Expression::Node { parts, .. } => parts.iter().all(|part| is_pattern(part, parameters)),
+        _ => false,
+    }
+}
+
 impl Lowerer<'_> {
     pub fn function_of(&mut self, id: GlobalId) -> FunctionId {
         if let Some(global) = &self.globals[id.0] {
@@ -133,22 +142,25 @@ impl Lowerer<'_> {
         });
     }
 
-    /// For a root, every parameter that is no type may be read off any later one that mentions it.
+    /// For a root, every parameter that is no type, and no function that Rust passes, may be read off any later one that mentions it.
     fn signature_plan(&mut self, global: &Global, is_extern: bool) -> PlanId {
         let (binders, result) = signature(global);
         let entries = entries(binders);
         let has = |position: usize, test: fn(&Term) -> bool| test(&self.inspect.expose(entries[position].1));
-        let candidates =
-            (0..entries.len()).filter(|position| !is_extern && !has(*position, |ty| matches!(ty, Term::Universe(_))));
+        let is_index = |position| {
+            !has(position, |ty| matches!(ty, Term::Universe(_)))
+                && (position < global.implicits || !has(position, |ty| matches!(ty, Term::Pi(..))))
+        };
+        let candidates = (0..entries.len()).filter(|position| !is_extern && is_index(*position));
         let sharpened = candidates.filter_map(|position| {
             let mut sources = dependents(&entries, position);
-            sources.retain(|source| !has(*source, |ty| matches!(ty, Term::Pi(..) | Term::Equality { .. })));
+            sources.retain(|source| !has(*source, |ty| matches!(ty, Term::Pi(..))));
             (!sources.is_empty()).then_some(calculus::Sharpened { position, sources })
         });
         let sharpened: Vec<_> = sharpened.collect();
         let sharpened = self.sharpened_entries(&entries, &sharpened);
         let result = Some(result).filter(|ty| is_extern || !self.inspect.is_flat(ty));
-        let plan = self.plan(&Telescope::closed(0), &entries, result, sharpened);
+        let plan = self.sharpening_plan(&Telescope::closed(0), &entries, result, sharpened);
         self.add_plan(plan)
     }
 
@@ -191,13 +203,34 @@ impl Lowerer<'_> {
             place: *place,
             value: self.expression(index, &telescope, entries.len()),
             pattern: self.pattern(index, &telescope, entries.len(), 0),
+            symbolic: self.symbolic(index, false, &telescope, entries.len()),
         });
+        let indices: Vec<_> = indices.collect();
+        let parameters = self.program[id.data].parameters.len();
+        let is_simple = |(rule, index): (&IndexRule, &Tm)| {
+            is_pattern(&rule.pattern, parameters) || free_variables(index, 0).is_empty()
+        };
+        let is_solved = layout.direct.as_ref().is_none_or(|direct| direct.len() > 1)
+            || !indices.iter().zip(&constructor.indices).all(is_simple);
+        let mut sharpened = layout.sharpened.clone();
+        for (entry, (_, ty, _)) in entries.iter().enumerate().filter(|_| is_solved) {
+            if let Err(place) = sharpened.binary_search_by_key(&entry, |it| it.entry)
+                && constructor.is_indexed_by(entry)
+                && !matches!(*self.inspect.expose(ty), Term::Universe(_) | Term::Pi(..))
+            {
+                sharpened.insert(place, Sharpened { entry, sources: Vec::new() });
+            }
+        }
+        let is_free = |entry: &usize| is_solved && dependents(&entries, *entry).is_empty();
+        let free = Some(Vec::from_iter((0..constructor.implicits).filter(is_free))).filter(|free| free.len() > 1);
         Variant {
             name: (*constructor.name).into(),
             implicits: constructor.implicits,
-            indices: indices.collect(),
+            indices,
+            is_solved,
+            free: free.unwrap_or_default(),
             roles: entries.iter().map(|(_, ty, earlier)| self.role(id.data, ty, *earlier)).collect(),
-            fields: self.plan(&telescope, &entries, None, layout.sharpened.clone()),
+            fields: self.sharpening_plan(&telescope, &entries, None, sharpened),
         }
     }
 

@@ -45,6 +45,15 @@ pub fn identities(program: &Program, declared: &[DataId]) -> Vec<Identity> {
     if graph.ranks.is_empty() { unranked } else { declared.iter().map(|id| graph.identity(*id)).collect() }
 }
 
+/// A hash of what a term computes from its free variables, which is the same in every image.
+pub fn of_term(program: &Program, term: &Term) -> u64 {
+    let mut digest = Digest { hasher: DefaultHasher::new(), references: Vec::new() };
+    digest.term(term);
+    let mut graph = Graph { program, digests: HashMap::new(), ranks: HashMap::new() };
+    digest.references.iter().for_each(|item| graph.walk(vec![*item]).0.hash(&mut digest.hasher));
+    digest.hasher.finish()
+}
+
 impl Graph<'_> {
     fn identity(&mut self, id: DataId) -> Identity {
         let program = self.program;

@@ -14,6 +14,7 @@ mod layout;
 mod plan;
 mod release;
 mod sharpen;
+mod symbolic;
 mod term;
 
 use std::collections::HashMap;

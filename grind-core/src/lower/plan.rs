@@ -56,11 +56,31 @@ impl Lowerer<'_> {
     ) -> Plan {
         let result = result.map(|ty| self.expression(ty, telescope, entries.len()));
         let entries = entries.iter().map(|&(name, ty, under)| Entry {
+            symbolic: None,
             name: name.into(),
             ty: self.expression(ty, telescope, under),
             mentions: free_variables(ty, 0).into_iter().rev().map(|index| telescope.position(index, under)).collect(),
         });
         Plan { outer: telescope.captured.len(), entries: entries.collect(), result, sharpened }
+    }
+
+    /// A plan whose entries sharpening may read.
+    pub fn sharpening_plan(
+        &mut self,
+        telescope: &Telescope,
+        entries: &[Typed<'_>],
+        result: Option<&Tm>,
+        sharpened: Vec<Sharpened>,
+    ) -> Plan {
+        let mut plan = self.plan(telescope, entries, result, sharpened);
+        for (position, (entry, &(_, ty, under))) in plan.entries.iter_mut().zip(entries).enumerate() {
+            let is_source = plan.sharpened.iter().any(|it| it.sources.iter().any(|source| source.entry == position));
+            // A field is also read for the sake of its type's parameters.
+            if is_source || entry.mentions.first().is_some_and(|first| *first < plan.outer) {
+                entry.symbolic = self.symbolic(ty, true, telescope, under);
+            }
+        }
+        plan
     }
 
     pub fn add_plan(&mut self, plan: Plan) -> PlanId {

@@ -44,7 +44,7 @@ impl Lowerer<'_> {
         let result = Some(&sharpening.result).filter(|ty| !self.inspect.loosens_freely(ty, &is_loosened));
         let telescope = Telescope::open(self.code.scope.depth(), &entries, result);
         let sharpened = self.sharpened_entries(&entries, &sharpening.sharpened);
-        let plan = self.plan(&telescope, &entries, result, sharpened);
+        let plan = self.sharpening_plan(&telescope, &entries, result, sharpened);
         let plan = self.add_plan(plan);
         if sharpening.closed {
             self.shared_plans.insert(Rc::as_ptr(sharpening), (sharpening.clone(), plan));

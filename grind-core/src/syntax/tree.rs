@@ -20,6 +20,8 @@ pub struct Module {
     pub file: FileId,
     /// `#![deny(unknown)]`.
     pub deny_unknown: Option<Span>,
+    /// `#![allow(undetermined)]`.
+    pub allow_undetermined: Option<Span>,
     /// `#![check_steps(N)]`.
     pub check_steps: Option<u64>,
     pub imports: Vec<Import>,
@@ -45,6 +47,8 @@ pub struct Item {
     pub name: Ident,
     pub public: bool,
     pub attributes: Attributes,
+    /// `#[allow(undetermined)]`, which unlike the other attributes changes nothing that is checked or run.
+    pub allow_undetermined: Option<Span>,
     pub kind: ItemKind,
     /// From `pub` or the keyword to the end of the signature: all of the item but its attributes and body.
     pub header: Span,

@@ -11,11 +11,21 @@ impl Generator<'_> {
     pub(super) fn docs(&self, docs: &Docs, status: Option<&Status>) -> TokenStream {
         let header = self.places.text(docs.header);
         let fence = backticks_around(&header, 3);
-        let status = status.map_or_else(String::new, |status| self.status(status));
+        let status = status.map_or_else(String::new, |status| self.status(status) + &self.undetermined(docs));
         // Indented as `/// ` indents the user's lines, so that rustdoc strips the same from both.
         let ours = format!("\n{fence}text\n{header}\n{fence}\n{status}").replace('\n', "\n ");
         let written = attributes(&docs.written);
         quote!(#written #[doc = #ours])
+    }
+
+    /// Where the tests on entry stop, whether or not the warning is allowed.
+    fn undetermined(&self, docs: &Docs) -> String {
+        let own = self.undetermined.iter().filter(|index| index.header == docs.header);
+        let lines: Vec<_> = own.map(|index| format!("- {}", index.summary())).collect();
+        if lines.is_empty() {
+            return String::new();
+        }
+        format!("\n\n**Not fully tested on entry.** A call may pass although no indices fit:\n\n{}", lines.join("\n"))
     }
 
     fn status(&self, status: &Status) -> String {

@@ -9,10 +9,12 @@ mod docs;
 mod function;
 mod places;
 mod types;
+mod warning;
 
 use std::collections::HashSet;
 
 use grind_core::calculus::{DataId, GlobalId};
+use grind_core::lint::Undetermined;
 use grind_core::lower::Lowered;
 use grind_core::syntax::Diagnostic;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
@@ -35,10 +37,11 @@ struct Generator<'a> {
     /// The module that holds a marker type for each data type.
     markers: Ident,
     first_error: Option<&'a Diagnostic>,
+    undetermined: &'a [Undetermined],
 }
 
 pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStream {
-    let Compiled { interface, image, errors, imports } = compiled;
+    let Compiled { interface, image, errors, undetermined, imports } = compiled;
     // A module has one function of each name, so blocks that share a module get names that differ.
     let suffix = interface.functions.first().map_or("", |function| &function.name.text);
     let generator = Generator {
@@ -49,10 +52,12 @@ pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStre
         block: format_ident!("__GRIND_{suffix}"),
         markers: format_ident!("__grind_{suffix}"),
         first_error: errors.first(),
+        undetermined: &undetermined,
     };
     let identified: HashSet<_> = image.iter().flat_map(Lowered::externs_in_types).collect();
     let image = image.map_or_else(Vec::new, |image| image.into_bytes(|span| generator.places.locate(span)));
     let mut output: TokenStream = errors.iter().map(|error| generator.places.compile_error(error)).collect();
+    output.extend(undetermined.iter().filter(|index| !index.is_allowed).map(|index| generator.warning(index)));
     output.extend(interface.types.iter().filter(|ty| ty.bound_to.is_none()).map(|ty| generator.data_type(ty)));
     output.extend(interface.functions.iter().map(|function| generator.function(function)));
     output.extend(interface.broken.iter().map(|broken| generator.stub(broken)));

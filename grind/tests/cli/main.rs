@@ -7,6 +7,7 @@ mod input;
 mod limits;
 mod programs;
 mod repl;
+mod warnings;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

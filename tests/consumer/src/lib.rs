@@ -51,6 +51,12 @@ gradual::grind! {
     pub fn undocumented(x: ?, text: Str, _: text === "``` <b>[a]") -> Bool { x }
 }
 
+gradual::grind! {
+    /// Both have one size.
+    #[allow(undetermined)]
+    pub fn same_area<w: Nat, h: Nat>(a: Vec(Nat, w * h), b: Vec(Nat, w * h)) -> Unit { () }
+}
+
 /// The first of some numbers.
 ///
 /// # Errors

@@ -1,8 +1,9 @@
-//! The rules that move evidence: J, the composition in a constructor, and sharpening.
+//! The rules that move evidence: J, and the composition in a constructor.
 
 use grind_core::calculus::{BinaryOp, ConstructorId, Operands};
 
 use super::import::plan;
+use super::sharpen::{Telescope, is_imprecise};
 use super::term::{Form, Plan, Term, apply, cast, error, meet, nat, recast, unknown};
 use super::{Contraction, Evaluator, Outcome, Rule};
 
@@ -68,24 +69,26 @@ impl Evaluator<'_> {
         if fields.iter().any(|field| field.form == Form::Error) {
             return Ok((Rule::EtaError, error(&ty)));
         }
-        let fields = self.sharpen(&plan(&self.declarations.program[id].sharpened), &signature, fields, true)?;
-        let indices = signature.after(&fields).parts[parameters.len()..].to_vec();
-        Ok((Rule::Compose, Term::new(Form::Cell(id, indices.len()), [vec![ty], indices, fields].concat())))
+        if self.is_approximate() {
+            let fields = self.read_patterns(&plan(&self.declarations.program[id].sharpened), &signature, fields)?;
+            let indices = signature.after(&fields).parts[parameters.len()..].to_vec();
+            return Ok((Rule::Compose, Term::new(Form::Cell(id, indices.len()), [vec![ty], indices, fields].concat())));
+        }
+        let (sort, mut indices) = (self.declarations.sort(id.data)?.after(parameters), vec![]);
+        for _ in &ty.parts[parameters.len()..] {
+            indices.push(self.annotation(&unknown(sort.after(&indices).domain()))?);
+        }
+        let telescope = Telescope { plan: &self.plan_of_fields(id), signature: &signature, applies: true };
+        let sharp = self.sharpen(&telescope, fields, &mut indices)?;
+        let own = signature.after(&sharp).parts[parameters.len()..].to_vec();
+        let indices =
+            own.into_iter().zip(indices).map(|(own, solved)| if is_imprecise(&solved) { own } else { solved });
+        let parts = [vec![ty.clone()], indices.collect(), sharp].concat();
+        Ok((Rule::Compose, Term::new(Form::Cell(id, ty.parts.len() - parameters.len()), parts)))
     }
 
-    pub(super) fn sharpen_call(
-        &mut self,
-        plan: &Plan,
-        signature: &Term,
-        callee: &Term,
-        arguments: &[Term],
-    ) -> Outcome<(Rule, Term)> {
-        let sharp = self.sharpen(plan, signature, arguments, false)?;
-        let rule = if sharp == arguments { Rule::Delta } else { Rule::Sharpen };
-        Ok((rule, recast(&apply(callee, &sharp), &signature.after(&sharp), &signature.after(arguments))))
-    }
-
-    fn sharpen(&mut self, plan: &Plan, signature: &Term, values: &[Term], applies: bool) -> Outcome<Vec<Term>> {
+    /// All that checking does for a constructor: it meets each field with the true indices that have it in a pattern.
+    fn read_patterns(&mut self, plan: &Plan, signature: &Term, values: &[Term]) -> Outcome<Vec<Term>> {
         let mut values = values.to_vec();
         for (position, sources) in plan.iter() {
             if values[*position].is_precise() {
@@ -99,7 +102,7 @@ impl Evaluator<'_> {
                     (signature.after(&general[..source]).domain().clone(), values[source].clone());
                 // A recursive field that is a function gives its evidence by being applied to `?`.
                 let mut actual = signature.after(&values[..source]).domain().clone();
-                while applies && self.annotation(&ty)?.form == Form::Pi {
+                while self.annotation(&ty)?.form == Form::Pi {
                     actual = self.annotation(&actual)?;
                     let argument = self.evaluate(&unknown(actual.domain()))?;
                     (ty, actual) = (self.annotation(&ty)?.codomain(&argument), actual.codomain(&argument));

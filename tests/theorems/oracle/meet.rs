@@ -3,6 +3,7 @@
 use grind_core::calculus::ConstructorId;
 
 use super::cast::{evidence, same_head};
+use super::sharpen::{Telescope, is_imprecise};
 use super::term::{Form, Term, apply, binder, cast, error, meet, nat, recast};
 use super::{Contraction, Evaluator, Outcome, Rule};
 
@@ -77,7 +78,21 @@ impl Evaluator<'_> {
     /// A constructor's value, whose true indices are the meet of `indices` and those that its fields give.
     pub(super) fn cell(&mut self, id: ConstructorId, ty: &Term, indices: &[Term], fields: Vec<Term>) -> Outcome<Term> {
         let (parameters, _) = self.declarations.arguments(id.data, ty);
-        let own = self.declarations.constructor(id)?.after(parameters).after(&fields);
+        let (signature, plan) = (self.declarations.constructor(id)?.after(parameters), self.plan_of_fields(id));
+        let (mut fields, indices) = (fields, &mut indices.to_vec());
+        if !self.is_approximate() && plan.iter().any(|it| !fields[it.0].is_value || is_imprecise(&fields[it.0])) {
+            fields = fields.iter().map(|field| self.evaluate(field)).collect::<Outcome<_>>()?;
+            if !fields.iter().chain(&*indices).any(|it| it.form == Form::Error) {
+                let telescope = Telescope { plan: &plan, signature: &signature, applies: false };
+                let (sharp, free) = (self.sharpen(&telescope, &fields, indices)?, self.free_fields(id));
+                for (position, value) in sharp.into_iter().enumerate() {
+                    if free.len() < 2 || !free.contains(&position) || value.form == Form::Error {
+                        fields[position] = value;
+                    }
+                }
+            }
+        }
+        let own = signature.after(&fields);
         let sort = self.declarations.sort(id.data)?.after(parameters);
         let indices = self.meet_all(&sort, (&sort, indices), (&sort, &own.parts[parameters.len()..]))?;
         Ok(Term::new(Form::Cell(id, indices.len()), [vec![ty.clone()], indices, fields].concat()))

@@ -4,6 +4,7 @@
 
 mod cast;
 mod conversion;
+mod equations;
 mod evidence;
 mod import;
 mod meet;
@@ -11,6 +12,7 @@ mod operator;
 mod order;
 mod reduce;
 mod rule;
+mod sharpen;
 pub mod term;
 mod typing;
 mod view;
@@ -44,6 +46,8 @@ pub enum Undecided {
     StuckArithmetic,
     /// A branch of a running program needs an equation that only substitution would settle.
     StuckScrutinee,
+    /// Trying small numbers does not settle what sharpening has to solve.
+    Equations,
 }
 
 pub type Outcome<T> = Result<T, Undecided>;

@@ -3,20 +3,25 @@
 use grind_core::calculus::{Definition, Recursion};
 
 use super::term::{Form, Term, apply};
-use super::{Evaluator, Outcome};
+use super::{Evaluator, Outcome, Rule};
 
 impl Evaluator<'_> {
     /// Applies the rule for the root of a term whose operands are evaluated.
     fn fire(&mut self, term: &Term) -> Outcome<Option<Term>> {
         self.spend()?;
         let Some((rule, next)) = self.contract(term)? else { return Ok(None) };
+        self.note(rule);
+        Ok(Some(next))
+    }
+
+    /// Records that a rule was used.
+    pub(super) fn note(&mut self, rule: Rule) {
         self.used |= 1 << rule as u8;
         if rule.fails() && self.in_annotation {
             self.failed_in_annotation = true;
         } else if rule.fails() {
             self.failure.get_or_insert(rule);
         }
-        Ok(Some(next))
     }
 
     fn within<T>(&mut self, annotation: bool, job: impl FnOnce(&mut Self) -> T) -> T {

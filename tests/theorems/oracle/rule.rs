@@ -88,8 +88,10 @@ rules! {
     EtaError,
     /// A constructor composes its children's evidence.
     Compose,
-    /// A call meets imprecise arguments with the true indices of later ones.
+    /// A call solves for imprecise arguments from the later ones.
     Sharpen,
+    /// No choice of the imprecise arguments or fields fits.
+    NoSolution,
     /// An operator gives what is certain.
     Operator,
     /// An operator on `?` finds operands that it does not accept.
@@ -101,7 +103,7 @@ rules! {
 impl Rule {
     /// Whether it makes a ℧, rather than passing one on.
     pub fn fails(self) -> bool {
-        use Rule::{Arithmetic, CaseMissing, MeetHead, WrongHead, WrongOperands, WrongTag};
-        matches!(self, CaseMissing | WrongTag | WrongHead | MeetHead | WrongOperands | Arithmetic)
+        use Rule::{Arithmetic, CaseMissing, MeetHead, NoSolution, WrongHead, WrongOperands, WrongTag};
+        matches!(self, CaseMissing | WrongTag | WrongHead | MeetHead | NoSolution | WrongOperands | Arithmetic)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::image::DataType;
-use crate::machine::value::{ParametersId, Value};
+use crate::machine::value::{Numbering, ParametersId, Value};
 
 /// Parameters that take more words than this to write down get no id.
 const LONGEST_KEY: usize = 64;
@@ -11,11 +11,17 @@ const LONGEST_KEY: usize = 64;
 #[derive(Default)]
 pub struct Cache {
     ids: HashMap<Vec<u64>, ParametersId>,
+    numbering: Numbering,
     /// How many fields casts have looked at.
     pub fields_cast: u64,
 }
 
 impl Cache {
+    pub(super) fn fresh_numbering(&mut self) -> Numbering {
+        self.numbering = self.numbering.next();
+        self.numbering
+    }
+
     /// The id of the parameters of `ty`, which remembers it. There are only so many; the rest get none.
     pub(super) fn parameters_id(&mut self, data: &DataType, ty: &Value) -> ParametersId {
         let parameters = ty.fields().get(..data.parameters).unwrap_or_default();

@@ -8,9 +8,10 @@ use std::mem;
 use std::rc::Rc;
 
 use super::convert::Progress;
+use super::indices::is_imprecise;
 use super::threesome::{are_nat_and_int, are_parameters_free, may_clash};
 use super::{Caster, Environment, Runtime, fast};
-use crate::image::{DataType, Expression, FieldRole, IndexPlace, Tag};
+use crate::image::{DataType, Expression, FieldRole, IndexPlace, Tag, Variant};
 use crate::machine::failure::{Detail, Fault};
 use crate::machine::value::{ParametersId, Value, operator, true_index};
 
@@ -66,7 +67,8 @@ impl<R: Runtime> Caster<'_, R> {
     /// ⟨D(Q, j) ⇐ D(P, i)⟩ C(v..)  →  C(⟨F(Q, w..) ⇐ F(P, v..)⟩ (v ⊓ its part of k) ..)  with the true indices k
     /// ```
     ///
-    /// `F` is a field's type, and `w..` are the fields before it, as they were cast.
+    /// `F` is a field's type, and `w..` are the fields before it, as they were cast. Fields that are still
+    /// imprecise are then sharpened against `k`.
     pub(super) fn begin_data(
         &mut self,
         data: Rc<DataType>,
@@ -209,7 +211,11 @@ impl<R: Runtime> Caster<'_, R> {
                 {
                     if !field.is_cell() || visit.id.is_some_and(|id| is_marked(field, id)) {
                         None
-                    } else if is_raw || visit.changed.is_some() || visit.next + 1 < variant.roles.len() {
+                    } else if is_raw
+                        || visit.changed.is_some()
+                        || variant.is_solved
+                        || visit.next + 1 < variant.roles.len()
+                    {
                         Some(Progress::Visit(visit.of_child(field.clone())))
                     } else {
                         (visit.cell, visit.next, visit.passed) = (field.clone(), 0, visit.passed + 1);
@@ -239,21 +245,29 @@ impl<R: Runtime> Caster<'_, R> {
         let tag = visit.cell.tag();
         if visit.cell.is_raw() {
             let environment = [&visit.to.fields()[..visit.data.parameters], visit.fields()].concat();
-            let cell = self.complete(tag, environment)?;
+            let cell = self.complete(tag, environment, true)?;
             mark(&cell);
             if visit.owes_indices && !cell.is_error() {
                 return self.begin_data(visit.data.clone(), cell, &visit.to, &visit.to);
             }
             return Ok(Progress::Done(cell));
         }
-        let Some(mut fields) = visit.changed.take() else {
-            visit.run().map(|(cell, _)| cell).chain([&visit.cell]).for_each(mark);
-            return Ok(Progress::Done(visit.first.clone()));
+        let variant = visit.data.variant(tag);
+        let mut value = match visit.changed.take() {
+            Some(fields) if fields.iter().any(Value::is_error) => Value::ERROR,
+            changed if variant.is_solved && (changed.is_some() || has_unknown(variant, visit.cell.fields())) => {
+                let fields = changed.as_deref().unwrap_or(visit.cell.fields());
+                self.complete(tag, [&visit.to.fields()[..visit.data.parameters], fields].concat(), false)?
+            }
+            Some(mut fields) => Value::taking(tag, &mut fields),
+            None => {
+                visit.run().map(|(cell, _)| cell).chain([&visit.cell]).for_each(mark);
+                return Ok(Progress::Done(visit.first.clone()));
+            }
         };
-        if fields.iter().any(Value::is_error) {
-            return Ok(Progress::Done(Value::ERROR));
+        if value.is_error() {
+            return Ok(Progress::Done(value));
         }
-        let mut value = Value::taking(tag, &mut fields);
         mark(&value);
         for (cell, last) in visit.run().collect::<Vec<_>>().into_iter().rev() {
             let field = |position: usize| {
@@ -264,6 +278,12 @@ impl<R: Runtime> Caster<'_, R> {
         }
         Ok(Progress::Done(value))
     }
+}
+
+/// Whether sharpening might make a field or a stored index more precise.
+fn has_unknown(variant: &Variant, fields: &[Value]) -> bool {
+    let sharpened = variant.fields.sharpened.iter().map(|it| &fields[it.entry]);
+    sharpened.chain(&fields[variant.roles.len()..]).any(is_imprecise)
 }
 
 /// The type with `?` for every parameter and index.

@@ -2,7 +2,8 @@
 
 use std::mem;
 
-use super::sharpen::Reading;
+use super::indices::Telescope;
+use super::sharpen::fail_unknowns;
 use super::{Caster, Environment, Runtime};
 use crate::image::{Plan, Root};
 use crate::machine::failure::{Describer, Error, Subject};
@@ -13,8 +14,24 @@ impl<R: Runtime> Caster<'_, R> {
     pub fn admit_arguments(&mut self, root: &Root, plan: &Plan, values: &mut [Value]) -> Result<(), Error> {
         // A raw value has no true indices to read until it has been cast.
         self.admit(root, plan, values, Value::is_raw)?;
-        self.sharpen_each(plan, values, Reading::Arguments, |_| {})?;
-        self.admit(root, plan, values, |_| true)
+        for round in 0..plan.sharpened.len().max(1) {
+            let outcome = self.round(plan, values, Telescope::Arguments)?;
+            if round == 0 || outcome.before.is_some() {
+                self.admit(root, plan, values, |_| true)?;
+            }
+            // A cast that fails says more, so a conflict is reported only if none has.
+            let has_failed = values.iter().any(Value::is_error);
+            match outcome.conflict {
+                Some(conflict) if !has_failed => {
+                    self.report_conflict(plan, conflict, Some(&root.name))?;
+                    fail_unknowns(plan, &outcome.before.unwrap_or_else(|| values.to_vec()), values);
+                    break;
+                }
+                _ if has_failed || outcome.before.is_none() => break,
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// Casts the chosen arguments to their declared types.

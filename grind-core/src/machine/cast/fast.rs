@@ -68,7 +68,7 @@ pub fn admits(shapes: &Shapes, plan: &Plan, values: &mut [Value]) -> bool {
                 let suits = |ty| suits(value, ty);
                 let mut indices = indices.iter().enumerate();
                 parameters.len() <= 1
-                    && parameters.iter().all(|parameter| atomic_type(parameter, values).is_some_and(suits))
+                    && parameters.iter().all(|it| atomic_type(it, values).is_some_and(suits) && !is_unknown(plan, it))
                     && indices.all(|(index, expected)| {
                         let found = shapes.word_index(&values[position], index).and_then(|found| found.scaled());
                         found.is_some_and(|found| reads_index(plan, expected, found / 4, values))
@@ -87,6 +87,11 @@ fn atomic_type(ty: &Expression, values: &[Value]) -> Option<Tag> {
         Expression::Variable { position, offset: 0 } if values[*position].is_unknown() => Some(Tag::UNKNOWN),
         _ => None,
     }
+}
+
+/// Whether a parameter is an argument that may have to be read off the fields.
+fn is_unknown(plan: &Plan, parameter: &Expression) -> bool {
+    matches!(*parameter, Expression::Variable { position, .. } if plan.sharpened.iter().any(|it| it.entry == position))
 }
 
 /// Whether a true index is the expected one, once an omitted argument in that has been read off it.

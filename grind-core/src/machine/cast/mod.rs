@@ -12,6 +12,7 @@ mod convert;
 mod data;
 mod entry;
 pub mod fast;
+mod indices;
 mod memo;
 mod sharpen;
 mod threesome;

@@ -37,6 +37,7 @@ impl Describer<'_> {
         let target =
             Some(self.brief(to)).filter(|_| !(is_claim || (is_whole && matches!(mismatch.detail, Detail::Tag))));
         let verdict = match &target {
+            _ if matches!(mismatch.detail, Detail::Unsolvable { .. }) => "fits no choice of the indices".to_owned(),
             Some(target) => format!("does not have type `{target}`"),
             None if is_claim => "does not hold".to_owned(),
             None => "has the wrong type".to_owned(),
@@ -123,6 +124,10 @@ impl Describer<'_> {
             Detail::Unequal(left, right) => {
                 (format!("expected {}, found {}", self.brief(left), self.brief(right)), within(format!("at {name}")))
             }
+            Detail::Unsolvable { expected, found } => (
+                format!("expected {}, found {}", expected.words(self.0), found.words(self.0)),
+                within(format!("at {name}")),
+            ),
             Detail::Evidence(evidence) => {
                 let evidence = self.brief(evidence);
                 (

@@ -1,6 +1,6 @@
 //! Why a cast failed, and who is to blame, before that is put in words.
 
-use super::Error;
+use super::{Demand, Error};
 use crate::image::{SiteId, Tag};
 use crate::machine::value::Value;
 
@@ -60,6 +60,8 @@ pub enum Detail {
     Unequal(Value, Value),
     /// A proof has been claimed before for this other value.
     Evidence(Value),
+    /// No choice of the unknown indices gives what was found.
+    Unsolvable { expected: Demand, found: Demand },
 }
 
 impl From<Error> for Fault {

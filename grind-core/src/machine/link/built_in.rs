@@ -9,7 +9,7 @@ type Field = (Entry, FieldRole);
 
 pub fn data_types() -> [DataType; 5] {
     let length = |offset| Expression::Variable { position: 1, offset };
-    let rule = |place, value: Expression| vec![IndexRule { place, pattern: value.clone(), value }];
+    let rule = |place, value: Expression| vec![IndexRule { place, pattern: value.clone(), value, symbolic: None }];
     let nil = Variant {
         indices: rule(IndexPlace::Numeral { value: 0 }, Expression::Nat { value: 0 }),
         ..variant("Nil", 1, vec![])
@@ -41,11 +41,11 @@ fn data(id: usize, name: &str, variants: Vec<Variant>) -> DataType {
 fn variant(name: &str, parameters: usize, fields: Vec<Field>) -> Variant {
     let (entries, roles) = fields.into_iter().unzip();
     let fields = Plan { outer: parameters, entries, ..Plan::default() };
-    Variant { name: name.into(), implicits: 0, fields, roles, indices: Vec::new() }
+    Variant { name: name.into(), implicits: 0, fields, roles, indices: Vec::new(), is_solved: false, free: Vec::new() }
 }
 
 fn field(name: &str, ty: Expression, mentions: Vec<usize>, role: FieldRole) -> Field {
-    (Entry { name: name.into(), ty, mentions }, role)
+    (Entry { name: name.into(), ty, mentions, symbolic: None }, role)
 }
 
 fn parameter(name: &str, position: usize) -> Field {

@@ -11,6 +11,7 @@ mod number;
 pub mod operator;
 mod print;
 mod shape;
+mod symbol;
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -22,6 +23,7 @@ pub use items::Items;
 pub use meet::Conflict;
 pub use memory::*;
 pub use shape::{Shapes, true_index};
+pub use symbol::Numbering;
 
 /// The mark of a cell whose fields are not yet known to have their types: the host built it, or a meet did.
 const RAW: u16 = 1 << 4;

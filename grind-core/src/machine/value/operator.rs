@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::Value;
 use super::number::fits;
+use super::{Value, symbol};
 use crate::image::{Mode, Relation, Tag, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,8 +107,8 @@ fn in_range(mode: Mode, result: i128) -> Result<i128, OperatorError> {
 }
 
 fn imprecise(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Outcome {
-    if let Some(term) = linear(operator, left, right) {
-        return Ok(term);
+    if let Some(polynomial) = symbol::arithmetic(operator, mode, left, right) {
+        return Ok(polynomial);
     }
     if left.is_oversized() || right.is_oversized() {
         return Err(OperatorError::Oversized);
@@ -141,39 +141,6 @@ pub(super) fn on_bounds(
         _ => Value::nat(0),
     };
     Ok(Value::above(bound, open))
-}
-
-/// `factor * n + offset`, for the metavariable `n`.
-pub fn metavariable(factor: u64, offset: u64) -> Value {
-    Value::node(Tag::METAVARIABLE, [Value::nat(factor), Value::nat(offset)])
-}
-
-/// The factor and the offset of a term in the metavariable, or of a number.
-fn coefficients(value: &Value) -> Option<(u64, u64)> {
-    let nat = |value: &Value| u64::try_from(value.as_whole()?).ok();
-    match (value.tag(), value.fields()) {
-        (Tag::METAVARIABLE, [factor, offset]) => nat(factor).zip(nat(offset)),
-        _ => nat(value).map(|offset| (0, offset)),
-    }
-}
-
-/// A sum or product that is still linear in the metavariable.
-fn linear(operator: Arithmetic, left: &Value, right: &Value) -> Option<Value> {
-    let (factor, offset) = match (operator, coefficients(left)?, coefficients(right)?) {
-        (Arithmetic::Add, left, right) => left.0.checked_add(right.0).zip(left.1.checked_add(right.1))?,
-        (Arithmetic::Multiply, (0, by), (factor, offset)) | (Arithmetic::Multiply, (factor, offset), (0, by)) => {
-            factor.checked_mul(by).zip(offset.checked_mul(by))?
-        }
-        _ => return None,
-    };
-    (factor > 0).then(|| metavariable(factor, offset))
-}
-
-/// Solves `term = index` for the metavariable. If nothing does it gives a near value, at which a cast then fails.
-pub fn solve(term: &Value, index: &Value) -> Option<Value> {
-    let (factor, offset) = coefficients(term)?;
-    let rest = minus(index, offset)?;
-    if factor == 1 { Some(rest) } else { arithmetic(Arithmetic::Divide, Mode::Nat, &rest, &Value::nat(factor)).ok() }
 }
 
 /// `value + offset` as an index.
@@ -256,7 +223,9 @@ pub fn unary(operator: Unary, mode: Mode, operand: &Value) -> Outcome {
         (Unary::ToInt, Some(whole), _) => in_range(Mode::Int, whole).map(Value::whole),
         (Unary::ToFloat, Some(whole), _) => Ok(Value::float(whole as i64 as f64)),
         _ if operand.is_error() => Ok(Value::ERROR),
-        _ if operand.bound().is_some() => Ok(Value::at_least(0, operand)),
+        _ if operand.bound().is_some() => {
+            Ok(symbol::unary(operator, mode, operand).unwrap_or_else(|| Value::at_least(0, operand)))
+        }
         _ => Err(OperatorError::Operands),
     }
 }

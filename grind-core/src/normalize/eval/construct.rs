@@ -80,7 +80,16 @@ fn compose<'a>(
         }
         env = n.arena.push(env, abstracted[position]);
     }
-    recast(n, id, [parameters, parameters], fields, &unknowns)
+    recast(n, id, [parameters, parameters], fields, &unknowns).inspect(|fields| note_unsolved(n, id, fields))
+}
+
+/// Running solves for more than patterns, so a field that is left imprecise here is only approximately so.
+fn note_unsolved<'a>(n: &Evaluator<'a>, id: ConstructorId, fields: &[Val<'a>]) {
+    let constructor = &n.program[id];
+    let is_index = |it| constructor.is_indexed_by(it) || constructor.sharpened.iter().any(|own| own.position == it);
+    if fields.iter().enumerate().any(|(position, field)| is_index(position) && holds_unknown(n, field)) {
+        n.effects.approximate();
+    }
 }
 
 /// A variable for each of `fields`, and an unknown for each imprecise one among `positions`. Precise fields become
@@ -239,6 +248,7 @@ fn with_indices<'a>(
     fields: &'a [Val<'a>],
     claimed: &[Val<'a>],
 ) -> Option<Val<'a>> {
+    note_unsolved(n, id, fields);
     let mut cell = Constructed::new(id, parameters, fields);
     let own = true_indices(n, &cell);
     let envs = [n.arena.extend(Env::EMPTY, parameters); 3];

@@ -15,6 +15,15 @@ pub(super) struct Attribute {
     span: Span,
 }
 
+impl Attribute {
+    pub(super) fn allow_undetermined(&self) -> Option<Span> {
+        matches!(self.kind, AttributeKind::AllowUndetermined).then_some(self.span)
+    }
+}
+
+/// To rustc the macro's warning is one of deprecation, so Rust's names for that do as well as grind's own.
+const UNDETERMINED: [&str; 3] = ["undetermined", "deprecated", "warnings"];
+
 enum AttributeKind {
     /// A doc comment.
     Doc(Rc<str>),
@@ -22,6 +31,8 @@ enum AttributeKind {
     Decreases,
     /// `deny(unknown)`
     DenyUnknown,
+    /// `allow(undetermined)`
+    AllowUndetermined,
     /// `rust(PATH)`
     Rust(RustPath),
     /// `check_steps(N)`
@@ -35,6 +46,8 @@ enum AttributeKind {
 pub(super) enum Target {
     /// A `fn` with a body.
     Function,
+    /// An `extern fn`.
+    Extern,
     /// A `data` or `struct`.
     Data,
     /// Any other item but `use`.
@@ -49,6 +62,7 @@ impl Parser<'_> {
             let Attribute { kind, span } = self.attribute()?;
             match kind {
                 AttributeKind::DenyUnknown => module.deny_unknown = Some(span),
+                AttributeKind::AllowUndetermined => module.allow_undetermined = Some(span),
                 AttributeKind::CheckSteps(steps) => module.check_steps = Some(steps),
                 AttributeKind::Doc(_) => {}
                 kind => self.misplaced(&kind, span),
@@ -92,6 +106,7 @@ impl Parser<'_> {
                 AttributeKind::Doc(text) => attributes.docs.push(text),
                 AttributeKind::Decreases if target == Target::Function => attributes.decreases = Some(span),
                 AttributeKind::DenyUnknown if target != Target::Part => attributes.deny_unknown = Some(span),
+                AttributeKind::AllowUndetermined if matches!(target, Target::Function | Target::Extern) => {}
                 AttributeKind::Rust(path) if target == Target::Data => {
                     if let Some(first) = attributes.rust.replace(path) {
                         let error = Diagnostic::new(span, "a type can be bound to one Rust type only");
@@ -108,6 +123,7 @@ impl Parser<'_> {
         let message = match kind {
             AttributeKind::Decreases => "the attribute `#[decreases(?)]` belongs on a `fn` with a body",
             AttributeKind::DenyUnknown => "the attribute `#[deny(unknown)]` belongs on a definition",
+            AttributeKind::AllowUndetermined => "the attribute `#[allow(undetermined)]` belongs on a `fn`",
             AttributeKind::Rust(_) => "the attribute `#[rust(..)]` belongs on a `data` or a `struct`",
             AttributeKind::CheckSteps(_) => "the attribute `#![check_steps(..)]` belongs at the top, with its `!`",
             AttributeKind::Doc(_) | AttributeKind::Unknown => return,
@@ -148,6 +164,9 @@ impl Parser<'_> {
         let kind = match &*name {
             "decreases" if self.eat("?") => AttributeKind::Decreases,
             "deny" if self.eat_if(self.peek(0).is_word("unknown"), 1) => AttributeKind::DenyUnknown,
+            "allow" if self.eat_if(UNDETERMINED.iter().any(|name| self.peek(0).is_word(name)), 1) => {
+                AttributeKind::AllowUndetermined
+            }
             "rust" => AttributeKind::Rust(self.rust_path()?),
             "check_steps" => AttributeKind::CheckSteps(self.natural()?),
             _ => return Ok(None),
@@ -254,13 +273,14 @@ impl Parser<'_> {
 fn unknown_attribute(name: &str, span: Span) -> Diagnostic {
     let form = match name {
         "decreases" => "#[decreases(?)]",
+        "allow" => "#[allow(undetermined)]",
         "deny" => "#[deny(unknown)]",
         "rust" => "#[rust(path::to::Type)]",
         "check_steps" => "#![check_steps(NUMBER)]",
         _ => {
             let message =
                 if name.is_empty() { "unknown attribute".into() } else { format!("unknown attribute `{name}`") };
-            let known = "`#[decreases(?)]`, `#[deny(unknown)]`, `#[rust(..)]` and `#![check_steps(..)]`";
+            let known = "`#[decreases(?)]`, `#[deny(unknown)]`, `#[allow(undetermined)]`, `#[rust(..)]` and `#![check_steps(..)]`";
             return Diagnostic::new(span, message).note(format!("the attributes are {known}"));
         }
     };

@@ -1,6 +1,6 @@
 //! A module and its items.
 
-use super::attribute::Target;
+use super::attribute::{Attribute, Target};
 use super::expression::Context;
 use super::{Dialect, Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
@@ -72,7 +72,7 @@ impl<'t> Parser<'t> {
             TokenKind::Keyword(Keyword::Struct) => (Target::Data, Self::structure),
             TokenKind::Keyword(Keyword::Const) => (Target::Definition, Self::constant),
             TokenKind::Keyword(Keyword::Type) => (Target::Definition, Self::alias),
-            TokenKind::Keyword(Keyword::Extern) => (Target::Definition, Self::external),
+            TokenKind::Keyword(Keyword::Extern) => (Target::Extern, Self::external),
             _ if self.peek(0).is_word("data") => (Target::Data, Self::data),
             TokenKind::End if attributes.is_empty() && !public => return Ok(()),
             _ => return Err(self.not_an_item()),
@@ -81,6 +81,7 @@ impl<'t> Parser<'t> {
             return Err(self.unexpected("`fn`"));
         }
         let name = self.defined_name()?;
+        let allow_undetermined = attributes.iter().find_map(Attribute::allow_undetermined);
         let attributes = self.attach(attributes, target);
         let (kind, header_end) = rule(self).unwrap_or_else(|error| {
             self.errors.push(*error);
@@ -89,7 +90,7 @@ impl<'t> Parser<'t> {
             let constructors = if is_data { self.constructor_names(keyword) } else { Vec::new() };
             (ItemKind::Broken { constructors }, name.span)
         });
-        module.items.push(Item { name, public, attributes, kind, header: start.to(header_end) });
+        module.items.push(Item { name, public, attributes, allow_undetermined, kind, header: start.to(header_end) });
         Ok(())
     }
 

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use grind_core::calculus::Program;
 use grind_core::elaborate::{self, Obligation, Options};
+use grind_core::lint::{self, Undetermined};
+use grind_core::syntax::tree::Module;
 use grind_core::syntax::{self, Loaded, ReadError, Sources};
 
 use crate::{Failure, output};
@@ -12,8 +14,21 @@ use crate::{Failure, output};
 /// A program without errors.
 pub struct Compiled {
     pub sources: Sources,
+    pub modules: Vec<Module>,
     pub program: Program,
     pub obligations: Vec<Obligation>,
+}
+
+impl Compiled {
+    pub fn undetermined(&self) -> Vec<Undetermined> {
+        lint::undetermined(&self.modules, &self.program)
+    }
+
+    /// Reports the warnings that no `allow` silences.
+    pub fn warn(&self) {
+        let indices = self.undetermined().into_iter().filter(|index| !index.is_allowed);
+        indices.for_each(|index| output::warning(&self.sources, &index.warning()));
+    }
 }
 
 /// Checks the file at `path`, or standard input if that is `-`, and reports its errors.
@@ -41,6 +56,11 @@ pub fn check(loaded: Loaded, options: Options) -> Result<Compiled, Failure> {
     if errors.len() > 1 {
         output::error(&format!("{} errors in all", errors.len()));
     }
-    let compiled = Compiled { sources: loaded.sources, program: checked.program, obligations: checked.obligations };
+    let compiled = Compiled {
+        sources: loaded.sources,
+        modules: loaded.modules,
+        program: checked.program,
+        obligations: checked.obligations,
+    };
     if errors.is_empty() { Ok(compiled) } else { Err(Failure::Static) }
 }

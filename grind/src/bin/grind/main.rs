@@ -64,7 +64,7 @@ enum Failure {
 impl Command {
     fn execute(&self) -> Result<(), Failure> {
         match self {
-            Self::Check(input) => compile::file(&input.file, Options::default()).map(drop),
+            Self::Check(input) => compile::file(&input.file, Options::default()).map(|compiled| compiled.warn()),
             Self::Run(arguments) => run::command(arguments),
             Self::Obligations(arguments) => obligations::command(arguments),
             Self::Elaborate(input) => {

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use annotate_snippets::Level;
 use grind_core::machine;
 use grind_core::syntax::{Diagnostic, FileId, Sources, Span};
 
@@ -34,7 +35,11 @@ pub fn error(message: &str) {
 }
 
 pub fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) {
-    report(&(render::diagnostic(sources, diagnostic) + "\n"));
+    report(&(render::diagnostic(sources, diagnostic, &Level::ERROR) + "\n"));
+}
+
+pub fn warning(sources: &Sources, warning: &Diagnostic) {
+    report(&(render::diagnostic(sources, warning, &Level::WARNING) + "\n"));
 }
 
 pub fn run_time_error(sources: &Sources, failure: &machine::Error) {

@@ -23,7 +23,7 @@ pub fn headline(message: &str) -> String {
     renderer().render(&[Group::with_title(Level::ERROR.primary_title(message))])
 }
 
-pub fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> String {
+pub fn diagnostic(sources: &Sources, diagnostic: &Diagnostic, level: &Level<'_>) -> String {
     let primary = Mark { kind: AnnotationKind::Primary, span: diagnostic.span, label: &diagnostic.label };
     let related =
         diagnostic.related.iter().map(|(span, label)| Mark { kind: AnnotationKind::Context, span: *span, label });
@@ -36,7 +36,7 @@ pub fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> String {
         }
     }
     let mut groups = Vec::new();
-    let mut group = Group::with_title(Level::ERROR.primary_title(&diagnostic.message));
+    let mut group = Group::with_title(level.clone().primary_title(&diagnostic.message));
     for cluster in &clusters {
         if let Some(shown) = lines(sources, cluster) {
             group = group.element(excerpt(sources, cluster, &shown));
@@ -44,7 +44,7 @@ pub fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> String {
             // The renderer would count the column from the window's edge, so the location stands in a group apart.
             let Location { file, line, column } = sources.locate(cluster[0].span);
             groups.push(group.element(Origin::path(file).line(line as usize).char_column(column as usize)));
-            group = Group::with_level(Level::ERROR).element(window(sources, cluster[0]).line_start(line as usize));
+            group = Group::with_level(level.clone()).element(window(sources, cluster[0]).line_start(line as usize));
         }
     }
     let notes = diagnostic.notes.iter().map(|note| Level::NOTE.message(printable(note)));

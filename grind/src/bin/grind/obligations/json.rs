@@ -1,6 +1,7 @@
 //! The listing for tools. Its fields are part of the public interface: add to them, and never change one.
 
 use grind_core::elaborate::{Obligation, ObligationKind};
+use grind_core::lint::Undetermined;
 use grind_core::machine::Error;
 use grind_core::syntax::Span;
 use serde_json::{Value, json};
@@ -15,6 +16,10 @@ pub(super) fn report(report: &Report<'_>) -> Value {
     });
     let obligations = report.obligations().map(|(item, it)| located(report, it.span, obligation(report, item, it)));
     let mut whole = json!({ "items": Value::from_iter(items), "obligations": Value::from_iter(obligations) });
+    if !report.undetermined.is_empty() {
+        whole["undetermined"] =
+            report.undetermined.iter().map(|it| located(report, it.span, undetermined(it))).collect();
+    }
     if let Some(outcome) = report.outcome {
         whole["run"] =
             json!({ "value": outcome.value.as_ref().map(ToString::to_string), "failures": outcome.failures.len() });
@@ -28,6 +33,10 @@ fn located(report: &Report<'_>, span: Span, mut fields: Value) -> Value {
     fields["line"] = location.line.into();
     fields["column"] = location.column.into();
     fields
+}
+
+fn undetermined(it: &Undetermined) -> Value {
+    json!({ "item": it.function, "index": it.index, "sometimes_known": it.is_sometimes_known, "allowed": it.is_allowed })
 }
 
 fn obligation(report: &Report<'_>, item: &Item<'_>, obligation: &Obligation) -> Value {

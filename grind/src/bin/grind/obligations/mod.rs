@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use grind_core::calculus::{Declaration, Definition, Global, GlobalKind, Program, Term, Tm};
 use grind_core::elaborate::{Detail, Obligation, ObligationKind, Options};
+use grind_core::lint::Undetermined;
 use grind_core::machine::{ErrorKind, Tally};
 use grind_core::syntax::{FileId, Sources, Span};
 
@@ -47,6 +48,7 @@ struct Report<'c> {
     sources: &'c Sources,
     /// The program's own items, in source order.
     items: Vec<Item<'c>>,
+    undetermined: Vec<Undetermined>,
     outcome: Option<&'c Outcome>,
     tallies: HashMap<Span, Tally>,
 }
@@ -76,7 +78,7 @@ impl<'c> Report<'c> {
         }
         let tallies = outcome.iter().flat_map(|outcome| outcome.image.tallies());
         let tallies = tallies.map(|tally| (output::span(tally.span), tally)).collect();
-        Self { sources: &compiled.sources, items, outcome, tallies }
+        Self { sources: &compiled.sources, items, undetermined: compiled.undetermined(), outcome, tallies }
     }
 
     fn obligations(&self) -> impl Iterator<Item = (&Item<'c>, &'c Obligation)> {

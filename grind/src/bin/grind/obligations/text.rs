@@ -11,9 +11,16 @@ impl Display for Report<'_> {
         for (item, obligation) in self.obligations() {
             self.obligation(f, item, obligation)?;
         }
+        for index in &self.undetermined {
+            writeln!(f, "{}: in `{}`: {}\n", self.sources.locate(index.span), index.function, index.summary())?;
+        }
         let width = self.items.iter().map(|item| item.declaration.name.chars().count()).max().unwrap_or(0).min(40);
         for item in &self.items {
-            writeln!(f, "{:width$}  {}", item.declaration.name, status(item))?;
+            let own = self.undetermined.iter().filter(|index| index.header == item.declaration.header);
+            let names: Vec<_> = own.map(|index| &*index.index).collect();
+            let indices =
+                if names.is_empty() { String::new() } else { format!("; undetermined `{}`", names.join("`, `")) };
+            writeln!(f, "{:width$}  {}{indices}", item.declaration.name, status(item))?;
         }
         let proved = self.items.iter().filter(|item| item.declaration.proved).count();
         let (items, obligations) =

@@ -1,0 +1,207 @@
+//! Walking a value beside its type, to find what the metavariables in that must be.
+
+use num_traits::ToPrimitive;
+
+use super::{Conflict, Round, Telescope};
+use crate::algebra::Variable;
+use crate::image::{FieldRole, Tag};
+use crate::machine::cast::{Environment, Runtime};
+use crate::machine::failure::{Demand, Detail, Error, Fault};
+use crate::machine::value::{Value, operator};
+
+/// The fields that have been entered, each with the one that it is in.
+pub type Trail = Vec<(Option<usize>, Tag, usize)>;
+
+/// Where something was read.
+#[derive(Clone)]
+pub struct Place {
+    /// `None` for a true index of the constructor that is being sharpened.
+    entry: Option<usize>,
+    /// Its last step in the trail.
+    step: Option<usize>,
+    part: Value,
+    ty: Value,
+}
+
+/// What an index is compared with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Witness {
+    /// A true index, from which whatever it shows is learnt.
+    Index,
+    /// The other side of an equality, or its evidence. Only its precise parts count, so that learning comes to an end.
+    Side,
+}
+
+impl<R: Runtime> Round<'_, '_, R> {
+    pub(super) fn read_source(&mut self, entry: usize, mut ty: Value) -> Result<(), Error> {
+        let mut part = self.environment[self.plan.outer + entry].clone();
+        let applies = matches!(self.telescope, Telescope::Fields { is_built: true, .. });
+        while applies && ty.tag() == Tag::PI && part.tag().is_function() {
+            let argument = self.caster.cast(Value::UNKNOWN, &Value::UNKNOWN, &ty.fields()[0])?;
+            ty = self.caster.instantiate(&ty.fields()[1], &argument)?;
+            part = self.caster.runtime.apply_in_type(part, argument)?;
+        }
+        let (mut waiting, mut next) = (Vec::new(), Some(Place { entry: Some(entry), step: None, part, ty }));
+        let mut seen = Visited::default();
+        while let Some(place) = next.take().or_else(|| waiting.pop()) {
+            if place.ty.tag() == Tag::EQUALITY {
+                self.read_proof(&place)?;
+            } else if self.has_open(&place.ty) && seen.is_new(&place) {
+                self.read_data(&place, &mut waiting)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn has_open(&self, value: &Value) -> bool {
+        self.numbering.occurs_in(value, |variable| self.is_open(variable))
+    }
+
+    /// Reads the true indices, and adds the fields to `waiting` if the parameters have more to tell.
+    fn read_data(&mut self, place: &Place, waiting: &mut Vec<Place>) -> Result<(), Error> {
+        let Place { part, ty, .. } = place;
+        let Some(data) = self.caster.shapes().data_of(part.tag()).filter(|data| data.tag == ty.tag()).cloned() else {
+            return Ok(());
+        };
+        let (parameters, indices) = ty.fields().split_at(data.parameters);
+        for (index, expected) in indices.iter().enumerate() {
+            self.compare(expected, &self.caster.shapes().index(part, index), Witness::Index, place)?;
+        }
+        if !parameters.iter().any(|parameter| self.has_open(parameter)) {
+            return Ok(());
+        }
+        let variant = data.variant(part.tag());
+        let fields = part.fields().iter().zip(&variant.fields.entries).zip(&variant.roles).enumerate();
+        for (position, ((field, entry), role)) in fields.rev() {
+            if *role != FieldRole::Fixed && (field.tag().is_data() || field.tag() == Tag::PROOF) {
+                let scope = Environment(parameters, &part.fields()[..position]);
+                let ty = self.evaluate(&entry.ty, entry.symbolic.as_ref(), scope)?;
+                waiting.push(Place { entry: place.entry, step: Some(self.trail.len()), part: field.clone(), ty });
+                self.trail.push((place.step, part.tag(), position));
+            }
+        }
+        Ok(())
+    }
+
+    /// Both sides equal each other, and the evidence.
+    fn read_proof(&mut self, place: &Place) -> Result<(), Error> {
+        if place.part.is_error() || !self.has_open(&place.ty) {
+            return Ok(());
+        }
+        let (left, right) = (place.ty.argument(1), place.ty.argument(2));
+        self.compare(left, right, Witness::Side, place)?;
+        if let (Tag::PROOF, [evidence]) = (place.part.tag(), place.part.fields()) {
+            self.compare(left, evidence, Witness::Side, place)?;
+            self.compare(right, evidence, Witness::Side, place)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_stored_index(&mut self, slot: usize, index: Value) -> Result<(), Error> {
+        let place = Place { entry: None, step: None, part: Value::UNKNOWN, ty: Value::UNKNOWN };
+        self.compare(&index, &self.environment[slot].clone(), Witness::Index, &place)?;
+        if self.is_open(slot) && self.numbering.owns(&index) {
+            self.compare(&index, &self.numbering.variable(slot), Witness::Side, &place)?;
+        }
+        Ok(())
+    }
+
+    /// Takes two values that must be equal apart, down to where one of them is a metavariable or a polynomial.
+    fn compare(&mut self, expected: &Value, found: &Value, witness: Witness, place: &Place) -> Result<(), Error> {
+        let (mut waiting, mut next) = (Vec::new(), Some((expected.clone(), found.clone())));
+        while let Some((expected, found)) = next.take().or_else(|| waiting.pop()) {
+            let numbering = self.numbering;
+            let (expected, found) = if numbering.owns(&expected) { (expected, found) } else { (found, expected) };
+            if numbering.owns(&expected) {
+                waiting.extend(self.equate(&expected, &found, witness, place)?);
+            } else if expected.tag() == found.tag()
+                && expected.tag().is_data()
+                && [&expected, &found].iter().any(|side| numbering.occurs_in(side, |_| true))
+            {
+                waiting.extend(found.fields().iter().cloned().zip(expected.fields().iter().cloned()).rev());
+            }
+        }
+        Ok(())
+    }
+
+    /// `symbol` is a metavariable or a polynomial. Gives a further pair to compare, if there is one.
+    fn equate(
+        &mut self,
+        symbol: &Value,
+        found: &Value,
+        witness: Witness,
+        place: &Place,
+    ) -> Result<Option<(Value, Value)>, Error> {
+        let numbering = self.numbering;
+        if let Some(variable) = numbering.as_variable(symbol)
+            && !numbering.owns(found)
+        {
+            if witness == Witness::Index || found.is_precise() {
+                self.learn(variable, found, place)?;
+            }
+            // What is known of it may have other metavariables in it, or tell of those in `found`.
+            let opaque = variable.checked_sub(self.environment.len()).zip(self.rest.as_ref());
+            let known = opaque.map_or(self.value(variable), |(place, rest)| &rest.opaque[place].approximation);
+            let has_more = known.tag().is_data() && (opaque.is_some() || witness == Witness::Side);
+            return Ok(has_more.then(|| (known.clone(), found.clone())));
+        }
+        match (numbering.as_polynomial(symbol), numbering.as_polynomial(found)) {
+            (Some(expected), Some(found)) => self.add_equation(expected, found, place)?,
+            // `x + j` is at least `k`, so `x` is at least `k - j`.
+            (Some(expected), None) if witness == Witness::Index && found.tag() == Tag::AT_LEAST => {
+                if let Some((variable, offset)) = expected.as_offset()
+                    && let Some(rest) = offset.to_u64().and_then(|offset| operator::minus(found, offset))
+                {
+                    self.learn(variable, &rest, place)?;
+                }
+            }
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    pub(super) fn learn(&mut self, variable: Variable, found: &Value, place: &Place) -> Result<(), Error> {
+        if !self.try_to_learn(variable, found)? {
+            let demand = match self.value(variable) {
+                known if known.is_unknown() => {
+                    Demand::Form(format!("`{}`, which has another type", self.name(variable)))
+                }
+                known => Demand::Value(known.clone()),
+            };
+            self.blame(place, demand, Demand::Value(found.clone()));
+        }
+        Ok(())
+    }
+
+    /// Notes a conflict, unless there is one already.
+    pub(super) fn blame(&mut self, place: &Place, expected: Demand, found: Demand) {
+        self.outcome.conflict.get_or_insert_with(|| {
+            let fault = Fault::new(place.part.clone(), &place.ty, Detail::Unsolvable { expected, found });
+            let steps = std::iter::successors(place.step, |step| self.trail[*step].0).map(|step| self.trail[step]);
+            Conflict { entry: place.entry, fault: steps.fold(fault, |fault, (_, tag, field)| fault.within(tag, field)) }
+        });
+    }
+}
+
+/// The shared cells that have been read, each with its types, lest a walk unfold a graph into a tree.
+#[derive(Default)]
+struct Visited {
+    count: usize,
+    cells: Option<std::collections::HashMap<u64, Vec<Value>>>,
+}
+
+impl Visited {
+    /// How many cells are read before any is remembered.
+    const UNREMEMBERED: usize = 1 << 12;
+
+    fn is_new(&mut self, place: &Place) -> bool {
+        self.count += 1;
+        if self.count < Self::UNREMEMBERED || place.part.fields().iter().filter(|it| it.is_cell()).count() < 2 {
+            return true;
+        }
+        let types = self.cells.get_or_insert_default().entry(place.part.word()).or_default();
+        let is_new = !types.iter().any(|ty| ty.same(&place.ty));
+        types.extend(is_new.then(|| place.ty.clone()));
+        is_new
+    }
+}
