@@ -1,24 +1,14 @@
-//! The typing rule of `match`, and coverage.
+//! The typing rules of `match` and of transport, and coverage.
 
 use rustc_hash::FxHashSet;
 
 use super::conversion::offset;
 use super::eval::Fit;
+use super::facts::Case;
 use super::typing::{Checker, Scope};
 use super::value::{Env, Form, Val};
 use super::{Refusal, Result, require};
-use crate::calculus::{Branch, ConstructorId, Literal, Match, Pattern, Primitive, Term};
-
-/// What the parts of a match's check share.
-#[derive(Clone, Copy)]
-struct Analysis<'a> {
-    scope: Scope<'a>,
-    case: &'a Match,
-    scrutinee: Val<'a>,
-    /// Forced.
-    ty: Val<'a>,
-    result: Val<'a>,
-}
+use crate::calculus::{ConstructorId, Equation, Literal, Match, Pattern, Primitive, Term, Transport};
 
 /// A pattern, among those of one type.
 #[derive(PartialEq, Eq, Hash)]
@@ -36,81 +26,125 @@ impl<'a> Checker<'a> {
     /// ────────────────────────────────────────────────────────────────────────────
     ///                  Γ ⊢ match s { ps => es, _ => d } : R
     /// ```
-    ///
-    /// Written code needs `s = p` only for what it says of variables. But an inferred term may be a copy of a match
-    /// with computations in place of those variables. So a match that fails is checked once more, thoroughly.
-    pub fn analysis(&mut self, scope: Scope<'a>, case: &'a Match) -> Result<Val<'a>> {
-        let result = self.ty(scope, &case.result)?;
+    pub fn analysis(&mut self, scope: Scope<'a>, term: &'a Match) -> Result<Val<'a>> {
+        let result = self.ty(scope, &term.result)?;
         if self.known_typed {
             return Ok(result);
         }
-        let ty = self.ty(scope, &case.ty)?;
-        let (scrutinee, ty) = (self.value(scope, &case.scrutinee, ty)?, self.eval.force(ty)?);
-        let analysis = Analysis { scope, case, scrutinee, ty, result };
-        let mark = self.eval.facts.mark();
-        let mut verdict = self.cases(analysis);
-        self.eval.facts.restore(mark);
-        if matches!(verdict, Err(Refusal::Mismatch | Refusal::Unequal | Refusal::Uncovered))
-            && !self.eval.facts.thorough
-        {
-            self.eval.facts.thorough = true;
-            verdict = self.cases(analysis);
-            self.eval.facts.thorough = false;
-        }
-        verdict.map(|()| result)
-    }
-
-    fn cases(&mut self, analysis: Analysis<'a>) -> Result<()> {
-        let (Analysis { scope, case, result, .. }, offset) = (analysis, offset(analysis.case));
-        let mut named = FxHashSet::default();
-        for branch in &case.branches {
+        let ty = self.ty(scope, &term.ty)?;
+        let (scrutinee, ty) = (self.value(scope, &term.scrutinee, ty)?, self.eval.force(ty)?);
+        let (mut named, offset) = (FxHashSet::default(), offset(term));
+        for branch in &term.branches {
             let overlaps = matches!((&branch.pattern, offset), (Pattern::Literal(Literal::Nat(n)), Some(k)) if *n >= k);
-            require(named.insert(key(&branch.pattern)) && !overlaps, Refusal::Malformed)?;
-            let mark = self.eval.facts.mark();
-            let verdict = self.branch(analysis, branch);
+            let (case, mark) = (self.eval.case(scrutinee, ty, &branch.pattern)?, self.eval.facts.mark());
+            let is_new = named.insert(key(&branch.pattern)) && !overlaps;
+            require(is_new && case.fields.len() == branch.names.len(), Refusal::Malformed)?;
+            let scope = self.bind_fields(scope, case)?;
+            match (&branch.pattern, &*branch.body) {
+                (&Pattern::Constructor(id), Term::Var(_)) if self.eval.signature.head(id.data)?.is_struct => {
+                    self.inferable(|this| this.field(scope, case, &branch.body, result))?;
+                }
+                _ => self.branch(scope, case, &branch.body, result)?,
+            }
             self.eval.facts.restore(mark);
-            verdict?;
         }
-        match &case.default {
-            Some(default) => self.check(scope, default, result),
-            None => require(self.is_covered(analysis, &named)?, Refusal::Uncovered),
+        match &term.default {
+            Some(default) => self.check(scope, default, result)?,
+            None => require(self.is_covered(term, scrutinee, ty, &named)?, Refusal::Uncovered)?,
         }
+        Ok(result)
     }
 
-    /// A branch whose equations contradict each other is never taken. A thorough check asks no type of it.
-    fn branch(
-        &mut self,
-        Analysis { mut scope, scrutinee, ty, result, case }: Analysis<'a>,
-        branch: &'a Branch,
-    ) -> Result<()> {
-        let (arena, assumed) = (self.eval.arena, self.eval.assume_case(scrutinee, ty, &branch.pattern)?);
-        require(assumed.fields.len() == branch.names.len(), Refusal::Malformed)?;
-        if !assumed.is_possible && self.eval.facts.thorough {
-            return self.eval.signature.require_available(&mut self.eval.budget, &branch.body);
+    fn bind_fields(&mut self, mut scope: Scope<'a>, case: Case<'a>) -> Result<Scope<'a>> {
+        let (&Form::Construct(id, _), Form::Data(_, arguments)) = (&case.value.form, &case.ty.form) else {
+            return Ok(case.fields.iter().fold(scope, |scope, variable| self.bind(scope, variable, case.ty)));
+        };
+        let (arena, (data, constructor)) = (self.eval.arena, self.eval.signature.constructor(id)?);
+        let mut env = arena.extend(Env::EMPTY, arguments.get(..data.parameters.len()).ok_or(Refusal::Malformed)?);
+        for (field, variable) in constructor.fields.iter().zip(case.fields) {
+            let ty = self.eval.delay(env, &field.binder.ty)?;
+            (scope, env) = (self.bind(scope, variable, ty), arena.push(env, variable));
         }
-        match (&branch.pattern, &ty.form) {
-            (&Pattern::Constructor(id), Form::Data(_, arguments)) => {
-                let (data, constructor) = self.eval.signature.constructor(id)?;
-                let mut env = arena.extend(Env::EMPTY, &arguments[..data.parameters.len()]);
-                for (field, variable) in constructor.fields.iter().zip(assumed.fields) {
-                    let ty = self.eval.delay(env, &field.binder.ty)?;
-                    (scope, env) = (self.bind(scope, variable, ty), arena.push(env, variable));
-                }
-                // The type of `r.field` may hold `r.earlier`. Comparing the two must not have to compute `r`.
-                let is_projection = case.branches.len() == 1 && matches!(*branch.body, Term::Var(_));
-                if is_projection && !self.eval.facts.thorough && matches!(scrutinee.form, Form::Delayed(..)) {
-                    self.eval.facts.assume(scrutinee, arena.value(Form::Construct(id, assumed.fields)));
-                }
+        Ok(scope)
+    }
+
+    /// A branch may use `s = p` if `s` is a free variable. What else follows from it, it must state in a transport.
+    ///
+    /// A thorough check uses all that follows, and asks no type of a branch in which that is a contradiction.
+    fn branch(&mut self, scope: Scope<'a>, case: Case<'a>, body: &'a Term, result: Val<'a>) -> Result<()> {
+        if self.eval.facts.thorough {
+            return match self.eval.learn(case)? {
+                true => self.check(scope, body, result),
+                false => self.eval.signature.require_available(&mut self.eval.budget, body),
+            };
+        }
+        let Term::Transport(transport) = body else {
+            self.eval.learn_variable(case);
+            return self.check(scope, body, result);
+        };
+        let mark = self.eval.facts.mark();
+        self.eval.learn(case).and_then(|_| self.justify(scope, transport))?;
+        self.eval.facts.restore(mark);
+        self.eval.learn_variable(case);
+        let found = self.transport(scope, transport)?;
+        require(self.eval.equal(found, result)?, Refusal::Mismatch)
+    }
+
+    /// The branch of `r.field`. Its type may hold `r.earlier`, so it uses `s = p` for any `s`, but does not compute it.
+    fn field(&mut self, scope: Scope<'a>, case: Case<'a>, body: &'a Term, result: Val<'a>) -> Result<()> {
+        if !self.eval.facts.thorough {
+            self.eval.learn(case)?;
+            if let Form::Delayed(..) = case.scrutinee.form {
+                self.eval.facts.assume(case.scrutinee, case.value);
             }
-            _ => scope = assumed.fields.iter().fold(scope, |scope, variable| self.bind(scope, variable, ty)),
         }
-        self.check(scope, &branch.body, result)
+        self.branch(scope, case, body, result)
+    }
+
+    /// The equations of a transport must hold by the facts: `Γ ⊢ from, to : A` and `from ≡ to`.
+    pub fn justify(&mut self, scope: Scope<'a>, transport: &'a Transport) -> Result<()> {
+        for Equation { binder, from, to, proof } in &transport.equations {
+            let ty = self.ty(scope, &binder.ty)?;
+            let (from, to) = (self.value(scope, from, ty)?, self.inferable(|this| this.value(scope, to, ty))?);
+            require(self.known_typed || self.eval.equal(from, to)?, Refusal::Unjustified)?;
+            let claim = self.eval.arena.value(Form::Equality([ty, from, to]));
+            let proved = proof.iter().try_for_each(|proof| self.check(scope, proof, claim));
+            proved.map_err(|why| if why == Refusal::Mismatch { Refusal::Unjustified } else { why })?;
+        }
+        Ok(())
+    }
+
+    /// The rule J, for equations that are justified.
+    ///
+    /// ```text
+    /// Γ ⊢ v : B[a/x]    Γ, x = a, y = v ⊢ C : Type(i)    Γ, x = a, y = v, a = b ⊢ e : C
+    /// ─────────────────────────────────────────────────────────────────────────────────
+    ///           Γ ⊢ transport (x: A from a to b) (y: B = v) e : C[a/x, v/y]
+    /// ```
+    pub fn transport(&mut self, scope: Scope<'a>, transport: &'a Transport) -> Result<Val<'a>> {
+        let (mut inner, mut equations) = (scope, Vec::new());
+        for Equation { binder, from, to, .. } in &transport.equations {
+            let (ty, from) = (self.eval.delay(scope.env, &binder.ty)?, self.eval.delay(scope.env, from)?);
+            equations.push((from, self.eval.delay(scope.env, to)?));
+            inner = self.bind(inner, from, ty);
+        }
+        for (binder, value) in &transport.values {
+            let ty = self.ty(inner, &binder.ty)?;
+            let value = self.value(scope, value, ty)?;
+            inner = self.bind(inner, value, ty);
+        }
+        let (result, mark) = (self.ty(inner, &transport.result)?, self.eval.facts.mark());
+        if !self.known_typed {
+            equations.into_iter().try_for_each(|(from, to)| self.eval.unify(to, from).map(drop))?;
+            self.check(inner, &transport.body, result)?;
+            self.eval.facts.restore(mark);
+        }
+        Ok(result)
     }
 
     /// Without a default, each case of the type that is not `named` must be impossible, or the scrutinee must be known
     /// to fit a branch. The cases of `Nat` are a pattern `k + n` and the numbers below `n`.
-    fn is_covered(&mut self, analysis: Analysis<'a>, named: &FxHashSet<Key>) -> Result<bool> {
-        let Analysis { case, scrutinee, ty, .. } = analysis;
+    fn is_covered(&mut self, case: &Match, scrutinee: Val<'a>, ty: Val<'a>, named: &FxHashSet<Key>) -> Result<bool> {
         let all: Option<Box<dyn Iterator<Item = Pattern>>> = match (&ty.form, offset(case)) {
             (&Form::Data(data, _), _) => {
                 let indices = 0..self.eval.signature.constructors(data)?.constructors.len();
@@ -133,11 +167,10 @@ impl<'a> Checker<'a> {
         }
         let Some(all) = all else { return Ok(false) };
         self.eval.all(all.filter(|pattern| !named.contains(&key(pattern))), |eval, pattern| {
-            eval.budget.spend(1)?;
-            let mark = eval.facts.mark();
-            let assumed = eval.assume_case(scrutinee, ty, &pattern);
+            let (case, mark) = (eval.case(scrutinee, ty, &pattern)?, eval.facts.mark());
+            let is_possible = eval.learn(case)?;
             eval.facts.restore(mark);
-            Ok(!assumed?.is_possible)
+            Ok(!is_possible)
         })
     }
 }

@@ -286,17 +286,18 @@ impl<'a> Evaluator<'a> {
         let only_right = b.branches.iter().filter(|it| named(a, &it.pattern).is_none());
         let agree = self.all(a.branches.iter().chain(only_right), |this, branch| {
             let mark = this.facts.mark();
-            let case = this.assume_case(scrutinee, ty, &branch.pattern)?;
+            let case = this.case(scrutinee, ty, &branch.pattern)?;
+            let is_possible = this.learn(case)?;
             let body = |env, side: &'a Match| match named(side, &branch.pattern) {
                 Some(branch) => Some((this.arena.extend(env, case.fields), &branch.body)),
                 None => Some((env, side.default.as_ref()?)),
             };
             let agree = match (body(e, a), body(f, b)) {
-                (Some(left), Some(right)) if case.is_possible => this.bodies(left, right, effort),
-                _ => Ok(true),
+                (Some(left), Some(right)) if is_possible => this.bodies(left, right, effort)?,
+                _ => true,
             };
             this.facts.restore(mark);
-            agree
+            Ok(agree)
         })?;
         match (&a.default, &b.default) {
             (Some(left), Some(right)) if agree => self.bodies((e, left), (f, right), effort),

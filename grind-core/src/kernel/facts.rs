@@ -29,15 +29,18 @@ pub struct Facts<'a> {
     pub assumed: Vec<(Val<'a>, Val<'a>)>,
 }
 
-/// The facts of an enclosing branch, to go back to.
+/// The facts of an enclosing branch, to go back to. A refusal leaves that to whoever goes on after it.
 pub struct Mark(Epoch, usize, usize);
 
-/// One case of a match.
+/// One case of a match: that `scrutinee`, of the forced type `ty`, is `value`.
+#[derive(Clone, Copy)]
 pub struct Case<'a> {
+    pub scrutinee: Val<'a>,
+    pub ty: Val<'a>,
+    /// The pattern, at `fields`.
+    pub value: Val<'a>,
     /// A new variable for each that the pattern binds.
     pub fields: &'a [Val<'a>],
-    /// False if its equations contradict each other.
-    pub is_possible: bool,
 }
 
 /// What [`Evaluator::mentions`] looks for.
@@ -102,34 +105,16 @@ impl<'a> Facts<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    /// Assumes that `scrutinee`, of the forced type `ty`, matches `pattern`:
-    ///
-    /// | pattern | type | equations |
-    /// | --- | --- | --- |
-    /// | `C(xs)`, where `C(xs): D(ps, js)` | `D(ps, is)` | `is = js`, `scrutinee = C(xs)` |
-    /// | `refl` | `a === b` | `a = b`, `scrutinee = refl` |
-    /// | a literal, or `k + n` | its type | `scrutinee = pattern` |
-    pub fn assume_case(&mut self, scrutinee: Val<'a>, ty: Val<'a>, pattern: &Pattern) -> Result<Case<'a>> {
-        let (arena, mut fields, mut is_possible): (_, &[_], _) = (self.arena, &[], true);
+    /// The case of a pattern, which must be one of the forced type `ty`.
+    pub fn case(&mut self, scrutinee: Val<'a>, ty: Val<'a>, pattern: &Pattern) -> Result<Case<'a>> {
+        let (arena, mut fields): (_, &[_]) = (self.arena, &[]);
         let variables = |count| &*arena.slices.alloc_extend((0..count).map(|_| arena.variable()));
         let value = match (pattern, &ty.form) {
-            (&Pattern::Constructor(id), &Form::Data(of, arguments)) if id.data == of => {
-                let (data, constructor) = self.signature.constructor(id)?;
-                let (parameters, indices) =
-                    arguments.split_at_checked(data.parameters.len()).ok_or(Refusal::Malformed)?;
-                self.budget.spend(constructor.fields.len() / 4)?;
-                fields = variables(constructor.fields.len());
-                if !indices.is_empty() {
-                    let env = arena.extend(arena.extend(Env::EMPTY, parameters), fields);
-                    let own = self.delay_all(env, &constructor.indices)?;
-                    is_possible = self.unify_all(data.indices.iter(), indices, own)?;
-                }
+            (&Pattern::Constructor(id), &Form::Data(of, _)) if id.data == of => {
+                fields = variables(self.signature.constructor(id)?.1.fields.len());
                 arena.value(Form::Construct(id, fields))
             }
-            (Pattern::Refl, &Form::Equality([_, left, right])) => {
-                is_possible = self.unify(left, right)?;
-                arena.value(Form::Refl)
-            }
+            (Pattern::Refl, Form::Equality(_)) => arena.value(Form::Refl),
             (Pattern::Literal(literal), Form::Primitive(of)) if literal.ty() == *of => self.literal(literal),
             (&Pattern::Offset(offset @ 1..), Form::Primitive(Primitive::Nat)) => {
                 fields = variables(1);
@@ -137,16 +122,40 @@ impl<'a> Evaluator<'a> {
             }
             _ => return Err(Refusal::Mismatch),
         };
-        if let Form::Variable(_) = self.facts.resolve(scrutinee).form {
-            self.facts.assume(scrutinee, value);
-        } else if is_possible && (self.facts.thorough || matches!(scrutinee.form, Form::Variable(_))) {
-            let mark = self.facts.mark();
-            is_possible = self.unify(scrutinee, value)?;
-            if !is_possible {
-                self.facts.restore(mark);
-            }
+        self.budget.spend(1 + fields.len() / 4).map(|()| Case { scrutinee, ty, value, fields })
+    }
+
+    /// Defines a case's scrutinee, if that is a free variable.
+    pub fn learn_variable(&mut self, case: Case<'a>) -> bool {
+        let is_free = matches!(self.facts.resolve(case.scrutinee).form, Form::Variable(_));
+        if is_free {
+            self.facts.assume(case.scrutinee, case.value);
         }
-        Ok(Case { fields, is_possible })
+        is_free
+    }
+
+    /// Assumes the equations of a case. False if they contradict each other.
+    ///
+    /// | pattern | type | equations |
+    /// | --- | --- | --- |
+    /// | `C(xs)`, where `C(xs): D(ps, js)` | `D(ps, is)` | `is = js`, `scrutinee = C(xs)` |
+    /// | `refl` | `a === b` | `a = b`, `scrutinee = refl` |
+    /// | a literal, or `k + n` | its type | `scrutinee = pattern` |
+    pub fn learn(&mut self, case: Case<'a>) -> Result<bool> {
+        let fits = match (&case.value.form, &case.ty.form) {
+            (&Form::Construct(id, fields), Form::Data(_, arguments)) => {
+                let (data, constructor) = self.signature.constructor(id)?;
+                let (parameters, indices) =
+                    arguments.split_at_checked(data.parameters.len()).ok_or(Refusal::Malformed)?;
+                let env = self.arena.extend(self.arena.extend(Env::EMPTY, parameters), fields);
+                let own = self.delay_all(env, &constructor.indices)?;
+                self.unify_all(data.indices.iter(), indices, own)?
+            }
+            (_, &Form::Equality([_, left, right])) => self.unify(left, right)?,
+            _ => true,
+        };
+        let is_known = self.facts.thorough || matches!(case.scrutinee.form, Form::Variable(_));
+        Ok(fits && (self.learn_variable(case) || !is_known || self.unify(case.scrutinee, case.value)?))
     }
 
     /// Unifies along a telescope. A pair whose types hang on an unsolved pair is of little use, and is passed over.
@@ -176,7 +185,7 @@ impl<'a> Evaluator<'a> {
     /// | conflict | distinct constructors or literals of one type | a contradiction |
     ///
     /// Types and functions are neither injective nor distinct.
-    fn unify(&mut self, left: Val<'a>, right: Val<'a>) -> Result<bool> {
+    pub fn unify(&mut self, left: Val<'a>, right: Val<'a>) -> Result<bool> {
         self.budget.descend()?;
         if self.equal(left, right)? {
             return Ok(true);
@@ -243,13 +252,21 @@ impl<'a> Evaluator<'a> {
     fn rewrite(&mut self, left: Val<'a>, right: Val<'a>) -> Result<()> {
         let is_stuck = |side: Val| side.is_neutral() && !matches!(side.form, Form::Variable(_));
         if self.facts.thorough && !self.equal(left, right)? {
-            if is_stuck(left) || (left.is_type() && right.is_type()) {
-                self.facts.assume(left, right);
-            } else if is_stuck(right) {
-                self.facts.assume(right, left);
+            for (key, meaning) in [(left, right), (right, left)] {
+                if (is_stuck(key) || (key.is_type() && meaning.is_type())) && !self.holds(meaning, key)? {
+                    self.facts.assume(key, meaning);
+                    break;
+                }
             }
         }
         Ok(())
+    }
+
+    /// Whether `part` is seen in a forced value. Reading it as that value would then never end.
+    fn holds(&mut self, value: Val<'a>, part: Val<'a>) -> Result<bool> {
+        self.budget.descend()?;
+        let lacks = |this: &mut Self, inner| Ok(!this.force(inner).and_then(|inner| this.holds(inner, part))?);
+        Ok(self.equal(value, part)? || !self.all(value.parts(), lacks)?)
     }
 
     /// Forces a value while something is assumed of computations.

@@ -10,7 +10,7 @@
 //! | `eval`, `arithmetic` | reduction to weak head normal form; operators, and `Nat` as a semiring |
 //! | `conversion` | whether two values are equal |
 //! | `facts` | what a branch knows, by unification |
-//! | `typing`, `cases` | the typing rules; those of `match`, with coverage |
+//! | `typing`, `cases` | the typing rules; those of `match` and transport, with coverage |
 //! | `positivity`, `termination` | what makes recursive types and functions mean something |
 //! | `declarations` | the rules for declarations, and what each may use |
 
@@ -45,8 +45,10 @@ pub enum Refusal {
     Malformed,
     /// A term does not have the type that its place needs.
     Mismatch,
-    /// The sides of a `refl` or of a transport's equation differ.
+    /// The sides of a `refl` differ.
     Unequal,
+    /// An equation of a transport does not follow from its match.
+    Unjustified,
     /// A match leaves out a case that is possible.
     Uncovered,
     /// A field is in a larger universe than its data type.

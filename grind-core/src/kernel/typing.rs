@@ -6,12 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::arithmetic::Sum;
 use super::eval::Evaluator;
+use super::facts::Target;
 use super::level::{Level, PARAMETERS, binding_sites};
 use super::value::{Entry, Env, Epoch, Form, Identity, List, Val};
 use super::{Refusal, Result, require};
-use crate::calculus::{
-    BinaryOp, Binder, ConstructorId, DataId, GlobalId, Operands, Primitive, Term, Tm, Transport, UnaryOp,
-};
+use crate::calculus::{BinaryOp, Binder, ConstructorId, DataId, GlobalId, Operands, Primitive, Term, Tm, UnaryOp};
 
 /// The variables in scope. One that a `let` binds has its definition for a value.
 #[derive(Clone, Copy)]
@@ -62,7 +61,8 @@ impl<'a> Checker<'a> {
 
     /// Checks a binder's type, and adds a new variable of that type. Gives the type's level too.
     pub fn assume(&mut self, scope: Scope<'a>, binder: &'a Binder) -> Result<(Scope<'a>, Level)> {
-        let (level, ty) = (self.level(scope, &binder.ty)?, self.eval.delay(scope.env, &binder.ty)?);
+        let level = self.inferable(|this| this.level(scope, &binder.ty))?;
+        let ty = self.eval.delay(scope.env, &binder.ty)?;
         Ok((self.bind(scope, self.eval.arena.variable(), ty), level))
     }
 
@@ -76,9 +76,43 @@ impl<'a> Checker<'a> {
     /// Checks that a term is a type, and gives its value.
     pub fn ty(&mut self, scope: Scope<'a>, term: &'a Term) -> Result<Val<'a>> {
         if !self.known_typed {
-            self.level(scope, term)?;
+            self.inferable(|this| this.level(scope, term))?;
         }
         self.eval.delay(scope.env, term)
+    }
+
+    /// Checks a term in a place where it may have been inferred. It may then hold a copy of a match with computations
+    /// in place of the variables that it taught something about. So if it fails, it is checked once more, thoroughly.
+    pub fn inferable<T>(&mut self, check: impl Fn(&mut Self) -> Result<T>) -> Result<T> {
+        self.inferable_if(|_| Ok(true), check)
+    }
+
+    fn inferable_if<T>(
+        &mut self,
+        is_inferable: impl FnOnce(&mut Self) -> Result<bool>,
+        check: impl Fn(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        use Refusal::{Mismatch, Uncovered, Unequal, Unjustified};
+        let is_typing = |why| matches!(why, Mismatch | Unequal | Unjustified | Uncovered);
+        let mark = self.eval.facts.mark();
+        match check(self) {
+            Err(first) if is_typing(first) && !self.eval.facts.thorough => {
+                self.eval.facts.restore(mark);
+                require(is_inferable(self)?, first)?;
+                self.eval.facts.thorough = true;
+                let verdict = check(self);
+                self.eval.facts.thorough = false;
+                verdict.map_err(|second| if is_typing(second) { first } else { second })
+            }
+            verdict => verdict,
+        }
+    }
+
+    /// Whether the rest of a function's type may mention its argument. No other argument can be inferred.
+    fn is_dependent(&mut self, function: Type<'a>) -> Result<bool> {
+        let x = self.eval.arena.variable();
+        let Type::Value(rest) = self.result(function, x)? else { return Ok(true) };
+        self.eval.mentions(rest, Target::Variable(x))
     }
 
     /// Checks a term, and gives its value.
@@ -188,7 +222,7 @@ impl<'a> Checker<'a> {
             Term::Vector { element, items } => self.vector(scope, element, items)?,
             Term::Refl { ty, evidence: None } => self.refl(scope, ty)?,
             Term::Match(case) => self.analysis(scope, case)?,
-            Term::Transport(transport) => self.transport(scope, transport)?,
+            Term::Transport(it) => self.justify(scope, it).and_then(|()| self.transport(scope, it))?,
             Term::Unary { op, operands: Operands::Known(of), operand, .. } => self.unary(scope, *op, *of, operand)?,
             Term::Binary { op, operands: Operands::Known(of), left, right, .. } => {
                 self.binary(scope, *op, *of, [left, right])?
@@ -220,7 +254,7 @@ impl<'a> Checker<'a> {
                 self.eval.level(Env::EMPTY, data.universe)
             }
             Term::Equality { ty, left, right } => {
-                let (level, ty) = (self.level(scope, ty)?, self.eval.delay(scope.env, ty)?);
+                let (level, ty) = (self.inferable(|this| this.level(scope, ty))?, self.eval.delay(scope.env, ty)?);
                 [left, right].into_iter().try_for_each(|side| self.check(scope, side, ty)).map(|()| level)
             }
             _ => Ok(Level::exact(0)),
@@ -236,8 +270,10 @@ impl<'a> Checker<'a> {
         arguments: &'a [Tm],
     ) -> Result<Env<'a>> {
         for argument in arguments {
-            let ty = self.eval.delay(env, &telescope.next().ok_or(Refusal::Malformed)?.ty)?;
-            env = self.eval.arena.push(env, self.value(scope, argument, ty)?);
+            let binder = telescope.next().ok_or(Refusal::Malformed)?;
+            let ty = self.eval.delay(env, &binder.ty)?;
+            let value = self.inferable_if(|_| Ok(&*binder.name != "_"), |this| this.value(scope, argument, ty))?;
+            env = self.eval.arena.push(env, value);
         }
         require(telescope.next().is_none(), Refusal::Malformed).map(|()| env)
     }
@@ -274,7 +310,9 @@ impl<'a> Checker<'a> {
             _ => self.infer(scope, callee, None)?,
         };
         for argument in arguments {
-            let argument = self.parameter(ty).and_then(|parameter| self.value(scope, argument, parameter))?;
+            let parameter = self.parameter(ty)?;
+            let argument =
+                self.inferable_if(|this| this.is_dependent(ty), |this| this.value(scope, argument, parameter))?;
             ty = self.result(ty, argument)?;
         }
         Ok(ty)
@@ -357,7 +395,7 @@ impl<'a> Checker<'a> {
     fn vector(&mut self, scope: Scope<'a>, element: &'a Term, items: &'a [Tm]) -> Result<Val<'a>> {
         self.eval.signature.constructors(DataId::VEC)?;
         let (arena, length) = (self.eval.arena, self.eval.nat(Sum::numeral(items.len())));
-        let element = self.value(scope, element, arena.value(Form::Universe(Level::exact(0))))?;
+        let element = self.inferable(|it| it.value(scope, element, arena.value(Form::Universe(Level::exact(0)))))?;
         items.iter().try_for_each(|item| self.check(scope, item, element))?;
         Ok(arena.value(Form::Data(DataId::VEC, arena.slices.alloc_extend([element, length]))))
     }
@@ -370,38 +408,7 @@ impl<'a> Checker<'a> {
     fn refl(&mut self, scope: Scope<'a>, ty: &'a Term) -> Result<Val<'a>> {
         let ty = self.ty(scope, ty)?;
         let Form::Equality([_, left, right]) = self.eval.force(ty)?.form else { return Err(Refusal::Mismatch) };
-        self.require_equal(left, right).map(|()| ty)
-    }
-
-    fn require_equal(&mut self, left: Val<'a>, right: Val<'a>) -> Result<()> {
-        require(self.known_typed || self.eval.equal(left, right)?, Refusal::Unequal)
-    }
-
-    /// A transport teaches nothing: the enclosing matches must have made the sides of its equations equal.
-    ///
-    /// ```text
-    /// Γ ⊢ from, to : A    from ≡ to    Γ ⊢ v : B[from/x]    Γ, x = from, y = v ⊢ e : C
-    /// ────────────────────────────────────────────────────────────────────────────────
-    ///      Γ ⊢ transport (x: A from `from` to `to`) (y: B = v) e : C[from/x, v/y]
-    /// ```
-    fn transport(&mut self, scope: Scope<'a>, transport: &'a Transport) -> Result<Val<'a>> {
-        let mut inner = scope;
-        for equation in &transport.equations {
-            let ty = self.ty(scope, &equation.binder.ty)?;
-            let (from, to) = (self.value(scope, &equation.from, ty)?, self.value(scope, &equation.to, ty)?);
-            self.require_equal(from, to)?;
-            if let Some(proof) = &equation.proof {
-                self.check(scope, proof, self.eval.arena.value(Form::Equality([ty, from, to])))?;
-            }
-            inner = self.bind(inner, from, ty);
-        }
-        for (binder, value) in &transport.values {
-            let ty = self.ty(inner, &binder.ty)?;
-            let value = self.value(scope, value, ty)?;
-            inner = self.bind(inner, value, ty);
-        }
-        let result = self.ty(inner, &transport.result)?;
-        self.check(inner, &transport.body, result).map(|()| result)
+        require(self.known_typed || self.eval.equal(left, right)?, Refusal::Unequal).map(|()| ty)
     }
 
     pub fn primitive(&self, primitive: Primitive) -> Val<'a> {
