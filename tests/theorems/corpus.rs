@@ -15,24 +15,32 @@ use crate::{edit, metatheory, settings};
 const STRIDE: usize = 40;
 
 /// A file, or a block in one.
-struct Source {
+pub struct Source {
     path: PathBuf,
     /// The line where the block starts, and what is between its braces.
     block: Option<(usize, String)>,
 }
 
 impl Source {
-    fn name(&self) -> String {
+    pub fn name(&self) -> String {
         let path = self.path.strip_prefix(env!("CARGO_MANIFEST_DIR")).unwrap_or(&self.path).display();
         self.block.as_ref().map_or_else(|| path.to_string(), |(line, _)| format!("the block at {path}:{line}"))
     }
 
-    fn load(&self) -> Option<Loaded> {
+    pub fn load(&self) -> Option<Loaded> {
         let Some((_, text)) = &self.block else { return load_file(&self.path).ok() };
         let mut loader = Loader::default();
         let root = loader.text(&self.name(), text, Dialect::Macro, Path::new(env!("CARGO_MANIFEST_DIR")));
         Some(loader.finish(root))
     }
+}
+
+pub fn sources() -> Vec<Source> {
+    let mut sources = vec![];
+    for folder in ["tests", "examples"] {
+        gather(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut sources);
+    }
+    sources
 }
 
 fn gather(path: &Path, sources: &mut Vec<Source>) {
@@ -62,11 +70,8 @@ fn blocks(text: &str) -> impl Iterator<Item = (usize, String)> {
 
 #[test]
 fn the_corpus_has_every_property_however_it_is_loosened() {
-    let (mut sources, mut report) = (vec![], Report::default());
-    for folder in ["tests", "examples"] {
-        gather(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut sources);
-    }
-    for (number, source) in sources.iter().enumerate() {
+    let mut report = Report::default();
+    for (number, source) in sources().iter().enumerate() {
         on_large_stack(|| examine(source, number, &mut report));
     }
     report.conclude("accepted programs");

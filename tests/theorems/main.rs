@@ -5,6 +5,7 @@ mod edit;
 mod generated;
 mod generator;
 mod gradual;
+mod kernel;
 mod laws;
 mod metatheory;
 mod oracle;
