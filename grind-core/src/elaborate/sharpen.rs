@@ -33,17 +33,30 @@ impl<'a> Planner<'a> {
         let sharpening = match *callee {
             _ if count < 2 => None,
             Term::Global(id) if count <= self.n.program[id].arity && !takes_family(&self.n.program[id].ty) => {
-                let ty = self.n.eval(Env::EMPTY, &self.n.program[id].ty);
-                // The plan has a scope of its own, of which the enclosing branches know nothing.
-                let plan =
-                    || self.n.assuming(Facts::default(), || Self { scope: Env::EMPTY, ..*self }.plan(ty, count, None));
-                self.plans.0.borrow_mut().entry((id, count)).or_insert_with(plan).clone()
+                self.declared_plan(id, count)
             }
             _ => self.plan(ty, count, Some(&arguments)),
         };
         let Some(plan) = &sharpening else { return Term::apply(callee, arguments, span) };
         let rest = arguments.split_off(plan.parameters.len());
         Term::apply(Rc::new(Term::Apply(Call { callee, arguments, sharpening, span })), rest, span)
+    }
+
+    /// Whether an argument after the first `given` may determine an implicit of a global.
+    pub fn sharpens_later(&self, id: GlobalId, given: usize) -> bool {
+        let global = &self.n.program[id];
+        let is_late =
+            |it: &Sharpened| it.position < global.implicits && it.sources.iter().any(|source| *source >= given);
+        global.implicits > 0
+            && given < global.arity
+            && self.declared_plan(id, global.arity).is_some_and(|plan| plan.sharpened.iter().any(is_late))
+    }
+
+    fn declared_plan(&self, id: GlobalId, count: usize) -> Plan {
+        let ty = self.n.eval(Env::EMPTY, &self.n.program[id].ty);
+        // The plan has a scope of its own, of which the enclosing branches know nothing.
+        let plan = || self.n.assuming(Facts::default(), || Self { scope: Env::EMPTY, ..*self }.plan(ty, count, None));
+        self.plans.0.borrow_mut().entry((id, count)).or_insert_with(plan).clone()
     }
 
     /// Whether a constructor's fields index each other through a type family among its parameters, as those of

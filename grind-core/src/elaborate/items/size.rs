@@ -61,6 +61,8 @@ struct Walker<'t> {
     caller: GlobalId,
     /// Looks through `?`, to find the recursion that a more precise program might have had.
     up_to_unknown: bool,
+    /// An enclosing match might have made two variables equal, had it been on something precise.
+    may_equate: bool,
     parameters: usize,
     variables: Vec<Size>,
     forms: Vec<Form<'t>>,
@@ -76,7 +78,8 @@ pub fn calls(
     up_to_unknown: bool,
 ) -> Vec<Edge> {
     let (variables, forms, edges) = Default::default();
-    let mut walker = Walker { program, members, caller, up_to_unknown, parameters: 0, variables, forms, edges };
+    let mut walker =
+        Walker { program, members, caller, up_to_unknown, may_equate: false, parameters: 0, variables, forms, edges };
     loop {
         body = match &**body {
             Term::Lambda(_, inner) => {
@@ -115,11 +118,12 @@ impl<'t> Walker<'t> {
                 self.under(vec![size], |this| this.walk(body));
             }
             Term::Match(case) => {
-                [&case.scrutinee, &case.ty, &case.result]
-                    .into_iter()
-                    .chain(&case.default)
-                    .for_each(|part| self.walk(part));
+                [&case.scrutinee, &case.ty, &case.result].into_iter().for_each(|part| self.walk(part));
+                let outer = self.may_equate;
+                self.may_equate |= self.up_to_unknown && self.relates_imprecisely(case);
+                case.default.iter().for_each(|default| self.walk(default));
                 self.branches(case, &mut Self::walk);
+                self.may_equate = outer;
             }
             Term::Transport(transport) => {
                 // An equation between two variables makes them one, but an index is not a part of its value.
@@ -138,6 +142,16 @@ impl<'t> Walker<'t> {
                 self.under(vec![Size::default(); binders], |this| this.walk(child))
             }),
         }
+    }
+
+    /// Whether a match is on an imprecise proof, or on an imprecise value of a type with several indices.
+    fn relates_imprecisely(&self, case: &Match) -> bool {
+        let relates = match *case.ty {
+            Term::Data(id, _) => self.program[id].indices.len() > 1,
+            _ => matches!(*case.ty, Term::Equality { .. }),
+        };
+        let mut is_imprecise = |part: &Term, _| matches!(part, Term::Unknown { .. } | Term::Cast { .. });
+        relates && (case.ty.any(&mut is_imprecise) || case.scrutinee.any(&mut is_imprecise))
     }
 
     fn branches(&mut self, case: &'t Match, visit: &mut dyn FnMut(&mut Self, &'t Tm)) {
@@ -206,6 +220,9 @@ impl<'t> Walker<'t> {
             return (0..self.parameters).map(|parameter| (parameter, change(has_parts(parameter)))).collect();
         }
         let bounds = size.bounds.iter().filter(|(variable, plus)| *variable < self.parameters && *plus <= 0);
+        if let (true, Some(least)) = (self.may_equate, bounds.clone().map(|(_, plus)| *plus).min()) {
+            return (0..self.parameters).map(|parameter| (parameter, change(least < 0))).collect();
+        }
         bounds.map(|(parameter, plus)| (*parameter, change(*plus < 0))).collect()
     }
 

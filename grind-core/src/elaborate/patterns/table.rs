@@ -9,7 +9,7 @@ use crate::normalize::Val;
 
 #[derive(Clone)]
 pub struct Column<'a> {
-    /// Its name in a [`Path`].
+    /// Its name among the decisions that lead to a case.
     pub id: usize,
     pub subject: Subject,
     pub ty: Val<'a>,

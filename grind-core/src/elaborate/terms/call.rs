@@ -39,6 +39,13 @@ impl<'a> Elaborator<'_, 'a> {
         hint: Option<Val<'a>>,
         span: Span,
     ) -> Result<Typed<'a>> {
+        if let ExprKind::Call(inner, first) = &callee.kind
+            && !first.is_empty()
+            && self.lacks_arguments(inner, first.len())
+        {
+            let all: Vec<_> = first.iter().map(Argument::Expr).chain(arguments.iter().copied()).collect();
+            return self.call(inner, &all, hint, span);
+        }
         let (head, given) = match &callee.kind {
             ExprKind::Path(path, given) => (
                 self.lookup.resolve(&self.solver.cx, path, hint, !arguments.is_empty())?,
@@ -63,6 +70,18 @@ impl<'a> Elaborator<'_, 'a> {
         let name = Ident { name: "append".into(), span };
         let head = self.lookup.item_head(self.lookup.items.names.append(), &name)?;
         self.apply(head, &[], &[Argument::Expr(left), Argument::Expr(right)], hint, span)
+    }
+
+    /// Whether a callee at `count` more arguments is a function with implicits that has not had all of them. Those that
+    /// follow may determine its implicits, so they join the same call.
+    fn lacks_arguments(&self, mut callee: &Expr, mut count: usize) -> bool {
+        while let ExprKind::Call(inner, arguments) = &callee.kind {
+            (callee, count) = (inner, count + arguments.len().max(1));
+        }
+        let ExprKind::Path(path, _) = &callee.kind else { return false };
+        let Ok(Head::Global(id)) = self.lookup.resolve(&self.solver.cx, path, None, true) else { return false };
+        let global = &self.n.program[id];
+        global.implicits + count < global.arity && self.planner().sharpens_later(id, global.implicits + count)
     }
 
     fn conversion(&mut self, op: UnaryOp, operand: &Expr, span: Span) -> Result<Typed<'a>> {
@@ -117,7 +136,7 @@ impl<'a> Elaborator<'_, 'a> {
         }
         self.fill_all(&mut call.slots)?;
         self.solver.end_call(mark, &signature)?;
-        Ok((self.build(&mut call, span), call.ty))
+        Ok((self.build(&mut call, true, span), call.ty))
     }
 
     /// The head with its implicit arguments.
@@ -212,7 +231,7 @@ impl<'a> Elaborator<'_, 'a> {
                 return Err(fault.at(if later { argument.span() } else { span }));
             }
         };
-        let callee = self.build(call, span);
+        let callee = self.build(call, false, span);
         let callee = self.solver.coerce(callee, call.ty, function, span)?;
         *call =
             Application { head: Head::Term(callee, function), head_type: function, slots: Vec::new(), ty: function };
@@ -269,8 +288,8 @@ impl<'a> Elaborator<'_, 'a> {
         }
     }
 
-    /// The term for a call whose slots are all filled.
-    fn build(&mut self, call: &mut Application<'_, 'a>, span: Span) -> Tm {
+    /// The term for a call whose slots are all filled. It `is_whole` if no more arguments follow.
+    fn build(&mut self, call: &mut Application<'_, 'a>, is_whole: bool, span: Span) -> Tm {
         let filled =
             call.slots.drain(..).filter_map(|slot| if let Slot::Filled(term) = slot { Some(term) } else { None });
         let mut arguments: Vec<_> = filled.collect();
@@ -287,8 +306,11 @@ impl<'a> Elaborator<'_, 'a> {
                 let fields = arguments.split_off(program[id.data].parameters.len());
                 return Rc::new(Term::Construct { id, parameters: arguments, fields, span });
             }
-            Head::Data(id) => eta_expand(&self.lookup.items.signatures[id.0].ty, |arguments| Term::Data(id, arguments)),
+            Head::Data(id) => saturate(&self.lookup.items.signatures[id.0].ty, |arguments| Term::Data(id, arguments)),
             Head::Constructor(id) => self.constructor_function(id, span),
+            Head::Global(id) if is_whole && self.planner().sharpens_later(id, arguments.len()) => {
+                return self.eta_expand(id, call.head_type, &arguments, span);
+            }
             Head::Global(id) => Rc::new(Term::Global(id)),
             Head::Term(ref term, _) => term.clone(),
             Head::Universe | Head::Conversion(_) | Head::Broken => unreachable!("no call starts with these"),
@@ -297,7 +319,7 @@ impl<'a> Elaborator<'_, 'a> {
     }
 
     fn constructor_function(&self, id: ConstructorId, span: Span) -> Tm {
-        eta_expand(&self.lookup.items.signatures[id.data.0].constructors[id.index], |mut parameters| {
+        saturate(&self.lookup.items.signatures[id.data.0].constructors[id.index], |mut parameters| {
             let fields = parameters.split_off(self.n.program[id.data].parameters.len());
             Term::Construct { id, parameters, fields, span }
         })
@@ -305,7 +327,7 @@ impl<'a> Elaborator<'_, 'a> {
 }
 
 /// The function of type `ty` that gives all its arguments to `saturated`.
-fn eta_expand(mut ty: &Tm, saturated: impl FnOnce(Vec<Tm>) -> Term) -> Tm {
+fn saturate(mut ty: &Tm, saturated: impl FnOnce(Vec<Tm>) -> Term) -> Tm {
     let mut binders = Vec::new();
     while let Term::Pi(binder, rest) = &**ty {
         binders.push(binder.clone());

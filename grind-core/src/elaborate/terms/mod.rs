@@ -6,6 +6,7 @@
 mod argument;
 mod call;
 mod case;
+mod eta;
 mod field;
 mod function;
 mod name;
