@@ -12,7 +12,7 @@ fn field_types(fields: &mut [Field]) -> impl Iterator<Item = &mut Expr> {
 }
 
 /// The outermost expressions of an item, but for a data type's sort.
-fn roots(item: &mut Item) -> Vec<&mut Expr> {
+pub fn roots(item: &mut Item) -> Vec<&mut Expr> {
     match &mut item.kind {
         ItemKind::Data { parameters, constructors, .. } => parameter_types(parameters)
             .chain(constructors.iter_mut().flat_map(|it| {
@@ -71,15 +71,40 @@ pub fn expressions(module: &mut Module) -> Vec<&mut Expr> {
     module.items.iter_mut().flat_map(roots).chain(&mut module.expression).collect()
 }
 
+/// The expressions of the functions, constants and aliases that a data type's sort is computed with.
+fn computing_sorts(module: &Module) -> Vec<Span> {
+    let mut pending = vec![];
+    for item in &module.items {
+        let ItemKind::Data { sort: Some(sort), .. } = &item.kind else { continue };
+        let mut universe = sort;
+        while let ExprKind::Arrow(_, result) = &universe.kind {
+            universe = result;
+        }
+        pending.push(universe.clone());
+    }
+    let is_definition = |item: &&Item| !matches!(item.kind, ItemKind::Data { .. } | ItemKind::Struct { .. });
+    let (mut unused, mut found): (Vec<_>, _) = (module.items.iter().filter(is_definition).collect(), vec![]);
+    while let Some(mut expr) = pending.pop() {
+        found.push(expr.span);
+        if let ExprKind::Path(path, _) = &expr.kind
+            && let Some(position) = unused.iter().position(|it| it.name.name == path.name.name)
+        {
+            pending.extend(roots(&mut unused.swap_remove(position).clone()).into_iter().map(|it| it.clone()));
+        }
+        pending.extend(children(&mut expr).into_iter().map(|it| it.clone()));
+    }
+    found
+}
+
 /// The position and span of each expression that the gradual guarantees allow to become `?`, and that is not `?` yet.
 pub fn loosenable(module: &mut Module) -> Vec<(usize, Span)> {
-    let mut heads = vec![];
+    let mut exempt = computing_sorts(module);
     for item in &module.items {
         let ItemKind::Data { constructors, .. } = &item.kind else { continue };
         for result in constructors.iter().flat_map(|it| &it.result) {
-            heads.push(result.span);
+            exempt.push(result.span);
             if let ExprKind::Call(head, _) = &result.kind {
-                heads.push(head.span);
+                exempt.push(head.span);
             }
         }
     }
@@ -87,7 +112,7 @@ pub fn loosenable(module: &mut Module) -> Vec<(usize, Span)> {
     pending.reverse();
     for position in 0.. {
         let Some(expr) = pending.pop() else { break };
-        if !matches!(expr.kind, ExprKind::Unknown | ExprKind::Path(_, Some(_))) && !heads.contains(&expr.span) {
+        if !matches!(expr.kind, ExprKind::Unknown | ExprKind::Path(_, Some(_))) && !exempt.contains(&expr.span) {
             found.push((position, expr.span));
         }
         pending.extend(children(expr).into_iter().rev());

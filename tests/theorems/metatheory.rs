@@ -122,6 +122,13 @@ pub fn machine_agrees(declarations: &Declarations, term: &Term, run: &Run, repor
         report.count("undecided: a check fails in an annotation, which an evaluator may skip");
         return Ok(());
     }
+    if !agrees
+        && run.failure.is_some()
+        && Evaluator::new(declarations, FUEL).meets_failing_function_type(term) == Ok(true)
+    {
+        report.count("undecided: a part of a function type fails, which an evaluator may skip");
+        return Ok(());
+    }
     require(agrees, MACHINE_AGREES, || {
         let failure = run.failure.as_ref().map(ToString::to_string);
         format!(

@@ -174,7 +174,10 @@ impl Evaluator<'_> {
                 (Rule::Blur, Term::new(value.form.clone(), parts))
             }
             (Form::Refl | Form::Proof, Form::Equality) => {
-                (Rule::Blur, Term::new(Form::Proof, [ty.clone(), blur(&evidence(value, ty), &ty.parts[0])]))
+                // Evidence stays at least as precise as the sides.
+                let [sides, left, right] = ty.split();
+                let evidence = meet(sides, &meet(sides, &blur(&evidence(value, ty), sides), left), right);
+                (Rule::Blur, Term::new(Form::Proof, [ty.clone(), evidence]))
             }
             _ => (Rule::Blur, value.clone()),
         }))

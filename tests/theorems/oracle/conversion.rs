@@ -2,7 +2,7 @@
 
 use grind_core::calculus::{BinaryOp, Literal, Operands, Primitive, Universe};
 
-use super::term::{Form, Term, apply, literal, nat};
+use super::term::{Case, Form, Term, apply, literal, nat};
 use super::{Evaluator, Outcome};
 
 const NAT: Operands = Operands::Known(Primitive::Nat);
@@ -81,6 +81,7 @@ impl Evaluator<'_> {
             (Form::Refl, Form::Refl | Form::Proof) | (Form::Proof, Form::Refl) | (Form::Error, Form::Error) => {
                 return Ok(true);
             }
+            (Form::Match(a), Form::Match(b)) if a != b => return self.are_equal_matches([(left, a), (right, b)]),
             (a, b) if a != b || left.parts.len() != right.parts.len() => return Ok(false),
             (Form::Unknown, _) if !matches!(left.parts[0].form, Form::Universe(_)) => return Ok(true),
             (Form::Cell(_, indices), _) => 0..1 + indices,
@@ -90,6 +91,36 @@ impl Evaluator<'_> {
         };
         for (position, (left, right)) in left.parts.iter().zip(&right.parts).enumerate() {
             if !skipped.contains(&position) && !self.convertible(left, right)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Two stuck matches that name different cases are equal if they do the same with each value.
+    fn are_equal_matches(&mut self, matches: [(&Term, &[Case]); 2]) -> Outcome<bool> {
+        let [(left, left_cases), (right, right_cases)] = matches;
+        let offset = |cases: &[Case]| cases.iter().find(|it| matches!(it, Case::Offset(_))).cloned();
+        if offset(left_cases) != offset(right_cases)
+            || !self.convertible(&left.parts[1], &right.parts[1])?
+            || !self.convertible(&left.parts[0], &right.parts[0])?
+        {
+            return Ok(false);
+        }
+        for case in left_cases.iter().chain(right_cases) {
+            let count = match case {
+                Case::Constructor(id) => self.declarations.program[*id].fields.len(),
+                _ => usize::from(matches!(case, Case::Offset(_))),
+            };
+            let variables: Vec<_> = (0..count).map(|_| Term::fresh()).collect();
+            let bodies = matches.map(|(term, cases)| {
+                let body = |case: &Case| cases.iter().position(|it| it == case).map(|it| &term.parts[3 + it]);
+                body(case).map(|it| it.open_all(&variables)).or_else(|| body(&Case::Default).cloned())
+            });
+            // A case that one of them leaves out has no value.
+            if let [Some(left), Some(right)] = bodies
+                && !self.convertible(&left, &right)?
+            {
                 return Ok(false);
             }
         }

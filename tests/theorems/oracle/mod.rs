@@ -6,6 +6,7 @@ mod cast;
 mod conversion;
 mod equations;
 mod evidence;
+mod function_type;
 mod import;
 mod meet;
 mod operator;

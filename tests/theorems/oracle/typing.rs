@@ -9,7 +9,7 @@ use grind_core::calculus::{
 use super::operator::{binary_result, operand_type, unary_result};
 use super::reduce::Fit;
 use super::term::{Case, Form, Term, apply, literal, nat, primitive, universe, unknown};
-use super::{Declarations, Detail, Evaluator, Undecided};
+use super::{Declarations, Detail, Evaluator, Rule, Undecided};
 
 /// The steps spent on finding out what a scrutinee is.
 const SCRUTINEE_FUEL: usize = 2000;
@@ -43,15 +43,17 @@ impl<'d> Checker<'d> {
         let mut this = Self { running: false, ..Self::for_running(declarations, fuel) };
         this.evaluator.checks_levels = true;
         let program = declarations.program;
-        let named = |name: &str, fault| match fault {
+        let named = |this: &Self, name: &str, fault| match fault {
+            // This evaluator is exact, so it has ℧ where checking leaves the operator stuck.
+            Fault::IllTyped(_) if this.evaluator.has_used(Rule::Arithmetic) => Undecided::StuckArithmetic.into(),
             Fault::IllTyped(reason) => Fault::IllTyped(format!("in `{name}`: {reason}")),
             other => other,
         };
         for (id, data) in program.data.iter().enumerate() {
-            this.check_data(DataId(id)).map_err(|fault| named(&data.declaration.name, fault))?;
+            this.check_data(DataId(id)).map_err(|fault| named(&this, &data.declaration.name, fault))?;
         }
         for (id, global) in program.globals.iter().enumerate().filter(|it| it.1.kind != GlobalKind::Abbreviation) {
-            this.check_global(GlobalId(id)).map_err(|fault| named(&global.declaration.name, fault))?;
+            this.check_global(GlobalId(id)).map_err(|fault| named(&this, &global.declaration.name, fault))?;
         }
         Ok(())
     }
@@ -64,6 +66,7 @@ impl<'d> Checker<'d> {
     fn check_data(&mut self, id: DataId) -> Typing<()> {
         let (declarations, data) = (self.evaluator.declarations, &self.evaluator.declarations.program[id]);
         self.level(&declarations.sort(id)?)?;
+        require(bounds(data.universe).1 || !data.declaration.proved, || format!("the sort is {:?}", data.universe))?;
         for index in 0..data.constructors.len() {
             let signature = declarations.constructor(ConstructorId { data: id, index })?;
             let (_, fields) = self.assume_all(&signature, data.parameters.len());
@@ -186,6 +189,13 @@ impl<'d> Checker<'d> {
             }
             // CUnk and CErr
             (Form::Unknown | Form::Error, [ty]) => self.level(ty).map(|_| ty.clone())?,
+            // Written evidence is a claim, until the cast around it has met it with both sides.
+            (Form::Cast, [proof, from, to]) if proof.form == Form::Proof && self.evaluator.convertible(from, to)? => {
+                let equality = self.equality(from)?;
+                self.check(&proof.parts[1], &equality.parts[0])?;
+                self.check(&unknown(&proof.parts[0]), from)?;
+                self.level(to).map(|_| to.clone())?
+            }
             // CCast and CTag
             (Form::Cast, [value, from, to]) | (Form::Tag, [to, from, value]) => {
                 self.check_annotated(value, from)?;
@@ -268,10 +278,16 @@ impl<'d> Checker<'d> {
         Ok(ty.clone())
     }
 
-    fn infer_proof(&mut self, ty: &Term, evidence: Option<&Term>) -> Typing<Term> {
+    /// The value of a type that must be an equality.
+    fn equality(&mut self, ty: &Term) -> Typing<Term> {
         self.level(ty)?;
         let equality = self.evaluator.annotation(ty)?;
         require(equality.form == Form::Equality, || format!("a proof of {equality:?}"))?;
+        Ok(equality)
+    }
+
+    fn infer_proof(&mut self, ty: &Term, evidence: Option<&Term>) -> Typing<Term> {
+        let equality = self.equality(ty)?;
         let [sides, left, right] = equality.split();
         match evidence {
             Some(evidence) => {

@@ -64,10 +64,17 @@ impl Task<'_> {
     fn attempts<T>(&self, job: &impl Fn(&mut Attempt) -> Result<T>) -> Result<Elaborated<T>> {
         let default_arms = DefaultArms::default();
         let is_limit = |error: &Error| matches!(error.fault, Fault::Limit { .. });
-        match self.attempt(&default_arms, job) {
+        let result = match self.attempt(&default_arms, job) {
             Err(first) if default_arms.were_shared() && !is_limit(&first) => {
                 default_arms.always_copy();
                 self.attempt(&default_arms, job).map_err(|second| if is_limit(&second) { first } else { second })
+            }
+            result => result,
+        };
+        match result {
+            Err(error) if default_arms.were_copied() && !is_limit(&error) => {
+                default_arms.never_copy();
+                self.attempt(&default_arms, job).or(Err(error))
             }
             result => result,
         }

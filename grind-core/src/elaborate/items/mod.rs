@@ -45,7 +45,7 @@ impl<'m> Checker<'m> {
     pub fn new(modules: &'m [Module], options: Options) -> Self {
         let mut errors = Vec::new();
         let names = Names::new(modules, &mut errors);
-        let mut uses: Vec<_> = (0..names.items.len()).map(|item| Uses::of_item(&names, item)).collect();
+        let mut uses = Uses::of_items(&names);
         let expression = modules.last().and_then(|root| root.expression.as_ref());
         uses.push(expression.map_or_else(Uses::default, |expr| Uses::of_expression(&names, modules.len() - 1, expr)));
         deny::enforce(modules, &names, &uses, &mut errors);

@@ -2,7 +2,8 @@
 //!
 //! A copy is checked with what its case teaches, so it may be accepted where the shared branch is not. But copies
 //! multiply with each nested match. So there are copies only where a type in scope hangs on what the cases teach, and
-//! an item that fails without more of them is tried again with all.
+//! an item that fails without more of them is tried again with all. A copy may also fail where the shared branch does
+//! not, as when its case rules out an arm of a `match` inside it. So the last try is with none.
 
 use std::cell::Cell;
 
@@ -17,7 +18,9 @@ use crate::normalize::{Evaluator, Val, Value};
 #[derive(Default)]
 pub struct DefaultArms {
     always_copy: Cell<bool>,
+    never_copy: Cell<bool>,
     shared: Cell<bool>,
+    copied: Cell<bool>,
 }
 
 impl DefaultArms {
@@ -30,6 +33,15 @@ impl DefaultArms {
         self.shared.get()
     }
 
+    pub fn never_copy(&self) {
+        self.never_copy.set(true);
+    }
+
+    /// Whether copying never would have made a difference.
+    pub fn were_copied(&self) -> bool {
+        self.copied.get()
+    }
+
     /// Whether each of `others` unnamed cases gets a copy. `types` are the goal and those of the other columns.
     pub(super) fn are_copied<'a>(
         &self,
@@ -39,9 +51,19 @@ impl DefaultArms {
         others: usize,
         types: &[Val<'a>],
     ) -> bool {
-        if split.imprecision.any {
-            return false;
-        }
+        let copies = !split.imprecision.any && !self.never_copy.get() && self.may_help(n, scope, split, others, types);
+        self.copied.set(self.copied.get() || (copies && others > 0));
+        copies
+    }
+
+    fn may_help<'a>(
+        &self,
+        n: &Evaluator<'a>,
+        scope: &Scope<'a>,
+        split: &Split<'a>,
+        others: usize,
+        types: &[Val<'a>],
+    ) -> bool {
         let indices = indices(n.program, split.ty);
         let scrutinee = match split.known {
             KnownValue::Variable(level) => Some(level),

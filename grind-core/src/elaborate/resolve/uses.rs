@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::Names;
 use crate::calculus::{Name, Primitive, Span};
+use crate::graph::components;
 use crate::syntax::tree::{
     Expr, ExprKind, Field, Ident, Item, ItemKind, Parameter, Path, Pattern, PatternKind, Signature,
 };
@@ -53,13 +54,24 @@ struct Walker<'w> {
 }
 
 impl Uses {
-    pub fn of_item(names: &Names, number: usize) -> Self {
-        let (module, item) = names.items[number];
-        let mut walker = Walker::new(names, module);
-        walker.item(item);
-        let recursive = walker.uses.body.iter().any(|it| it.item == number);
-        walker.uses.inferred = (walker.uses.inferred && !recursive) || matches!(item.kind, ItemKind::Alias { .. });
-        walker.uses
+    pub fn of_items(names: &Names) -> Vec<Self> {
+        let walk = |&(module, item): &(usize, &Item)| {
+            let mut walker = Walker::new(names, module);
+            walker.item(item);
+            walker.uses
+        };
+        let mut uses: Vec<_> = names.items.iter().map(walk).collect();
+        // A recursive body needs the signatures of its cycle, so each `_` in those must be solved without it.
+        let is_data = |item: usize| matches!(names.items[item].1.kind, ItemKind::Data { .. } | ItemKind::Struct { .. });
+        let called = |item: usize| uses[item].certain().map(|it| it.item).filter(|it| !is_data(*it)).collect();
+        let cycles = components((0..uses.len()).filter(|item| uses[*item].inferred), &called);
+        for item in cycles.into_iter().filter(|it| it.cyclic).flat_map(|it| it.members) {
+            uses[item].inferred = false;
+        }
+        for (uses, (_, item)) in uses.iter_mut().zip(&names.items) {
+            uses.inferred |= matches!(item.kind, ItemKind::Alias { .. });
+        }
+        uses
     }
 
     pub fn of_expression(names: &Names, module: usize, expr: &Expr) -> Self {

@@ -281,7 +281,7 @@ impl<'a> Elaborator<'_, 'a> {
         for slot in slots {
             if let Slot::Filled(term) = slot
                 && let Term::Pending(Pending::Meta { id, .. }) = **term
-                && inspect::is_kind(self.n, self.n.metas.get(id).ty)
+                && self.solver.guarantee.stands_for_type(id)
             {
                 self.solver.unifier().solve_as_unknown(id);
             }

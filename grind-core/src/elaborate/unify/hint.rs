@@ -51,7 +51,7 @@ impl<'a> Unifier<'_, 'a> {
     /// Gives the implicit types from `first` on `?` as their fallback.
     pub fn fall_back_on_unknown(&mut self, first: MetaId) {
         for id in self.open_metas(first) {
-            if self.origin(id).in_call && inspect::is_kind(self.n, self.n.metas.get(id).ty) {
+            if self.origin(id).in_call && self.guarantee.stands_for_type(id) {
                 self.origin(id).fallback = Some(self.unknown_solution(id));
             }
         }

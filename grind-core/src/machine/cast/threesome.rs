@@ -81,6 +81,15 @@ fn fuse(shapes: &Shapes, first: &Value, second: &Value, depth: usize) -> Option<
     let clash = || Value::node(Tag::CLASH, [first.clone(), second.clone()]);
     let (left, right) = (first.fields(), second.fields());
     let parameters = match (first.tag(), second.tag()) {
+        // Only `?` gets past a clash. It may do so as a function or a proof, which later demands must still see.
+        (Tag::CLASH, _) if depth > 0 && !expands(&left[0]) && (ends_expanded(first) || ends_expanded(second)) => {
+            return Some(Value::node(Tag::CLASH, [left[0].clone(), merge_within(shapes, &left[1], second, depth - 1)]));
+        }
+        (_, Tag::CLASH) if depth > 0 && expands(first) => {
+            return Some(
+                right.iter().fold(first.clone(), |merged, next| merge_within(shapes, &merged, next, depth - 1)),
+            );
+        }
         (Tag::ERROR | Tag::CLASH, _) | (_, Tag::UNKNOWN) => return Some(first.clone()),
         (Tag::UNKNOWN, _) | (_, Tag::ERROR | Tag::CLASH) => return Some(second.clone()),
         _ if first.same(second) => return Some(first.clone()),
@@ -89,7 +98,10 @@ fn fuse(shapes: &Shapes, first: &Value, second: &Value, depth: usize) -> Option<
         (of_first, of_second) if of_first != of_second => return Some(clash()),
         (Tag::PI, _) => {
             let part = |position| merge_within(shapes, &left[position], &right[position], depth - 1);
-            return Some(Value::build(Tag::PI, 2, part));
+            // An argument meets the later demand first, which matters only to a `?` that gets past a clash.
+            let domain = Some(part(0)).filter(|it| it.tag() != Tag::CLASH);
+            let domain = domain.unwrap_or_else(|| merge_within(shapes, &right[0], &left[0], depth - 1));
+            return Some(Value::node(Tag::PI, [domain, part(1)]));
         }
         (Tag::EQUALITY, _) => 1,
         (tag, _) => shapes.data(tag)?.parameters,
@@ -111,6 +123,15 @@ fn fuse(shapes: &Shapes, first: &Value, second: &Value, depth: usize) -> Option<
         });
     }
     Some(Value::taking(first.tag(), &mut parts))
+}
+
+/// Whether `?` is η-expanded by a cast to this type.
+fn expands(ty: &Value) -> bool {
+    matches!(ty.tag(), Tag::PI | Tag::EQUALITY)
+}
+
+fn ends_expanded(ty: &Value) -> bool {
+    expands(ty) || (ty.tag() == Tag::CLASH && ends_expanded(&ty.fields()[1]))
 }
 
 /// Whether a value of this type is a value of type `?` as it stands.

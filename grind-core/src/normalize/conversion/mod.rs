@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ptr;
 use std::rc::Rc;
 
-use super::domain::{Env, Flexible, Val, Value};
+use super::domain::{Closure, Env, Flexible, Val, Value};
 use super::eval::{Evaluator, template};
 use super::inspect;
 use crate::calculus::{DataId, GlobalId, Index, Term, Tm, Universe};
@@ -223,6 +223,23 @@ impl<'c, 'a> Conversion<'c, 'a> {
         }
     }
 
+    /// Two codomains at one variable. If their domains agree only so far, it has the type of the side that has
+    /// metavariables and is cast for the other, since a solution has to be well typed where its metavariable is.
+    fn codomains(&self, agreement: Outcome, left: Closure<'a>, right: Closure<'a>) -> (Val<'a>, Val<'a>) {
+        let n = self.n;
+        let x = n.arena.fresh(n.domain(left));
+        let (a, b) = (n.instantiate(left, x), n.instantiate(right, x));
+        let cast = |from, to, x| n.instantiate(to, template::delay_cast(n, n.domain(from), n.domain(to), x));
+        match agreement {
+            Outcome::Consistent if !inspect::unsolved_in(n, a).is_empty() => (a, cast(left, right, x)),
+            Outcome::Consistent if !inspect::unsolved_in(n, b).is_empty() => {
+                let y = n.arena.fresh(n.domain(right));
+                (cast(right, left, y), n.instantiate(right, y))
+            }
+            _ => (a, b),
+        }
+    }
+
     /// Compares the heads of two values, unfolding as little as it can.
     ///
     /// ```text
@@ -385,8 +402,9 @@ impl<'c, 'a> Conversion<'c, 'a> {
             (Value::Int(a), Value::Int(b)) => verdict(a == b),
             // CstPi
             (&Value::Pi(a), &Value::Pi(b)) => {
-                let x = n.arena.fresh(n.domain(a));
-                Rest::Last(self.values(n.domain(a), n.domain(b)), n.instantiate(a, x), n.instantiate(b, x))
+                let domains = self.values(n.domain(a), n.domain(b));
+                let (left, right) = self.codomains(domains, a, b);
+                Rest::Last(domains, left, right)
             }
             (Value::Data(f, a), Value::Data(g, b)) if f == g => self.data(*f, a, b),
             (Value::Construct(a), Value::Construct(b)) if a.id == b.id => self.slices(a.fields, b.fields),

@@ -9,6 +9,7 @@ use super::{Conversion, Outcome, Rest, identical};
 use crate::calculus::{BinaryOp, Branch, Definition, Field, Match, Operands, Pattern, Primitive, Recursion, Term, Tm};
 use crate::invariant::broken;
 use crate::normalize::domain::{Env, Val, Value};
+use crate::normalize::eval::whole;
 use crate::normalize::inspect;
 
 /// How often two recursive functions are unfolded side by side, each time on a part of the last scrutinee. Neutral
@@ -132,19 +133,16 @@ impl<'a> Conversion<'_, 'a> {
         let n = self.n;
         let default = |(env, case): (Env<'a>, &'a Match)| case.default.as_ref().map(|default| n.eval(env, default));
         let only_right =
-            right.1.branches.iter().filter(|it| left.1.branches.iter().all(|other| other.pattern != it.pattern));
+            right.1.branches.iter().filter(|it| left.1.branches.iter().all(|other| !matches_alike(other, it)));
         let branches = left.1.branches.iter().map(|it| (left, it)).chain(only_right.map(|it| (right, it)));
         // A branch that one side leaves out cannot be reached, or fails.
         let pairs = branches.filter_map(|((env, case), branch)| {
             let fields = self.fields(n.eval(env, &case.ty), branch);
-            let body = |(env, case): (Env<'a>, &'a Match)| match case
-                .branches
-                .iter()
-                .find(|it| it.pattern == branch.pattern)
-            {
-                Some(branch) => Some(n.eval(n.arena.extend(env, &fields), &branch.body)),
-                None => default((env, case)),
-            };
+            let body =
+                |(env, case): (Env<'a>, &'a Match)| match case.branches.iter().find(|it| matches_alike(it, branch)) {
+                    Some(branch) => Some(n.eval(n.arena.extend(env, &fields), &branch.body)),
+                    None => default((env, case)),
+                };
             body(left).zip(body(right))
         });
         pairs.chain(default(left).zip(default(right))).collect()
@@ -183,6 +181,11 @@ fn operands(left: Operands, right: Operands) -> Outcome {
         (Operands::Known(_), Operands::Known(_)) => Outcome::Inconsistent,
         _ => Outcome::Consistent,
     }
+}
+
+/// Whether two branches are for the same values. Behind `?`, the pattern `2` is that of an `Int` too.
+fn matches_alike(left: &Branch, right: &Branch) -> bool {
+    left.pattern == right.pattern || whole(&left.pattern).is_some_and(|it| Some(it) == whole(&right.pattern))
 }
 
 fn offset(case: &Match) -> Option<&Pattern> {

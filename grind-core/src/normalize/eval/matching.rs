@@ -57,6 +57,8 @@ fn choose<'a>(n: &Evaluator<'a>, env: Env<'a>, case: &'a Match, scrutinee: Val<'
         Value::Refl { evidence: Some(_), .. } if n.is_relaxed() => Choice::Unknown,
         Value::Refl { .. } => find(&[], &|it| matches!(it, Pattern::Refl)),
         Value::Tagged { germ, value, .. } if cast::is_whole(germ) => choose(n, env, case, n.force(value)),
+        // What is behind the tag may yet be `?`, or of a type that has no value to fail on.
+        Value::Tagged { value, .. } if n.force(value).is_neutral() => Choice::Stuck,
         Value::Unknown(..) => Choice::Unknown,
         _ if scrutinee.is_neutral() => Choice::Stuck,
         _ => Choice::Error,
@@ -151,7 +153,8 @@ pub(super) fn transport<'a>(n: &Evaluator<'a>, env: Env<'a>, transport: &'a Tran
     })
 }
 
-fn whole(pattern: &Pattern) -> Option<BigInt> {
+/// The whole number that a pattern is, whichever its type.
+pub fn whole(pattern: &Pattern) -> Option<BigInt> {
     match *pattern {
         Pattern::Literal(Literal::Nat(number)) => Some(number.into()),
         Pattern::Literal(Literal::Int(number)) => Some(number.into()),

@@ -12,3 +12,4 @@ mod reduce;
 pub(crate) mod template;
 
 pub(crate) use evaluator::{Evaluator, Precision};
+pub(super) use matching::whole;
