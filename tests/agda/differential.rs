@@ -132,7 +132,7 @@ fn generated(fragment: Fragment, count: usize) {
         let random = TestRng::from_seed(RngAlgorithm::ChaCha, &[fragment as u8; 32]);
         let mut runner = TestRunner::new_with_rng(Config::default(), random);
         for number in 0..count {
-            let text = generator::programs(fragment).new_tree(&mut runner).unwrap().current();
+            let text = generator::programs(fragment).new_tree(&mut runner).unwrap().current().text;
             let judged = judge.judge(&format!("program {number}"), &text, Path::new(""));
             assert!(fragment != Fragment::Functions || judged.is_none_or(|(module, _)| module.is_safe), "{text}");
         }
@@ -154,8 +154,8 @@ fn generated_families() {
 
 #[test]
 #[ignore = "needs Agda"]
-fn generated_everything() {
-    generated(Fragment::Everything, 160);
+fn generated_operators() {
+    generated(Fragment::Operators, 160);
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod gradual;
 mod kernel;
 mod laws;
 mod metatheory;
+mod near_miss;
 mod oracle;
 mod product;
 mod promise;

@@ -11,10 +11,15 @@ use crate::oracle::View;
 /// How many calls a run may make.
 const STEPS: u64 = 200_000;
 
-/// The elaborated program, or its first error.
+/// Whether the checker found a fault of its own: a panic, or a declaration that the kernel refuses.
+pub fn is_internal(error: &Diagnostic) -> bool {
+    error.message.starts_with("internal error")
+}
+
+/// The elaborated program, or its first internal error, or else its first error.
 pub fn check(modules: &[Module]) -> Result<Program, Box<Diagnostic>> {
     let checked = elaborate::check(modules, Options::default());
-    checked.errors.into_iter().next().map_or(Ok(checked.program), |error| Err(error.into()))
+    checked.errors.into_iter().min_by_key(|it| !is_internal(it)).map_or(Ok(checked.program), |error| Err(error.into()))
 }
 
 /// What a run that goes on past failures gives.

@@ -1,7 +1,7 @@
 //! Terms that use a value on their way to a given type: calls, dependent matches and `subst`.
 
 use super::model::{Binding, Family, Flag, Index, Name, Role, Size, Ty};
-use super::{Fragment, Generator};
+use super::{Feature, Fragment, Generator};
 
 /// Something to call.
 #[derive(Clone)]
@@ -67,8 +67,34 @@ impl Generator<'_> {
 
     /// A call and its type. A recursive call gives the first argument, which is written as it is.
     pub(super) fn call(&mut self, callee: &Callee, smaller: Option<&str>, depth: u32) -> (String, Ty) {
-        let Callee { mut parameters, mut result, implicits, .. } = callee.clone();
+        let implicits = callee.implicits;
         let infers = implicits > 0 && self.chance(75);
+        let (arguments, result) = self.arguments(callee, smaller, infers, depth);
+        let (hidden, written) = arguments.split_at(implicits);
+        let has_holes = infers && self.sometimes(30);
+        let hidden = if has_holes {
+            let mut part = |given| if self.chance(70) { "_".into() } else { format!("({given})") };
+            format!("::<{}>", hidden.iter().map(&mut part).collect::<Vec<_>>().join(", "))
+        } else if infers || implicits == 0 {
+            String::new()
+        } else {
+            format!("::<({})>", hidden.join("), ("))
+        };
+        let separator = if implicits == 0 && self.chance(10) { ")(" } else { ", " };
+        let text = format!("{}{hidden}({})", callee.name, written.join(separator));
+        let feature = if hidden.is_empty() { Feature::OmittedImplicit } else { Feature::Hole };
+        (if infers && (hidden.is_empty() || hidden.contains('_')) { self.note(feature, text) } else { text }, result)
+    }
+
+    /// The arguments of a call, the implicit ones too, and its type. If it `infers` those, the others determine them.
+    pub(super) fn arguments(
+        &mut self,
+        callee: &Callee,
+        smaller: Option<&str>,
+        infers: bool,
+        depth: u32,
+    ) -> (Vec<String>, Ty) {
+        let Callee { mut parameters, mut result, implicits, .. } = callee.clone();
         let mut arguments = vec![];
         for position in 0..parameters.len() {
             let Binding { name, role } = parameters[position].clone();
@@ -95,10 +121,7 @@ impl Generator<'_> {
             parameters.iter_mut().for_each(|it| *it = it.with(&name, &index));
             result = result.with(&name, &index);
         }
-        let (hidden, written) = arguments.split_at(implicits);
-        let hidden = if infers || implicits == 0 { String::new() } else { format!("::<({})>", hidden.join("), (")) };
-        let separator = if implicits == 0 && self.chance(10) { ")(" } else { ", " };
-        (format!("{}{hidden}({})", callee.name, written.join(separator)), result)
+        (arguments, result)
     }
 
     /// `subst` along an equation between sizes, or between functions on them.
@@ -126,7 +149,10 @@ impl Generator<'_> {
             Role::Value(Ty::Family(_, _, size)) => size.constant > 0 || size.variables.len() < 2,
             Role::Value(Ty::Equal(left, right)) => right.as_variable().is_some_and(|it| !left.variables.contains(it)),
             Role::Value(ty) => {
-                matches!(ty, Ty::Pair(..) | Ty::Option(_) | Ty::Tagged(_) | Ty::Exists(..) | Ty::Fact(_))
+                matches!(
+                    ty,
+                    Ty::Pair(..) | Ty::Option(_) | Ty::Tagged(_) | Ty::Exists(..) | Ty::Fact(_) | Ty::Declared(..)
+                )
             }
             role => matches!(role, Role::Size | Role::Flag),
         })?;
@@ -137,15 +163,17 @@ impl Generator<'_> {
                 this.scope[position].role = Role::Settled(ty.clone());
                 this.arms(ty, goal, depth)
             }
-            Role::Size => {
-                let zero = this.learning(Some((name, Index::Size(Size::of(0)))), goal, depth);
-                let less = this.bind(Role::Size);
-                let more = this.learning(Some((name, Index::Size(Size::variable(&less).successor()))), goal, depth);
-                vec![format!("0 => {zero}"), format!("{less} + 1 => {more}")]
-            }
+            Role::Size => this.size_arms(name, goal, depth),
             _ => vec![format!("_ => {}", this.split_flag(name, goal, depth))],
         });
         Some(format!("(match {name} {{ {} }})", arms.join(", ")))
+    }
+
+    pub(super) fn size_arms(&mut self, name: &Name, goal: &Ty, depth: u32) -> Vec<String> {
+        let zero = self.learning(Some((name, Index::Size(Size::of(0)))), goal, depth);
+        let less = self.bind(Role::Size);
+        let more = self.learning(Some((name, Index::Size(Size::variable(&less).successor()))), goal, depth);
+        vec![format!("0 => {zero}"), format!("{less} + 1 => {more}")]
     }
 
     pub(super) fn split_flag(&mut self, name: &Name, goal: &Ty, depth: u32) -> String {
@@ -211,6 +239,7 @@ impl Generator<'_> {
                 }
                 arms
             }
+            Ty::Declared(head, arguments) => self.declared_arms(head, arguments, goal, depth),
             Ty::Family(family, element, size) => self.family_arms(*family, element, size, goal, depth),
             _ => vec![self.arm("refl", &[], None, goal, depth)],
         }

@@ -1,13 +1,23 @@
 //! Terms that build a value of a given type.
 
 use super::model::{Binding, Family, Flag, Index, Role, Size, Ty};
-use super::{Fragment, Generator};
+use super::{Feature, Fragment, Generator};
 
 impl Generator<'_> {
     /// A term that checks against `goal`.
     pub(super) fn term(&mut self, goal: &Ty, depth: u32) -> String {
         if self.loosens() && self.chance(50) {
             return self.detour(goal, depth);
+        }
+        if self.sometimes(50)
+            && let Some(text) = self.projection(goal)
+        {
+            return text;
+        }
+        if self.sometimes(3) {
+            let (value, ty) = (self.ascribed(goal, depth), self.spell_with_holes(goal));
+            let text = format!("({value} as {ty})");
+            return if ty.contains('_') { self.note(Feature::Hole, text) } else { text };
         }
         if let Some(variable) = self.pick(|binding| binding.ty() == *goal)
             && self.chance(if depth == 0 { 85 } else { 45 })
@@ -62,6 +72,11 @@ impl Generator<'_> {
                 format!("(|{names}| {})", this.term(&result, depth))
             }),
             Ty::Choice(name, ..) => self.split_flag(name, goal, depth),
+            Ty::Case(size, ..) => {
+                let name = &size.variables[0];
+                format!("(match {name} {{ {} }})", self.scoped(|this| this.size_arms(name, goal, depth)).join(", "))
+            }
+            Ty::Declared(head, arguments) => self.construction(head, arguments, depth),
             Ty::Pair(first, second) => format!("({}, {})", self.term(first, depth), self.term(second, depth)),
             Ty::Option(element) if self.chance(75) => format!("Some({})", self.term(element, depth)),
             Ty::Option(_) => "None".into(),
@@ -110,19 +125,28 @@ impl Generator<'_> {
     }
 
     fn boolean(&mut self, depth: u32) -> String {
-        match self.below(if self.fragment == Fragment::Everything && depth > 0 { 5 } else { 2 }) {
+        match self.below(if self.fragment >= Fragment::Operators && depth > 0 { 5 } else { 2 }) {
             0 => "false".into(),
             1 => "true".into(),
             2 => format!("(!{} || {})", self.operand(&Ty::Bool, depth), self.operand(&Ty::Bool, depth)),
             _ => {
                 let op = ["<", "==", "<=", "!=", ">", ">="][self.below(6)];
-                format!("({} {op} {})", self.operand(&Ty::Nat, depth), self.operand(&Ty::Nat, depth))
+                let ty = if self.sometimes(40) { Ty::Int } else { Ty::Nat };
+                format!("({} {op} {})", self.operand(&ty, depth), self.operand(&ty, depth))
             }
         }
     }
 
     fn number(&mut self, ty: &Ty, depth: u32) -> String {
-        let everything = self.fragment == Fragment::Everything;
+        let everything = self.fragment >= Fragment::Operators;
+        if *ty == Ty::Nat
+            && depth > 0
+            && self.sometimes(40)
+            && let Some(ty) = self.declared_type(0, |it| it.is_weighed)
+            && let Ty::Declared(head, _) = &ty
+        {
+            return format!("weigh_{}({})", head.name, self.ascribed(&ty, depth));
+        }
         match self.below(if depth > 0 { 6 } else { 1 }) {
             2 | 3 => {
                 let op = ["+", "*", "+", "*", "+", "-", "/", "%"][self.below(if everything { 8 } else { 2 })];
@@ -132,6 +156,11 @@ impl Generator<'_> {
             4 => {
                 let vector = Ty::Family(Family::Vec, self.small_type(0).into(), self.size());
                 format!("length({})", self.ascribed(&vector, depth - 1))
+            }
+            _ if *ty == Ty::Int && self.sometimes(60) => {
+                // No other number is spelt in hexadecimal, which makes this one easy to find.
+                let number = self.below(4);
+                self.note(Feature::IntBesideNat, format!("{number:#x}"))
             }
             _ if *ty == Ty::Int => format!("(-{})", 1 + self.below(3)),
             _ => self.below(5).to_string(),

@@ -4,33 +4,66 @@
 //! Imprecision comes in two ways that the checker must accept: a type or term is spelt less precisely, or a value
 //! makes a detour through `?`, perhaps from the wrong type, so that a cast fails. Smaller and fewer bytes give a
 //! simpler program, so shrinking the bytes shrinks the program.
+//!
+//! `equations` is a generator of its own, for claims that may be false.
 
+mod choices;
+mod declarations;
+mod declared;
 mod elimination;
+mod equations;
+mod feature;
 mod introduction;
 mod items;
 mod model;
 mod spelling;
 mod types;
 
+use std::collections::BTreeSet;
+
 use proptest::prelude::{Strategy, any};
 
+use choices::Choices;
+use declarations::Declaration;
 use elimination::Callee;
+use equations::Equation;
+pub use feature::Feature;
+use feature::Sightings;
 use model::{Binding, Name, Role};
 
 /// How much of the language a program may use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fragment {
     /// Dependent functions, `Bool`, universes and `?`.
     Functions,
     /// Also `Nat` with `+` and `*`, equality, inductive families, implicits and structural recursion.
     Families,
     /// Also `Int`, the other operators and general recursion.
+    Operators,
+    /// Also data types and structs of its own, `_`, matches in types, inferred sorts and aliases.
     Everything,
 }
 
+#[derive(Debug)]
+pub struct Generated {
+    pub text: String,
+    pub features: BTreeSet<Feature>,
+    /// Whether the checker must accept it. Otherwise it may do either.
+    pub is_well_typed: bool,
+}
+
 /// Programs with a function `main`.
-pub fn programs(fragment: Fragment) -> impl Strategy<Value = String> {
-    choices().prop_map(move |choices| Generator::new(&choices, fragment).program())
+pub fn programs(fragment: Fragment) -> impl Strategy<Value = Generated> {
+    choices(if fragment == Fragment::Everything { 500 } else { 200 }).prop_map(move |choices| {
+        let mut this = Generator::new(&choices, fragment);
+        let text = this.program();
+        Generated { features: this.sightings.in_program(&text), text, is_well_typed: true }
+    })
+}
+
+/// Programs without `?` that claim an equation between open terms.
+pub fn equations() -> impl Strategy<Value = Generated> {
+    choices(200).prop_map(|choices| Equation::new(&choices).program())
 }
 
 /// A type in `Type(0)` with two of its values, and a type that nearly equals it with one of its own.
@@ -45,8 +78,8 @@ pub struct Values {
 }
 
 pub fn values() -> impl Strategy<Value = Values> {
-    choices().prop_map(|choices| {
-        let mut this = Generator::new(&choices, Fragment::Everything);
+    choices(200).prop_map(|choices| {
+        let mut this = Generator::new(&choices, Fragment::Operators);
         let ty = this.small_type(3);
         let near = this.near(&ty);
         let (values, near_value) = ([this.term(&ty, 1), this.term(&ty, 1)], this.term(&near, 1));
@@ -56,8 +89,8 @@ pub fn values() -> impl Strategy<Value = Values> {
     })
 }
 
-fn choices() -> impl Strategy<Value = Vec<u8>> {
-    proptest::collection::vec(any::<u8>(), 200..1200)
+fn choices(least: usize) -> impl Strategy<Value = Vec<u8>> {
+    proptest::collection::vec(any::<u8>(), least..least + 1000)
 }
 
 /// The optional constructors of the program's family `Tree`.
@@ -69,44 +102,56 @@ struct TreeShape {
 }
 
 struct Generator<'c> {
-    choices: std::slice::Iter<'c, u8>,
+    choices: Choices<'c>,
+    sightings: Sightings,
     fragment: Fragment,
     /// How often something is spelt imprecisely, in percent.
     looseness: u8,
     /// Whether casts may be meant to fail.
     may_lie: bool,
     tree: TreeShape,
+    declared: Vec<Declaration>,
     functions: Vec<Callee>,
     scope: Vec<Binding>,
-    names: usize,
 }
 
 impl<'c> Generator<'c> {
     fn new(choices: &'c [u8], fragment: Fragment) -> Self {
         let mut this = Self {
-            choices: choices.iter(),
+            choices: Choices::new(choices),
+            sightings: Sightings::default(),
             fragment,
             looseness: 0,
             may_lie: false,
             tree: TreeShape { joins: false, branches: false },
+            declared: vec![],
             functions: vec![],
             scope: vec![],
-            names: 0,
         };
         this.looseness = [0, 4, 8, 12, 18, 25][this.below(6)];
+        if this.sometimes(25) {
+            this.looseness = 0;
+        }
         this.may_lie = this.is_gradual() && this.chance(60);
         this.tree = TreeShape { joins: this.chance(50), branches: this.chance(50) };
         this
     }
 
-    /// A number below `bound`; 0 once the choices run out.
     fn below(&mut self, bound: usize) -> usize {
-        (usize::from(self.choices.next().copied().unwrap_or(0)) * bound) >> 8
+        self.choices.below(bound)
     }
 
-    /// False once the choices run out.
     fn chance(&mut self, percent: u8) -> bool {
-        self.below(100) >= usize::from(100 - percent)
+        self.choices.chance(percent)
+    }
+
+    /// A chance that only `Fragment::Everything` takes.
+    fn sometimes(&mut self, percent: u8) -> bool {
+        self.fragment == Fragment::Everything && self.chance(percent)
+    }
+
+    fn note(&mut self, feature: Feature, text: String) -> String {
+        self.sightings.note(feature, text)
     }
 
     fn is_gradual(&self) -> bool {
@@ -122,8 +167,7 @@ impl<'c> Generator<'c> {
     }
 
     fn fresh(&mut self, stem: &str) -> Name {
-        self.names += 1;
-        format!("{stem}{}", self.names)
+        self.choices.fresh(stem)
     }
 
     /// Brings a new variable into scope.
@@ -132,7 +176,8 @@ impl<'c> Generator<'c> {
             Role::Value(_) | Role::Settled(_) => "x",
             Role::Size | Role::EqualTo(_) => "n",
             Role::Flag => "b",
-            Role::Type => "A",
+            // A pattern may bind it, and there a capital would name a constructor.
+            Role::Type => "t",
         });
         self.scope.push(Binding { name: name.clone(), role });
         name

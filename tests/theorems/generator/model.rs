@@ -1,5 +1,7 @@
 //! What the generator knows of types: their exact meaning, apart from how they are spelt.
 
+use std::fmt;
+
 /// A variable's name. No two binders of a program share one.
 pub type Name = String;
 
@@ -37,6 +39,10 @@ pub enum Ty {
     Function(Vec<Binding>, Box<Ty>),
     /// `if b { A } else { B }`
     Choice(Name, Box<Ty>, Box<Ty>),
+    /// `match n { 0 => A, _ => B }`, for a sum of variables.
+    Case(Size, Box<Ty>, Box<Ty>),
+    /// A data type or struct of the program's own, at its parameters and indices.
+    Declared(Head, Vec<Index>),
     /// `Pair(A, B)`
     Pair(Box<Ty>, Box<Ty>),
     /// `Option(A)`
@@ -51,6 +57,15 @@ pub enum Ty {
     Equal(Size, Size),
     /// An equation between two closed terms that is true by computation.
     Fact(&'static str),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Head {
+    pub name: Name,
+    /// Whether the type is in `Type(0)`, and not in `Type(1)`.
+    pub is_small: bool,
+    /// Whether it has one more parameter, for which `refl` is given.
+    pub takes_proof: bool,
 }
 
 /// A family over an element type and a size.
@@ -86,7 +101,7 @@ pub enum Role {
 }
 
 /// What stands for a variable that types mention.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Index {
     /// For a `Nat`.
     Size(Size),
@@ -94,6 +109,26 @@ pub enum Index {
     Flag(Flag),
     /// For a type.
     Type(Ty),
+}
+
+impl Index {
+    fn with(&self, name: &str, index: &Self) -> Self {
+        match self {
+            Self::Size(size) => Self::Size(size.with(name, index)),
+            Self::Flag(Flag::Variable(found)) if found == name => index.clone(),
+            Self::Flag(_) => self.clone(),
+            Self::Type(ty) => Self::Type(ty.with(name, index)),
+        }
+    }
+}
+
+impl fmt::Display for Flag {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Known(value) => write!(f, "{value}"),
+            Self::Variable(name) => write!(f, "{name}"),
+        }
+    }
 }
 
 impl Size {
@@ -143,10 +178,33 @@ impl Ty {
         }
     }
 
+    pub fn case(size: Size, zero: Self, more: Self) -> Self {
+        match size {
+            Size { constant: 1.., .. } => more,
+            _ if size.variables.is_empty() => zero,
+            _ => Self::Case(size, zero.into(), more.into()),
+        }
+    }
+
+    /// Whether it or a part of it passes `test`.
+    pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self)
+            || match self {
+                Self::Function(parameters, result) => result.any(test) || parameters.iter().any(|it| it.ty().any(test)),
+                Self::Choice(_, a, b) | Self::Case(_, a, b) | Self::Pair(a, b) => a.any(test) || b.any(test),
+                Self::Option(part) | Self::Family(_, part, _) | Self::Exists(_, part) => part.any(test),
+                Self::Declared(_, arguments) => {
+                    arguments.iter().any(|it| matches!(it, Index::Type(ty) if ty.any(test)))
+                }
+                _ => false,
+            }
+    }
+
     /// Whether it is in `Type(0)`. Only functions may have parts that are not.
     pub fn is_small(&self) -> bool {
         match self {
             Self::Universe(_) => false,
+            Self::Declared(head, _) => head.is_small,
             Self::Function(parameters, result) => result.is_small() && parameters.iter().all(|it| it.ty().is_small()),
             _ => true,
         }
@@ -166,6 +224,10 @@ impl Ty {
                 Self::Function(parameters.iter().map(|it| it.with(name, index)).collect(), part(result))
             }
             (Self::Exists(bound, body), _) if bound != name => Self::Exists(bound.clone(), part(body)),
+            (Self::Case(size, zero, more), _) => Self::case(size.with(name, index), *part(zero), *part(more)),
+            (Self::Declared(head, arguments), _) => {
+                Self::Declared(head.clone(), arguments.iter().map(|it| it.with(name, index)).collect())
+            }
             (Self::Pair(first, second), _) => Self::Pair(part(first), part(second)),
             (Self::Option(element), _) => Self::Option(part(element)),
             (Self::Family(family, element, size), _) => Self::Family(*family, part(element), size.with(name, index)),

@@ -1,6 +1,6 @@
 //! Choosing types and indices.
 
-use super::model::{Binding, Family, Flag, Role, Size, Ty};
+use super::model::{Binding, Family, Flag, Index, Role, Size, Ty};
 use super::{Fragment, Generator};
 
 const FACTS: [&str; 8] = [
@@ -17,6 +17,11 @@ const FACTS: [&str; 8] = [
 impl Generator<'_> {
     /// A type of any level.
     pub(super) fn any_type(&mut self, depth: u32) -> Ty {
+        if self.sometimes(20)
+            && let Some(ty) = self.declared_type(depth.saturating_sub(1), |_| true)
+        {
+            return ty;
+        }
         match self.below(12) {
             9 => Ty::Universe(u32::from(self.chance(25))),
             10 | 11 if depth > 0 => self.function_type(depth - 1, true),
@@ -27,6 +32,15 @@ impl Generator<'_> {
     /// A type in `Type(0)`.
     pub(super) fn small_type(&mut self, depth: u32) -> Ty {
         let inner = depth.saturating_sub(1);
+        if self.sometimes(35) {
+            match self.below(10) {
+                0 | 1 => return Ty::Int,
+                2..5 if depth > 0 => return Ty::case(self.size(), self.small_type(inner), self.small_type(inner)),
+                5 | 6 if depth > 0 => return Ty::choice(&self.flag(), self.small_type(inner), self.small_type(inner)),
+                _ if depth > 0 => return self.declared_type(inner, |it| it.head.is_small).unwrap_or(Ty::Int),
+                _ => {}
+            }
+        }
         let forms = if self.fragment == Fragment::Functions { 6 } else { 20 };
         match self.below(forms) {
             1 | 2 if depth > 0 => self.function_type(inner, false),
@@ -48,7 +62,7 @@ impl Generator<'_> {
                 Ty::Equal(size.clone(), size)
             }
             17 => Ty::Fact(FACTS[self.below(FACTS.len())]),
-            18 if self.fragment == Fragment::Everything => Ty::Int,
+            18 if self.fragment >= Fragment::Operators => Ty::Int,
             7.. => Ty::Nat,
             _ => Ty::Bool,
         }
@@ -81,6 +95,15 @@ impl Generator<'_> {
             self.bind(role);
         }
         self.scope[start..].to_vec()
+    }
+
+    /// An argument for a parameter that types may mention.
+    pub(super) fn index(&mut self, role: &Role, depth: u32) -> Index {
+        match role {
+            Role::Type => Index::Type(self.small_type(depth)),
+            Role::Flag => Index::Flag(self.flag()),
+            _ => Index::Size(self.size()),
+        }
     }
 
     pub(super) fn size(&mut self) -> Size {
@@ -124,6 +147,17 @@ impl Generator<'_> {
             Ty::Pair(first, second) => Ty::Pair(first.clone(), self.near(second).into()),
             Ty::Option(element) => Ty::Option(self.near(element).into()),
             Ty::Exists(name, body) => Ty::Exists(name.clone(), self.near(body).into()),
+            Ty::Declared(head, arguments) if !arguments.is_empty() => {
+                let (mut arguments, position) = (arguments.clone(), self.below(arguments.len()));
+                arguments[position] = match &arguments[position] {
+                    Index::Size(size) => Index::Size(size.successor()),
+                    Index::Flag(_) => Index::Flag(self.flag()),
+                    Index::Type(ty) => Index::Type(self.near(ty)),
+                };
+                Ty::Declared(head.clone(), arguments)
+            }
+            Ty::Nat if self.sometimes(50) => Ty::Int,
+            Ty::Int if self.sometimes(50) => Ty::Nat,
             Ty::Tagged(_) => Ty::Tagged(self.flag()),
             Ty::Equal(left, _) => Ty::Equal(left.successor(), left.successor()),
             Ty::Fact(_) => Ty::Fact(FACTS[self.below(FACTS.len())]),
