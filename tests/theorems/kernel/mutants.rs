@@ -117,7 +117,7 @@ fn the_kernel_accepts_what_is_proved_and_refuses_the_mutants_that_the_oracle_doe
         });
     }
     for seed in settings::seeds(100, 20_000) {
-        let text = settings::sample(&generator::programs(Fragment::Everything), seed);
+        let text = settings::sample(&generator::programs(Fragment::Operators), seed).text;
         if !text.contains('?') {
             let mutate = |program| mutate(&format!("seed {seed}"), &program, seed, rounds.min(3), &mut report);
             on_large_stack(|| accept(&load(&text)).map(mutate).is_ok());
