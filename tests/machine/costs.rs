@@ -13,6 +13,25 @@ fn a_cast_of_indices_alone_looks_at_no_field() {
 }
 
 #[test]
+fn a_lemma_takes_steps_only_on_what_is_imprecise() {
+    let lemma = "
+        fn count(n: Nat, f: Nat -> Nat) -> Nat { match n { 0 => 0, k + 1 => count(k, f) + 1 } }
+        fn counts(n: Nat, f: Nat -> Nat) -> count(n, f) === n {
+            match n { 0 => refl, k + 1 => cong(|t| t + 1, counts(k, f)) }
+        }";
+    let steps = |arguments: &str| {
+        let main = format!("{lemma} fn main(n: Nat) -> Nat {{ let proof = counts({arguments}); mark(0) }}");
+        usage_at_mark(&main, 100).steps
+    };
+    for precise in ["n, |x| x", "n as ?, |x| x + n", "n, |x| count(x, |y| y)"] {
+        assert!(steps(precise) < 10, "{precise}");
+    }
+    for imprecise in ["n, |x| ?", "n, mark", "n, { let open: Nat = ?; |x| x + open }", "n + ?, |x| x"] {
+        assert!(steps(imprecise) > 100, "{imprecise}");
+    }
+}
+
+#[test]
 fn data_without_functions_goes_to_unknown_as_it_is() {
     let program = "
         fn forget<A>(x: A) -> ? { x }

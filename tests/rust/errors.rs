@@ -23,6 +23,35 @@ grind::grind! {
     pub fn share(total: Nat, people: Nat) -> Pair(Str, Nat) { ("é", total / people) } // division
 
     pub fn single(xs: Vec(Nat, 1)) -> Nat { head(xs) } // entry
+
+    pub fn inside(offset: Nat, count: Nat, size: Nat, ok: count > 0 && offset + count <= size === true) -> Unit { () }
+
+    data Area: Nat -> Type { Of<n: Nat> -> Area(n) }
+    extern fn double(n: Nat) -> Nat = double;
+    fn square(side: Nat) -> Area(side * side) { Of }
+    fn size<n: Nat>(area: Area(n)) -> Nat { n }
+    pub fn area(side: Nat) -> Nat { size(square(side)) }
+    pub fn any_area(side: Nat) -> ? { Some(size(square(side))) }
+    pub fn two_areas(side: Nat) -> Nat { double(size(square(side))) }
+}
+
+fn double(n: u64) -> u64 {
+    n.saturating_mul(2)
+}
+
+#[test]
+fn a_condition_is_exact_and_names_its_false_part() {
+    assert_eq!(inside(u64::MAX - 2, 2, u64::MAX), Ok(()));
+    assert_fails(inside(u64::MAX, 2, 4), Cast, &["the condition `ok`", "`18446744073709551617 <= 4` is false"]);
+    assert_fails(inside(1, 0, 4), Cast, &["`0 > 0` is false"]);
+}
+
+#[test]
+fn a_number_that_does_not_fit_never_reaches_rust() {
+    assert_eq!((area(3), two_areas(3)), (Ok(9), Ok(18)));
+    assert_fails(area(1 << 32), Arithmetic, &["18446744073709551616"]);
+    assert_fails(any_area(1 << 32), Arithmetic, &["18446744073709551616"]);
+    assert_fails(two_areas(1 << 32), Arithmetic, &["18446744073709551616"]);
 }
 
 #[test]

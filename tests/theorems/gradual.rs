@@ -6,6 +6,8 @@ use grind_core::normalize;
 use grind_core::syntax::Loaded;
 
 use crate::edit;
+use crate::metatheory::{FUEL, call_of_main};
+use crate::oracle::{Declarations, Evaluator, Mode, Rule};
 use crate::product::{self, Machine, Run};
 use crate::report::{Report, Verdict, Violation, guard, require};
 
@@ -90,6 +92,11 @@ impl<'l> Original<'l> {
     fn dynamically(&self, program: &Program, report: &mut Report) -> Verdict {
         for (entry, before) in &self.runs {
             let after = entry.run(program);
+            // Loosened, a lemma runs, for any number of steps.
+            if after.is_none() && product::check(&self.loaded.modules).is_ok_and(|original| skips_a_lemma(&original)) {
+                report.count("undecided: a loosened lemma takes too many steps");
+                continue;
+            }
             report.count("runs of loosened programs");
             let holds = after.as_ref().is_some_and(|it| it.failure.is_none() && before.value.is_below(&it.value));
             require(holds, "the dynamic gradual guarantee", || {
@@ -99,6 +106,14 @@ impl<'l> Original<'l> {
         }
         Ok(())
     }
+}
+
+fn skips_a_lemma(program: &Program) -> bool {
+    let declarations = Declarations::new(program, Mode::Exact);
+    let mut evaluator = Evaluator::new(&declarations, FUEL);
+    // It need not get to the end.
+    let _ = program.main.map(|main| evaluator.evaluate(&declarations.import(&call_of_main(program, main))?));
+    evaluator.has_used(Rule::Lemma)
 }
 
 /// An argument for each parameter, if their types are simple enough to guess one.

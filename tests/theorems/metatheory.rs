@@ -47,14 +47,7 @@ pub fn examine(program: &Program, random: &mut TestRng, report: &mut Report) -> 
     static_code_has_no_casts(program, report)?;
 
     let Some(main) = program.main else { return Ok(()) };
-    let unit = calculus::Term::Construct {
-        id: ConstructorId::UNIT,
-        parameters: vec![],
-        fields: vec![],
-        span: Span::default(),
-    };
-    let arguments = vec![Tm::new(unit); program[main].arity];
-    let call = calculus::Term::apply(calculus::Term::Global(main).into(), arguments, Span::default());
+    let call = call_of_main(program, main);
     let Some(term) = decided(exact.import(&call), "all", report) else { return Ok(()) };
     safety(&exact, &term, report)?;
 
@@ -68,6 +61,12 @@ pub fn examine(program: &Program, random: &mut TestRng, report: &mut Report) -> 
         require(!(fails_cast && program[main].declaration.proved), "static code fails no cast", || format!("{run:?}"))?;
     }
     approximation(program, &call, run.as_ref(), report)
+}
+
+pub fn call_of_main(program: &Program, main: GlobalId) -> Tm {
+    let span = Span::default();
+    let unit = calculus::Term::Construct { id: ConstructorId::UNIT, parameters: vec![], fields: vec![], span };
+    calculus::Term::apply(calculus::Term::Global(main).into(), vec![Tm::new(unit); program[main].arity], span)
 }
 
 fn static_code_has_no_casts(program: &Program, report: &mut Report) -> Verdict {

@@ -246,6 +246,8 @@ instructions! {
 
         /// Goes on if both are precise and first-order.
         Guard { first: Register, second: Register, otherwise: Label },
+        /// Goes on if it is precise, and any function in it is proved and captures such values.
+        GuardProved { from: Register, otherwise: Label },
         /// Takes an index of `source`, less `offset`, if that is precise and `from` admits it; else jumps. If there is
         /// no other source and this one has nothing to tell, it takes `from`.
         Sharpen { to: Register, from: Register, source: Register, index: u16, offset: u16, is_only: bool, otherwise: Label },

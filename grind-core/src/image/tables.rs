@@ -117,6 +117,8 @@ wired! {
         pub length: u32,
         pub arity: u16,
         pub registers: u16,
+        /// Its code holds no `?`, cast or extern, and nor does what it calls.
+        pub is_proved: bool,
     }
 
     #[derive(Clone, Copy, Debug)]

@@ -46,8 +46,9 @@ impl Tag {
     pub const BOOL: Self = Self(16);
     /// A cell of the evidence, or an atom if that is just the sides of the proof's static type.
     pub const PROOF: Self = Self(17);
-    /// For error messages alone: the relation and the operands of the comparison that gave an equality's left side, if
-    /// one did. All values with this tag are the same.
+    /// For error messages alone: the relation and the operands of the comparison that gave an equality's left side; or
+    /// the reason why a side is not as claimed, which is a text with a `{}` for each further field; or an atom. All
+    /// values with this tag are the same.
     pub const COMPARISON: Self = Self(18);
 
     /// `Type`. From here on, a tag is that of a type or a constructor.

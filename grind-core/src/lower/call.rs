@@ -9,6 +9,7 @@ use super::inspect::{free_variables, global_call};
 use super::sharpen::{Arguments, Precision};
 use crate::calculus::{Call, ConstructorId, FileId, GlobalId, Span, Term, Tm};
 use crate::image::{Expression, FunctionId, Instruction, Label, Move, Register, Registers, SiteId};
+use crate::invariant::broken;
 
 #[derive(Clone, Copy)]
 enum Callee {
@@ -94,6 +95,23 @@ impl Lowerer<'_> {
             it.code.emit(Instruction::CallSharpened { base, plan });
             it.code.deliver(base, target);
         });
+    }
+
+    /// Computes the chosen arguments and brings them into scope. Gives the call with those variables in their place.
+    pub fn bind_arguments(&mut self, call: &Call, chosen: &[bool], implicits: usize) -> Call {
+        let (mut rest, mut bindings) = (call.clone(), Vec::new());
+        for (position, argument) in rest.arguments.iter_mut().enumerate().filter(|(position, _)| chosen[*position]) {
+            let argument = mem::replace(argument, Term::nat(0));
+            let register =
+                if position < implicits { self.at_type_level(|it| it.value(&argument)) } else { self.value(&argument) };
+            bindings.push(Binding::Register(register));
+        }
+        let shifted = Tm::new(Term::Apply(rest)).shift(bindings.len());
+        let Term::Apply(mut call) = Tm::unwrap_or_clone(shifted) else { broken("a call stays one when it is shifted") };
+        let places = call.arguments.iter_mut().zip(chosen).filter(|(_, is_chosen)| **is_chosen);
+        places.rev().zip(0..).for_each(|((argument, _), index)| *argument = Term::var(index));
+        self.code.scope.locals.extend(bindings);
+        call
     }
 
     /// The register of a variable, or else `slot`.

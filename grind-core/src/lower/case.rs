@@ -1,11 +1,11 @@
-//! Code for `match`, and for what its branches learn.
+//! Code for `match`.
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::inspect::{free_variables, without_casts};
-use super::plan::{Telescope, literal};
+use super::inspect::without_casts;
+use super::plan::literal;
 use super::term::{mode, numeral, relation};
-use crate::calculus::{Branch, ConstructorId, DataId, Literal, Match, Pattern, Span, Term, Tm, Transport};
+use crate::calculus::{Branch, ConstructorId, DataId, Literal, Match, Pattern, Span, Term, Tm};
 use crate::image::{Expression, Failure, Instruction, Label, Register, Registers, Table, Tag};
 use crate::invariant::Invariant;
 
@@ -280,117 +280,5 @@ impl<'p> Lowerer<'p> {
         let Branch { pattern: Pattern::Constructor(id), body, .. } = case.branches.first()? else { return None };
         let Term::Var(index) = **without_casts(body) else { return None };
         Some(&self.program[*id].fields.iter().rev().nth(index.0)?.binder.name)
-    }
-
-    /// While both sides of every equation are precise, this is one test for each.
-    pub fn transport(&mut self, transport: &Transport, target: Target) {
-        let binders = transport.binders();
-        let result =
-            Some(&transport.result).filter(|ty| free_variables(ty, 0).first().is_some_and(|index| *index < binders));
-        let mut bindings: Vec<_> = transport.equations.iter().map(|equation| self.bind_index(&equation.to)).collect();
-        let mut types = None;
-        if result.is_some() || !transport.values.is_empty() {
-            for (_, value) in &transport.values {
-                // In tail position nothing needs the value as it was, so it is cast where it is.
-                let register = if target == Target::Return { self.value(value) } else { self.push(value) };
-                bindings.push(Binding::Register(register));
-            }
-            types = (result.is_some() && target != Target::Return).then(|| self.code.allocate(1));
-            types.into_iter().for_each(|types| self.load(Expression::Nat { value: 0 }, types));
-            self.guard_transport(transport, result, &bindings, types);
-        }
-        let depth = self.code.scope.locals.len();
-        self.code.scope.locals.extend(bindings);
-        self.term(&transport.body, target);
-        self.code.scope.locals.truncate(depth);
-        if let (Some(types), Target::Into(to)) = (types, target) {
-            self.at(transport.span);
-            self.code.emit(Instruction::CastBack { to, types });
-            self.code.holds_cell(to);
-        }
-    }
-
-    /// `types` is for the types that the result goes through, unless it is returned.
-    fn guard_transport(
-        &mut self,
-        transport: &Transport,
-        result: Option<&Tm>,
-        bindings: &[Binding],
-        types: Option<Register>,
-    ) {
-        let [otherwise, resume] = [(); 2].map(|()| self.code.label());
-        let (top, (learnt, values)) = (self.code.top, bindings.split_at(transport.equations.len()));
-        let sides: Vec<_> = (transport.equations.iter().zip(learnt))
-            .map(|(equation, to)| [self.bind_index(&equation.from), *to])
-            .collect();
-        self.guard(sides.as_flattened(), otherwise);
-        self.code.place(resume);
-        self.aside(otherwise, |it| {
-            if transport.equations.iter().all(|equation| equation.proof.is_none()) {
-                it.resume_if_same(&sides, resume);
-            }
-            let entries = transport.equations.iter().map(|equation| (&equation.binder, 0));
-            let entries =
-                entries.chain(transport.values.iter().zip(learnt.len()..).map(|((binder, _), under)| (binder, under)));
-            let entries: Vec<_> = entries.map(|(binder, under)| (&*binder.name, &binder.ty, under)).collect();
-            let telescope = Telescope::open(it.code.scope.depth(), &entries, result);
-            let plan = it.plan(&telescope, &entries, result, Vec::new());
-            let plan = it.add_plan(plan);
-            let base = it.push_captures(&telescope);
-            for (equation, [from, to]) in transport.equations.iter().zip(&sides) {
-                it.code.push(*from);
-                it.code.push(*to);
-                match &equation.proof {
-                    Some(proof) => _ = it.push_annotation(proof),
-                    None => {
-                        let none = it.code.allocate(1);
-                        it.load(Expression::Nat { value: 0 }, none);
-                    }
-                }
-            }
-            values.iter().for_each(|value| _ = it.code.push(*value));
-            it.at(transport.span);
-            it.code.emit(Instruction::Transport { base, plan, equations: learnt.len() as u16 });
-            for (value, from) in values.iter().zip(base.0 + 1..) {
-                let to = it.code.register(*value);
-                it.code.deliver(Register(from), Target::Into(to));
-            }
-            match types {
-                Some(types) => it.code.deliver(base, Target::Into(types)),
-                None if result.is_some() => it.code.emit(Instruction::CastResultBack { types: base }),
-                None => {}
-            }
-            it.code.jump(resume);
-        });
-        self.code.top = top;
-    }
-
-    /// Sides that are equally imprecise give the same types, so there is nothing to cast either.
-    fn resume_if_same(&mut self, sides: &[[Binding; 2]], resume: Label) {
-        let (top, otherwise) = (self.code.top, self.code.label());
-        for sides in sides {
-            let [first, second] = sides.map(|side| self.code.register(side));
-            self.code.emit(Instruction::CheckSame { first, second, otherwise });
-        }
-        self.code.jump(resume);
-        self.code.place(otherwise);
-        self.code.top = top;
-    }
-
-    /// Jumps unless all the values are precise and first-order.
-    pub fn guard(&mut self, values: &[Binding], otherwise: Label) {
-        let mut registers = Vec::new();
-        for value in values {
-            registers.push(match *value {
-                Binding::Register(register) | Binding::Offset(register, _) => register,
-                Binding::Constant(id) if self.contents.constants[id.0 as usize].is_precise() => continue,
-                Binding::Constant(_) => self.code.push(*value),
-            });
-        }
-        registers.sort_unstable();
-        registers.dedup();
-        for pair in registers.chunks(2) {
-            self.code.emit(Instruction::Guard { first: pair[0], second: pair[pair.len() - 1], otherwise });
-        }
     }
 }

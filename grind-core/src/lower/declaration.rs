@@ -105,7 +105,7 @@ impl Lowerer<'_> {
                 it.code.used = scalars.fold(it.code.used, |used, (_, position)| used.without(Register(position)));
             }
             match &global.definition {
-                Definition::Body(body, _) => return it.term(under_lambdas(body, global.arity), Target::Return),
+                Definition::Body(body, _) => return it.global_body(id, under_lambdas(body, global.arity)),
                 Definition::Extern(_) => {
                     let (function, signature) =
                         (ExternId(it.contents.externs.len() as u32), it.signature_plan(global, true));
@@ -121,6 +121,7 @@ impl Lowerer<'_> {
             it.code.deliver(Register(0), Target::Return);
         });
         self.nesting -= 1;
+        self.bodies[function.0 as usize].is_proved = global.declaration.proved;
         self.globals[id.0].iter_mut().for_each(|global| global.reads = Some(reads.clone()));
     }
 

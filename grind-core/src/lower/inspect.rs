@@ -80,7 +80,7 @@ impl<'p> Inspector<'p> {
         }
     }
 
-    fn is_small(&self, term: &Term) -> bool {
+    pub fn is_small(&self, term: &Term) -> bool {
         let mut size = 0;
         !term.any(&mut |_, _| {
             size += 1;

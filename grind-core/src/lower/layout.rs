@@ -11,6 +11,7 @@ pub struct Body {
     code: Block,
     arity: u16,
     registers: u16,
+    pub is_proved: bool,
 }
 
 impl Body {
@@ -33,15 +34,15 @@ impl Body {
             });
         }
         release_dead(&mut code, contents);
-        Self { code, arity, registers }
+        Self { code, arity, registers, is_proved: false }
     }
 }
 
 pub fn concatenate(bodies: Vec<Body>, contents: &mut Contents) {
     let mut entry = 0;
-    for Body { code, arity, registers } in &bodies {
+    for &Body { ref code, arity, registers, is_proved } in &bodies {
         let length = code.len() as u32;
-        contents.functions.push(Function { entry: Label(entry), length, arity: *arity, registers: *registers });
+        contents.functions.push(Function { entry: Label(entry), length, arity, registers, is_proved });
         entry += length;
     }
     for (body, function) in bodies.into_iter().zip(&contents.functions) {

@@ -7,15 +7,19 @@ mod builder;
 mod call;
 mod case;
 mod cast;
+mod claim;
 mod declaration;
+mod dependence;
 mod fingerprint;
 mod inspect;
 mod layout;
 mod plan;
+mod proved;
 mod release;
 mod sharpen;
 mod symbolic;
 mod term;
+mod transport;
 
 use std::collections::HashMap;
 use std::fmt;
@@ -122,6 +126,7 @@ struct Lowerer<'p> {
     constants: HashMap<Expression, ConstantId>,
     /// The plans that calls of one global share. The terms are kept, so that their addresses stay theirs.
     shared_plans: HashMap<*const Sharpening, (std::rc::Rc<Sharpening>, PlanId)>,
+    proved_abbreviations: HashMap<GlobalId, bool>,
     constructors: HashMap<ConstructorId, std::rc::Rc<declaration::CellLayout>>,
 }
 
@@ -153,6 +158,7 @@ impl<'p> Lowerer<'p> {
             sites: HashMap::new(),
             constants: HashMap::new(),
             shared_plans: HashMap::new(),
+            proved_abbreviations: HashMap::new(),
             constructors: HashMap::new(),
         }
     }

@@ -3,7 +3,6 @@
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
 use super::inspect::{free_variables, variable_plus};
-use super::plan::atom;
 use crate::calculus::{BinaryOp, Index, Literal, Operands, Primitive, Term, Tm, UnaryOp};
 use crate::image::{Expression, Failure, Instruction, Mode, Register, Relation, Tag, Unary};
 
@@ -19,7 +18,7 @@ impl Lowerer<'_> {
             Term::Match(case) => self.case(case, target),
             Term::Dispatch { scrutinee, arms, span } => self.dispatch(scrutinee, arms, *span, target),
             Term::Transport(transport) => self.transport(transport, target),
-            Term::Apply(call) => self.call(call, &[], target),
+            Term::Apply(call) => self.call_unless_lemma(term, call, target),
             Term::Cast { .. } => self.cast_term(term, target),
             Term::Construct { id, parameters, fields, span } if self.closed_expression(term).is_none() => {
                 self.construct(*id, parameters, fields, *span, target);
@@ -61,14 +60,19 @@ impl Lowerer<'_> {
 
     /// Binds an index, which is computed only where it is used if that is as cheap.
     pub fn bind_index(&mut self, term: &Tm) -> Binding {
+        self.bind_cheaply(term).unwrap_or_else(|| Binding::Register(self.at_type_level(|it| it.value(term))))
+    }
+
+    /// A constant, or a variable plus a numeral.
+    pub fn bind_cheaply(&mut self, term: &Tm) -> Option<Binding> {
         if let Some(expression) = self.closed_expression(term) {
-            return Binding::Constant(self.constant(expression));
+            return Some(Binding::Constant(self.constant(expression)));
         }
-        let sum = variable_plus(term, |term| term).map(|(index, offset)| (self.variable(index), u32::try_from(offset)));
-        match sum {
-            Some((binding, Ok(0))) => binding,
-            Some((Binding::Register(register), Ok(offset))) => Binding::Offset(register, offset),
-            _ => Binding::Register(self.at_type_level(|it| it.value(term))),
+        let (index, offset) = variable_plus(term, |term| term)?;
+        match (self.variable(index), u32::try_from(offset).ok()?) {
+            (binding, 0) => Some(binding),
+            (Binding::Register(register), offset) => Some(Binding::Offset(register, offset)),
+            _ => None,
         }
     }
 
@@ -213,28 +217,6 @@ impl Lowerer<'_> {
         self.cell(tag, &parts, to);
     }
 
-    /// If the left side is a comparison its operands are kept, so that a failure can show `3 < 3` for `false`.
-    fn equality(&mut self, ty: &Tm, left: &Tm, right: &Tm, to: Register) {
-        let (ty, comparison) = (self.value(ty), self.code.allocate(1));
-        let left = match &**left {
-            Term::Binary { op, operands, left, right, span } if op.is_comparison() => {
-                let (left, right, to, relation) =
-                    (self.value(left), self.value(right), self.code.allocate(1), relation(*op));
-                self.at(*span);
-                self.code.emit(Instruction::Compare { to, left, right, relation, mode: mode(*operands) });
-                self.load(Expression::Nat { value: relation.0.into() }, comparison);
-                self.cell(Tag::COMPARISON, &[comparison, left, right], comparison);
-                to
-            }
-            _ => {
-                self.load(atom(Tag::COMPARISON), comparison);
-                self.value(left)
-            }
-        };
-        let right = self.value(right);
-        self.cell(Tag::EQUALITY, &[ty, left, right, comparison], to);
-    }
-
     fn function_type(&mut self, domain: &Tm, codomain: &Tm, to: Register) {
         let parts = [self.value(domain), self.code.allocate(1)];
         if free_variables(codomain, 0).first() == Some(&0) {
@@ -263,6 +245,7 @@ impl Lowerer<'_> {
         }
         let scope = Scope { outer, captured, first_capture: arity, locals: parameters(arity) };
         self.define(function, arity, scope, |it| it.term(body, Target::Return));
+        self.bodies[function.0 as usize].is_proved = self.is_proved(body);
     }
 
     fn vector(&mut self, items: &[Tm], to: Register) {

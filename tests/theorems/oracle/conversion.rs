@@ -77,6 +77,13 @@ impl Evaluator<'_> {
             (Form::Binary(a, NAT), Form::Binary(b, NAT)) if a.is_comparison() && b.is_comparison() => {
                 return self.are_equal_comparisons(left, right);
             }
+            // A difference cancels what its sides share.
+            (Form::Binary(BinaryOp::Subtract, NAT), Form::Binary(BinaryOp::Subtract, NAT)) => {
+                let across = |a: &Term, b: &Term| {
+                    Term::new(Form::Binary(BinaryOp::Add, NAT), [a.parts[0].clone(), b.parts[1].clone()])
+                };
+                return self.convertible(&across(left, right), &across(right, left));
+            }
             // Any two proofs of one equation are equal, but for their evidence.
             (Form::Refl, Form::Refl | Form::Proof) | (Form::Proof, Form::Refl) | (Form::Error, Form::Error) => {
                 return Ok(true);

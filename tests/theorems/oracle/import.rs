@@ -7,6 +7,7 @@ use grind_core::calculus::{
     Sharpened, Tm, Universe,
 };
 
+use super::proved::{KEEP, mark_plain_uses};
 use super::term::{Case, Form, Plan, Term, apply, literal, nat, primitive, unknown};
 use super::{Mode, Outcome, Undecided};
 
@@ -97,6 +98,7 @@ impl<'p> Declarations<'p> {
             Source::Var(index) => (Form::Bound(index.0), vec![]),
             Source::Global(id) => return self.global(*id, &[]),
             Source::Universe(Universe::Parameter(_)) => (Form::Universe(Universe::AtLeast(0)), vec![]),
+            Source::Pending(calculus::Pending::Instance { id: KEEP, scope }) => (Form::Keep, self.all(scope)?),
             Source::Universe(Universe::Meta(_)) | Source::Pending(_) => panic!("unfinished elaboration: {term:?}"),
             Source::Universe(level) => (Form::Universe(*level), vec![]),
             Source::Primitive(ty) => return Ok(primitive(*ty)),
@@ -192,7 +194,12 @@ impl<'p> Declarations<'p> {
         let variables = equations.iter().enumerate().map(|(under, it)| unnamed(it.binder.ty.shift(under)));
         let binders: Vec<_> = variables.chain(transport.values.iter().map(|it| it.0.clone())).collect();
         let signature = self.import(&calculus::Term::pis(&binders, transport.result.clone()))?;
-        let mut parts = vec![signature, self.under(binders.len(), &transport.body)?];
+        let mut body = transport.body.clone();
+        for (equation, variable) in equations.iter().zip((0..binders.len()).rev()).filter(|_| self.mode == Mode::Exact)
+        {
+            body = mark_plain_uses(self.program, &body, variable, &equation.from.shift(binders.len()));
+        }
+        let mut parts = vec![signature, self.under(binders.len(), &body)?];
         parts.extend(self.all(equations.iter().map(|it| &it.from).chain(equations.iter().map(|it| &it.to)))?);
         for equation in equations {
             // Anything but a proof stands for the lack of one.

@@ -11,6 +11,7 @@ mod import;
 mod meet;
 mod operator;
 mod order;
+mod proved;
 mod reduce;
 mod rule;
 mod sharpen;

@@ -36,7 +36,8 @@ impl Evaluator<'_> {
     pub fn step(&mut self, term: &Term) -> Outcome<Option<Term>> {
         match term.form.operands(term.parts.len()).find(|&position| !term.parts[position].is_value) {
             Some(position) => {
-                let next = self.within(term.form.is_annotation(position), |this| this.step(&term.parts[position]))?;
+                let annotation = term.form.is_annotation(position) || self.is_spared(term, position)?;
+                let next = self.within(annotation, |this| this.step(&term.parts[position]))?;
                 Ok(next.map(|next| term.with_part(position, next)))
             }
             None => self.fire(term),
@@ -61,7 +62,7 @@ impl Evaluator<'_> {
             if term.parts[operands.clone()].iter().any(|part| !part.is_value) {
                 let mut parts = term.parts.clone();
                 for position in operands {
-                    let annotation = term.form.is_annotation(position);
+                    let annotation = term.form.is_annotation(position) || self.is_spared(&term, position)?;
                     parts[position] = self.within(annotation, |this| this.evaluate(&parts[position]))?;
                 }
                 term = Term::new(term.form.clone(), parts);

@@ -2,6 +2,7 @@
 
 use grind_core::calculus::{DataId, Literal};
 
+use super::proved::is_first_order;
 use super::term::{Case, Form, Term, apply, error, meet, nat, universe, unknown};
 use super::{Contraction, Evaluator, Outcome, Rule};
 
@@ -32,6 +33,7 @@ impl Evaluator<'_> {
             (Form::Blur, [value, ty]) => return self.blur(value, ty),
             (Form::Meet, [ty, left, right]) => return self.meet(ty, left, right),
             (Form::Transport(equations), _) => return self.transport(term, *equations),
+            (Form::Keep, [from, variable]) => (Rule::Keep, if is_first_order(from) { from } else { variable }.clone()),
             (Form::Construct(id, parameters), parts) => self.compose(*id, parts.split_at(*parameters))?,
             (Form::Sharpen(plan), [signature, callee, arguments @ ..]) => {
                 self.sharpen_call(plan, signature, callee, arguments)?
@@ -51,6 +53,11 @@ impl Evaluator<'_> {
 
     fn call(&mut self, callee: &Term, arguments: &[Term]) -> Contraction {
         let (first, rest) = (&arguments[0], &arguments[1..]);
+        if let Form::Global(id, _) = callee.form
+            && let Some(proof) = self.lemma(id, arguments)?
+        {
+            return Ok(Some((Rule::Lemma, proof)));
+        }
         Ok(Some(match (&callee.form, &callee.parts[..]) {
             (Form::Lambda, [_, body]) => (Rule::Beta, apply(&body.open(first), rest)),
             (Form::Unknown, [ty]) if ty.form == Form::Pi => {

@@ -20,6 +20,8 @@ rules! {
     BetaError,
     /// A declaration is unfolded, or gathers its arguments.
     Delta,
+    /// A proved lemma on precise arguments gives its result without running.
+    Lemma,
     /// True and False, for every pattern.
     Case,
     /// If?
@@ -80,6 +82,8 @@ rules! {
     J,
     /// J where the sides are one precise value, so that nothing is cast.
     JPrecise,
+    /// A branch uses the value that a learnt variable had, if that is precise.
+    Keep,
     /// J℧
     JError,
     /// The η-law that makes `?` a proof, which gives J?.

@@ -51,6 +51,8 @@ pub enum Form {
     Match(Rc<[Case]>),
     /// `[signature, body, from.., to.., proofs.., values..]`, with the number of equations.
     Transport(usize),
+    /// `[from, variable]`: a use of a learnt variable on which no type depends.
+    Keep,
     /// `[scrutinee, arms..]`
     Dispatch(Rc<[DataId]>),
     /// `[type, left, right]`
@@ -124,7 +126,7 @@ impl Form {
     pub fn operands(&self, count: usize) -> Range<usize> {
         match self {
             Self::Apply | Self::Data(_) | Self::Meet | Self::Unary(..) | Self::Binary(..) => 0..count,
-            Self::Unknown | Self::Cast | Self::Blur => 0..count,
+            Self::Unknown | Self::Cast | Self::Blur | Self::Keep => 0..count,
             Self::Sharpen(_) | Self::Cell(..) | Self::Equality | Self::Proof => 1..count,
             Self::Transport(_) | Self::Tag => 2..count,
             Self::Construct(_, parameters) => *parameters..count,
@@ -136,7 +138,10 @@ impl Form {
 
     /// Whether an operand is a type that is computed only for the rule's sake.
     pub fn is_annotation(&self, position: usize) -> bool {
-        matches!((self, position), (Self::Cast | Self::Blur, 1..) | (Self::Unknown | Self::Meet, 0))
+        match self {
+            Self::Transport(equations) => position < 2 + 2 * equations,
+            _ => matches!((self, position), (Self::Cast | Self::Blur, 1..) | (Self::Unknown | Self::Meet, 0)),
+        }
     }
 }
 

@@ -165,6 +165,7 @@ impl<'d> Checker<'d> {
                 result.clone()
             }
             // CSubst
+            (Form::Keep, [_, variable]) => self.infer(variable)?,
             (Form::Transport(count), _) => self.infer_transport(term, *count)?,
             (Form::Dispatch(_), parts) => self.check_each(parts, &unknown(&universe()))?,
             // CEq

@@ -10,10 +10,8 @@ use crate::machine::value::Value;
 impl<R: Runtime> Caster<'_, R> {
     /// Builds a constructor from its type's parameters and its fields, and reports a failure.
     pub fn construct(&mut self, tag: Tag, environment: Vec<Value>) -> Result<Value, Error> {
-        self.complete(tag, environment, true).or_else(|fault| {
-            let (unknown, subject) = (&Value::UNKNOWN, Some(Subject::Fields(tag)));
-            self.report(fault, unknown, unknown, subject)
-        })
+        self.complete(tag, environment, true)
+            .or_else(|fault| self.report(fault, &Value::UNKNOWN, Some(Subject::Fields(tag))))
     }
 
     /// Sharpens a constructor's fields and computes its true indices. `environment` has the parameters, the fields, and

@@ -24,7 +24,7 @@ impl<R: Runtime> Caster<'_, R> {
         if !to.is_cell() && fast::passes(self.shapes(), &value, to.tag()) && !are_nat_and_int(from, to) {
             return Ok(value);
         }
-        self.convert(value, from, to).or_else(|fault| self.report(fault, from, to, None))
+        self.convert(value, from, to).or_else(|fault| self.report(fault, to, None))
     }
 
     /// Casts, and leaves a failure for the caller to describe.

@@ -55,7 +55,7 @@ impl<R: Runtime> Caster<'_, R> {
     /// Casts a value that Rust supplied.
     pub fn trust(&mut self, value: Value, ty: &Value, subject: Option<Subject<'_>>) -> Result<Value, Error> {
         let result = self.convert(value, &Value::UNKNOWN, ty);
-        match result.or_else(|fault| self.report(fault, &Value::UNKNOWN, ty, subject))? {
+        match result.or_else(|fault| self.report(fault, ty, subject))? {
             value if value.is_error() && !self.runtime.is_keeping_going() => {
                 self.fail(Describer(self.shapes()).unwanted(&value, "a value", None))
             }

@@ -73,12 +73,12 @@ impl<'r, R: Runtime> Caster<'r, R> {
         self.runtime.fail(self.blame.site, error)
     }
 
-    /// Fails because of a fault in the cast between these types.
+    /// Fails because of a fault in the cast to this type.
     #[cold]
-    fn report(&mut self, fault: Fault, from: &Value, to: &Value, subject: Option<Subject<'_>>) -> Result<Value, Error> {
+    fn report(&mut self, fault: Fault, to: &Value, subject: Option<Subject<'_>>) -> Result<Value, Error> {
         match fault {
             Fault::Stop(error) => Err(error),
-            Fault::Mismatch(it) => self.fail(Describer(self.shapes()).cast(&it, from, to, self.blame.role, subject)),
+            Fault::Mismatch(it) => self.fail(Describer(self.shapes()).cast(&it, to, self.blame.role, subject)),
         }
     }
 }

@@ -66,7 +66,7 @@ impl<R: Runtime> Caster<'_, R> {
             new[position] = self.convert(new[position].clone(), &from, &to).or_else(|fault| {
                 has_passed = false;
                 let subject = Subject::Argument { name: &plan.entries[entry].name, function: None };
-                self.report(fault, &from, &to, Some(subject))
+                self.report(fault, &to, Some(subject))
             })?;
         }
         Ok(has_passed)
@@ -80,7 +80,7 @@ impl<R: Runtime> Caster<'_, R> {
         function: Option<&str>,
     ) -> Result<Value, Error> {
         let subject = entry.map(|entry| Subject::Argument { name: &plan.entries[entry].name, function });
-        self.report(fault, &Value::UNKNOWN, &Value::UNKNOWN, subject)
+        self.report(fault, &Value::UNKNOWN, subject)
     }
 }
 

@@ -5,6 +5,7 @@
 //! | `run`, `window` | the inner loop, with the fast path of each instruction |
 //! | `slow` | the instructions that it stops at, in full |
 //! | `operate` | those of them that are operators |
+//! | `proved` | the test that lets a lemma be skipped |
 //! | `call` | application, and the work that waits for a result |
 //! | `runtime` | what it does for casts, failures and limits, which do not see the stacks |
 //! | `boundary`, `thread` | calls from Rust and to it |
@@ -12,6 +13,7 @@
 mod boundary;
 mod call;
 mod operate;
+mod proved;
 mod run;
 mod runtime;
 mod slow;

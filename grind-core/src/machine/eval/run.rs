@@ -5,6 +5,7 @@
 
 use std::mem;
 
+use super::proved::is_proved;
 use super::window::{WINDOW, Window};
 use super::{Frame, Machine};
 use crate::image::{Instruction, Move, Moves, Register, Tag};
@@ -362,6 +363,9 @@ impl Machine {
                 Instruction::Guard { first, second, otherwise } => {
                     let (first, second) = (window.get(first), window.get(second));
                     require!(first.are_word_indices(second) || (first.is_precise() && second.is_precise()), otherwise);
+                }
+                Instruction::GuardProved { from, otherwise } => {
+                    require!(window.get(from).is_precise() || is_proved(store, window.get(from)), otherwise);
                 }
                 Instruction::Sharpen { to, from, source, index, offset, is_only, otherwise } => {
                     match fast::sharpened(shapes, window.get(from), window.get(source), [index, offset], is_only) {

@@ -1,168 +1,23 @@
-//! The words of every run-time error.
+//! The words of run-time errors. `mismatch.rs` has those of casts.
 
-use std::fmt::Write;
-
-use super::fault::Mismatch;
-use super::{Detail, Error, ErrorKind, Location, Role, Subject};
+use super::{Error, ErrorKind, Location, Role};
 use crate::image::{Failure, Mode, Tag};
 use crate::invariant::Invariant;
 use crate::machine::value::exact::MOST_BITS;
 use crate::machine::value::operator::OperatorError;
 use crate::machine::value::{Shapes, Value};
 
-/// A longer path loses its middle.
-const LONGEST_PATH: usize = 16;
-
 /// Puts failures in words.
 #[derive(Clone, Copy)]
 pub struct Describer<'s>(pub &'s Shapes);
 
 impl Describer<'_> {
-    fn brief(&self, value: &Value) -> String {
+    pub(super) fn brief(&self, value: &Value) -> String {
         self.0.brief(value)
     }
 
-    /// A headline with the types of the cast and what disagrees, and a line about the part that is at fault.
-    pub fn cast(
-        &self,
-        mismatch: &Mismatch,
-        from: &Value,
-        to: &Value,
-        role: Role,
-        subject: Option<Subject<'_>>,
-    ) -> Error {
-        let is_whole = mismatch.path.is_empty();
-        let is_claim = is_whole && matches!(mismatch.detail, Detail::Unequal(..)) && to.tag() == Tag::EQUALITY;
-        // The rest of the headline names the type if the fault is with the value's own tag.
-        let target =
-            Some(self.brief(to)).filter(|_| !(is_claim || (is_whole && matches!(mismatch.detail, Detail::Tag))));
-        let verdict = match &target {
-            _ if matches!(mismatch.detail, Detail::Unsolvable { .. }) => "fits no choice of the indices".to_owned(),
-            Some(target) => format!("does not have type `{target}`"),
-            None if is_claim => "does not hold".to_owned(),
-            None => "has the wrong type".to_owned(),
-        };
-        let (lead, root) = match (subject, role) {
-            (Some(Subject::Argument { name: "_", function: None }) | None, Role::Value) if is_claim => {
-                ("an omitted proof does not hold".to_owned(), "value")
-            }
-            (Some(Subject::Argument { name, function }), _) => {
-                let of = function.map(|function| format!(" of `{function}`")).unwrap_or_default();
-                match name {
-                    "_" => (format!("an argument{of} {verdict}"), "argument"),
-                    _ if is_claim => (format!("the condition `{name}`{of} {verdict}"), name),
-                    _ => (format!("the argument `{name}`{of} {verdict}"), name),
-                }
-            }
-            (Some(Subject::Extern(name)), _) => (format!("the result of `{name}` {verdict}"), "result"),
-            (Some(Subject::Fields(tag)), _) => {
-                let name = &*self.0.variant(tag).because("what has fields is a constructor").name;
-                (format!("the fields of `{name}` do not agree"), name)
-            }
-            (None, Role::Argument) => (format!("a function's argument {verdict}"), "argument"),
-            (None, Role::Result) => (format!("a function's result {verdict}"), "result"),
-            (None, Role::Value) => {
-                let source = if from.is_unknown() { String::new() } else { format!(" from `{}`", self.brief(from)) };
-                let target = target.map(|target| format!("{source} to `{target}`"));
-                (format!("a cast{} failed", target.unwrap_or_default()), "value")
-            }
-        };
-        let part = match self.path(&mismatch.path) {
-            path if path.is_empty() && ["value", "argument", "result"].contains(&root) => format!("the {root}"),
-            path => format!("`{root}{path}`"),
-        };
-        let (disagreement, note) = self.part(mismatch, &part);
-        let error = Error::new(ErrorKind::Cast, format!("{lead}: {disagreement}"));
-        note.into_iter().fold(error, Error::with_note)
-    }
-
-    fn part(&self, Mismatch { path, part, expected, detail }: &Mismatch, name: &str) -> (String, Option<String>) {
-        let ty = self.brief(expected);
-        let within = |note: String| Some(note).filter(|_| !path.is_empty());
-        match detail {
-            Detail::Tag => {
-                let mut note = format!("{name} is `{}`", self.brief(part));
-                let named = |tag| self.0.get(tag).data.as_ref().map(|data| &data.name);
-                if named(expected.tag()).is_some()
-                    && named(part.tag()) == named(expected.tag())
-                    && !self.0.is_type(part)
-                {
-                    note.push_str(", from a different declaration of that name");
-                }
-                let is_shown =
-                    matches!(part.tag(), Tag::WHOLE | Tag::AT_LEAST | Tag::PROOF) || part.tag().is_function();
-                (
-                    format!("expected `{ty}`, found {}", self.kind(part)),
-                    if is_shown { within(note) } else { Some(note) },
-                )
-            }
-            Detail::OtherWhole => {
-                let own = if expected.tag() == Tag::NAT_TYPE { "Int" } else { "Nat" };
-                (format!("expected `{ty}`, found `{own}`"), Some(format!("{name} is `{}`", self.brief(part))))
-            }
-            Detail::Index { index, found } => {
-                let parameters = expected.fields().len() - self.0.get(part.tag()).indices.len();
-                let (wanted, found) = (self.brief(expected.argument(parameters + index)), self.brief(found));
-                let own = self.brief(&Value::build(expected.tag(), expected.fields().len(), |position| {
-                    let index = position.checked_sub(parameters);
-                    index.map_or_else(|| expected.argument(position).clone(), |index| self.0.index(part, index))
-                }));
-                let mut note = format!("{name} has type `{own}`, not `{ty}`");
-                if expected.tag() == Tag::VEC_TYPE {
-                    let _ = write!(note, ": expected length {wanted}, found {found}");
-                }
-                (format!("expected {wanted}, found {found}"), Some(note))
-            }
-            Detail::Unequal(left, right) if expected.tag() == Tag::EQUALITY => {
-                let sides = format!("`{}` is not `{}`", self.brief(left), self.brief(right));
-                let is_whole = left.word() == expected.argument(1).word();
-                (
-                    if is_whole { format!("`{ty}` is false") } else { format!("`{ty}` is false, since {sides}") },
-                    within(format!("{name} claims it")),
-                )
-            }
-            Detail::Unequal(left, right) => {
-                (format!("expected {}, found {}", self.brief(left), self.brief(right)), within(format!("at {name}")))
-            }
-            Detail::Unsolvable { expected, found } => (
-                format!("expected {}, found {}", expected.words(self.0), found.words(self.0)),
-                within(format!("at {name}")),
-            ),
-            Detail::Evidence(evidence) => {
-                let evidence = self.brief(evidence);
-                (
-                    format!("expected a proof of `{ty}`, found one of `{evidence} === {evidence}`"),
-                    within(format!("at {name}")),
-                )
-            }
-        }
-    }
-
-    /// As Rust would write it: `[2].labels`. The steps are given from the part outward.
-    fn path(&self, steps: &[(Tag, usize)]) -> String {
-        let mut parts: Vec<String> = Vec::new();
-        let mut tails = 0;
-        for &(tag, field) in steps.iter().rev() {
-            match (tag, field, self.0.variant(tag)) {
-                (Tag::CONS, 2, _) | (Tag::LIST_CONS, 1, _) => tails += 1,
-                (Tag::CONS | Tag::LIST_CONS, ..) => parts.push(format!("[{}]", std::mem::take(&mut tails))),
-                (_, _, Some(variant)) => parts.push(match &*variant.fields.entries[field].name {
-                    "_" => format!(".{}", field.saturating_sub(variant.implicits)),
-                    name => format!(".{name}"),
-                }),
-                _ => {}
-            }
-        }
-        parts.extend((tails > 0).then(|| format!("[{tails}..]")));
-        if parts.len() > LONGEST_PATH {
-            let omitted = LONGEST_PATH / 2..parts.len() - LONGEST_PATH / 2;
-            parts.splice(omitted.clone(), [format!(".({} more)", omitted.len())]);
-        }
-        parts.concat()
-    }
-
     /// What sort of value it is, as far as its tag tells.
-    fn kind(&self, value: &Value) -> String {
+    pub(super) fn kind(&self, value: &Value) -> String {
         match (value.tag(), self.0.data_of(value.tag())) {
             (Tag::WHOLE | Tag::AT_LEAST, _) => format!("the number {}", self.brief(value)),
             (Tag::PROOF, _) => "a proof".into(),

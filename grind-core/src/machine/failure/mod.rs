@@ -5,6 +5,7 @@ mod describe;
 mod error;
 mod fault;
 mod log;
+mod mismatch;
 
 pub use demand::Demand;
 pub use describe::Describer;

@@ -29,7 +29,9 @@ pub use symbol::Numbering;
 const RAW: u16 = 1 << 4;
 /// The mark of a cell that is known to be precise and first-order.
 const PRECISE: u16 = 1 << 5;
-const ID_SHIFT: u16 = 6;
+/// The mark of a cell that is known not to be.
+const IMPRECISE: u16 = 1 << 6;
+const ID_SHIFT: u16 = 7;
 
 /// A small number for the parameters of a data type. A cell that is marked with it needs no cast to them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,8 +40,8 @@ pub struct ParametersId(pub u16);
 impl ParametersId {
     pub const NONE: Self = Self(0);
     /// Below this, an id is the tag of the only parameter.
-    pub const FIRST_INTERNED: u16 = 512;
-    pub const END: u16 = 1024;
+    pub const FIRST_INTERNED: u16 = 256;
+    pub const END: u16 = 512;
 
     /// The id of one parameter that is just this tag.
     #[inline(always)]
@@ -231,7 +233,7 @@ impl Value {
 
     #[inline(always)]
     pub(crate) fn set_parameters_id(&self, id: ParametersId) {
-        self.set_marks(self.marks() & (RAW | PRECISE) | id.0 << ID_SHIFT);
+        self.set_marks(self.marks() & (RAW | PRECISE | IMPRECISE) | id.0 << ID_SHIFT);
     }
 
     /// Whether it is precise, first-order and no cell.
@@ -252,7 +254,7 @@ impl Value {
         self.is_precise_word() || self.marks() & PRECISE != 0
     }
 
-    /// Whether it holds no `?`, ℧, function or function type. A yes is remembered in each cell, so a list is walked once.
+    /// Whether it holds no `?`, ℧, function or function type. The answer is remembered in each cell, so a list is walked once.
     #[inline(always)]
     pub(crate) fn is_precise(&self) -> bool {
         self.is_precise_word() || (self.is_cell() && self.walks_precise())
@@ -261,9 +263,10 @@ impl Value {
     #[cold]
     fn walks_precise(&self) -> bool {
         let (mut current, mut next) = (self, 0);
-        let mut above = Vec::new();
+        let mut above: Vec<(&Self, usize)> = Vec::new();
         while !current.is_known_precise() || !above.is_empty() {
-            if current.tag() < Tag::WHOLE || current.tag() == Tag::PI {
+            if current.tag() < Tag::WHOLE || current.tag() == Tag::PI || current.marks() & IMPRECISE != 0 {
+                above.iter().for_each(|(cell, _)| cell.set_marks(cell.marks() | IMPRECISE));
                 return false;
             }
             match current.fields()[next..].iter().position(|field| !field.is_known_precise()) {

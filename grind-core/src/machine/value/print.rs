@@ -103,7 +103,7 @@ impl Shapes {
             }
             (Tag::EQUALITY, [_, left, right, comparison]) => {
                 match comparison.fields() {
-                    [relation, left, right] => {
+                    [relation, left, right] if relation.tag() == Tag::WHOLE => {
                         operand(left, "", &[]);
                         operand(
                             right,
