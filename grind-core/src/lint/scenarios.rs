@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::symbolic::{Comparison, Meaning, Variables};
@@ -184,7 +185,7 @@ impl Judge<'_> {
     }
 
     /// Whether the terms are sure to move one way as their open variables rise from 0, and not all to vanish.
-    fn is_strictly_monotone(&self, scenario: &Scenario, terms: &[(&[Variable], &num_bigint::BigInt)]) -> bool {
+    fn is_strictly_monotone(&self, scenario: &Scenario, terms: &[(&[Variable], &BigInt)]) -> bool {
         let is_there = |it: &Variable| !self.is_known(scenario, *it) || scenario.is_zero.get(it) == Some(&false);
         let is_natural = |it: &Variable| self.meanings[*it].is_nat;
         terms.iter().all(|(monomial, factor)| factor.sign() == terms[0].1.sign() && monomial.iter().all(is_natural))

@@ -11,6 +11,8 @@ use crate::calculus::{
 /// How many terms are looked at for one signature. The rest is taken to be beyond the machine.
 const MOST_TERMS: usize = 20_000;
 const DEEPEST: usize = 200;
+/// How large one value may get, since sharing can make that exponential.
+const MOST_PARTS: usize = 200;
 
 pub type Variables = BTreeSet<Variable>;
 
@@ -65,16 +67,17 @@ impl Symbolic {
         }
     }
 
-    /// Whether it has more parts than this.
-    fn exceeds(&self, left: &mut usize) -> bool {
-        *left = left.saturating_sub(1);
-        *left == 0
-            || match self {
-                Self::Constructor(parts) | Self::Data(_, parts) => parts.iter().any(|part| part.exceeds(left)),
-                Self::Equality(sides) => sides.iter().any(|side| side.exceeds(left)),
-                Self::Condition(comparisons) => comparisons.len() > *left,
-                _ => false,
-            }
+    fn is_too_large(&self) -> bool {
+        self.size() > MOST_PARTS
+    }
+
+    fn size(&self) -> usize {
+        1 + match self {
+            Self::Constructor(parts) | Self::Data(_, parts) => parts.iter().map(Self::size).sum(),
+            Self::Equality(sides) => sides.iter().map(Self::size).sum(),
+            Self::Condition(comparisons) => comparisons.len(),
+            _ => 0,
+        }
     }
 }
 
@@ -125,8 +128,7 @@ impl<'p> Evaluator<'p> {
     pub fn evaluate(&mut self, term: &Tm, scope: &[Symbolic]) -> Symbolic {
         self.depth += 1;
         let may_go_on = self.spend() && self.depth < DEEPEST;
-        let value =
-            may_go_on.then(|| self.readable(term, scope)).flatten().filter(|it| !it.exceeds(&mut DEEPEST.clone()));
+        let value = may_go_on.then(|| self.readable(term, scope)).flatten().filter(|it| !it.is_too_large());
         self.depth -= 1;
         value.unwrap_or_else(|| {
             let mut variables = Variables::new();

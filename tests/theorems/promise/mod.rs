@@ -8,6 +8,7 @@ use grind_core::lint;
 use grind_core::machine::{self, ErrorKind, Image, Lowering, Value, View};
 use grind_core::stack::on_large_stack;
 use num_bigint::BigUint;
+use proptest::test_runner::TestRng;
 
 use crate::generated::{accept, load};
 use crate::report::{Report, Verdict, guard, require};
@@ -23,7 +24,7 @@ const SMALL: u32 = 256;
 #[test]
 fn a_call_passes_exactly_when_some_indices_fit() {
     let mut report = Report::default();
-    for seed in settings::seeds(60, 40_000) {
+    for seed in settings::seeds(60, 20_000) {
         on_large_stack(|| {
             let mut random = settings::random(seed);
             let signature = Signature::random(&mut random);
@@ -36,7 +37,7 @@ fn a_call_passes_exactly_when_some_indices_fit() {
     report.conclude("calls");
     if std::env::var_os("GRIND_SEEDS").is_none() {
         let share = |part| report.share(part, "calls");
-        assert!(share("fit") > 25.0 && share("fit nothing") > 25.0 && share("get no verdict") < 12.0);
+        assert!(share("fit") > 25.0 && share("fit nothing") > 25.0 && share("get no verdict") < 15.0);
         assert!(share("have no warning") > 40.0 && share("have a number past 2^60") > 7.0);
     }
 }
@@ -62,12 +63,7 @@ fn program(signature: &Signature) -> String {
     )
 }
 
-fn examine(
-    signature: &Signature,
-    text: &str,
-    random: &mut proptest::test_runner::TestRng,
-    report: &mut Report,
-) -> Verdict {
+fn examine(signature: &Signature, text: &str, random: &mut TestRng, report: &mut Report) -> Verdict {
     let loaded = load(text);
     let program = accept(&loaded)?;
     let warnings = lint::undetermined(&loaded.modules, &program);

@@ -12,6 +12,39 @@ use crate::image::{Mode, Tag, Unary};
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Numbering(u32);
 
+/// `factor * variable + offset`, with small numbers. Most indices are of this form, which needs no big ones.
+#[derive(Clone, Copy)]
+pub struct Linear {
+    pub variable: Variable,
+    pub factor: u32,
+    pub offset: u32,
+}
+
+impl Linear {
+    fn combine(self, operator: Arithmetic, number: &Value) -> Option<Self> {
+        let number = small(number)?;
+        match operator {
+            Arithmetic::Add => Some(Self { offset: self.offset.checked_add(number)?, ..self }),
+            Arithmetic::Multiply if number > 0 => Some(Self {
+                factor: self.factor.checked_mul(number)?,
+                offset: self.offset.checked_mul(number)?,
+                ..self
+            }),
+            _ => None,
+        }
+    }
+
+    /// The natural number for which it is `value`, if that is a word and there is one.
+    pub fn solve(self, value: &Value) -> Option<Value> {
+        let rest = u64::try_from(value.scaled()? / 4).ok()?.checked_sub(self.offset.into())?;
+        (rest % u64::from(self.factor) == 0).then(|| Value::nat(rest / u64::from(self.factor)))
+    }
+}
+
+fn small(value: &Value) -> Option<u32> {
+    u32::try_from(value.scaled()? / 4).ok()
+}
+
 impl Numbering {
     #[must_use]
     pub fn next(self) -> Self {
@@ -30,7 +63,11 @@ impl Numbering {
         self.cell(Value::nat(variable as u64))
     }
 
-    pub fn polynomial(self, polynomial: Polynomial) -> Value {
+    fn linear(self, Linear { variable, factor, offset }: Linear) -> Value {
+        self.cell(Value::node(Tag::TUPLE, [variable as u64, factor.into(), offset.into()].map(Value::nat)))
+    }
+
+    fn polynomial(self, polynomial: Polynomial) -> Value {
         self.cell(Value::foreign(Tag::TUPLE, Box::new(polynomial)))
     }
 
@@ -44,12 +81,24 @@ impl Numbering {
         self.owns(value).then(|| value.fields()[1].scaled())?.map(|scaled| scaled as usize / 4)
     }
 
+    pub fn as_linear(self, value: &Value) -> Option<Linear> {
+        match self.owns(value).then(|| value.fields()[1].fields())? {
+            [variable, factor, offset] => {
+                Some(Linear { variable: small(variable)? as usize, factor: small(factor)?, offset: small(offset)? })
+            }
+            _ => self.as_variable(value).map(|variable| Linear { variable, factor: 1, offset: 0 }),
+        }
+    }
+
     /// A whole number, or a value that this numbering owns.
     pub fn as_polynomial(self, value: &Value) -> Option<Polynomial> {
-        if !self.owns(value) {
-            return value.as_big().map(Polynomial::number);
+        match self.as_linear(value) {
+            Some(Linear { variable, factor, offset }) => {
+                Some(Polynomial::from_iter([(vec![variable], factor.into()), (Vec::new(), offset.into())]))
+            }
+            None if self.owns(value) => value.fields()[1].content().cloned(),
+            None => value.as_big().map(Polynomial::number),
         }
-        self.as_variable(value).map(Polynomial::variable).or_else(|| value.fields()[1].content().cloned())
     }
 
     /// Whether the value would be precise if these metavariables were.
@@ -67,16 +116,30 @@ impl Numbering {
     }
 
     /// Whether any part of the value has a metavariable that passes the test.
+    #[inline]
     pub fn occurs_in(self, value: &Value, test: impl Fn(Variable) -> bool) -> bool {
+        value.is_cell() && self.occurs_in_cell(value, &test)
+    }
+
+    fn occurs_in_cell(self, value: &Value, test: &dyn Fn(Variable) -> bool) -> bool {
+        let has = |symbol: &Value| match self.as_linear(symbol) {
+            Some(linear) => test(linear.variable),
+            None => symbol.fields()[1].content().is_some_and(|it: &Polynomial| it.variables().into_iter().any(test)),
+        };
+        if self.owns(value) {
+            return has(value);
+        }
         let (mut waiting, mut seen, mut next) = (Vec::new(), Seen::default(), Some(value));
         while let Some(part) = next.take().or_else(|| waiting.pop()) {
-            let has = |polynomial: &Polynomial| polynomial.terms().flat_map(|it| it.0).any(|it| test(*it));
-            if self.owns(part) {
-                if self.as_variable(part).is_some_and(&test) || part.fields()[1].content().is_some_and(has) {
+            if part.is_known_precise() || !seen.is_new(part, part) {
+                continue;
+            }
+            for field in part.fields().iter().filter(|field| field.is_cell()) {
+                if !self.owns(field) {
+                    waiting.extend(next.replace(field));
+                } else if has(field) {
                     return true;
                 }
-            } else if part.is_cell() && !part.is_known_precise() && seen.is_new(part, part) {
-                part.fields().iter().filter(|it| it.is_cell()).for_each(|it| waiting.extend(next.replace(it)));
             }
         }
         false
@@ -90,6 +153,10 @@ pub fn arithmetic(operator: Arithmetic, mode: Mode, left: &Value, right: &Value)
     let is_bare = |operand| numbering.as_variable(operand).is_some();
     if mode == Mode::Other || (mode == Mode::Unknown && is_bare(left) && is_bare(right)) {
         return None;
+    }
+    let combine = |symbol, number| numbering.as_linear(symbol)?.combine(operator, number);
+    if let Some(linear) = combine(left, right).or_else(|| combine(right, left)) {
+        return Some(numbering.linear(linear));
     }
     let (left, right) = (numbering.as_polynomial(left)?, numbering.as_polynomial(right)?);
     let result = match operator {

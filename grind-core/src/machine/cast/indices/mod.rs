@@ -258,6 +258,7 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
     /// A metavariable goes through casts untested, so what it is found to be may be of another type.
     fn at_own_type(&mut self, variable: Variable, value: Value) -> Result<Value, Fault> {
         match self.declared_type(variable) {
+            Some(Expression::Node { tag: Tag::NAT_TYPE, .. }) if value.tag() == Tag::AT_LEAST => Ok(value),
             Some(&Expression::Node { tag, ref parts })
                 if parts.is_empty() && !super::fast::has_type(self.caster.shapes(), &value, tag) =>
             {

@@ -1,5 +1,7 @@
 //! Walking a value beside its type, to find what the metavariables in that must be.
 
+use std::collections::HashMap;
+
 use num_traits::ToPrimitive;
 
 use super::{Conflict, Round, Telescope};
@@ -46,7 +48,7 @@ impl<R: Runtime> Round<'_, '_, R> {
         while let Some(place) = next.take().or_else(|| waiting.pop()) {
             if place.ty.tag() == Tag::EQUALITY {
                 self.read_proof(&place)?;
-            } else if self.has_open(&place.ty) && seen.is_new(&place) {
+            } else if (place.step.is_none() || self.has_open(&place.ty)) && seen.is_new(&place) {
                 self.read_data(&place, &mut waiting)?;
             }
         }
@@ -64,7 +66,7 @@ impl<R: Runtime> Round<'_, '_, R> {
             return Ok(());
         };
         let (parameters, indices) = ty.fields().split_at(data.parameters);
-        for (index, expected) in indices.iter().enumerate() {
+        for (index, expected) in indices.iter().enumerate().filter(|(_, expected)| expected.is_cell()) {
             self.compare(expected, &self.caster.shapes().index(part, index), Witness::Index, place)?;
         }
         if !parameters.iter().any(|parameter| self.has_open(parameter)) {
@@ -145,6 +147,12 @@ impl<R: Runtime> Round<'_, '_, R> {
             let has_more = known.tag().is_data() && (opaque.is_some() || witness == Witness::Side);
             return Ok(has_more.then(|| (known.clone(), found.clone())));
         }
+        if let Some(linear) = numbering.as_linear(symbol)
+            && let Some(solution) = linear.solve(found)
+            && self.try_to_learn(linear.variable, &solution)?
+        {
+            return Ok(None);
+        }
         match (numbering.as_polynomial(symbol), numbering.as_polynomial(found)) {
             (Some(expected), Some(found)) => self.add_equation(expected, found, place)?,
             // `x + j` is at least `k`, so `x` is at least `k - j`.
@@ -187,7 +195,7 @@ impl<R: Runtime> Round<'_, '_, R> {
 #[derive(Default)]
 struct Visited {
     count: usize,
-    cells: Option<std::collections::HashMap<u64, Vec<Value>>>,
+    cells: Option<HashMap<u64, Vec<Value>>>,
 }
 
 impl Visited {

@@ -1,5 +1,6 @@
 //! The equations between whole numbers that a round has read.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashSet};
 
 use num_bigint::BigInt;
@@ -88,7 +89,7 @@ impl<R: Runtime> Round<'_, '_, R> {
         equations.retain(|it| it.expected.minus(&it.found).unless_too_large().is_some());
         let mut ranges = BTreeMap::new();
         for variable in equations.iter().flat_map(variables) {
-            if let std::collections::btree_map::Entry::Vacant(entry) = ranges.entry(variable) {
+            if let Entry::Vacant(entry) = ranges.entry(variable) {
                 entry.insert(self.range(variable)?);
             }
         }
@@ -137,7 +138,7 @@ impl System {
         let is_natural = |it: &Variable| self.ranges[it].low.as_ref().is_some_and(|low| !low.is_negative());
         let rises = expected.variable_terms().all(|it| it.1.is_positive() && it.0.iter().all(is_natural));
         let least = expected.substitute(|it| self.ranges[&it].low.clone()).constant();
-        let demand = match (value(expected), &number) {
+        let demand = match (expected.as_number().or_else(|| value(expected)), &number) {
             (Some(value), _) => Demand::Value(Value::from_big(&value, Mode::Unknown)),
             (_, Some(number)) if !((number - &constant) % &step).is_zero() => {
                 Demand::Multiple { remainder: (constant % &step + &step) % &step, step }
