@@ -7,6 +7,7 @@ use std::mem;
 
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
+use super::declaration::signature;
 use super::inspect::{global_call, under_lambdas};
 use super::plan::atom;
 use super::term::{mode, relation};
@@ -14,7 +15,7 @@ use crate::calculus::{
     Call, Definition, GlobalId, GlobalKind, Literal, Pattern, Primitive, Recursion, Term, Tm, UnaryOp,
 };
 use crate::image::{Expression, Instruction, Label, Mode, Register, Relation, Tag, Unary};
-use crate::invariant::broken;
+use crate::invariant::{Invariant, broken};
 
 /// How many calls one claim may be looked into.
 const MOST_UNFOLDINGS: usize = 8;
@@ -87,7 +88,7 @@ impl<'p> Lowerer<'p> {
             Term::Binary { op, .. } => op.is_comparison(),
             Term::Unary { op: UnaryOp::Not, .. } => true,
             Term::Let { body, .. } => self.has_parts(body),
-            _ => connective(term).is_some() || self.named_call(term).is_some(),
+            _ => conditional(term).is_some() || self.named_call(term).is_some(),
         }
     }
 
@@ -97,6 +98,7 @@ impl<'p> Lowerer<'p> {
         match (&**term, connective(term), self.named_call(term)) {
             (_, Some(connective), _) => self.explain_connective(&connective, condition, progress, end),
             (_, _, Some((id, call))) => self.explain_call(id, call, condition, progress, end),
+            _ if conditional(term).is_some() => self.explain_branches(term, condition, progress, end),
             (Term::Unary { op: UnaryOp::Not, operand, span, .. }, ..) => {
                 self.explain(operand, Condition { wanted: !wanted, ..condition }, progress);
                 self.at(*span);
@@ -137,9 +139,7 @@ impl<'p> Lowerer<'p> {
             this.load(Expression::Bool { value: it.shortcut }, value);
             this.code.jump(end);
             this.code.place(undecided);
-            let bound = this.constant(Expression::Nat { value: 0 });
-            this.code.emit(Instruction::MatchUnknown { to: value, from: value, bound, otherwise: end });
-            this.code.jump(end);
+            this.give_undecided(value, end);
         });
         if !takes_both {
             return self.explain(it.right, condition, progress);
@@ -151,6 +151,27 @@ impl<'p> Lowerer<'p> {
         self.go_on_if(value, !wanted, fine);
         self.reason("{} and {}", &[first, reason], reason);
         self.code.place(fine);
+    }
+
+    /// The reason for an `if` is that of the branch which it takes.
+    fn explain_branches(&mut self, term: &Tm, condition: Condition, progress: &mut Progress, end: Label) {
+        let (test, branches) = conditional(term).because("the term is an `if`");
+        self.term(test, Target::Into(condition.value));
+        for (branch, value) in branches.into_iter().zip([false, true]) {
+            let otherwise = self.code.label();
+            self.go_on_if(condition.value, value, otherwise);
+            self.explain(branch, condition, progress);
+            self.code.jump(end);
+            self.code.place(otherwise);
+        }
+        self.give_undecided(condition.value, end);
+    }
+
+    /// A match on `?` gives `?`, and one on ℧ gives ℧.
+    fn give_undecided(&mut self, value: Register, end: Label) {
+        let bound = self.constant(Expression::Nat { value: 0 });
+        self.code.emit(Instruction::MatchUnknown { to: value, from: value, bound, otherwise: end });
+        self.code.jump(end);
     }
 
     /// Names the call with its arguments. A small proved function is computed in place, so that its parts are named too.
@@ -171,7 +192,9 @@ impl<'p> Lowerer<'p> {
             self.call(&call, &[], Target::Into(condition.value));
         }
         self.go_on_if(condition.value, !condition.wanted, end);
-        let written = &arguments[arguments.len() - (global.arity - global.implicits)..];
+        // `f()` is written without its argument.
+        let takes_none = signature(global).0.last().is_some_and(|parameter| &*parameter.name == "()");
+        let written = &arguments[arguments.len() + usize::from(takes_none) - (global.arity - global.implicits)..];
         let mut fields: Vec<_> = written.iter().map(|argument| self.code.register(*argument)).collect();
         let holes = vec!["{}"; fields.len()].join(", ");
         let since = if body.is_some() { ", since {}" } else { "" };
@@ -223,15 +246,21 @@ fn truth(term: &Term) -> Option<bool> {
     if let Term::Literal(Literal::Bool(value)) = term { Some(*value) } else { None }
 }
 
-fn connective(term: &Term) -> Option<Connective<'_>> {
+/// The test of an `if`, and its branches for `false` and `true`.
+fn conditional(term: &Term) -> Option<(&Tm, [&Tm; 2])> {
     let Term::Match(case) = term else { return None };
     let is_condition = matches!(*case.ty, Term::Primitive(Primitive::Bool));
     let at = |value| {
         let branch = case.branches.iter().find(|branch| branch.pattern == Pattern::Literal(Literal::Bool(value)));
         branch.map(|branch| &branch.body).or(case.default.as_ref()).filter(|_| is_condition)
     };
+    Some((&case.scrutinee, [at(false)?, at(true)?]))
+}
+
+fn connective(term: &Term) -> Option<Connective<'_>> {
+    let (left, branches) = conditional(term)?;
     [true, false].into_iter().find_map(|goes_on_at| {
-        let (right, shortcut) = (at(goes_on_at)?, truth(at(!goes_on_at)?)?);
-        Some(Connective { left: &case.scrutinee, goes_on_at, right, shortcut })
+        let (right, shortcut) = (branches[usize::from(goes_on_at)], truth(branches[usize::from(!goes_on_at)])?);
+        Some(Connective { left, goes_on_at, right, shortcut })
     })
 }

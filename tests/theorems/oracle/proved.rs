@@ -64,7 +64,8 @@ impl Evaluator<'_> {
             Form::Global(id, _) => self.declarations.program[id].declaration.proved,
             // The type of a value is no part of it.
             Form::Tag => self.is_static(&term.parts[2]),
-            Form::Cell(..) | Form::Proof | Form::Refl => term.parts[1..].iter().all(|it| self.is_static(it)),
+            Form::Cell(..) | Form::Proof if term.is_closed() => is_first_order(term),
+            Form::Refl => true,
             _ => term.parts.iter().all(|it| self.is_static(it)),
         }
     }

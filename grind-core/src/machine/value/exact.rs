@@ -10,8 +10,8 @@ use super::operator::{self, Arithmetic, OperatorError, Outcome};
 use crate::image::{Mode, Unary};
 use crate::invariant::Invariant;
 
-/// Keeps one operation quick. Repeated squaring would take hours to fill the memory.
-pub const MOST_BITS: u64 = 1 << 18;
+/// A number that grows for ever would take hours to fill the memory. Even by doubling it reaches this in a moment.
+pub const MOST_BITS: u64 = 1 << 17;
 
 pub fn arithmetic(operator: Arithmetic, mode: Mode, left: &Value, right: &Value) -> Outcome {
     let (Some(left), Some(right)) = (left.as_big(), right.as_big()) else {

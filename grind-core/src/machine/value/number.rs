@@ -61,9 +61,11 @@ impl Value {
             return Self::whole(number);
         }
         HAS_OVERSIZED.set(true);
-        let sign = u32::from(number.sign() == Sign::Minus);
-        let digits = [sign].into_iter().chain(number.iter_u32_digits());
-        Self::taking(Tag::WHOLE, &mut digits.map(|digit| Self::nat(digit.into())).collect::<Vec<_>>())
+        let mut digits = number.iter_u32_digits();
+        Self::build(Tag::WHOLE, 1 + digits.len(), |position| {
+            let digit = if position == 0 { Some(u32::from(number.sign() == Sign::Minus)) } else { digits.next() };
+            Self::from_scaled(i64::from(digit.because("the digits have been counted")) * 4)
+        })
     }
 
     /// The same number at another type, which it may or may not fit.
@@ -77,7 +79,7 @@ impl Value {
         if !self.is_oversized() {
             return self.as_whole().map(BigInt::from);
         }
-        let digits = self.fields()[1..].iter().map(|digit| (digit.scaled().because("a digit is a word") / 4) as u32);
+        let digits = self.fields()[1..].iter().map(|digit| (digit.word() / 4) as u32);
         Some(BigInt::new(if self.is_negative() { Sign::Minus } else { Sign::Plus }, digits.collect()))
     }
 
