@@ -45,10 +45,11 @@ impl Program {
 
     /// What a declaration mentions, and whether it needs the definition. Naming a data type needs only its head.
     fn uses(&self, item: Item) -> Vec<(Item, bool)> {
-        let (mut pending, mut seen, mut uses) = (self.terms(item), FxHashSet::default(), Vec::new());
+        let (mut pending, mut seen, mut uses) = (self.terms(item), FxHashSet::default(), Vec::with_capacity(32));
+        pending.reserve(32);
         while let Some(term) = pending.pop() {
             let used = match &**term {
-                Term::Var(_) | Term::Primitive(_) | Term::Literal(_) => continue,
+                Term::Var(_) | Term::Primitive(_) | Term::Literal(_) | Term::Universe(_) => continue,
                 _ if Rc::strong_count(term) > 1 && !seen.insert(Rc::as_ptr(term)) => continue,
                 Term::Apply(call) => {
                     pending.extend(call.arguments.iter().chain([&call.callee]));

@@ -23,7 +23,7 @@ impl Budget {
 /// Visits each child with the number of binders over it, until a visit fails.
 ///
 /// A call's sharpening is no part of it here: that does nothing to precise arguments.
-pub fn each_part<'t>(term: &'t Term, visit: &mut dyn FnMut(&'t Tm, usize) -> Result<()>) -> Result<()> {
+pub fn each_part<'t>(term: &'t Term, visit: &mut impl FnMut(&'t Tm, usize) -> Result<()>) -> Result<()> {
     if let Term::Apply(call) = term {
         return [&call.callee].into_iter().chain(&call.arguments).try_for_each(|part| visit(part, 0));
     }

@@ -60,7 +60,6 @@ impl<'a> Evaluator<'a> {
         let key = (left.identity(), right.identity(), effort, self.facts.epoch);
         match (&left.form, &right.form) {
             _ if key.0 == key.1 => return Ok(true),
-            (Form::Primitive(a), Form::Primitive(b)) if a == b => return Ok(true),
             (Form::Variable(_), Form::Variable(_)) => return self.budget.spend(1).map(|()| false),
             _ => {}
         }

@@ -228,7 +228,7 @@ fn define(checker: &mut Checker, item: Item) -> Result<()> {
                     let (scope, level) = checker.assume(scope, &field.binder)?;
                     require(bound.max(level) == bound, Refusal::TooLarge).map(|()| scope)
                 })?;
-                checker.arguments(scope, data.indices.iter(), outer.env, &constructor.indices)?;
+                checker.arguments(scope, data.indices.iter(), outer.env, &constructor.indices, None)?;
             }
             require(id != DataId::VEC || is_vec(checker, data)?, Refusal::Malformed)
         }
@@ -241,7 +241,7 @@ fn is_vec<'a>(checker: &mut Checker<'a>, data: &'a Data) -> Result<bool> {
         return Ok(false);
     };
     let ([], [length, head, tail]) = (&nil.fields[..], &cons.fields[..]) else { return Ok(false) };
-    let (nat, eval) = (checker.primitive(Primitive::Nat), &mut checker.eval);
+    let (nat, eval) = (checker.eval.primitive(Primitive::Nat), &mut checker.eval);
     let (arena, variables) = (eval.arena, [(); 4].map(|()| eval.arena.variable()));
     let [element, n, ..] = variables;
     let expected = [

@@ -16,7 +16,7 @@ use super::level::Level;
 use super::value::{Arena, Closure, Env, Epoch, Form, Identity, Val};
 use super::{Refusal, Result};
 use crate::calculus::{
-    Call, ConstructorId, GlobalId, Literal, Match, Operands, Pattern, Term, Tm, Transport, Universe,
+    Call, ConstructorId, GlobalId, Literal, Match, Operands, Pattern, Primitive, Term, Tm, Transport, Universe,
 };
 
 /// Reduces and compares the values of one declaration.
@@ -28,6 +28,9 @@ pub struct Evaluator<'a> {
     pub comparisons: Comparisons,
     /// The one value of each constant, and of each abbreviation at some arguments.
     shared: FxHashMap<(GlobalId, Vec<Identity>), Val<'a>>,
+    /// And of each primitive type and small numeral, which are most of what is compared.
+    primitives: [Val<'a>; 5],
+    numerals: [Option<Val<'a>>; 8],
 }
 
 /// What one reduction leaves, so that tail calls take no stack.
@@ -40,8 +43,14 @@ enum Step<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(signature: &'a Signature<'a>, arena: &'a Arena<'a>, budget: Budget) -> Self {
-        let (comparisons, shared) = Default::default();
-        Self { signature, arena, budget, facts: Facts::new(), comparisons, shared }
+        let (comparisons, shared, numerals) = Default::default();
+        let primitives = Primitive::ALL.map(|it| arena.value(Form::Primitive(it)));
+        Self { signature, arena, budget, facts: Facts::new(), comparisons, shared, primitives, numerals }
+    }
+
+    pub fn primitive(&self, primitive: Primitive) -> Val<'a> {
+        let known = self.primitives.into_iter().find(|it| matches!(it.form, Form::Primitive(it) if it == primitive));
+        known.unwrap_or_else(|| self.arena.value(Form::Primitive(primitive)))
     }
 
     /// The value of a term. No work is done until it is forced.
@@ -52,7 +61,8 @@ impl<'a> Evaluator<'a> {
 
     fn suspend(&mut self, env: Env<'a>, term: &'a Term) -> Result<Val<'a>> {
         Ok(self.arena.value(match term {
-            Term::Primitive(primitive) => Form::Primitive(*primitive),
+            Term::Primitive(primitive) => return Ok(self.primitive(*primitive)),
+            Term::Literal(literal @ Literal::Nat(..8)) => return Ok(self.literal(literal)),
             Term::Pi(binder, body) => Form::Pi(Closure { env, domain: &binder.ty, body }),
             Term::Lambda(binder, body) => Form::Lambda(Closure { env, domain: &binder.ty, body }),
             _ => match self.signature.abbreviation(term) {
@@ -237,6 +247,10 @@ impl<'a> Evaluator<'a> {
 
     pub fn literal(&mut self, literal: &Literal) -> Val<'a> {
         match *literal {
+            Literal::Nat(small @ ..8) => {
+                let value = self.numerals[small as usize].unwrap_or_else(|| self.nat(Sum::numeral(small)));
+                self.numerals[small as usize].insert(value)
+            }
             Literal::Nat(number) => self.nat(Sum::numeral(number)),
             Literal::Int(number) => self.int(BigInt::from(number)),
             _ => self.constant(literal.clone()),

@@ -11,6 +11,7 @@
 //! | `conversion` | whether two values are equal |
 //! | `facts` | what a branch knows, by unification |
 //! | `typing`, `cases` | the typing rules; those of `match` and transport, with coverage |
+//! | `inferred` | a second try for terms that elaboration may have copied |
 //! | `positivity`, `termination` | what makes recursive types and functions mean something |
 //! | `declarations` | the rules for declarations, and what each may use |
 
@@ -21,6 +22,7 @@ mod conversion;
 mod declarations;
 mod eval;
 mod facts;
+mod inferred;
 mod level;
 mod positivity;
 mod termination;

@@ -148,8 +148,9 @@ impl<'t> Walker<'_, 't> {
                     self.under(sizes[..binders].iter().cloned(), |this| this.walk(part))
                 })
             }
-            _ => each_part(term, &mut |part, binders| {
-                self.under((0..binders).map(|_| Size::new()), |this| this.walk(part))
+            _ => each_part(term, &mut |part, binders| match binders {
+                0 => self.walk(part),
+                _ => self.under(vec![Size::new(); binders], |this| this.walk(part)),
             }),
         }
     }

@@ -6,11 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::arithmetic::Sum;
 use super::eval::Evaluator;
-use super::facts::Target;
 use super::level::{Level, PARAMETERS, binding_sites};
 use super::value::{Entry, Env, Epoch, Form, Identity, List, Val};
 use super::{Refusal, Result, require};
-use crate::calculus::{BinaryOp, Binder, ConstructorId, DataId, GlobalId, Operands, Primitive, Term, Tm, UnaryOp};
+use crate::calculus::{
+    BinaryOp, Binder, Constructor, ConstructorId, DataId, GlobalId, Operands, Primitive, Term, Tm, UnaryOp,
+};
 
 /// The variables in scope. One that a `let` binds has its definition for a value.
 #[derive(Clone, Copy)]
@@ -81,40 +82,6 @@ impl<'a> Checker<'a> {
         self.eval.delay(scope.env, term)
     }
 
-    /// Checks a term in a place where it may have been inferred. It may then hold a copy of a match with computations
-    /// in place of the variables that it taught something about. So if it fails, it is checked once more, thoroughly.
-    pub fn inferable<T>(&mut self, check: impl Fn(&mut Self) -> Result<T>) -> Result<T> {
-        self.inferable_if(|_| Ok(true), check)
-    }
-
-    fn inferable_if<T>(
-        &mut self,
-        is_inferable: impl FnOnce(&mut Self) -> Result<bool>,
-        check: impl Fn(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        use Refusal::{Mismatch, Uncovered, Unequal, Unjustified};
-        let is_typing = |why| matches!(why, Mismatch | Unequal | Unjustified | Uncovered);
-        let mark = self.eval.facts.mark();
-        match check(self) {
-            Err(first) if is_typing(first) && !self.eval.facts.thorough => {
-                self.eval.facts.restore(mark);
-                require(is_inferable(self)?, first)?;
-                self.eval.facts.thorough = true;
-                let verdict = check(self);
-                self.eval.facts.thorough = false;
-                verdict.map_err(|second| if is_typing(second) { first } else { second })
-            }
-            verdict => verdict,
-        }
-    }
-
-    /// Whether the rest of a function's type may mention its argument. No other argument can be inferred.
-    fn is_dependent(&mut self, function: Type<'a>) -> Result<bool> {
-        let x = self.eval.arena.variable();
-        let Type::Value(rest) = self.result(function, x)? else { return Ok(true) };
-        self.eval.mentions(rest, Target::Variable(x))
-    }
-
     /// Checks a term, and gives its value.
     pub fn value(&mut self, scope: Scope<'a>, term: &'a Term, ty: Val<'a>) -> Result<Val<'a>> {
         self.check(scope, term, ty)?;
@@ -170,7 +137,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The type of a function's result at an argument.
-    fn result(&mut self, function: Type<'a>, argument: Val<'a>) -> Result<Type<'a>> {
+    pub fn result(&mut self, function: Type<'a>, argument: Val<'a>) -> Result<Type<'a>> {
         match function {
             Type::Function(scope, _, body) => {
                 let domain = self.parameter(function)?;
@@ -214,7 +181,7 @@ impl<'a> Checker<'a> {
             Term::Global(_) | Term::Apply(_) => return self.call(scope, term, expected),
             Term::Lambda(binder, body) => return self.function(scope, binder, body),
             Term::Let { .. } => return self.lets(scope, term).and_then(|it| self.infer(it.0, it.1, expected)),
-            Term::Literal(literal) => self.primitive(literal.ty()),
+            Term::Literal(literal) => self.eval.primitive(literal.ty()),
             Term::Universe(_) | Term::Primitive(_) | Term::Pi(..) | Term::Data(..) | Term::Equality { .. } => {
                 self.eval.arena.value(Form::Universe(self.former(scope, term)?))
             }
@@ -250,7 +217,7 @@ impl<'a> Checker<'a> {
             }
             Term::Data(id, arguments) => {
                 let data = self.eval.signature.head(*id)?;
-                self.arguments(scope, data.parameters.iter().chain(&data.indices), Env::EMPTY, arguments)?;
+                self.arguments(scope, data.parameters.iter().chain(&data.indices), Env::EMPTY, arguments, None)?;
                 self.eval.level(Env::EMPTY, data.universe)
             }
             Term::Equality { ty, left, right } => {
@@ -268,11 +235,12 @@ impl<'a> Checker<'a> {
         mut telescope: impl Iterator<Item = &'a Binder>,
         mut env: Env<'a>,
         arguments: &'a [Tm],
+        fields_of: Option<&'a Constructor>,
     ) -> Result<Env<'a>> {
-        for argument in arguments {
-            let binder = telescope.next().ok_or(Refusal::Malformed)?;
-            let ty = self.eval.delay(env, &binder.ty)?;
-            let value = self.inferable_if(|_| Ok(&*binder.name != "_"), |this| this.value(scope, argument, ty))?;
+        for (position, argument) in arguments.iter().enumerate() {
+            let ty = self.eval.delay(env, &telescope.next().ok_or(Refusal::Malformed)?.ty)?;
+            let is_inferable = |this: &mut Self| fields_of.map_or(Ok(true), |it| this.is_dependent_field(it, position));
+            let value = self.inferable_if(is_inferable, |this| this.value(scope, argument, ty))?;
             env = self.eval.arena.push(env, value);
         }
         require(telescope.next().is_none(), Refusal::Malformed).map(|()| env)
@@ -383,8 +351,9 @@ impl<'a> Checker<'a> {
     /// ```
     fn construct(&mut self, scope: Scope<'a>, id: ConstructorId, given: &'a [Tm], fields: &'a [Tm]) -> Result<Val<'a>> {
         let (data, constructor) = self.eval.signature.constructor(id)?;
-        let parameters = self.arguments(scope, data.parameters.iter(), Env::EMPTY, given)?;
-        let env = self.arguments(scope, constructor.fields.iter().map(|it| &it.binder), parameters, fields)?;
+        let parameters = self.arguments(scope, data.parameters.iter(), Env::EMPTY, given, None)?;
+        let telescope = constructor.fields.iter().map(|field| &field.binder);
+        let env = self.arguments(scope, telescope, parameters, fields, Some(constructor))?;
         let (arena, indices) = (self.eval.arena, self.eval.delay_all(env, &constructor.indices)?);
         let arguments = arena.slices.alloc_extend(parameters.iter().chain(indices.iter().copied()));
         arguments[..given.len()].reverse();
@@ -411,10 +380,6 @@ impl<'a> Checker<'a> {
         require(self.known_typed || self.eval.equal(left, right)?, Refusal::Unequal).map(|()| ty)
     }
 
-    pub fn primitive(&self, primitive: Primitive) -> Val<'a> {
-        self.eval.arena.value(Form::Primitive(primitive))
-    }
-
     /// `-` keeps an `Int` or a `Float`, `!` keeps a `Bool`, and the conversions go from `Nat` to `Int` to `Float`.
     fn unary(&mut self, scope: Scope<'a>, op: UnaryOp, of: Primitive, operand: &'a Term) -> Result<Val<'a>> {
         let result = match (op, of) {
@@ -423,14 +388,14 @@ impl<'a> Checker<'a> {
             (UnaryOp::ToFloat, Primitive::Int) => Primitive::Float,
             _ => return Err(Refusal::Mismatch),
         };
-        self.check(scope, operand, self.primitive(of)).map(|()| self.primitive(result))
+        self.check(scope, operand, self.eval.primitive(of)).map(|()| self.eval.primitive(result))
     }
 
     /// Both operands have one type that has the operator. A comparison gives a `Bool`, and arithmetic that type.
     fn binary(&mut self, scope: Scope<'a>, op: BinaryOp, of: Primitive, operands: [&'a Term; 2]) -> Result<Val<'a>> {
         require(op.accepts(of), Refusal::Mismatch)?;
-        let ty = self.primitive(of);
+        let ty = self.eval.primitive(of);
         operands.into_iter().try_for_each(|operand| self.check(scope, operand, ty))?;
-        Ok(if op.is_comparison() { self.primitive(Primitive::Bool) } else { ty })
+        Ok(if op.is_comparison() { self.eval.primitive(Primitive::Bool) } else { ty })
     }
 }

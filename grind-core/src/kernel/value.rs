@@ -154,7 +154,7 @@ impl<'a, T: Copy> List<'a, T> {
     pub fn get(self, mut index: usize, budget: &mut Budget) -> Result<T> {
         let mut entry = self.0.ok_or(Refusal::Malformed)?;
         while index >= STRIDE {
-            budget.spend(usize::from(index % 1024 == 0))?;
+            budget.spend(usize::from(index.is_multiple_of(1024)))?;
             (entry, index) = match entry.far {
                 Some(far) => (far, index - STRIDE),
                 None => (entry.rest.0.ok_or(Refusal::Malformed)?, index - 1),

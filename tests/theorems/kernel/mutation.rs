@@ -1,7 +1,7 @@
 //! Small changes to a declaration, most of which make it wrong.
 
 use grind_core::calculus::{
-    BinaryOp, Call, ConstructorId, DataId, Definition, GlobalId, Item, Literal, Operands, Pattern, Primitive, Program,
+    BinaryOp, ConstructorId, DataId, Definition, GlobalId, Item, Literal, Operands, Pattern, Primitive, Program,
     Recursion, Term, Tm, Universe,
 };
 use proptest::prelude::Rng;
@@ -46,12 +46,6 @@ fn edit(term: &Tm, depth: usize, change: &mut dyn FnMut(&Tm, usize) -> Option<Te
     if let Some(changed) = change(term, depth) {
         return changed.into();
     }
-    // The kernel reads no sharpening, which does nothing to precise arguments.
-    let term = if let Term::Apply(call) = &**term {
-        &Term::Apply(Call { sharpening: None, ..call.clone() }).into()
-    } else {
-        term
-    };
     term.map_children(&mut |part, binders| edit(part, depth + binders, change))
 }
 
@@ -79,7 +73,7 @@ impl Mutation {
                 Definition::Body(_, recursion @ Recursion::Structural) => *recursion = Recursion::None,
                 _ => return None,
             },
-            (Self::Level, Item::Data(id)) if choice % 2 == 0 => {
+            (Self::Level, Item::Data(id)) if choice.is_multiple_of(2) => {
                 program.data[id.0].universe = other_level(original[id].universe, choice / 2)?;
             }
             (Self::Negative, Item::Data(id)) => {
@@ -162,8 +156,8 @@ impl Mutation {
             }
             (Self::Nonsense, Term::Var(index)) => index.0 += [depth + 9, usize::MAX / 2][choice % 2],
             (Self::Nonsense, Term::Global(id)) => *id = GlobalId(program.globals.len() + choice % 2),
-            (Self::Nonsense, Term::Data(id, _)) if choice % 2 == 0 => *id = DataId(usize::MAX),
-            (Self::Nonsense, Term::Construct { id, .. }) if choice % 2 == 0 => id.index = usize::MAX,
+            (Self::Nonsense, Term::Data(id, _)) if choice.is_multiple_of(2) => *id = DataId(usize::MAX),
+            (Self::Nonsense, Term::Construct { id, .. }) if choice.is_multiple_of(2) => id.index = usize::MAX,
             (Self::Nonsense, Term::Data(_, parts) | Term::Construct { fields: parts, .. }) => {
                 if parts.pop().is_none() {
                     parts.push(Term::nat(0));
@@ -194,7 +188,7 @@ fn another<T: Copy + PartialEq>(all: &[T], own: T, choice: usize) -> T {
 fn other_level(level: Universe, choice: usize) -> Option<Universe> {
     match level {
         Universe::Exact(level) => {
-            Some(Universe::Exact(if choice % 2 == 0 || level == 0 { level + 1 } else { level - 1 }))
+            Some(Universe::Exact(if choice.is_multiple_of(2) || level == 0 { level + 1 } else { level - 1 }))
         }
         Universe::Parameter(parameter) => Some([Universe::Exact(0), Universe::Parameter(1 - parameter)][choice % 2]),
         _ => None,

@@ -14,6 +14,9 @@ use crate::syntax::tree::Module;
 /// written out, so with fewer it could run out on an item that elaboration finishes.
 const EXCHANGE_RATE: u64 = 4;
 
+/// The steps that it gets besides, for work that costs elaboration none of the budget, such as proving termination.
+const ALLOWANCE: u64 = 10_000_000;
+
 /// Has the kernel judge what elaboration takes to be proved, and reports what it refuses.
 pub fn certify(modules: &[Module], mut checked: Checked) -> Checked {
     let own: FxHashMap<_, _> = modules.iter().filter_map(|it| Some((it.file, it.check_steps?))).collect();
@@ -24,7 +27,9 @@ pub fn certify(modules: &[Module], mut checked: Checked) -> Checked {
     let steps = |declaration: &Declaration| steps(declaration).unwrap_or(DEFAULT_STEPS);
     let program = &mut checked.program;
     let verdicts = kernel::check(program, &|item| {
-        Some(program.declaration(item)).filter(|it| it.proved).map(|it| steps(it).saturating_mul(EXCHANGE_RATE))
+        Some(program.declaration(item))
+            .filter(|it| it.proved)
+            .map(|it| steps(it).saturating_mul(EXCHANGE_RATE).saturating_add(ALLOWANCE))
     });
 
     let mut refusals = Vec::new();
