@@ -9,8 +9,8 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 
-from rows import checking, gradual, running, scaling  # noqa: E402
-from rows.measure import Bench, WrongResult  # noqa: E402
+from rows import baseline, checking, goals, gradual, running, scaling
+from rows.measure import Bench, WrongResult, raise_stack_limit
 
 ROWS: dict[str, Callable[[Bench], None]] = {
     "run": running.workloads,
@@ -19,6 +19,7 @@ ROWS: dict[str, Callable[[Bench], None]] = {
     "call": running.call,
     "memory": running.memory,
     "check": checking.workloads,
+    "goals": goals.arithmetic,
     "sharing": scaling.sharing,
     "macro": checking.macro,
     "scaling": scaling.tenfold,
@@ -31,13 +32,18 @@ def main() -> int:
     parser.add_argument("--limit", type=float, default=60, metavar="SECONDS", help="stop a run after this long")
     parser.add_argument("--repeats", type=int, default=5, metavar="N", help="take the best of this many short runs")
     parser.add_argument("--mixes", type=int, default=50, metavar="N", help="random mixes of annotations and `?`")
+    parser.add_argument("--baseline", type=Path, metavar="GRIND", help="compare with this other build, and run no row")
     options = parser.parse_args()
     if unknown := [row for row in options.rows if row not in ROWS]:
         parser.error(f"no such row: {', '.join(unknown)}")
 
+    raise_stack_limit()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), options.limit, options.repeats, options.mixes)
         try:
+            if options.baseline:
+                baseline.compare(bench, options.baseline)
+                return 0
             for row in options.rows or ROWS:
                 print(f"\n## {row}\n", flush=True)
                 ROWS[row](bench)

@@ -19,9 +19,10 @@ const WALLS: &[(&str, &[Room])] = &[
             ("stack", &[]),
             ("syntax", &[]),
             ("calculus", &["syntax"]),
+            ("arithmetic", &["calculus"]),
             ("normalize", &["calculus"]),
             ("kernel", &["calculus"]),
-            ("elaborate", &["syntax", "calculus", "normalize", "kernel"]),
+            ("elaborate", &["syntax", "calculus", "arithmetic", "normalize", "kernel"]),
             ("lint", &["syntax", "calculus", "normalize"]),
             ("image", &[]),
             ("lower", &["syntax", "calculus", "image"]),
@@ -30,12 +31,29 @@ const WALLS: &[(&str, &[Room])] = &[
         ],
     ),
     (
+        "arithmetic",
+        &[
+            ("budget", &[]),
+            ("relevance", &["mod", "budget"]),
+            ("model", &["budget"]),
+            ("simplex", &["budget"]),
+            ("linear", &["budget", "simplex"]),
+            ("lattice", &["budget", "linear"]),
+            ("clauses", &["budget", "simplex", "linear"]),
+            ("search", &["budget", "lattice", "clauses"]),
+            ("hull", &["budget", "simplex", "clauses"]),
+            ("products", &["budget", "linear", "search"]),
+            ("refutation", &["mod", "clauses"]),
+            ("solver", &["mod", "budget", "model", "search", "hull", "products", "refutation"]),
+        ],
+    ),
+    (
         "normalize",
         &[
             ("domain", &[]),
             ("state", &["domain"]),
             ("eval", &["domain", "state"]),
-            ("inspect", &["domain", "eval"]),
+            ("inspect", &["domain", "state", "eval"]),
             ("conversion", &["domain", "eval", "inspect"]),
             ("quote", &["domain", "state", "eval", "inspect"]),
         ],
@@ -46,13 +64,15 @@ const WALLS: &[(&str, &[Room])] = &[
             ("error", &[]),
             ("resolve", &["error"]),
             ("context", &["error"]),
+            ("projection", &[]),
             ("sharpen", &[]),
             ("lookup", &["error", "resolve", "context", "sharpen"]),
             ("finish", &[]),
             ("describe", &["error", "context", "finish"]),
+            ("goals", &["context", "projection", "finish", "describe"]),
             ("guarantee", &["context"]),
-            ("unify", &["error", "context", "finish", "describe", "guarantee"]),
-            ("solve", &["error", "context", "describe", "guarantee", "unify"]),
+            ("unify", &["error", "context", "finish", "describe", "goals", "guarantee"]),
+            ("solve", &["error", "context", "describe", "goals", "guarantee", "unify"]),
             ("patterns", &["error", "resolve", "context", "lookup", "describe", "guarantee", "unify", "solve"]),
             (
                 "terms",
@@ -60,6 +80,7 @@ const WALLS: &[(&str, &[Room])] = &[
                     "error",
                     "resolve",
                     "context",
+                    "projection",
                     "sharpen",
                     "lookup",
                     "describe",
@@ -288,6 +309,16 @@ fn a_room_adds_methods_only_to_its_own_types() {
         }
     }
     assert!(breaches.is_empty(), "{breaches:#?}");
+}
+
+#[test]
+fn arithmetic_knows_formulas_and_no_terms() {
+    for file in sources(&root().join("arithmetic")) {
+        for path in named_paths(&module_of(&file), &fs::read_to_string(&file).unwrap()) {
+            let is_allowed = path[0] != "calculus" || ["formula", "certificate", "BinaryOp"].contains(&&*path[1]);
+            assert!(is_allowed, "{} names `{}`", file.display(), path.join("::"));
+        }
+    }
 }
 
 #[test]

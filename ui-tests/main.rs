@@ -54,7 +54,7 @@ fn find_programs(folder: &Path, paths: &mut Vec<PathBuf>) {
 /// would need a Rust counterpart.
 fn check(path: &Path) -> Option<String> {
     // The result comes out at type `?`, so that it need not have a Rust counterpart.
-    let text = fs::read_to_string(path).ok()?.replace("#![deny(unknown)]", "");
+    let text = fs::read_to_string(path).ok()?.replace("#![deny(unknown)]", "").replace("#![deny(unknown, ", "#![deny(");
     if ["//@ args:", "use \"", "pub ", "extern "].iter().any(|word| text.contains(word)) {
         return None;
     }

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from .measure import ROOT, Bench, Run, figure, header, installed, row
+from .measure import ROOT, Bench, Command, Run, figure, header, installed, row
 
 GENERATE = ROOT / "bench" / "check" / "generate.py"
 MACRO_LINES = 200
@@ -62,7 +62,8 @@ def macro(bench: Bench) -> None:
         encoding="utf-8",
     )
     library = crate / "src" / "lib.rs"
-    check = ["cargo", "check", "--quiet", "--manifest-path", crate / "Cargo.toml", "--target-dir", bench.target / "user"]
+    manifest, target = crate / "Cargo.toml", bench.target / "user"
+    check: Command = ["cargo", "check", "--quiet", "--manifest-path", manifest, "--target-dir", target]
     library.touch()
     if subprocess.run(check, check=False).returncode != 0:
         print("The crate with `serde` did not build, and is skipped.")

@@ -87,7 +87,6 @@ class Bench:
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
-                preexec_fn=raise_stack_limit,
             )
             timer = threading.Timer(self.limit, os.killpg, [process.pid, signal.SIGKILL])
             timer.start()
@@ -109,7 +108,7 @@ class Bench:
 
 
 def raise_stack_limit() -> None:
-    """Coq and Agda need it."""
+    """Coq and Agda need it, and inherit it."""
     _, hard = resource.getrlimit(resource.RLIMIT_STACK)
     resource.setrlimit(resource.RLIMIT_STACK, (hard, hard))
 

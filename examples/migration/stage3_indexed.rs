@@ -5,6 +5,6 @@ grind::grind! {
     #[rust(crate::table::Table)]
     struct Table(r: Nat, c: Nat) { columns: Vec(Str, c), rows: Vec(Vec(Float, c), r) }
 
-    pub extern fn means<r: Nat, c: Nat>(table: Table(r, c), has_rows: r > 0 === true) -> Vec(Float, c) =
+    pub extern fn means<r: Nat, c: Nat>(table: Table(r, c), has_rows: r > 0) -> Vec(Float, c) =
         crate::stage1_plain::means;
 }

@@ -11,7 +11,7 @@ grind::grind! {
         zip(totals, row).map(|pair| { let (total, x) = pair; total + x })
     }
 
-    pub fn means<r: Nat, c: Nat>(table: Table(r, c), has_rows: r > 0 === true) -> Vec(Float, c) {
+    pub fn means<r: Nat, c: Nat>(table: Table(r, c), has_rows: r > 0) -> Vec(Float, c) {
         let totals = table.rows.fold(replicate(c, 0.0), |totals, row| add(totals, row));
         totals.map(|total| total / to_float(to_int(r)))
     }

@@ -3,7 +3,8 @@
 
 use grind_core::syntax::{Delimiter, Dialect, FileId, Span, Token, parse};
 
-const WORDS: &str = "a B _ refl data fn struct const type extern use pub let if else match as true crate r#fn doc rust deny unknown";
+const WORDS: &str = "a B _ refl data fn struct const type extern use pub let if else match as true crate r#fn doc rust deny unknown \
+                     partial decreases where panic unreachable";
 const LITERALS: [&str; 6] = ["1", "-1", "0.5", "1i64", "\"a\"", "'a'"];
 const PUNCTUATION: &str = "#!?,;:.<>=+-*|&'";
 const DELIMITERS: [Delimiter; 4] = [Delimiter::Parenthesis, Delimiter::Bracket, Delimiter::Brace, Delimiter::Invisible];

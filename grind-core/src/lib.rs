@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | `syntax` | text or Rust tokens to the surface tree |
 //! | `calculus` | the cast calculus: terms, declarations, printing |
+//! | `arithmetic` | the decision procedure for goals; knows only formulas and certificates |
 //! | `normalize` | approximate normalization and consistency |
 //! | `kernel` | the trusted check of proved code; knows only `calculus` |
 //! | `elaborate` | type checking, from the surface tree to the cast calculus |
@@ -19,6 +20,8 @@
 pub mod agda;
 #[cfg(any(feature = "compiler", feature = "machine"))]
 mod algebra;
+#[cfg(feature = "compiler")]
+pub mod arithmetic;
 #[cfg(feature = "compiler")]
 pub mod calculus;
 #[cfg(feature = "compiler")]

@@ -82,6 +82,12 @@ fn what_cannot_be_translated_is_an_error_with_its_place() {
         ("data Rose: Nat -> Type { Rose<n: Nat>(List(Rose(n))) -> Rose(n + 1) }", "not regular"),
         ("data IsNat: Type -> Type { It -> IsNat(Nat) }", "higher level"),
         ("const high: Type(1001) = Type(1000);", "no universe above"),
+        ("type Port = (p: Nat where p < 65536);", "has a `where`"),
+        ("struct Range { low: Nat, high: Nat where low <= high }", "has a `where`"),
+        ("fn first(xs: Vec(Nat, 2)) -> Nat { xs[0] }", "has a `where`"),
+        ("fn small(n: Nat) -> n % 4 < 4 { _ }", "proved by arithmetic"),
+        ("fn never() -> Nat { panic!() }", "`panic!`"),
+        ("#[decreases(n)] fn log(n: Nat) -> Nat { if n < 2 { 0 } else { log(n / 2) + 1 } }", "by a measure"),
     ];
     for (item, expected) in cases {
         let (line, reason) = translate(&format!("const one: Nat = 1;\n{item}")).unwrap_err();

@@ -5,6 +5,7 @@
 mod costs;
 mod host;
 mod limits;
+mod subsets;
 mod values;
 
 use std::cell::Cell;

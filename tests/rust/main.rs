@@ -20,6 +20,7 @@ mod limits;
 mod neighbours;
 mod recursion;
 mod rustdoc;
+mod subsets;
 mod values;
 
 use std::fmt::Debug;

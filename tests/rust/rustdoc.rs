@@ -30,6 +30,15 @@ fn an_item_shows_its_docs_its_declaration_and_what_it_checks() {
         &page("fn.same_area"),
         "...Proved...Not fully tested on entry...no argument determines the index w...determines the index h...",
     );
+    assert_matches(
+        &page("fn.choose"),
+        "...Proved...Tested on what comes from Rust...ports: p < 65536 in Port; low <= high in Ports\nn: n > 0\n\
+         pick: k < n, on each result...",
+    );
+    assert_matches(
+        &page("struct.Ports"),
+        "...Tested on what comes from Rust...low: p < 65536 in Port\nhigh: low <= high...",
+    );
     assert_matches(&page("enum.Tree"), "...A tree.\npub data Tree(A: Type)...An element between two trees...");
     assert!(!page("all").contains("__"), "a hidden item shows");
 }

@@ -30,6 +30,7 @@ impl Parentheses {
     pub fn module(self, module: &Module) -> String {
         let mut lines = Vec::new();
         lines.extend(module.deny_unknown.map(|_| "#![deny(unknown)]".to_owned()));
+        lines.extend(module.deny_partial.map(|_| "#![deny(partial)]".to_owned()));
         lines.extend(module.allow_undetermined.map(|_| "#![allow(undetermined)]".to_owned()));
         lines.extend(module.check_steps.map(|steps| format!("#![check_steps({steps})]")));
         lines.extend(module.imports.iter().map(|it| format!("{}use {:?};", visibility(it.public), it.path)));
@@ -39,10 +40,12 @@ impl Parentheses {
     }
 
     fn item(self, item: &Item) -> String {
-        let Attributes { docs: lines, decreases, deny_unknown, rust } = &item.attributes;
+        let Attributes { docs: lines, decreases, measure, deny_unknown, deny_partial, rust } = &item.attributes;
         let mut text = docs(lines);
         text.extend(decreases.map(|_| "#[decreases(?)] "));
+        text.extend(measure.iter().map(|measure| format!("#[decreases({})] ", self.any(measure))));
         text.extend(deny_unknown.map(|_| "#[deny(unknown)] "));
+        text.extend(deny_partial.map(|_| "#[deny(partial)] "));
         text.extend(item.allow_undetermined.map(|_| "#[allow(undetermined)] "));
         text.extend(rust.iter().map(|path| format!("#[rust({})] ", path.text)));
         let name = name(&item.name);
@@ -87,13 +90,23 @@ impl Parentheses {
     }
 
     fn parameter(self, parameter: &Parameter, ty: fn(Self, &Expr) -> String) -> String {
-        name(&parameter.name) + &parameter.ty.as_ref().map_or(String::new(), |it| format!(": {}", ty(self, it)))
+        parameter.ty.as_ref().map_or_else(|| name(&parameter.name), |it| self.typed(&parameter.name, it, ty))
+    }
+
+    /// `x: T`, or `x: T where p` if the type is a subset that binds the same name.
+    fn typed(self, label: &Ident, ty: &Expr, print: fn(Self, &Expr) -> String) -> String {
+        match &ty.kind {
+            ExprKind::Subset(bound, base, predicate) if bound.name == label.name => {
+                format!("{}: {} where {}", name(label), print(self, base), print(self, predicate))
+            }
+            _ => format!("{}: {}", name(label), print(self, ty)),
+        }
     }
 
     fn fields(self, fields: &[Field]) -> String {
         commas(fields, |field| {
-            let label = field.name.as_ref().map_or(String::new(), |label| name(label) + ": ");
-            docs(&field.docs) + &label + &self.any(&field.ty)
+            let typed = field.name.as_ref().map(|label| self.typed(label, &field.ty, Self::any));
+            docs(&field.docs) + &typed.unwrap_or_else(|| self.any(&field.ty))
         })
     }
 
@@ -110,6 +123,14 @@ impl Parentheses {
     fn at(self, expression: &Expr, place: Precedence) -> String {
         let (own, text) = self.form(&expression.kind);
         if own < place || (self == Self::All && own < Precedence::Atom) { format!("({text})") } else { text }
+    }
+
+    /// An expression that a call, an index or a field follows.
+    fn target(self, expression: &Expr) -> String {
+        use ExprKind::{Block, If, Match, Subset};
+        let text = self.at(expression, Precedence::Atom);
+        // At the start of an arm, a `[` after a block would begin the next pattern.
+        if matches!(expression.kind, Block(..) | If(..) | Match(..) | Subset(..)) { format!("({text})") } else { text }
     }
 
     fn infix(self, own: Precedence, left: &Expr, symbol: &str, right: &Expr) -> (Precedence, String) {
@@ -140,11 +161,20 @@ impl Parentheses {
                 (Precedence::Closure, format!("|{parameters}| {}", self.any(body)))
             }
             ExprKind::Arrow(domains, result) => match &domains[..] {
+                // A subset just before an arrow would be read as a named parameter.
+                [Field { name: None, ty, .. }] if self.any(ty).contains(" where ") => {
+                    (Precedence::Arrow, format!("({}) -> {}", self.any(ty), self.at(result, Precedence::Arrow)))
+                }
                 [Field { name: None, ty, .. }] => self.infix(Precedence::Arrow, ty, "->", result),
                 _ => {
                     (Precedence::Arrow, format!("({}) -> {}", self.fields(domains), self.at(result, Precedence::Arrow)))
                 }
             },
+            ExprKind::Subset(bound, base, predicate) => {
+                atom(format!("({}: {} where {})", name(bound), self.any(base), self.any(predicate)))
+            }
+            ExprKind::Panic(text) => atom(format!("panic!({text:?})")),
+            ExprKind::Index(target, position) => atom(format!("{}[{}]", self.target(target), self.any(position))),
             ExprKind::Equality(left, right) => self.infix(Precedence::Equality, left, "===", right),
             ExprKind::And(left, right) => self.infix(Precedence::And, left, "&&", right),
             ExprKind::Or(left, right) => self.infix(Precedence::Or, left, "||", right),
@@ -155,10 +185,10 @@ impl Parentheses {
             ExprKind::Not(operand) => (Precedence::Prefix, format!("!{}", self.at(operand, Precedence::Prefix))),
             ExprKind::Call(callee, arguments) => {
                 // Without parentheses, a call of a field would be read as `x.f(a)`.
-                let (text, is_field) = (self.at(callee, Precedence::Atom), matches!(callee.kind, ExprKind::Field(..)));
+                let (text, is_field) = (self.target(callee), matches!(callee.kind, ExprKind::Field(..)));
                 atom(format!("{}({})", if is_field { format!("({text})") } else { text }, list(arguments)))
             }
-            ExprKind::Field(target, field) => atom(format!("{}.{}", self.at(target, Precedence::Atom), name(field))),
+            ExprKind::Field(target, field) => atom(format!("{}.{}", self.target(target), name(field))),
             ExprKind::Block(lets, value) => {
                 let lets: String = lets.iter().map(|binding| self.binding(binding)).collect();
                 atom(format!("{{ {lets}{} }}", self.any(value)))

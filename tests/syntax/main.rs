@@ -3,6 +3,7 @@
 mod grammar;
 mod literals;
 mod recovery;
+mod subsets;
 #[path = "../support/surface.rs"]
 mod surface;
 

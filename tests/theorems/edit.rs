@@ -24,6 +24,7 @@ pub fn roots(item: &mut Item) -> Vec<&mut Expr> {
             .chain(parameter_types(&mut signature.parameters))
             .chain([&mut signature.result])
             .chain(body)
+            .chain(&mut item.attributes.measure)
             .collect(),
         ItemKind::Extern { signature, .. } => parameter_types(&mut signature.implicits)
             .chain(parameter_types(&mut signature.parameters))
@@ -38,13 +39,14 @@ pub fn roots(item: &mut Item) -> Vec<&mut Expr> {
 pub fn children(expr: &mut Expr) -> Vec<&mut Expr> {
     use ExprKind::*;
     match &mut expr.kind {
-        Unknown | Infer | Capture(_) | Literal(_) | Refl => vec![],
+        Unknown | Infer | Capture(_) | Literal(_) | Refl | Panic(_) => vec![],
         Path(_, implicits) => implicits.iter_mut().flatten().collect(),
         Tuple(items) | Vector(items) => items.iter_mut().collect(),
         Struct(_, fields) => fields.iter_mut().map(|field| &mut field.1).collect(),
         Closure(parameters, body) => parameter_types(parameters).chain([&mut **body]).collect(),
         Arrow(domains, result) => field_types(domains).chain([&mut **result]).collect(),
         Equality(a, b) | And(a, b) | Or(a, b) | Append(_, a, b) | Binary(_, _, a, b) | Ascription(a, b) => vec![a, b],
+        Subset(_, a, b) | Index(a, b) => vec![a, b],
         Negate(operand) | Not(operand) | Field(operand, _) => vec![operand],
         Call(callee, arguments) => [&mut **callee].into_iter().chain(arguments).collect(),
         Block(lets, body) => {
@@ -120,11 +122,17 @@ pub fn loosenable(module: &mut Module) -> Vec<(usize, Span)> {
     found
 }
 
-/// A module with `?` for the expression at `position`, and without `deny(unknown)`.
+/// A module with `?` for the expression at `position`, and without `deny(unknown)` and `deny(partial)`.
 pub fn loosen(module: &Module, position: usize) -> Module {
     let mut module = module.clone();
-    module.deny_unknown = None;
-    module.items.iter_mut().for_each(|item| item.attributes.deny_unknown = None);
+    (module.deny_unknown, module.deny_partial) = (None, None);
     find(expressions(&mut module), position).expect("the position is one of the module's").kind = ExprKind::Unknown;
+    for Item { attributes, .. } in &mut module.items {
+        (attributes.deny_unknown, attributes.deny_partial) = (None, None);
+        // `decreases(?)` is an attribute of its own.
+        if let Some(measure) = attributes.measure.take_if(|measure| matches!(measure.kind, ExprKind::Unknown)) {
+            attributes.decreases = Some(measure.span);
+        }
+    }
     module
 }

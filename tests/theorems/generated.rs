@@ -73,7 +73,7 @@ fn is_proved_and_prints(text: &str, program: &Program) -> Verdict {
 }
 
 /// Tests a program that may be ill typed: it is rejected with an ordinary error, or it has every property.
-fn examine_doubtful(text: &str, kind: &str, random: &mut TestRng, report: &mut Report) -> Verdict {
+pub fn examine_doubtful(text: &str, kind: &str, random: &mut TestRng, report: &mut Report) -> Verdict {
     guard(|| match accept(&load(text)) {
         Ok(program) => {
             report.count(&format!("{kind} that are accepted"));
@@ -163,7 +163,7 @@ fn test(generated: &Generated, seed: u64, report: &mut Report) -> Option<String>
 }
 
 /// Whether `text` passes `examine`. If not, the violation is recorded, with a program that is as small as can be found.
-fn attempt(
+pub fn attempt(
     text: &str,
     seed: u64,
     report: &mut Report,
@@ -181,7 +181,7 @@ fn attempt(
     false
 }
 
-fn require_shares<const N: usize>(report: &Report, floors: [(&str, f64); N]) {
+pub fn require_shares<const N: usize>(report: &Report, floors: [(&str, f64); N]) {
     for (kind, least) in floors {
         assert!(report.share(kind, "programs") >= least, "too small a share: {kind}");
     }
@@ -220,7 +220,7 @@ fn properties_bite(report: &Report) {
         // The laws use the first four. J℧ needs a run that goes on into a branch with refuted evidence.
         // Keep needs a learnt variable that is used as a value, which the corpus has.
         let rare = [Rule::CastErrorType, Rule::MeetPi, Rule::MeetEq, Rule::MeetRefl, Rule::JError, Rule::Keep];
-        for rule in Rule::ALL.iter().filter(|rule| !rare.contains(rule)) {
+        for rule in Rule::ALL.iter().filter(|rule| !rare.contains(rule) && !rule.is_for_goals()) {
             assert!(report.counted(&format!("rule {rule:?}")) > 0, "no program uses {rule:?}");
         }
     }

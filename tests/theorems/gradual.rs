@@ -1,21 +1,22 @@
 //! The gradual guarantees: a program with `?` for one expression is accepted, and does as well or less precisely.
 
-use grind_core::calculus::{self, DataId, GlobalId, GlobalKind, Name, Primitive, Program, Tm};
+use grind_core::calculus::{self, DataId, Definition, GlobalId, GlobalKind, Name, Operands, Primitive, Program, Tm};
 use grind_core::machine::{Constructor, Value};
 use grind_core::normalize;
 use grind_core::syntax::Loaded;
 
-use crate::edit;
 use crate::metatheory::{FUEL, call_of_main};
 use crate::oracle::{Declarations, Evaluator, Mode, Rule};
 use crate::product::{self, Machine, Run};
 use crate::report::{Report, Verdict, Violation, guard, require};
+use crate::{edit, metatheory};
 
 pub const STATIC_GUARANTEE: &str = "the static gradual guarantee";
 
 /// A program that is accepted, and the runs of its entry points that pass every check.
 pub struct Original<'l> {
     loaded: &'l Loaded,
+    program: &'l Program,
     runs: Vec<(Entry, Run)>,
 }
 
@@ -27,11 +28,21 @@ struct Entry {
 }
 
 impl Entry {
+    fn root(&self, program: &Program) -> Option<GlobalId> {
+        match &self.name {
+            None => program.expression.as_ref().map(|it| it.global),
+            Some(name) => roots(program).find(|id| program[*id].declaration.name == *name),
+        }
+    }
+
+    /// Whether its run gets past a false claim, which a looser program may test. The oracle calls only `main`.
+    fn passes_a_false_claim(&self, program: &Program) -> bool {
+        let main = self.root(program).filter(|root| program.main == Some(*root));
+        main.is_some_and(|main| metatheory::passes_a_false_claim(program, main))
+    }
+
     fn run(&self, program: &Program) -> Option<Run> {
-        let root = match &self.name {
-            None => program.expression.as_ref()?.global,
-            Some(name) => roots(program).find(|id| program[*id].declaration.name == *name)?,
-        };
+        let root = self.root(program)?;
         Machine::load(program, &[root]).run(root, &self.arguments)
     }
 }
@@ -42,7 +53,7 @@ fn roots(program: &Program) -> impl Iterator<Item = GlobalId> {
 }
 
 impl<'l> Original<'l> {
-    pub fn new(loaded: &'l Loaded, program: &Program) -> Self {
+    pub fn new(loaded: &'l Loaded, program: &'l Program) -> Self {
         let named = roots(program).filter_map(|id| {
             Some(Entry { name: Some(program[id].declaration.name.clone()), arguments: sample_arguments(program, id)? })
         });
@@ -50,6 +61,7 @@ impl<'l> Original<'l> {
         let entries = named.chain(last.map(|_| Entry { name: None, arguments: vec![] }));
         Self {
             loaded,
+            program,
             runs: entries
                 .filter_map(|entry| entry.run(program).filter(|run| run.failure.is_none()).map(|run| (entry, run)))
                 .collect(),
@@ -99,6 +111,14 @@ impl<'l> Original<'l> {
             }
             report.count("runs of loosened programs");
             let holds = after.as_ref().is_some_and(|it| it.failure.is_none() && before.value.is_below(&it.value));
+            if !holds && entry.passes_a_false_claim(self.program) {
+                report.count("runs of loosened programs that test a claim whose proof assumed precise values");
+                continue;
+            }
+            if !holds && assumes_a_nat(self.program, program) {
+                report.count("runs of loosened programs whose lower bound assumes a `Nat`");
+                continue;
+            }
             require(holds, "the dynamic gradual guarantee", || {
                 let after = after.map(|it| (it.value, it.failure.as_ref().map(ToString::to_string)));
                 format!("{:?} gave {:?}, and now {after:?}", entry.name, before.value)
@@ -114,6 +134,23 @@ fn skips_a_lemma(program: &Program) -> bool {
     // It need not get to the end.
     let _ = program.main.map(|main| evaluator.evaluate(&declarations.import(&call_of_main(program, main))?));
     evaluator.has_used(Rule::Lemma)
+}
+
+/// Whether an operator on values of type `?` has become one on `Nat`s, since a written `?` takes any type.
+fn assumes_a_nat(original: &Program, looser: &Program) -> bool {
+    let has_operator = |program: &Program, test: &dyn Fn(Operands, calculus::Span) -> bool| {
+        let passes = |term: &calculus::Term| match *term {
+            calculus::Term::Binary { operands, span, .. } => span != calculus::Span::default() && test(operands, span),
+            _ => false,
+        };
+        program.globals.iter().any(
+            |global| matches!(&global.definition, Definition::Body(body, _) if body.any(&mut |term, _| passes(term))),
+        )
+    };
+    has_operator(original, &|operands, place| {
+        operands == Operands::Unknown
+            && has_operator(looser, &|operands, span| span == place && operands == Operands::Known(Primitive::Nat))
+    })
 }
 
 /// An argument for each parameter, if their types are simple enough to guess one.
@@ -136,6 +173,7 @@ fn sample(ty: &Tm) -> Option<Value> {
         calculus::Term::Primitive(Primitive::Str) => Value::str("text"),
         calculus::Term::Primitive(_) | Unknown { .. } | Var(_) => Value::nat(1),
         Equality { .. } => Value::omitted(),
+        calculus::Term::Subset(binder, _) => sample(&binder.ty)?,
         Data(DataId::UNIT, _) => Value::unit(),
         Data(DataId::PAIR, parts) => Value::data(Constructor::PAIR, [sample(&parts[0])?, sample(&parts[1])?]),
         Data(DataId::OPTION, parts) => Value::data(Constructor::SOME, [sample(&parts[0])?]),

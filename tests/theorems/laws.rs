@@ -1,10 +1,12 @@
 //! The laws of algebraic precision, for casts and meets between generated types.
 
+use std::ops::Range;
+
 use grind_core::calculus::{Definition, Global, GlobalId, Program, Recursion, Span, Term, Tm, Universe};
 use grind_core::elaborate;
 use grind_core::normalize::{self, Agreement};
 use grind_core::stack::on_large_stack;
-use proptest::prelude::Rng;
+use proptest::prelude::{Rng, Strategy};
 use proptest::test_runner::TestRng;
 
 use crate::generated::{accept, load};
@@ -35,9 +37,8 @@ impl Typed {
 type Views = Vec<View>;
 
 /// Declares types `A ⊑ B ⊑ C` and one `D` near them, values `a`, `other: A` and `d: D`, and `x` and `y` above `a`.
-fn declarations(seed: u64, random: &mut TestRng) -> String {
-    let generator::Values { support, ty, values: [a, other], near, near_value } =
-        settings::sample(&generator::values(), seed);
+fn declarations(values: generator::Values, random: &mut TestRng) -> String {
+    let generator::Values { support, ty, values: [a, other], near, near_value } = values;
     let mut loosen = |text: &str| {
         let mut alone = read(&format!("({text})")).expect("generated text parses");
         let places = edit::loosenable(&mut alone);
@@ -180,11 +181,21 @@ fn consistency(declarations: &str, report: &mut Report) -> Verdict {
 
 #[test]
 fn casts_and_meets_obey_the_laws_of_precision() {
+    obey_the_laws(&generator::values(), settings::seeds(30, 5_000));
+}
+
+#[test]
+fn subsets_obey_the_laws_of_precision() {
+    obey_the_laws(&generator::values_of_subsets(), settings::seeds(15, 2_000));
+}
+
+fn obey_the_laws(values: &impl Strategy<Value = generator::Values>, seeds: Range<u64>) {
     let mut report = Report::default();
-    for seed in settings::seeds(30, 5_000) {
+    for seed in seeds {
+        let values = settings::sample(values, seed);
         report.count("sets of types and values");
         on_large_stack(|| {
-            let text = declarations(seed, &mut settings::random(seed));
+            let text = declarations(values, &mut settings::random(seed));
             let verdict = guard(|| {
                 Subject { program: accept(&load(&text))?, report: &mut report }.examine()?;
                 consistency(&text, &mut report)

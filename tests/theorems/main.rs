@@ -1,9 +1,11 @@
 //! The paper's theorems, as properties of the implementation. `docs/guarantees.md` lists them.
 
+mod arithmetic;
 mod corpus;
 mod edit;
 mod generated;
 mod generator;
+mod goals;
 mod gradual;
 mod kernel;
 mod laws;

@@ -22,6 +22,10 @@ const RANDOM_STEPS: usize = 40;
 
 const MACHINE_AGREES: &str = "the machine agrees with the small steps";
 
+const PROOFS_HOLD: &str = "what is proved is true";
+
+pub const CONFIRMED: &str = "reach a proved claim that is true of precise values";
+
 pub const PROBED: Detail = Detail::Probed(2);
 
 /// `None` if the oracle cannot tell, which is counted.
@@ -49,6 +53,7 @@ pub fn examine(program: &Program, random: &mut TestRng, report: &mut Report) -> 
     let Some(main) = program.main else { return Ok(()) };
     let call = call_of_main(program, main);
     let Some(term) = decided(exact.import(&call), "all", report) else { return Ok(()) };
+    proofs_hold(&exact, &term, report)?;
     safety(&exact, &term, report)?;
 
     let run = Machine::load(program, &[main]).run(main, &no_arguments(program, main));
@@ -67,6 +72,21 @@ pub fn call_of_main(program: &Program, main: GlobalId) -> Tm {
     let span = Span::default();
     let unit = calculus::Term::Construct { id: ConstructorId::UNIT, parameters: vec![], fields: vec![], span };
     calculus::Term::apply(calculus::Term::Global(main).into(), vec![Tm::new(unit); program[main].arity], span)
+}
+
+fn proofs_hold(declarations: &Declarations, term: &Term, report: &mut Report) -> Verdict {
+    let claims = Evaluator::new(declarations, FUEL).test_claims(term);
+    let Some(claims) = decided(claims, PROOFS_HOLD, report) else { return Ok(()) };
+    report.count_if(claims.confirmed > 0, CONFIRMED);
+    report.count_if(claims.excused > 0, "reach a false claim whose proof assumed precise values");
+    require(claims.refuted.is_none(), PROOFS_HOLD, || format!("{:?}", claims.refuted))
+}
+
+/// Whether the run of `main` gets past a false claim, whose proof assumed precise values.
+pub fn passes_a_false_claim(program: &Program, main: GlobalId) -> bool {
+    let exact = Declarations::new(program, Mode::Exact);
+    let term = exact.import(&call_of_main(program, main));
+    term.and_then(|term| Evaluator::new(&exact, FUEL).test_claims(&term)).is_ok_and(|claims| claims.excused > 0)
 }
 
 fn static_code_has_no_casts(program: &Program, report: &mut Report) -> Verdict {
@@ -89,10 +109,12 @@ fn static_code_has_no_casts(program: &Program, report: &mut Report) -> Verdict {
 fn safety(declarations: &Declarations, start: &Term, report: &mut Report) -> Verdict {
     let (mut evaluator, mut checker) = (Evaluator::new(declarations, FUEL), Checker::for_running(declarations, FUEL));
     let mut term = start.clone();
+    evaluator.watch_claims();
     let Ok(ty) = checker.infer(start) else { return Ok(()) };
     for _ in 0..TYPED_STEPS {
         let Some(next) = decided(evaluator.step(&term), "progress", report) else { break };
         let Some(next) = next else { return require(term.is_value, "progress", || format!("stuck: {term:?}")) };
+        checker.tests_predicates = !evaluator.doubts_facts();
         match checker.check(&next, &ty) {
             Ok(()) | Err(Fault::Undecided(Undecided::StuckScrutinee)) => term = next,
             fault => return typed(fault, "preservation", report),

@@ -99,6 +99,9 @@ impl<'p> Translator<'p> {
     /// Translates a global together with those that it is recursive with.
     fn define(&mut self, id: GlobalId, levels: &Levels) -> Result<()> {
         let is_recursive = matches!(self.program[id].definition, Definition::Body(_, Recursion::Structural));
+        if is_recursive && !self.program[id].measure.is_empty() {
+            return Err(untranslatable(self.program[id].declaration.span, "this is recursive by a measure"));
+        }
         let mut group = vec![id];
         if is_recursive {
             group = (self.cycles[&Item::Global(id)].iter().copied())

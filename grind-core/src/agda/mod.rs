@@ -100,6 +100,14 @@ impl Module {
     }
 }
 
+/// Moves an error in the prelude to the place that uses that part of it.
+fn used_at(span: Span, mut error: Box<Diagnostic>) -> Box<Diagnostic> {
+    if error.span.file == FileId::PRELUDE {
+        error.span = span;
+    }
+    error
+}
+
 fn untranslatable(span: Span, reason: impl Into<String>) -> Box<Diagnostic> {
     Box::new(Diagnostic::new(span, "this cannot be translated to Agda").label(reason))
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::expr::{Expr, Head, Kind, Type, Typed, Var, call};
 use super::item::{Item, Levels, Scope, Translator};
 use super::print::primitive_name;
-use super::{Result, untranslatable};
+use super::{Result, untranslatable, used_at};
 use crate::calculus::{
     BinaryOp, Call, ConstructorId, DataId, Definition, GlobalId, GlobalKind, Literal, Operands, Primitive, Recursion,
     Term, Tm, UnaryOp, Universe,
@@ -43,7 +43,7 @@ impl Translator<'_> {
     fn infer_unbounded(&mut self, scope: &mut Scope, term: &Tm) -> Result<Typed> {
         Ok(match &**term {
             Term::Var(index) => scope.values[scope.values.len() - 1 - index.0].clone(),
-            Term::Global(id) => self.call_global(scope, *id, vec![])?,
+            Term::Global(id) => self.call_global(scope, *id, vec![]).map_err(|error| used_at(scope.span, error))?,
             Term::Universe(universe) => Type::universe(scope.level(*universe)?).as_value(),
             Term::Primitive(primitive) => Type::primitive(*primitive).as_value(),
             Term::Literal(literal) => Typed::literal(literal.clone()),
@@ -118,6 +118,9 @@ impl Translator<'_> {
                 let (from, to) = (self.ty(scope, from)?, self.ty(scope, to)?);
                 self.check(scope, term, &from)?.cast(&to)
             }
+            Term::Subset(..) | Term::Refine(_) => return Err(untranslatable(scope.span, "this has a `where`")),
+            Term::Decided(_) => return Err(untranslatable(scope.span, "this is proved by arithmetic")),
+            Term::Panic { span, .. } => return Err(untranslatable(*span, "this is a `panic!`")),
             Term::Refl { evidence: Some(_), .. } | Term::Pending(_) => {
                 return Err(untranslatable(scope.span, "this is not the result of checking"));
             }
@@ -135,7 +138,7 @@ impl Translator<'_> {
     fn call(&mut self, scope: &mut Scope, call: &Call) -> Result<Typed> {
         let arguments = self.infer_all(scope, &call.arguments)?;
         if let Term::Global(id) = *call.callee {
-            return self.call_global(scope, id, arguments);
+            return self.call_global(scope, id, arguments).map_err(|error| used_at(call.span, error));
         }
         let callee = self.infer(scope, &call.callee)?;
         Ok(self.apply_all(callee, arguments))

@@ -2,13 +2,19 @@
 //!
 //! Every cast is explicit, and so is every implicit argument. `docs/calculus.md` gives the semantics.
 
+pub mod certificate;
+mod decided;
+pub mod formula;
+mod measure;
 mod order;
 pub mod print;
 mod program;
 mod term;
 mod traverse;
 mod variable;
+mod variance;
 
+pub use decided::{Decided, Premise, Reader, Refutation};
 pub use order::{Item, groups};
 pub use program::*;
 pub use term::*;

@@ -31,7 +31,7 @@ impl Program {
     fn terms(&self, item: Item) -> Vec<&Tm> {
         match item {
             Item::Global(id) => match &self[id].definition {
-                Definition::Body(body, _) => vec![&self[id].ty, body],
+                Definition::Body(body, _) => [&self[id].ty, body].into_iter().chain(&self[id].measure).collect(),
                 _ => vec![&self[id].ty],
             },
             Item::Data(id) => {

@@ -82,6 +82,8 @@ pub struct Global {
     /// How many parameters it declares. `fn f()` declares one of type `Unit`, named `()`.
     pub arity: usize,
     pub definition: Definition,
+    /// The `Nat`s of `#[decreases(..)]`, under the `arity` parameters. Empty if it has no measure.
+    pub measure: Vec<Tm>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,7 +117,7 @@ pub enum Definition {
 pub enum Recursion {
     /// It does not call itself.
     None,
-    /// It calls itself on smaller arguments.
+    /// It calls itself on smaller arguments: by its measure if it has one, and otherwise by their structure.
     Structural,
     /// Termination is not proved, so checking treats it as `?`.
     General,

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{BinaryOp, ConstructorId, DataId, GlobalId, Index, Name, Span};
+use super::{BinaryOp, ConstructorId, DataId, Decided, GlobalId, Index, Name, Span};
 
 /// A shared term.
 pub type Tm = Rc<Term>;
@@ -45,6 +45,14 @@ pub enum Term {
     /// A proof of the equality `ty`. Its evidence is the meet of both sides of `ty` and of `evidence`, which only
     /// normal forms have: a written `refl` computes nothing.
     Refl { ty: Tm, evidence: Option<Tm> },
+    /// `(x: A where p)`; the `Bool` term `p` is under the binder. Its values are those of `A`, and it is a subtype of `A`.
+    Subset(Binder, Tm),
+    /// A value as one of a subset type.
+    Refine(Rc<Refine>),
+    /// A proof of an equality of whole numbers or of `Bool`s, by arithmetic.
+    Decided(Rc<Decided>),
+    /// A failed check with this text, at type `ty`. `proof` proves `false === true` or is `?`, and is never evaluated.
+    Panic { ty: Tm, text: Rc<str>, proof: Tm, span: Span },
     /// The greatest lower bound, by precision, of two values of type `ty`.
     Meet { ty: Tm, left: Tm, right: Tm, span: Span },
     /// An operator on one operand.
@@ -148,6 +156,18 @@ pub struct Sharpened {
     pub sources: Vec<usize>,
 }
 
+/// Evaluates as `{ let x = value; let _ = proof; x }`.
+#[derive(Clone, Debug)]
+pub struct Refine {
+    /// The value's own type, which is a subtype of the base of `ty`.
+    pub binder: Binder,
+    pub value: Tm,
+    /// A subset type, in the outer scope.
+    pub ty: Tm,
+    /// Under the binder, of `p === true` for the predicate `p` of `ty`. If it is `?`, it tests that.
+    pub proof: Tm,
+}
+
 #[derive(Clone, Debug)]
 pub struct Match {
     pub scrutinee: Tm,
@@ -206,7 +226,8 @@ pub struct Equation {
     pub binder: Binder,
     pub from: Tm,
     pub to: Tm,
-    /// A proof of this very equation, either way round, whose evidence joins the meet.
+    /// A proof of this very equation, either way round, whose evidence joins the meet. With one, `from` may be any
+    /// term, and need not be convertible with `to`.
     pub proof: Option<Tm>,
 }
 
@@ -234,6 +255,62 @@ impl Term {
 
     pub fn nat(value: u64) -> Tm {
         Rc::new(Self::Literal(Literal::Nat(value)))
+    }
+
+    pub fn truth(value: bool) -> Tm {
+        Rc::new(Self::Literal(Literal::Bool(value)))
+    }
+
+    /// An operator on operands of type `of`, which is written nowhere.
+    pub fn binary(op: BinaryOp, of: Primitive, left: Tm, right: Tm) -> Tm {
+        Rc::new(Self::Binary { op, operands: Operands::Known(of), left, right, span: Span::default() })
+    }
+
+    /// `if condition { yes } else { no }`, of type `result`.
+    pub fn conditional(result: Primitive, condition: Tm, yes: Tm, no: Tm) -> Tm {
+        let branch = |truth, body| Branch { pattern: Pattern::Literal(Literal::Bool(truth)), names: Vec::new(), body };
+        let [ty, result] = [Primitive::Bool, result].map(|primitive| Rc::new(Self::Primitive(primitive)));
+        let branches = vec![branch(true, yes), branch(false, no)];
+        Rc::new(Self::Match(Match { scrutinee: condition, ty, result, branches, default: None, span: Span::default() }))
+    }
+
+    /// `claim === true`
+    pub fn holds(claim: Tm) -> Tm {
+        Rc::new(Self::Equality { ty: Rc::new(Self::Primitive(Primitive::Bool)), left: claim, right: Self::truth(true) })
+    }
+
+    /// The parts of a condition that are joined by `&&`, from left to right.
+    pub fn conjuncts(condition: &Tm) -> Vec<&Tm> {
+        let (mut parts, mut waiting) = (Vec::new(), vec![condition]);
+        while let Some(part) = waiting.pop() {
+            let Self::Match(case) = &**part else {
+                parts.push(part);
+                continue;
+            };
+            let at = |truth| {
+                let branch = case.branches.iter().find(|it| it.pattern == Pattern::Literal(Literal::Bool(truth)));
+                branch.map(|it| &it.body)
+            };
+            match (at(true), at(false).map(|it| &**it)) {
+                (Some(right), Some(Self::Literal(Literal::Bool(false)))) => waiting.extend([right, &case.scrutinee]),
+                _ => parts.push(part),
+            }
+        }
+        parts
+    }
+
+    /// The sides of `a == b` on whole numbers. In a `where`, sharpening reads it as it does `a === b`.
+    pub fn as_equation(&self) -> Option<[&Tm; 2]> {
+        match self {
+            Self::Binary {
+                op: BinaryOp::Equal,
+                operands: Operands::Known(Primitive::Nat | Primitive::Int),
+                left,
+                right,
+                ..
+            } => Some([left, right]),
+            _ => None,
+        }
     }
 
     /// A metavariable in its own scope.

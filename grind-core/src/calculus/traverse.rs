@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{Binder, Branch, Call, Equation, Index, Match, Pending, Sharpening, Term, Tm, Transport};
+use super::{
+    Binder, Branch, Call, Decided, Equation, Index, Match, Pending, Premise, Refine, Sharpening, Term, Tm, Transport,
+};
 
 impl Term {
     /// Calls `visit` with each child and the number of binders between this term and it.
@@ -11,7 +13,7 @@ impl Term {
         match self {
             Self::Var(_) | Self::Global(_) | Self::Universe(_) | Self::Primitive(_) | Self::Literal(_) => {}
             Self::Pending(Pending::Meta { .. }) => {}
-            Self::Pi(binder, body) | Self::Lambda(binder, body) => {
+            Self::Pi(binder, body) | Self::Lambda(binder, body) | Self::Subset(binder, body) => {
                 visit(&binder.ty, 0);
                 visit(body, 1);
             }
@@ -50,6 +52,15 @@ impl Term {
             }
             Self::Equality { ty, left, right } | Self::Meet { ty, left, right, .. } => all(&[ty, left, right]),
             Self::Refl { ty, evidence } => [ty].into_iter().chain(evidence).for_each(|term| visit(term, 0)),
+            Self::Refine(refine) => {
+                all(&[&refine.binder.ty, &refine.value, &refine.ty]);
+                visit(&refine.proof, 1);
+            }
+            Self::Decided(proof) => {
+                let premises = proof.premises.iter().map(Premise::term);
+                [&proof.ty].into_iter().chain(&proof.atoms).chain(premises).for_each(|term| visit(term, 0));
+            }
+            Self::Panic { ty, proof, .. } => all(&[ty, proof]),
             Self::Unary { operand, .. } => visit(operand, 0),
             Self::Binary { left, right, .. } => all(&[left, right]),
             Self::Unknown { ty, .. } | Self::Error { ty } => visit(ty, 0),
@@ -91,6 +102,22 @@ impl Term {
             }
             Self::Refl { ty, evidence } => {
                 Self::Refl { ty: map(ty, 0), evidence: evidence.as_ref().map(|e| map(e, 0)) }
+            }
+            Self::Subset(binder, predicate) => Self::Subset(binder.with_type(map(&binder.ty, 0)), map(predicate, 1)),
+            Self::Refine(refine) => Self::Refine(Rc::new(Refine {
+                binder: refine.binder.with_type(map(&refine.binder.ty, 0)),
+                value: map(&refine.value, 0),
+                ty: map(&refine.ty, 0),
+                proof: map(&refine.proof, 1),
+            })),
+            Self::Decided(proof) => Self::Decided(Rc::new(Decided {
+                ty: map(&proof.ty, 0),
+                atoms: map_all(&proof.atoms, map),
+                premises: proof.premises.iter().map(|premise| premise.with_term(map(premise.term(), 0))).collect(),
+                refutation: proof.refutation.clone(),
+            })),
+            Self::Panic { ty, text, proof, span } => {
+                Self::Panic { ty: map(ty, 0), text: text.clone(), proof: map(proof, 0), span: *span }
             }
             Self::Meet { ty, left, right, span } => {
                 Self::Meet { ty: map(ty, 0), left: map(left, 0), right: map(right, 0), span: *span }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::error::{Fault, Result};
-use crate::calculus::{Binder, Depth, Index, Level, Name, Span, Term, Tm};
+use crate::calculus::{BinaryOp, Binder, Depth, Index, Level, Name, Span, Term, Tm};
 use crate::normalize::{Env, Evaluator, Facts, Val, Value, quote};
 
 pub struct Context<'a> {
@@ -51,12 +51,33 @@ pub struct Scope<'a> {
     /// A type is being elaborated, which runs only if a check needs it.
     pub in_type: bool,
     innermost: Option<Rc<Variable<'a>>>,
+    conditions: Option<Rc<Condition<'a>>>,
 }
 
 pub struct Variable<'a> {
     pub name: Name,
     pub ty: Val<'a>,
     outer: Option<Rc<Variable<'a>>>,
+}
+
+/// That `left op right`, at the type `ty`, as an enclosing branch knows. It serves goals alone.
+pub struct Condition<'a> {
+    pub op: BinaryOp,
+    pub ty: Val<'a>,
+    pub left: Val<'a>,
+    pub right: Val<'a>,
+    /// How many there are, with this one.
+    count: usize,
+    outer: Option<Rc<Condition<'a>>>,
+}
+
+impl Drop for Condition<'_> {
+    /// The default of a match has a condition for each arm, too many to drop by recursion.
+    fn drop(&mut self) {
+        while let Some(mut outer) = self.outer.take().and_then(Rc::into_inner) {
+            self.outer = outer.outer.take();
+        }
+    }
 }
 
 /// A variable of the scope.
@@ -69,6 +90,15 @@ pub struct Local<'a> {
 impl<'a> Scope<'a> {
     pub fn depth(&self) -> Depth {
         self.env.scope().expect("a scope's environment is one")
+    }
+
+    /// Innermost first.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition<'a>> {
+        iter::successors(self.conditions.as_deref(), |condition| condition.outer.as_deref())
+    }
+
+    pub fn condition_count(&self) -> usize {
+        self.conditions.as_ref().map_or(0, |condition| condition.count)
     }
 
     /// Innermost first.
@@ -94,6 +124,12 @@ impl<'a> Context<'a> {
     /// Says whether a type is being elaborated, and gives what was said before.
     pub fn set_in_type(&mut self, in_type: bool) -> bool {
         std::mem::replace(&mut self.scope.in_type, in_type)
+    }
+
+    /// Adds the condition `left op right`.
+    pub fn suppose(&mut self, op: BinaryOp, ty: Val<'a>, left: Val<'a>, right: Val<'a>) {
+        let (count, outer) = (self.scope.condition_count() + 1, self.scope.conditions.take());
+        self.scope.conditions = Some(Rc::new(Condition { op, ty, left, right, count, outer }));
     }
 
     /// Learns that `variable` is `value`.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::context::Context;
 use super::error::{Fault, Result, closest};
-use super::resolve::{Meaning, Names, RustCalls, Variant, distinct};
+use super::resolve::{Meaning, Names, OVERLOADED, RustCalls, Variant, distinct};
 use super::sharpen::Plans;
 use crate::calculus::{
     Constructor, ConstructorId, DataId, DataState, GlobalId, Primitive, Span, Term, Tm, UnaryOp, Universe,
@@ -56,6 +56,8 @@ pub enum Head<'a> {
     Universe,
     /// A conversion that only the prelude can name.
     Conversion(UnaryOp),
+    /// `min`, `max` or `abs`.
+    Overloaded(&'static str),
     /// An item with an error. It is taken as `?`, so that it causes no more.
     Broken,
 }
@@ -105,8 +107,13 @@ impl<'a> Lookup<'a> {
             }
             (None, None) if names.is_incomplete(self.module) => Ok(Head::Broken),
             (None, None) => {
-                let built_in: Vec<_> =
-                    Primitive::ALL.map(Primitive::name).into_iter().chain(["Type"]).map(Into::into).collect();
+                let built_in: Vec<_> = Primitive::ALL
+                    .map(Primitive::name)
+                    .into_iter()
+                    .chain(["Type"])
+                    .chain(OVERLOADED)
+                    .map(Into::into)
+                    .collect();
                 Err(names.unknown(self.module, "name", &path.name, cx.local_names().chain(&built_in)))
             }
         }
@@ -143,7 +150,7 @@ impl<'a> Lookup<'a> {
             ("Type", _) => Some(Head::Universe),
             ("nat_to_int", _) if self.is_prelude() => Some(Head::Conversion(UnaryOp::ToInt)),
             ("int_to_float", _) if self.is_prelude() => Some(Head::Conversion(UnaryOp::ToFloat)),
-            _ => None,
+            _ => OVERLOADED.into_iter().find(|it| *it == name).map(Head::Overloaded),
         }
     }
 

@@ -7,10 +7,12 @@
 //! | `error` | `Fault` | what can be wrong, and its wording |
 //! | `resolve` | `Names`, `Uses` | what names mean and what items mention, before anything is checked |
 //! | `context` | `Context` | the variables in scope |
+//! | `projection` | | a struct's field as a term |
 //! | `sharpen` | `Planner` | which arguments later ones have as indices |
 //! | `lookup` | `Lookup` | what a name has been elaborated to |
 //! | `finish` | `Zonker` | from terms with metavariables to the cast calculus proper |
 //! | `describe` | `Printer`, `Obligations` | values as text |
+//! | `goals` | `Prover` | the facts of a scope, and proofs by arithmetic from them |
 //! | `guarantee` | `Guarantee` | the rules that the static gradual guarantee needs |
 //! | `unify` | `Unifier` | solving metavariables |
 //! | `solve` | `Solver` | constraints between types, postponed or turned into casts |
@@ -22,10 +24,12 @@ mod context;
 mod describe;
 mod error;
 mod finish;
+mod goals;
 mod guarantee;
 mod items;
 mod lookup;
 mod patterns;
+mod projection;
 mod resolve;
 mod sharpen;
 mod solve;

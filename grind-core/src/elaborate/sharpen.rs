@@ -77,7 +77,7 @@ impl<'a> Planner<'a> {
         let first = self.scope;
         let (mut scope, mut domains) = (first, Vec::new());
         while domains.len() < count
-            && let (&Value::Pi(pi), false) = n.effects.catch_approximation(|| n.force(ty))
+            && let (&Value::Pi(pi), false) = n.effects.catch_approximation(|| n.force_base(ty))
         {
             let domain = n.domain(pi);
             let argument = arguments
@@ -106,7 +106,9 @@ impl<'a> Planner<'a> {
     /// A value as it was written, except that a pattern of one of `variables` is spelt as a pattern.
     pub fn quote_patterns(&self, scope: Env<'a>, value: Val<'a>, variables: &[Val<'a>]) -> Tm {
         let n = self.n;
-        if !n.budget.descend() || !variables.iter().any(|variable| inspect::mentions(n, value, variable)) {
+        // Forcing would drop the proof that makes it well typed.
+        let has_proof = matches!(value, Value::Thunk(thunk) if matches!(**thunk.term, Term::Refine(_)));
+        if has_proof || !n.budget.descend() || !variables.iter().any(|variable| inspect::mentions(n, value, variable)) {
             return quote::as_written(n, scope, value);
         }
         match n.effects.catch_approximation(|| n.force(value)) {
@@ -126,7 +128,7 @@ impl<'a> Planner<'a> {
         let n = self.n;
         let mut sources = vec![Vec::new(); types.len()];
         for (source, ty) in types.iter().enumerate().skip(1) {
-            let mut result = n.force(ty);
+            let mut result = n.force_base(ty);
             while let (Value::Pi(pi), Some(_)) = (result, data) {
                 result = n.force(n.instantiate(*pi, n.arena.fresh(n.domain(*pi))));
             }
@@ -145,12 +147,18 @@ impl<'a> Planner<'a> {
         all.filter(|sharpened| !sharpened.sources.is_empty()).collect()
     }
 
-    /// The variables in a type's indices and in the sides of its equalities, at any depth of data.
+    /// The variables in a type's indices and in the sides of its equalities and equations, at any depth of data.
     fn indices_in(&self, ty: Val<'a>, found: &mut dyn FnMut(Level, Occurrence)) {
         let n = self.n;
         let (mut pending, mut seen, mut indices) = (vec![ty], FxHashSet::default(), Vec::new());
         while let Some(value) = pending.pop().filter(|_| n.budget.spend(1)) {
-            let forced = n.force(value);
+            let mut forced = n.force(value);
+            while let Value::Subset(subset) = *forced {
+                let scope = n.arena.push(subset.env, n.arena.fresh(n.domain(subset)));
+                let sides = Term::conjuncts(subset.body).into_iter().filter_map(|part| part.as_equation()).flatten();
+                indices.extend(sides.map(|side| n.eval(scope, side)));
+                forced = n.force(n.domain(subset));
+            }
             match *forced {
                 _ if !seen.insert(std::ptr::from_ref(forced)) => {}
                 Value::Var(level, _) if !std::ptr::eq(value, ty) => found(level, Occurrence::Pattern),
@@ -160,7 +168,7 @@ impl<'a> Planner<'a> {
                     indices.extend(arguments.iter().zip(binders).filter(|it| is_value(it.1)).map(|it| *it.0));
                     pending.extend(arguments);
                 }
-                Value::Equality { ty, left, right } => match n.force(ty) {
+                Value::Equality { ty, left, right } => match n.force_base(ty) {
                     Value::Universe(_) | Value::Pi(_) => {}
                     // A condition is tested, and tells nothing of its operands.
                     Value::Primitive(Primitive::Bool) => {

@@ -121,6 +121,8 @@ wired! {
         NoBranch,
         /// The value is none of the structs that have a field, whose name is in the register for the result.
         NoField,
+        /// A `panic!` was reached. The value is its text.
+        Panic,
         /// The term is ℧.
         Error,
         /// The function needs more registers than there are.

@@ -88,6 +88,7 @@ wired! {
         pub globals: Vec<Constant>,
         pub plans: Vec<Plan>,
         pub externs: Vec<Extern>,
+        pub predicates: Vec<Predicate>,
         /// One for each [`Identity`].
         pub data: Vec<DataType>,
         pub roots: Vec<Root>,
@@ -138,6 +139,23 @@ wired! {
         /// The number of its `GlobalId`.
         pub global: usize,
         pub name: Arc<str>,
+    }
+
+    /// How the function of a `where` is written.
+    #[derive(Clone, Debug)]
+    pub struct Predicate {
+        pub function: FunctionId,
+        /// The variable that it is about.
+        pub name: Arc<str>,
+        /// The text before each hole, and after the last.
+        pub texts: Vec<Arc<str>>,
+        /// 0 for that variable, and otherwise which of the captured values, counted from 1.
+        pub holes: Vec<usize>,
+        /// For sharpening, if it has parts `a == b` on whole numbers: a function of the same values that gives a tuple
+        /// of the last one's sides and of the tuple before.
+        pub equations: Option<FunctionId>,
+        /// It says that a recursive call descends.
+        pub is_measure: bool,
     }
 
     /// A global that the host may call.
@@ -195,6 +213,8 @@ wired! {
         pub ty: Expression,
         /// The positions in the environment that the type mentions, in order.
         pub mentions: Vec<usize>,
+        /// The type may have a `where`, which is tested again if the value becomes more precise.
+        pub is_refined: bool,
         /// For sharpening, if the type computes more than sums and products.
         pub symbolic: Option<Symbolic>,
     }
@@ -224,7 +244,7 @@ wired! {
     #[derive(Clone, Copy, Debug)]
     pub struct Source {
         pub entry: usize,
-        /// If its type is this data type, with the earlier entry as one index and nowhere else.
+        /// If its type is this data type, with the earlier entry as one index and nowhere else, and neither has a `where`.
         pub direct: Option<DirectIndex>,
     }
 

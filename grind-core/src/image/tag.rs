@@ -62,24 +62,26 @@ impl Tag {
     pub const PI: Self = Self(25);
     /// The type of the sides, the sides, and a [`Self::COMPARISON`].
     pub const EQUALITY: Self = Self(26);
+    /// The base, and a closure that gives `p === true` for a value of it, or a [`Self::TUPLE`] of two such.
+    pub const SUBSET: Self = Self(27);
 
     /// From here on, a tag belongs to a data type.
-    pub const UNIT_TYPE: Self = Self(27);
-    pub const UNIT: Self = Self(28);
-    pub const PAIR_TYPE: Self = Self(29);
-    pub const PAIR: Self = Self(30);
-    pub const VEC_TYPE: Self = Self(31);
-    pub const NIL: Self = Self(32);
-    pub const CONS: Self = Self(33);
-    pub const LIST_TYPE: Self = Self(34);
-    pub const LIST_NIL: Self = Self(35);
-    pub const LIST_CONS: Self = Self(36);
-    pub const OPTION_TYPE: Self = Self(37);
-    pub const NONE: Self = Self(38);
-    pub const SOME: Self = Self(39);
+    pub const UNIT_TYPE: Self = Self(28);
+    pub const UNIT: Self = Self(29);
+    pub const PAIR_TYPE: Self = Self(30);
+    pub const PAIR: Self = Self(31);
+    pub const VEC_TYPE: Self = Self(32);
+    pub const NIL: Self = Self(33);
+    pub const CONS: Self = Self(34);
+    pub const LIST_TYPE: Self = Self(35);
+    pub const LIST_NIL: Self = Self(36);
+    pub const LIST_CONS: Self = Self(37);
+    pub const OPTION_TYPE: Self = Self(38);
+    pub const NONE: Self = Self(39);
+    pub const SOME: Self = Self(40);
 
     /// The tags from here on are given out as images are loaded.
-    pub const FIRST_DECLARED: Self = Self(40);
+    pub const FIRST_DECLARED: Self = Self(41);
 
     /// The prelude's data types that every thread has, in the order of their `DataId`s.
     pub const BUILT_IN: [Self; 5] =

@@ -1,40 +1,41 @@
-//! Operators. Whole numbers are unbounded, and a `Nat` is kept as a polynomial, which gives the laws of a semiring.
+//! Operators. Whole numbers are unbounded, and are kept as polynomials: `Nat` is a semiring, and `Int` a ring.
 //!
 //! A `-`, `/` or `%` that would fail stays stuck, so it stands for some number of which nothing is known.
 
 use std::cmp::Ordering;
 
-use num_bigint::{BigInt, BigUint};
-use num_traits::{CheckedSub, One, ToPrimitive, Zero};
+use num_bigint::BigInt;
+use num_traits::{One, ToPrimitive, Zero};
 
 use super::Result;
 use super::eval::Evaluator;
 use super::value::{Form, Val};
 use crate::calculus::{BinaryOp, Literal, Primitive, UnaryOp};
 
-/// A polynomial whose atoms are neutral values. They have no order, so neither have its terms.
+/// A polynomial whose atoms are neutral values. They have no order, so neither have its terms. On `Nat`, no
+/// number in it is negative.
 #[derive(Clone, Default)]
 pub struct Sum<'a> {
-    pub constant: BigUint,
+    pub constant: BigInt,
     pub terms: Vec<Monomial<'a>>,
 }
 
-/// A positive coefficient times at least one atom.
+/// A coefficient other than 0 times at least one atom.
 #[derive(Clone)]
 pub struct Monomial<'a> {
-    pub coefficient: BigUint,
+    pub coefficient: BigInt,
     pub atoms: Vec<Val<'a>>,
 }
 
 impl<'a> Sum<'a> {
-    pub fn numeral(constant: impl Into<BigUint>) -> Self {
+    pub fn numeral(constant: impl Into<BigInt>) -> Self {
         Self { constant: constant.into(), terms: Vec::new() }
     }
 
-    /// A forced `Nat` as a polynomial.
+    /// A forced whole number as a polynomial.
     pub fn of(value: Val<'a>) -> Self {
         match value.form {
-            Form::Nat(sum) => sum.clone(),
+            Form::Nat(sum) | Form::Int(sum) => sum.clone(),
             _ => Self { terms: vec![Monomial { coefficient: One::one(), atoms: vec![value] }], ..Self::default() },
         }
     }
@@ -53,7 +54,7 @@ impl<'a> Sum<'a> {
     }
 
     /// The coefficient and the atom of `c * x`.
-    pub fn multiple(&self) -> Option<(&BigUint, Val<'a>)> {
+    pub fn multiple(&self) -> Option<(&BigInt, Val<'a>)> {
         let [Monomial { coefficient, atoms }] = &self.terms[..] else { return None };
         let [atom] = atoms[..] else { return None };
         self.constant.is_zero().then_some((coefficient, atom))
@@ -61,16 +62,21 @@ impl<'a> Sum<'a> {
 
     /// `None` unless it is certainly that large.
     pub fn minus(&self, number: u64) -> Option<Self> {
-        Some(Self { constant: self.constant.checked_sub(&number.into())?, terms: self.terms.clone() })
+        (self.constant >= number.into()).then(|| Self { constant: &self.constant - number, terms: self.terms.clone() })
     }
 
     /// `None` unless `divisor`, which is positive, divides every coefficient.
-    pub fn divided(&self, divisor: &BigUint) -> Option<Self> {
+    pub fn divided(&self, divisor: &BigInt) -> Option<Self> {
         let mut quotient = self.clone();
         for number in quotient.terms.iter_mut().map(|term| &mut term.coefficient).chain([&mut quotient.constant]) {
             (&*number % divisor).is_zero().then(|| *number /= divisor)?;
         }
         Some(quotient)
+    }
+
+    fn negated(mut self) -> Self {
+        self.terms.iter_mut().map(|term| &mut term.coefficient).chain([&mut self.constant]).for_each(|it| *it *= -1);
+        self
     }
 
     /// How much work it is to touch it.
@@ -79,21 +85,33 @@ impl<'a> Sum<'a> {
     }
 }
 
-fn words(number: &BigUint) -> usize {
+fn words(number: &BigInt) -> usize {
     number.iter_u64_digits().len().max(1)
+}
+
+/// `-` keeps an `Int` or a `Float`, `!` keeps a `Bool`, and the conversions go from `Nat` to `Int` to `Float`.
+pub fn unary_result(op: UnaryOp, of: Primitive) -> Option<Primitive> {
+    match (op, of) {
+        (UnaryOp::Negate, Primitive::Int | Primitive::Float) | (UnaryOp::Not, Primitive::Bool) => Some(of),
+        (UnaryOp::ToInt, Primitive::Nat) => Some(Primitive::Int),
+        (UnaryOp::ToFloat, Primitive::Int) => Some(Primitive::Float),
+        _ => None,
+    }
 }
 
 impl<'a> Evaluator<'a> {
     pub fn nat(&mut self, sum: Sum<'a>) -> Val<'a> {
-        match sum.multiple() {
-            Some((coefficient, atom)) if coefficient.is_one() => atom,
-            _ if sum.is_numeral() => self.arena.value(Form::Nat(self.arena.sums.alloc(sum))),
-            _ => self.stuck(Form::Nat(self.arena.sums.alloc(sum))),
-        }
+        self.number(Primitive::Nat, sum)
     }
 
-    pub fn int(&self, number: BigInt) -> Val<'a> {
-        self.arena.value(Form::Int(self.arena.integers.alloc(number)))
+    /// A `Nat` or an `Int`.
+    pub fn number(&mut self, of: Primitive, sum: Sum<'a>) -> Val<'a> {
+        let form = if of == Primitive::Nat { Form::Nat } else { Form::Int };
+        match sum.multiple() {
+            Some((coefficient, atom)) if coefficient.is_one() => atom,
+            _ if sum.is_numeral() => self.arena.value(form(self.arena.sums.alloc(sum))),
+            _ => self.stuck(form(self.arena.sums.alloc(sum))),
+        }
     }
 
     pub fn constant(&self, literal: Literal) -> Val<'a> {
@@ -105,35 +123,52 @@ impl<'a> Evaluator<'a> {
         Ok(match (op, &operand.form) {
             (UnaryOp::Not, Form::Literal(Literal::Bool(truth))) => self.constant(Literal::Bool(!truth)),
             (UnaryOp::Negate, Form::Literal(Literal::Float(number))) => self.constant(Literal::Float(-number)),
-            (UnaryOp::Negate, Form::Int(number)) => self.int(-*number),
-            (UnaryOp::ToInt, Form::Nat(sum)) if sum.is_numeral() => self.int(sum.constant.clone().into()),
-            (UnaryOp::ToFloat, Form::Int(number)) => self.constant(Literal::Float(number.to_f64().unwrap_or(f64::NAN))),
+            (UnaryOp::Negate, _) if of == Primitive::Int => {
+                let sum = Sum::of(operand);
+                self.budget.spend(sum.size())?;
+                self.number(of, sum.negated())
+            }
+            (UnaryOp::ToInt, Form::Nat(sum)) if sum.is_numeral() => self.number(Primitive::Int, (*sum).clone()),
+            (UnaryOp::ToFloat, Form::Int(sum)) if sum.is_numeral() => {
+                self.constant(Literal::Float(sum.constant.to_f64().unwrap_or(f64::NAN)))
+            }
             _ => self.stuck(Form::Unary(op, of, operand)),
         })
     }
 
     pub fn binary(&mut self, op: BinaryOp, of: Primitive, left: Val<'a>, right: Val<'a>) -> Result<Val<'a>> {
         let (left, right) = (self.force(left)?, self.force(right)?);
-        match of {
-            Primitive::Nat => self.on_sums(op, left, right),
+        match (of, op) {
+            (Primitive::Nat, _) => self.on_sums(op, left, right),
+            (Primitive::Int, BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply) => self.in_ring(op, left, right),
             _ => self.on_constants(op, of, left, right),
         }
     }
 
-    /// Outside `Nat`, operators have no laws: they compute on constants, and are otherwise stuck.
+    #[inline(never)]
+    fn in_ring(&mut self, op: BinaryOp, left: Val<'a>, right: Val<'a>) -> Result<Val<'a>> {
+        let (a, b) = (Sum::of(left), Sum::of(right));
+        self.budget.spend(a.size() + b.size())?;
+        let sum = match op {
+            BinaryOp::Multiply => self.multiply(&a, &b)?,
+            _ => self.add(a, if op == BinaryOp::Add { b } else { b.negated() })?,
+        };
+        Ok(self.number(Primitive::Int, sum))
+    }
+
+    /// The other operators outside `Nat` have no laws: they compute on constants, and are otherwise stuck.
     #[inline(never)]
     fn on_constants(&mut self, op: BinaryOp, of: Primitive, left: Val<'a>, right: Val<'a>) -> Result<Val<'a>> {
         use BinaryOp::{Add, Divide, Multiply, Remainder, Subtract};
         let order = match (&left.form, &right.form) {
-            (&Form::Int(a), &Form::Int(b)) if !(b.is_zero() && matches!(op, Divide | Remainder)) => {
-                self.budget.spend(words(a.magnitude()).saturating_mul(words(b.magnitude())))?;
+            (Form::Int(a), Form::Int(b))
+                if a.is_numeral() && b.is_numeral() && (op.is_comparison() || !b.is_zero()) =>
+            {
+                self.budget.spend(a.size().saturating_mul(b.size()))?;
                 match op {
-                    Add => return Ok(self.int(a + b)),
-                    Subtract => return Ok(self.int(a - b)),
-                    Multiply => return Ok(self.int(a * b)),
-                    Divide => return Ok(self.int(a / b)),
-                    Remainder => return Ok(self.int(a % b)),
-                    _ => a.partial_cmp(b),
+                    Divide => return Ok(self.number(of, Sum::numeral(&a.constant / &b.constant))),
+                    Remainder => return Ok(self.number(of, Sum::numeral(&a.constant % &b.constant))),
+                    _ => a.constant.partial_cmp(&b.constant),
                 }
             }
             (Form::Literal(Literal::Float(a)), Form::Literal(Literal::Float(b))) => match op {
@@ -199,18 +234,23 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// A sum whose atoms may no longer be stuck.
-    pub fn renormalize(&mut self, sum: &Sum<'a>) -> Result<Val<'a>> {
+    /// A sum with a forced value in place of each atom.
+    pub fn rebuild(
+        &mut self,
+        sum: &Sum<'a>,
+        of: Primitive,
+        replace: &mut dyn FnMut(&mut Self, Val<'a>) -> Result<Val<'a>>,
+    ) -> Result<Val<'a>> {
         let mut total = Sum::numeral(sum.constant.clone());
         for term in &sum.terms {
             let mut product = Sum::numeral(term.coefficient.clone());
             for atom in &term.atoms {
-                let factor = Sum::of(self.force(atom)?);
+                let factor = Sum::of(replace(self, atom)?);
                 product = self.multiply(&product, &factor)?;
             }
             total = self.add(total, product)?;
         }
-        Ok(self.nat(total))
+        Ok(self.number(of, total))
     }
 
     fn add(&mut self, mut left: Sum<'a>, right: Sum<'a>) -> Result<Sum<'a>> {
@@ -239,12 +279,13 @@ impl<'a> Evaluator<'a> {
             Some(coefficient) => *coefficient += term.coefficient,
             None => sum.terms.push(term),
         }
+        sum.terms.retain(|term| !term.coefficient.is_zero());
         Ok(())
     }
 
     /// `a + c` and `b + c` become `a` and `b`.
     pub fn cancel(&mut self, left: &mut Sum<'a>, right: &mut Sum<'a>) -> Result<()> {
-        let take_shared = |a: &mut BigUint, b: &mut BigUint| {
+        let take_shared = |a: &mut BigInt, b: &mut BigInt| {
             let shared = (&*a).min(b).clone();
             *a -= &shared;
             *b -= shared;
@@ -260,7 +301,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The coefficient of the term that has these atoms, in any order.
-    fn find<'t>(&mut self, terms: &'t mut [Monomial<'a>], atoms: &[Val<'a>]) -> Result<Option<&'t mut BigUint>> {
+    fn find<'t>(&mut self, terms: &'t mut [Monomial<'a>], atoms: &[Val<'a>]) -> Result<Option<&'t mut BigInt>> {
         self.budget.spend(terms.len() / 8)?;
         'terms: for term in terms.iter_mut().filter(|term| term.atoms.len() == atoms.len()) {
             // The atoms before `next` are paired off.

@@ -1,11 +1,14 @@
 //! The typing rules of `match` and of transport, and coverage.
 
+use std::mem;
+
 use rustc_hash::FxHashSet;
 
 use super::conversion::offset;
-use super::eval::Fit;
+use super::eval::{Evaluator, Fit};
 use super::facts::Case;
-use super::typing::{Checker, Scope};
+use super::reflection::Hypothesis;
+use super::typing::{Checker, Scope, Type};
 use super::value::{Env, Form, Val};
 use super::{Refusal, Result, require};
 use crate::calculus::{ConstructorId, Equation, Literal, Match, Pattern, Primitive, Term, Transport};
@@ -40,19 +43,31 @@ impl<'a> Checker<'a> {
             let is_new = named.insert(key(&branch.pattern)) && !overlaps;
             require(is_new && case.fields.len() == branch.names.len(), Refusal::Malformed)?;
             let scope = self.bind_fields(scope, case)?;
-            match (&branch.pattern, &*branch.body) {
-                (&Pattern::Constructor(id), Term::Var(_)) if self.eval.signature.head(id.data)?.is_struct => {
-                    self.inferable(|this| this.field(scope, case, &branch.body, result))?;
+            let hypothesis = Hypothesis { term, scrutinee, ty, branch: Some(case) };
+            self.suppose(hypothesis, |this| match (&branch.pattern, &*branch.body) {
+                (&Pattern::Constructor(id), Term::Var(_)) if this.eval.signature.head(id.data)?.is_struct => {
+                    this.inferable(|this| this.field(scope, case, &branch.body, result))
                 }
-                _ => self.branch(scope, case, &branch.body, result)?,
-            }
+                _ => this.branch(scope, case, &branch.body, result),
+            })?;
             self.eval.facts.restore(mark);
         }
+        let otherwise = Hypothesis { term, scrutinee, ty, branch: None };
         match &term.default {
-            Some(default) => self.check(scope, default, result)?,
+            Some(default) => self.suppose(otherwise, |this| this.check(scope, default, result))?,
             None => require(self.is_covered(term, scrutinee, ty, &named)?, Refusal::Uncovered)?,
         }
         Ok(result)
+    }
+
+    /// Checks a branch or the default, in which proofs may cite that it was taken.
+    fn suppose(&mut self, hypothesis: Hypothesis<'a>, check: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let outer = mem::take(&mut self.abbreviations[1]);
+        self.hypotheses.push(hypothesis);
+        let verdict = check(self);
+        self.hypotheses.pop();
+        self.abbreviations[1] = outer;
+        verdict
     }
 
     fn bind_fields(&mut self, mut scope: Scope<'a>, case: Case<'a>) -> Result<Scope<'a>> {
@@ -87,7 +102,7 @@ impl<'a> Checker<'a> {
         self.eval.facts.restore(mark);
         self.eval.learn_variable(case);
         let found = self.transport(scope, transport)?;
-        require(self.eval.equal(found, result)?, Refusal::Mismatch)
+        require(self.eval.subtype(found, result)?, Refusal::Mismatch)
     }
 
     /// The branch of `r.field`. Its type may hold `r.earlier`, so it uses `s = p` for any `s`, but does not compute it.
@@ -101,44 +116,64 @@ impl<'a> Checker<'a> {
         self.branch(scope, case, body, result)
     }
 
-    /// The equations of a transport must hold by the facts: `Γ ⊢ from, to : A` and `from ≡ to`.
+    /// Each equation of a transport is between values of its type. It must hold by the facts, or an enclosing match must
+    /// be on a proof of it. A proof alone would not do: reduction must never get to a transport whose sides differ.
     pub fn justify(&mut self, scope: Scope<'a>, transport: &'a Transport) -> Result<()> {
+        if self.known_typed {
+            return Ok(());
+        }
         for Equation { binder, from, to, proof } in &transport.equations {
-            let ty = self.ty(scope, &binder.ty)?;
+            let ty = self.ty(scope, &binder.ty).and_then(|ty| self.eval.base(ty))?;
             let (from, to) = (self.value(scope, from, ty)?, self.inferable(|this| this.value(scope, to, ty))?);
-            require(self.known_typed || self.eval.equal(from, to)?, Refusal::Unjustified)?;
-            let claim = self.eval.arena.value(Form::Equality([ty, from, to]));
-            let proved = proof.iter().try_for_each(|proof| self.check(scope, proof, claim));
-            proved.map_err(|why| if why == Refusal::Mismatch { Refusal::Unjustified } else { why })?;
+            let proves = |eval: &mut Evaluator<'a>, claim| eval.equates(claim, [ty, from, to]);
+            if !self.eval.equal(from, to)? {
+                self.citations += 1;
+                require(self.eval.any(self.hypotheses.iter().rev().map(|it| it.ty), proves)?, Refusal::Unjustified)?;
+            }
+            if let Some(proof) = proof {
+                let Type::Value(claim) = self.infer(scope, proof, None)? else { return Err(Refusal::Unjustified) };
+                require(proves(&mut self.eval, claim)?, Refusal::Unjustified)?;
+            }
         }
         Ok(())
     }
 
-    /// The rule J, for equations that are justified.
+    /// The rule J, for equations that are justified. The variable `x` has the type of `a`, which may be a subset.
     ///
     /// ```text
-    /// Γ ⊢ v : B[a/x]    Γ, x = a, y = v ⊢ C : Type(i)    Γ, x = a, y = v, a = b ⊢ e : C
-    /// ─────────────────────────────────────────────────────────────────────────────────
-    ///           Γ ⊢ transport (x: A from a to b) (y: B = v) e : C[a/x, v/y]
+    /// Γ ⊢ v : B[a/x]    Γ, x = a, y = v ⊢ C : Type(i)    Γ, a = b, x = b, y: B = v ⊢ e : C
+    /// ────────────────────────────────────────────────────────────────────────────────────
+    ///            Γ ⊢ transport (x: A from a to b) (y: B = v) e : C[a/x, v/y]
     /// ```
     pub fn transport(&mut self, scope: Scope<'a>, transport: &'a Transport) -> Result<Val<'a>> {
-        let (mut inner, mut equations) = (scope, Vec::new());
-        for Equation { binder, from, to, .. } in &transport.equations {
-            let (ty, from) = (self.eval.delay(scope.env, &binder.ty)?, self.eval.delay(scope.env, from)?);
-            equations.push((from, self.eval.delay(scope.env, to)?));
-            inner = self.bind(inner, from, ty);
+        let (mut inner, mut equations, mut values) = (scope, Vec::new(), Vec::new());
+        for Equation { from, to, .. } in &transport.equations {
+            let (ty, from) = (self.type_of(scope, from)?, self.eval.delay(scope.env, from)?);
+            equations.push((from, self.eval.delay(scope.env, to)?, ty));
+            inner = self.define(inner, from, ty);
         }
         for (binder, value) in &transport.values {
             let ty = self.ty(inner, &binder.ty)?;
             let value = self.value(scope, value, ty)?;
+            values.push((binder, value));
             inner = self.bind(inner, value, ty);
         }
         let (result, mark) = (self.ty(inner, &transport.result)?, self.eval.facts.mark());
-        if !self.known_typed {
-            equations.into_iter().try_for_each(|(from, to)| self.eval.unify(to, from).map(drop))?;
-            self.check(inner, &transport.body, result)?;
-            self.eval.facts.restore(mark);
+        if self.known_typed {
+            return Ok(result);
         }
+        equations.iter().try_for_each(|(from, to, _)| self.eval.unify(to, from).map(drop))?;
+        let mut expected = result;
+        // If unification has made the sides equal, the scope at the `a`s will do for that at the `b`s.
+        if !self.eval.all(&equations, |eval, (from, to, _)| eval.equal(from, to))? {
+            inner = equations.into_iter().fold(scope, |inner, (_, to, ty)| self.define(inner, to, ty));
+            for (binder, value) in values {
+                inner = self.ty(inner, &binder.ty).map(|ty| self.bind(inner, value, ty))?;
+            }
+            expected = self.ty(inner, &transport.result)?;
+        }
+        self.check(inner, &transport.body, expected)?;
+        self.eval.facts.restore(mark);
         Ok(result)
     }
 

@@ -1,4 +1,4 @@
-//! Whether two values of one type are equal: by reduction, η for functions, the laws of `Nat` and the facts.
+//! Whether two values of one type are equal: by reduction, η for functions, the laws of numbers and the facts.
 //!
 //! Only a yes is ever relied on. A no may also mean that finding out would never end.
 
@@ -36,6 +36,8 @@ enum Effort {
     /// Give up at a call of a global, unless the other side calls the same.
     Folded,
     Full,
+    /// Ask only that the left, which is not equal to the right, is a subtype of it.
+    Subtype,
 }
 
 /// What is left after comparing heads.
@@ -48,6 +50,17 @@ enum Rest<'a> {
 impl<'a> Evaluator<'a> {
     pub fn equal(&mut self, left: Val<'a>, right: Val<'a>) -> Result<bool> {
         self.compare(left, right, Effort::Full)
+    }
+
+    pub fn subtype(&mut self, small: Val<'a>, large: Val<'a>) -> Result<bool> {
+        Ok(self.equal(small, large)? || self.compare(small, large, Effort::Subtype)?)
+    }
+
+    /// Whether a type is `a === b` or `b === a`, for two values of type `ty`.
+    pub fn equates(&mut self, claim: Val<'a>, [ty, a, b]: [Val<'a>; 3]) -> Result<bool> {
+        let Form::Equality([own, left, right]) = self.base(claim)?.form else { return Ok(false) };
+        Ok(self.related(own, ty)?
+            && self.any([(a, b), (b, a)], |this, (a, b)| Ok(this.equal(left, a)? && this.equal(right, b)?))?)
     }
 
     /// Whether two values are copies of one term.
@@ -71,6 +84,7 @@ impl<'a> Evaluator<'a> {
         let steps = self.budget.0;
         let answer = match effort {
             Effort::Written => self.copies(left, right)?,
+            Effort::Subtype => self.included(left, right)?,
             _ => self.finish(Rest::Last(left, right), effort)?,
         };
         if steps - self.budget.0 > WORTH_KEEPING {
@@ -145,6 +159,9 @@ impl<'a> Evaluator<'a> {
                         this.alike_under(0, (e, x), (f, y))
                     })?)
             }
+            (&Form::Delayed(e, Term::Decided(a)), &Form::Delayed(f, Term::Decided(b))) => {
+                self.alike_under(0, (e, &a.ty), (f, &b.ty))
+            }
             (&Form::Delayed(e, a), &Form::Delayed(f, b)) if same_former(a, b) => {
                 let (xs, ys) = (parts(a)?, parts(b)?);
                 Ok(xs.len() == ys.len()
@@ -152,7 +169,7 @@ impl<'a> Evaluator<'a> {
                         Ok(binders == others && this.alike_under(binders, (e, x), (f, y))?)
                     })?)
             }
-            (Form::Pi(a), Form::Pi(b)) | (Form::Lambda(a), Form::Lambda(b)) => {
+            (Form::Pi(a), Form::Pi(b)) | (Form::Lambda(a), Form::Lambda(b)) | (Form::Subset(a), Form::Subset(b)) => {
                 Ok(self.alike_under(0, (a.env, a.domain), (b.env, b.domain))?
                     && self.alike_under(1, (a.env, a.body), (b.env, b.body))?)
             }
@@ -182,6 +199,14 @@ impl<'a> Evaluator<'a> {
         Ok(true)
     }
 
+    pub fn any<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut test: impl FnMut(&mut Self, T) -> Result<bool>,
+    ) -> Result<bool> {
+        Ok(!self.all(items, |this, item| Ok(!test(this, item)?))?)
+    }
+
     /// Compares along a telescope from the left, so that each pair is of one type.
     fn pairwise(&mut self, left: &[Val<'a>], right: &[Val<'a>], effort: Effort) -> Result<Rest<'a>> {
         Ok(match (left, right) {
@@ -207,7 +232,8 @@ impl<'a> Evaluator<'a> {
                 return Ok(Rest::Last(self.apply(left, x)?, self.apply(right, x)?));
             }
             (Form::Nat(a), Form::Nat(b)) if a.is_numeral() && b.is_numeral() => a.constant == b.constant,
-            (Form::Nat(_), _) | (_, Form::Nat(_)) => {
+            (Form::Nat(_), Form::Int(_)) | (Form::Int(_), Form::Nat(_)) => false,
+            (Form::Nat(_) | Form::Int(_), _) | (_, Form::Nat(_) | Form::Int(_)) => {
                 let (mut a, mut b) = (Sum::of(left), Sum::of(right));
                 self.cancel(&mut a, &mut b)?;
                 a.is_zero() && b.is_zero()
@@ -215,10 +241,10 @@ impl<'a> Evaluator<'a> {
             (Form::Universe(a), Form::Universe(b)) => a == b,
             (Form::Primitive(a), Form::Primitive(b)) => a == b,
             (Form::Literal(a), Form::Literal(b)) => a == b,
-            (Form::Int(a), Form::Int(b)) => a == b,
             (Form::Opaque(f), Form::Opaque(g)) => f == g,
-            (Form::Refl, Form::Refl) => true,
-            (&Form::Pi(a), &Form::Pi(b)) => {
+            (Form::Refl, Form::Refl) | (Form::Panic, Form::Panic) => true,
+            (&Form::Decided(a), &Form::Decided(b)) => return Ok(Rest::Last(a, b)),
+            (&Form::Pi(a), &Form::Pi(b)) | (&Form::Subset(a), &Form::Subset(b)) => {
                 let x = self.arena.variable();
                 let (a, b) = ([self.domain(a)?, self.instantiate(a, x)?], [self.domain(b)?, self.instantiate(b, x)?]);
                 return self.pairwise(&a, &b, effort);
@@ -243,13 +269,17 @@ impl<'a> Evaluator<'a> {
         }))
     }
 
-    /// Two stuck matches are equal if their scrutinees are, at equal types, if their results have equal types, and if
+    /// Two stuck matches are equal if their scrutinees are, at one type, if their results have one type, and if
     /// they agree in each case, given what that case teaches.
     fn matches(&mut self, left: Val<'a>, right: Val<'a>, effort: Effort) -> Result<bool> {
         let (&Form::Match(e, a, x), &Form::Match(f, b, y)) = (&left.form, &right.form) else { return Ok(false) };
         let ty = self.delay(e, &a.ty)?;
-        let pairs = [(ty, self.delay(f, &b.ty)?), (x, y), (self.delay(e, &a.result)?, self.delay(f, &b.result)?)];
-        if offset(a) != offset(b) || !self.all(pairs, |this, (x, y)| this.equal(x, y))? {
+        let (other, results) = (self.delay(f, &b.ty)?, (self.delay(e, &a.result)?, self.delay(f, &b.result)?));
+        if !(offset(a) == offset(b)
+            && self.related(ty, other)?
+            && self.equal(x, y)?
+            && self.related(results.0, results.1)?)
+        {
             return Ok(false);
         }
         let pair = (ptr::from_ref(a), ptr::from_ref(b));
@@ -268,7 +298,7 @@ impl<'a> Evaluator<'a> {
         let is_flat = case.branches.iter().all(|it| it.names.is_empty())
             && matches!(scrutinee.form, Form::Variable(_) | Form::Binary(..));
         let bodies = case.branches.iter().map(|it| &it.body).chain(&case.default).filter(|_| !is_flat);
-        Ok(!self.all(bodies, |this, body| Ok(!this.free_variables(body, 0, Target::Recursion, &mut Vec::new())?))?)
+        self.any(bodies, |this, body| this.free_variables(body, 0, Target::Recursion, &mut Vec::new()))
     }
 
     /// Both matches are well typed, so a case that one of them leaves out is impossible.
@@ -337,9 +367,10 @@ fn same_former(left: &Term, right: &Term) -> bool {
         }
         (Term::Unary { op: f, operands: s, .. }, Term::Unary { op: g, operands: t, .. }) => (f, s) == (g, t),
         (Term::Binary { op: f, operands: s, .. }, Term::Binary { op: g, operands: t, .. }) => (f, s) == (g, t),
-        (Term::Let { .. } | Term::Vector { .. } | Term::Equality { .. } | Term::Refl { .. }, _) => {
-            mem::discriminant(left) == mem::discriminant(right)
-        }
+        (
+            Term::Let { .. } | Term::Vector { .. } | Term::Equality { .. } | Term::Refl { .. } | Term::Panic { .. },
+            _,
+        ) => mem::discriminant(left) == mem::discriminant(right),
         _ => false,
     }
 }

@@ -93,6 +93,16 @@ impl<'p> Signature<'p> {
         require(self.program[id].kind != GlobalKind::Abbreviation, Refusal::Malformed).map(|()| &*self.program[id].ty)
     }
 
+    /// If a function is of the knot that is being checked: its type for a caller whose measure has so many components.
+    pub fn descending_type(&self, id: GlobalId, components: usize) -> Option<Result<Tm>> {
+        let is_in_knot = self.status(Item::Global(id)) == Status::Declared;
+        is_in_knot.then(|| self.program[id].descending_type(components).ok_or(Refusal::NotTerminating))
+    }
+
+    pub fn is_covariant(&self, id: DataId, parameter: usize) -> bool {
+        self.program.is_covariant(id, parameter)
+    }
+
     /// The body of a global that may unfold, and whether it is recursive.
     pub fn definition(&self, id: GlobalId) -> Option<(&'p Term, bool)> {
         self.reached(Item::Global(id), Status::Defined).ok()?;
@@ -155,7 +165,7 @@ impl<'p> Signature<'p> {
     }
 
     /// Globals may use their knot, which does not unfold meanwhile, only if all claim to be recursive. Then they must
-    /// terminate.
+    /// terminate: by their measures if all have one, and otherwise by size change.
     fn knot(&mut self, knot: &[Item], steps: Steps) -> Blamed {
         let globals: Vec<_> = knot.iter().copied().filter(|item| matches!(item, Item::Global(_))).collect();
         self.each(&globals, steps, &declare)?;
@@ -167,8 +177,9 @@ impl<'p> Signature<'p> {
         if bodies.is_some() {
             self.set(knot, Status::Declared);
         }
-        self.each(knot, steps, &define)?;
-        if let (Some(bodies), Some(&first)) = (bodies, knot.first()) {
+        let is_measured = bodies.as_ref().is_some_and(|it| it.iter().all(|it| !self.program[it.0].measure.is_empty()));
+        self.each(knot, steps, if is_measured { &descend } else { &define })?;
+        if let (Some(bodies), Some(&first), false) = (bodies, knot.first(), is_measured) {
             let mut budget = Budget(steps(first).unwrap_or(0));
             termination::check(self, &mut budget, &bodies).map_err(|why| (first, why))?;
         }
@@ -233,6 +244,30 @@ fn define(checker: &mut Checker, item: Item) -> Result<()> {
             require(id != DataId::VEC || is_vec(checker, data)?, Refusal::Malformed)
         }
     }
+}
+
+/// Well-founded induction: a function's body has its type, where its knot takes only arguments of a smaller measure.
+/// Its parameters' types and its measure cannot use the knot at all.
+///
+/// ```text
+/// xs: As ⊢ m : Nat    xs: As, each g of the knot: (ys: Bs where m_g(ys) < m) -> C ⊢ e : R
+/// ───────────────────────────────────────────────────────────────────────────────────────
+///                        #[decreases(m)] fn f(xs: As) -> R { e }
+/// ```
+fn descend(checker: &mut Checker, item: Item) -> Result<()> {
+    let (Evaluator { signature, arena, .. }, Item::Global(id)) = (&checker.eval, item) else {
+        return Err(Refusal::Malformed);
+    };
+    let (global, mut scope) = (&signature.program[id], Scope::new(arena.at_levels(Level::parameters())));
+    let (mut term, mut ty) = (body(global)?.0, checker.eval.delay(scope.env, &global.ty)?);
+    checker.measure = Some(Vec::new());
+    for _ in 0..global.arity {
+        let Term::Lambda(binder, rest) = term else { return Err(Refusal::Malformed) };
+        ((scope, ty), term) = (checker.enter(scope, binder, ty)?, rest);
+    }
+    let nat = checker.eval.primitive(Primitive::Nat);
+    checker.measure = Some(global.measure.iter().map(|it| checker.value(scope, it, nat)).collect::<Result<_>>()?);
+    checker.check(scope, term, ty)
 }
 
 /// Whether a type is `Vec(A: Type): Nat -> Type`, with `Nil: Vec(A, 0)` and `Cons(n: Nat, A, Vec(A, n)): Vec(A, n + 1)`.

@@ -4,7 +4,6 @@
 
 use std::{iter, mem};
 
-use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::Sum;
@@ -53,6 +52,16 @@ impl<'a> Evaluator<'a> {
         known.unwrap_or_else(|| self.arena.value(Form::Primitive(primitive)))
     }
 
+    /// `None` if a job fails or takes more than so many steps.
+    pub fn within<T>(&mut self, steps: u64, job: impl FnOnce(&mut Self) -> Result<T>) -> Option<T> {
+        let (mark, rest) = (self.facts.mark(), self.budget.0.saturating_sub(steps));
+        self.budget.0 -= rest;
+        let result = job(self).ok();
+        self.budget.0 += rest;
+        self.facts.restore(mark);
+        result
+    }
+
     /// The value of a term. No work is done until it is forced.
     #[inline]
     pub fn delay(&mut self, env: Env<'a>, term: &'a Term) -> Result<Val<'a>> {
@@ -65,6 +74,9 @@ impl<'a> Evaluator<'a> {
             Term::Literal(literal @ Literal::Nat(..8)) => return Ok(self.literal(literal)),
             Term::Pi(binder, body) => Form::Pi(Closure { env, domain: &binder.ty, body }),
             Term::Lambda(binder, body) => Form::Lambda(Closure { env, domain: &binder.ty, body }),
+            Term::Subset(binder, body) => Form::Subset(Closure { env, domain: &binder.ty, body }),
+            // A value of a subset is a value of its base.
+            Term::Refine(refine) => return self.budget.descend().and_then(|()| self.delay(env, &refine.value)),
             _ => match self.signature.abbreviation(term) {
                 Some((id, arguments, body)) => return self.share(id, env, arguments, body),
                 None => Form::Delayed(env, term),
@@ -145,9 +157,19 @@ impl<'a> Evaluator<'a> {
             }
             Form::Unary(op, of, operand) => self.unary(op, of, operand),
             Form::Binary(op, of, left, right) => self.binary(op, of, left, right),
-            Form::Nat(sum) => self.renormalize(sum),
+            Form::Nat(sum) => self.rebuild(sum, Primitive::Nat, &mut Self::force),
+            Form::Int(sum) => self.rebuild(sum, Primitive::Int, &mut Self::force),
+            Form::Decided(ty) => self.decided(ty),
             _ => Ok(value),
         }
+    }
+
+    /// A proof by arithmetic is `refl` only where that has its type, as it may rest on false hypotheses.
+    fn decided(&mut self, ty: Val<'a>) -> Result<Val<'a>> {
+        Ok(match self.force(ty)?.form {
+            Form::Equality([_, left, right]) if self.equal(left, right)? => self.arena.value(Form::Refl),
+            _ => self.stuck(Form::Decided(ty)),
+        })
     }
 
     /// A neutral form whose parts are as stuck as the facts leave them.
@@ -179,7 +201,9 @@ impl<'a> Evaluator<'a> {
                 }
                 Step::Continue(env, term) => {
                     self.budget.spend(1)?;
-                    call = call.filter(|_| matches!(term, Term::Match(_) | Term::Let { .. } | Term::Transport(_)));
+                    call = call.filter(|_| {
+                        matches!(term, Term::Match(_) | Term::Let { .. } | Term::Transport(_) | Term::Refine(_))
+                    });
                     self.step(env, term)?
                 }
             };
@@ -187,6 +211,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn step(&mut self, env: Env<'a>, term: &'a Term) -> Result<Step<'a>> {
+        if self.facts.has_calls
+            && let Some(meaning) = self.meaning(self.arena.value(Form::Delayed(env, term)))?
+        {
+            return self.force(meaning).map(Step::Done);
+        }
         match term {
             Term::Apply(call) if self.signature.abbreviation(term).is_none() => self.call(env, call),
             Term::Global(id) => self.global(*id),
@@ -201,7 +230,8 @@ impl<'a> Evaluator<'a> {
                 let (left, right) = (self.delay(env, left)?, self.delay(env, right)?);
                 self.binary(*op, *of, left, right).map(Step::Done)
             }
-            Term::Var(_) | Term::Apply(_) | Term::Primitive(_) | Term::Pi(..) | Term::Lambda(..) => {
+            Term::Refine(refine) => Ok(Step::Continue(env, &refine.value)),
+            Term::Var(_) | Term::Apply(_) | Term::Primitive(_) | Term::Pi(..) | Term::Lambda(..) | Term::Subset(..) => {
                 self.delay(env, term).and_then(|value| self.force(value)).map(Step::Done)
             }
             _ => self.canonical(env, term).map(Step::Done),
@@ -228,6 +258,8 @@ impl<'a> Evaluator<'a> {
                 Form::Equality([self.delay(env, ty)?, self.delay(env, left)?, self.delay(env, right)?])
             }
             Term::Refl { .. } => Form::Refl,
+            Term::Decided(proof) => return self.delay(env, &proof.ty).and_then(|ty| self.decided(ty)),
+            Term::Panic { .. } => Form::Panic,
             _ => return Err(Refusal::Unproved),
         }))
     }
@@ -252,7 +284,7 @@ impl<'a> Evaluator<'a> {
                 self.numerals[small as usize].insert(value)
             }
             Literal::Nat(number) => self.nat(Sum::numeral(number)),
-            Literal::Int(number) => self.int(BigInt::from(number)),
+            Literal::Int(number) => self.number(Primitive::Int, Sum::numeral(number)),
             _ => self.constant(literal.clone()),
         }
     }
@@ -337,8 +369,8 @@ impl<'a> Evaluator<'a> {
             (Pattern::Constructor(id), Form::Construct(other, fields)) => decided(id == other, fields),
             (Pattern::Refl, Form::Refl) => Fit::Yes(&[]),
             (Pattern::Literal(literal), Form::Literal(other)) => decided(literal == *other, &[]),
-            (Pattern::Literal(Literal::Int(number)), Form::Int(other)) => {
-                decided(BigInt::from(*number) == **other, &[])
+            (Pattern::Literal(Literal::Int(number)), Form::Int(sum)) if sum.is_numeral() => {
+                decided(sum.constant == (*number).into(), &[])
             }
             (Pattern::Literal(Literal::Nat(number)), Form::Nat(sum)) => match u64::try_from(&sum.constant) {
                 Ok(least) if sum.is_numeral() => decided(least == *number, &[]),

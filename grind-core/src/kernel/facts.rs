@@ -23,6 +23,8 @@ pub struct Facts<'a> {
     pub consulted: bool,
     /// Whether to learn of computations too, and not only of variables. It means running them.
     pub thorough: bool,
+    /// Whether an assumption may be about a tail call, which is then looked up too.
+    pub has_calls: bool,
     /// The definitions of variables, to undo them by.
     defined: Vec<&'a Cell<Option<Val<'a>>>>,
     /// Values that are no variables, and what each is known to be.
@@ -55,7 +57,15 @@ pub enum Target<'a> {
 
 impl<'a> Facts<'a> {
     pub fn new() -> Self {
-        Self { epoch: Epoch(1), epochs: 1, consulted: false, thorough: false, defined: Vec::new(), assumed: Vec::new() }
+        Self {
+            epoch: Epoch(1),
+            epochs: 1,
+            consulted: false,
+            thorough: false,
+            has_calls: false,
+            defined: Vec::new(),
+            assumed: Vec::new(),
+        }
     }
 
     pub fn mark(&self) -> Mark {
@@ -142,20 +152,27 @@ impl<'a> Evaluator<'a> {
     /// | `refl` | `a === b` | `a = b`, `scrutinee = refl` |
     /// | a literal, or `k + n` | its type | `scrutinee = pattern` |
     pub fn learn(&mut self, case: Case<'a>) -> Result<bool> {
-        let fits = match (&case.value.form, &case.ty.form) {
-            (&Form::Construct(id, fields), Form::Data(_, arguments)) => {
-                let (data, constructor) = self.signature.constructor(id)?;
-                let (parameters, indices) =
-                    arguments.split_at_checked(data.parameters.len()).ok_or(Refusal::Malformed)?;
-                let env = self.arena.extend(self.arena.extend(Env::EMPTY, parameters), fields);
-                let own = self.delay_all(env, &constructor.indices)?;
-                self.unify_all(data.indices.iter(), indices, own)?
+        let fits = match case.ty.form {
+            Form::Data(id, _) => {
+                let (indices, own) = self.indices(case)?;
+                self.unify_all(self.signature.head(id)?.indices.iter(), indices, own)?
             }
-            (_, &Form::Equality([_, left, right])) => self.unify(left, right)?,
+            Form::Equality([_, left, right]) => self.unify(left, right)?,
             _ => true,
         };
         let is_known = self.facts.thorough || matches!(case.scrutinee.form, Form::Variable(_));
         Ok(fits && (self.learn_variable(case) || !is_known || self.unify(case.scrutinee, case.value)?))
+    }
+
+    /// The indices of a case's type, and those that its constructor gives.
+    pub fn indices(&mut self, case: Case<'a>) -> Result<(&'a [Val<'a>], &'a [Val<'a>])> {
+        let (&Form::Construct(id, fields), Form::Data(_, arguments)) = (&case.value.form, &case.ty.form) else {
+            return Ok((&[], &[]));
+        };
+        let (data, constructor) = self.signature.constructor(id)?;
+        let (parameters, indices) = arguments.split_at_checked(data.parameters.len()).ok_or(Refusal::Malformed)?;
+        let env = self.arena.extend(self.arena.extend(Env::EMPTY, parameters), fields);
+        Ok((indices, self.delay_all(env, &constructor.indices)?))
     }
 
     /// Unifies along a telescope. A pair whose types hang on an unsolved pair is of little use, and is passed over.
@@ -200,7 +217,7 @@ impl<'a> Evaluator<'a> {
                 Ok(f == g && self.unify_all(fields, xs, ys)?)
             }
             (Form::Literal(a), Form::Literal(b)) => Ok(a == b || a.ty() != b.ty()),
-            (Form::Int(a), Form::Int(b)) => Ok(a == b),
+            (Form::Int(a), Form::Int(b)) if a.is_numeral() && b.is_numeral() => Ok(a.constant == b.constant),
             (Form::Nat(_), Form::Nat(_)) => self.unify_sums(Sum::of(a), Sum::of(b)),
             (Form::Nat(_), _) if b.is_neutral() => self.unify_sums(Sum::of(a), Sum::of(b)),
             (_, Form::Nat(_)) if a.is_neutral() => self.unify_sums(Sum::of(a), Sum::of(b)),
@@ -283,7 +300,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What the first assumption that applies makes of a value. Given `a = b` on `Nat`, `a + c` is `b + c`.
-    fn meaning(&mut self, value: Val<'a>) -> Result<Option<Val<'a>>> {
+    pub fn meaning(&mut self, value: Val<'a>) -> Result<Option<Val<'a>>> {
         // Comparing with a key must not look that key up again.
         let (mark, assumed, mut found) = (self.facts.mark(), mem::take(&mut self.facts.assumed), None);
         self.facts.advance();
@@ -318,7 +335,7 @@ impl<'a> Evaluator<'a> {
                 Form::Variable(ref definition) if definition.get().is_none() => continue,
                 _ if !seen.insert(value.identity()) => continue,
                 Form::Delayed(env, term) | Form::Partial(_, env, term) => (env, vec![(term, 0)]),
-                Form::Pi(it) | Form::Lambda(it) => (it.env, vec![(it.domain, 0), (it.body, 1)]),
+                Form::Pi(it) | Form::Lambda(it) | Form::Subset(it) => (it.env, vec![(it.domain, 0), (it.body, 1)]),
                 Form::Match(env, case, scrutinee) => {
                     pending.push(scrutinee);
                     let others = [&case.ty, &case.result].into_iter().chain(&case.default).map(|it| (&**it, 0));

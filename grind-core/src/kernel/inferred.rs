@@ -20,8 +20,8 @@ impl<'a> Checker<'a> {
         is_inferable: impl FnOnce(&mut Self) -> Result<bool>,
         check: impl Fn(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        use Refusal::{Mismatch, Uncovered, Unequal, Unjustified};
-        let is_typing = |why| matches!(why, Mismatch | Unequal | Unjustified | Uncovered);
+        use Refusal::{Mismatch, Uncovered, Unequal, Unfounded, Unjustified};
+        let is_typing = |why| matches!(why, Mismatch | Unequal | Unjustified | Unfounded | Uncovered);
         let mark = self.eval.facts.mark();
         match check(self) {
             Err(first) if is_typing(first) && !self.eval.facts.thorough => {

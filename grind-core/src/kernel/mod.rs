@@ -7,14 +7,17 @@
 //! | --- | --- |
 //! | `budget` | steps and stack, so that checking ends |
 //! | `value`, `level` | values and universe levels |
-//! | `eval`, `arithmetic` | reduction to weak head normal form; operators, and `Nat` as a semiring |
+//! | `eval`, `arithmetic` | reduction to weak head normal form; operators, and the laws of whole numbers |
 //! | `conversion` | whether two values are equal |
 //! | `facts` | what a branch knows, by unification |
 //! | `typing`, `cases` | the typing rules; those of `match` and transport, with coverage |
+//! | `subsets` | subtyping, and the rule that makes a value of a subset |
+//! | `reflection`, `abstraction` | proofs by arithmetic; values as pure arithmetic |
 //! | `inferred` | a second try for terms that elaboration may have copied |
 //! | `positivity`, `termination` | what makes recursive types and functions mean something |
 //! | `declarations` | the rules for declarations, and what each may use |
 
+mod abstraction;
 mod arithmetic;
 mod budget;
 mod cases;
@@ -25,6 +28,9 @@ mod facts;
 mod inferred;
 mod level;
 mod positivity;
+mod reflection;
+pub mod replay;
+mod subsets;
 mod termination;
 mod typing;
 mod value;
@@ -51,6 +57,8 @@ pub enum Refusal {
     Unequal,
     /// An equation of a transport does not follow from its match.
     Unjustified,
+    /// A proof by arithmetic cites what does not hold, or its certificate is wrong.
+    Unfounded,
     /// A match leaves out a case that is possible.
     Uncovered,
     /// A field is in a larger universe than its data type.

@@ -44,6 +44,7 @@ impl<'a> Positivity<'_, 'a> {
     /// | --- | --- |
     /// | `(x: A) -> B` | absent from `A`, and strictly positive in `B` |
     /// | `\|x\| B`, a family that is a parameter | strictly positive in `B` |
+    /// | `(x: A where p)` | strictly positive in `A`, and absent from `p` |
     /// | the target at some arguments | absent from those |
     /// | `D(ps, is)` | absent from `is`, and strictly positive in `ps`; `D` must be so in each of `ps` that holds it |
     /// | anything | absent from it |
@@ -59,6 +60,10 @@ impl<'a> Positivity<'_, 'a> {
                     self.eval.domain(closure).and_then(|domain| self.absent(&[domain], target))?;
                 }
                 self.eval.instantiate(closure, self.eval.arena.variable()).and_then(|it| self.positive(it, target))
+            }
+            Form::Subset(subset) => {
+                self.eval.instantiate(subset, self.eval.arena.variable()).and_then(|it| self.absent(&[it], target))?;
+                self.eval.domain(subset).and_then(|base| self.positive(base, target))
             }
             Form::Variable(_) => Ok(()),
             Form::Apply(family, argument) => {
@@ -97,7 +102,7 @@ impl<'a> Positivity<'_, 'a> {
                 Form::Match(..) | Form::Call(..) | Form::Partial(..) if self.eval.mentions(value, target)? => {
                     return Ok(true);
                 }
-                Form::Pi(closure) | Form::Lambda(closure) => {
+                Form::Pi(closure) | Form::Lambda(closure) | Form::Subset(closure) => {
                     let variable = self.eval.arena.variable();
                     pending.extend([self.eval.domain(closure)?, self.eval.instantiate(closure, variable)?]);
                 }

@@ -201,6 +201,7 @@ impl<'t> Walker<'_, 't> {
     /// | term | is no larger than |
     /// | --- | --- |
     /// | `f(a)` | `f` |
+    /// | `a` as a value of a subset | `a` |
     /// | `a + n`, for a numeral `n` | `a`, plus `n` |
     /// | a literal | a value that matched it. A number `m` is at most a value that matched `n` or `k + n`, plus `m - n` |
     /// | `C(as)` | a value that matched `C(xs)`, if no part among `as` is larger than its `x` |
@@ -210,6 +211,7 @@ impl<'t> Walker<'_, 't> {
         let mut size = match term {
             Term::Var(index) => self.variables.iter().rev().nth(index.0).ok_or(Refusal::Malformed)?.clone(),
             Term::Apply(call) => self.size(&call.callee)?,
+            Term::Refine(refine) => self.size(&refine.value)?,
             Term::Binary { op: BinaryOp::Add, left, right, .. } => match (&**left, &**right) {
                 (other, Term::Literal(Literal::Nat(number))) | (Term::Literal(Literal::Nat(number)), other) => {
                     plus(&self.size(other)?, (*number).into())

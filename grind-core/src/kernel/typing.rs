@@ -1,16 +1,17 @@
-//! The typing rules: those of the predicative, non-cumulative Calculus of Inductive Constructions.
+//! The typing rules: those of the predicative, non-cumulative Calculus of Inductive Constructions, with subsets.
 
 use std::mem;
 
 use rustc_hash::FxHashMap;
 
-use super::arithmetic::Sum;
+use super::arithmetic::{Sum, unary_result};
 use super::eval::Evaluator;
 use super::level::{Level, PARAMETERS, binding_sites};
+use super::reflection::Hypothesis;
 use super::value::{Entry, Env, Epoch, Form, Identity, List, Val};
 use super::{Refusal, Result, require};
 use crate::calculus::{
-    BinaryOp, Binder, Constructor, ConstructorId, DataId, GlobalId, Operands, Primitive, Term, Tm, UnaryOp,
+    BinaryOp, Binder, Constructor, ConstructorId, DataId, GlobalId, Literal, Operands, Primitive, Term, Tm, UnaryOp,
 };
 
 /// The variables in scope. One that a `let` binds has its definition for a value.
@@ -36,8 +37,13 @@ pub struct Checker<'a> {
     types: &'a Types<'a>,
     /// The term at hand was checked before, and only its type is wanted.
     pub known_typed: bool,
-    /// The type of each abbreviation at some arguments.
-    abbreviations: FxHashMap<(Identity, Epoch, bool), Type<'a>>,
+    /// The enclosing branches, outermost first, and a number that grows whenever a check may have used one.
+    pub hypotheses: Vec<Hypothesis<'a>>,
+    pub citations: usize,
+    /// In a knot with measures, that of the function at hand. It is empty until it is checked.
+    pub measure: Option<Vec<Val<'a>>>,
+    /// The type of each abbreviation at some arguments: those that hold anywhere, then those of this branch only.
+    pub abbreviations: [FxHashMap<(Identity, Epoch, bool), Type<'a>>; 2],
 }
 
 impl<'a> Scope<'a> {
@@ -49,10 +55,11 @@ impl<'a> Scope<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new(eval: Evaluator<'a>, types: &'a Types<'a>) -> Self {
-        Self { eval, types, known_typed: false, abbreviations: FxHashMap::default() }
+        let (hypotheses, abbreviations) = Default::default();
+        Self { eval, types, known_typed: false, hypotheses, citations: 0, measure: None, abbreviations }
     }
 
-    fn define(&self, scope: Scope<'a>, value: Val<'a>, ty: Type<'a>) -> Scope<'a> {
+    pub fn define(&self, scope: Scope<'a>, value: Val<'a>, ty: Type<'a>) -> Scope<'a> {
         Scope { env: scope.env.bind(&self.eval.arena.entries, value), types: scope.types.bind(self.types, ty) }
     }
 
@@ -70,7 +77,7 @@ impl<'a> Checker<'a> {
     /// `Γ ⊢ term : Type(level)`
     fn level(&mut self, scope: Scope<'a>, term: &'a Term) -> Result<Level> {
         let Type::Value(sort) = self.infer(scope, term, None)? else { return Err(Refusal::Mismatch) };
-        let Form::Universe(level) = self.eval.force(sort)?.form else { return Err(Refusal::Mismatch) };
+        let Form::Universe(level) = self.eval.base(sort)?.form else { return Err(Refusal::Mismatch) };
         Ok(level)
     }
 
@@ -89,9 +96,9 @@ impl<'a> Checker<'a> {
     }
 
     /// ```text
-    /// Γ ⊢ e : B    B ≡ A          Γ ⊢ A' : Type(i)    A' ≡ A    Γ, x: A ⊢ e : B
-    /// ──────────────────          ─────────────────────────────────────────────
-    ///     Γ ⊢ e : A                       Γ ⊢ |x: A'| e : (x: A) -> B
+    /// Γ ⊢ e : B    B <: A          Γ ⊢ A' : Type(i)    A <: A'    Γ, x: A' ⊢ e : B
+    /// ───────────────────          ───────────────────────────────────────────────
+    ///      Γ ⊢ e : A                         Γ ⊢ |x: A'| e : (x: A) -> B
     /// ```
     pub fn check(&mut self, mut scope: Scope<'a>, mut term: &'a Term, mut ty: Val<'a>) -> Result<()> {
         if self.known_typed {
@@ -100,28 +107,33 @@ impl<'a> Checker<'a> {
         loop {
             (scope, term) = self.lets(scope, term)?;
             let Term::Lambda(binder, body) = term else { break };
-            let (domain, x) = (self.ty(scope, &binder.ty)?, self.eval.arena.variable());
-            (scope, term, ty) = (self.bind(scope, x, domain), body, self.codomain(ty, domain, x)?);
+            ((scope, ty), term) = (self.enter(scope, binder, ty)?, body);
         }
         let found = self.infer(scope, term, Some(ty))?;
         self.conform(found, ty)
     }
 
+    /// The scope and the type of the body of a lambda of type `ty`.
+    pub fn enter(&mut self, scope: Scope<'a>, binder: &'a Binder, ty: Val<'a>) -> Result<(Scope<'a>, Val<'a>)> {
+        let (domain, x) = (self.ty(scope, &binder.ty)?, self.eval.arena.variable());
+        Ok((self.bind(scope, x, domain), self.codomain(ty, domain, x)?))
+    }
+
     fn conform(&mut self, mut found: Type<'a>, mut expected: Val<'a>) -> Result<()> {
         loop {
             if let Type::Value(found) = found {
-                return require(self.eval.equal(found, expected)?, Refusal::Mismatch);
+                return require(self.eval.subtype(found, expected)?, Refusal::Mismatch);
             }
             let (domain, x) = (self.parameter(found)?, self.eval.arena.variable());
             (found, expected) = (self.result(found, x)?, self.codomain(expected, domain, x)?);
         }
     }
 
-    /// The result at `argument` of a type that must be of functions from `domain`.
+    /// The result at `argument` of a type that must be of functions from `domain`, or from less.
     fn codomain(&mut self, ty: Val<'a>, domain: Val<'a>, argument: Val<'a>) -> Result<Val<'a>> {
         let Form::Pi(pi) = self.eval.force(ty)?.form else { return Err(Refusal::Mismatch) };
         let expected = self.eval.domain(pi)?;
-        require(self.eval.equal(domain, expected)?, Refusal::Mismatch)?;
+        require(self.eval.subtype(expected, domain)?, Refusal::Mismatch)?;
         self.eval.instantiate(pi, argument)
     }
 
@@ -129,7 +141,7 @@ impl<'a> Checker<'a> {
     fn parameter(&mut self, function: Type<'a>) -> Result<Val<'a>> {
         match function {
             Type::Function(scope, binder, _) => self.eval.delay(scope.env, &binder.ty),
-            Type::Value(ty) => match self.eval.force(ty)?.form {
+            Type::Value(ty) => match self.eval.base(ty)?.form {
                 Form::Pi(pi) => self.eval.domain(pi),
                 _ => Err(Refusal::Mismatch),
             },
@@ -143,7 +155,7 @@ impl<'a> Checker<'a> {
                 let domain = self.parameter(function)?;
                 self.type_of(self.bind(scope, argument, domain), body)
             }
-            Type::Value(ty) => match self.eval.force(ty)?.form {
+            Type::Value(ty) => match self.eval.base(ty)?.form {
                 Form::Pi(pi) => self.eval.instantiate(pi, argument).map(Type::Value),
                 _ => Err(Refusal::Mismatch),
             },
@@ -151,7 +163,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The type of a term that is checked elsewhere.
-    fn type_of(&mut self, scope: Scope<'a>, term: &'a Term) -> Result<Type<'a>> {
+    pub fn type_of(&mut self, scope: Scope<'a>, term: &'a Term) -> Result<Type<'a>> {
         let before = mem::replace(&mut self.known_typed, true);
         let ty = self.infer(scope, term, None);
         self.known_typed = before;
@@ -174,7 +186,7 @@ impl<'a> Checker<'a> {
     }
 
     /// `Γ ⊢ term : result`. The expected type, if any, only picks the levels of a function that lacks arguments.
-    fn infer(&mut self, scope: Scope<'a>, term: &'a Term, expected: Option<Val<'a>>) -> Result<Type<'a>> {
+    pub fn infer(&mut self, scope: Scope<'a>, term: &'a Term, expected: Option<Val<'a>>) -> Result<Type<'a>> {
         self.eval.budget.descend()?;
         let ty = match term {
             Term::Var(index) => return scope.types.get(index.0, &mut self.eval.budget),
@@ -182,12 +194,18 @@ impl<'a> Checker<'a> {
             Term::Lambda(binder, body) => return self.function(scope, binder, body),
             Term::Let { .. } => return self.lets(scope, term).and_then(|it| self.infer(it.0, it.1, expected)),
             Term::Literal(literal) => self.eval.primitive(literal.ty()),
-            Term::Universe(_) | Term::Primitive(_) | Term::Pi(..) | Term::Data(..) | Term::Equality { .. } => {
-                self.eval.arena.value(Form::Universe(self.former(scope, term)?))
-            }
+            Term::Universe(_)
+            | Term::Primitive(_)
+            | Term::Pi(..)
+            | Term::Data(..)
+            | Term::Equality { .. }
+            | Term::Subset(..) => self.eval.arena.value(Form::Universe(self.former(scope, term)?)),
             Term::Construct { id, parameters, fields, .. } => self.construct(scope, *id, parameters, fields)?,
             Term::Vector { element, items } => self.vector(scope, element, items)?,
             Term::Refl { ty, evidence: None } => self.refl(scope, ty)?,
+            Term::Refine(refine) => self.refine(scope, refine)?,
+            Term::Decided(proof) => self.decided(scope, proof)?,
+            Term::Panic { ty, proof, .. } => self.panic(scope, ty, proof)?,
             Term::Match(case) => self.analysis(scope, case)?,
             Term::Transport(it) => self.justify(scope, it).and_then(|()| self.transport(scope, it))?,
             Term::Unary { op, operands: Operands::Known(of), operand, .. } => self.unary(scope, *op, *of, operand)?,
@@ -206,6 +224,7 @@ impl<'a> Checker<'a> {
     /// | `Type(i)` | `i + 1` |
     /// | a primitive type | 0 |
     /// | `(x: A) -> B` | the larger of those of `A` and `B` |
+    /// | `(x: A where p)` | that of `A`, if `p` is a `Bool` |
     /// | `D(ps, is)` | as declared, if the arguments fit the parameters and indices |
     /// | `a === b` at `A` | that of `A`, if `a: A` and `b: A` |
     fn former(&mut self, scope: Scope<'a>, term: &'a Term) -> Result<Level> {
@@ -214,6 +233,10 @@ impl<'a> Checker<'a> {
             Term::Pi(binder, codomain) => {
                 let (inner, level) = self.assume(scope, binder)?;
                 Ok(level.max(self.level(inner, codomain)?))
+            }
+            Term::Subset(binder, predicate) => {
+                let (inner, level) = self.assume(scope, binder)?;
+                self.check(inner, predicate, self.eval.primitive(Primitive::Bool)).map(|()| level)
             }
             Term::Data(id, arguments) => {
                 let data = self.eval.signature.head(*id)?;
@@ -287,7 +310,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A global has its declared type, at any levels for its parameters. So they need no check, and are read off the
-    /// arguments that show them, or else off the expected type.
+    /// arguments that show them, or else off the expected type. In a knot with measures, it has its descending type.
     fn global(
         &mut self,
         scope: Scope<'a>,
@@ -312,7 +335,12 @@ impl<'a> Checker<'a> {
             let level = sort.map(|sort| self.final_level(sort)).transpose()?;
             levels.get_or_insert([Level::default(); PARAMETERS])[parameter] = level.unwrap_or_default();
         }
-        self.eval.delay(levels.map_or(Env::EMPTY, |levels| self.eval.arena.at_levels(levels)), declared)
+        let arena = self.eval.arena;
+        let env = levels.map_or(Env::EMPTY, |levels| arena.at_levels(levels));
+        match self.measure.as_ref().and_then(|it| Some((it, self.eval.signature.descending_type(id, it.len())?))) {
+            Some((measure, ty)) => self.eval.delay(arena.extend(env, measure), arena.terms.alloc(ty?)),
+            None => self.eval.delay(env, declared),
+        }
     }
 
     /// The `i` of `.. -> Type(i)`.
@@ -320,7 +348,7 @@ impl<'a> Checker<'a> {
         loop {
             self.eval.budget.spend(1)?;
             if let Type::Value(value) = ty
-                && let Form::Universe(level) = self.eval.force(value)?.form
+                && let Form::Universe(level) = self.eval.base(value)?.form
             {
                 return Ok(level);
             }
@@ -336,11 +364,12 @@ impl<'a> Checker<'a> {
             inner = self.define(inner, value, ty);
         }
         let key = (self.eval.delay(scope.env, term)?.identity(), self.eval.facts.epoch, self.known_typed);
-        if let Some(ty) = self.abbreviations.get(&key) {
-            return Ok(*ty);
+        if let Some((table, ty)) = (0..2).find_map(|table| Some((table, *self.abbreviations[table].get(&key)?))) {
+            self.citations += table;
+            return Ok(ty);
         }
-        let ty = self.infer(inner, body, None)?;
-        self.abbreviations.insert(key, ty);
+        let (citations, ty) = (self.citations, self.infer(inner, body, None)?);
+        self.abbreviations[usize::from(self.citations > citations)].insert(key, ty);
         Ok(ty)
     }
 
@@ -380,14 +409,14 @@ impl<'a> Checker<'a> {
         require(self.known_typed || self.eval.equal(left, right)?, Refusal::Unequal).map(|()| ty)
     }
 
-    /// `-` keeps an `Int` or a `Float`, `!` keeps a `Bool`, and the conversions go from `Nat` to `Int` to `Float`.
+    /// A panic has any type, given a proof of `false === true`.
+    fn panic(&mut self, scope: Scope<'a>, ty: &'a Term, proof: &'a Term) -> Result<Val<'a>> {
+        self.check(scope, proof, self.truths(self.eval.constant(Literal::Bool(false)), true))?;
+        self.ty(scope, ty)
+    }
+
     fn unary(&mut self, scope: Scope<'a>, op: UnaryOp, of: Primitive, operand: &'a Term) -> Result<Val<'a>> {
-        let result = match (op, of) {
-            (UnaryOp::Negate, Primitive::Int | Primitive::Float) | (UnaryOp::Not, Primitive::Bool) => of,
-            (UnaryOp::ToInt, Primitive::Nat) => Primitive::Int,
-            (UnaryOp::ToFloat, Primitive::Int) => Primitive::Float,
-            _ => return Err(Refusal::Mismatch),
-        };
+        let result = unary_result(op, of).ok_or(Refusal::Mismatch)?;
         self.check(scope, operand, self.eval.primitive(of)).map(|()| self.eval.primitive(result))
     }
 

@@ -3,13 +3,11 @@
 use std::cell::Cell;
 use std::{iter, ptr};
 
-use num_bigint::BigInt;
-
-use super::arithmetic::Sum;
+use super::arithmetic::{Sum, unary_result};
 use super::budget::Budget;
 use super::level::{Level, PARAMETERS};
 use super::{Refusal, Result};
-use crate::calculus::{BinaryOp, ConstructorId, DataId, GlobalId, Literal, Match, Primitive, Term, UnaryOp};
+use crate::calculus::{BinaryOp, ConstructorId, DataId, GlobalId, Literal, Match, Primitive, Term, Tm, UnaryOp};
 
 pub type Val<'a> = &'a Value<'a>;
 
@@ -48,17 +46,24 @@ pub enum Form<'a> {
     Binary(BinaryOp, Primitive, Val<'a>, Val<'a>),
     /// A `Nat` that is not just one atom. It is neutral unless it is a numeral.
     Nat(&'a Sum<'a>),
+    /// The same for an `Int`.
+    Int(&'a Sum<'a>),
+    /// A proof by arithmetic of this type, whose sides are not equal.
+    Decided(Val<'a>),
+    /// What stands where no run gets to.
+    Panic,
 
     // Canonical forms.
     Universe(Level),
     Primitive(Primitive),
     Pi(Closure<'a>),
+    /// A base type and a predicate.
+    Subset(Closure<'a>),
     Data(DataId, &'a [Val<'a>]),
     /// A type and two of its values.
     Equality([Val<'a>; 3]),
     /// A `Bool`, `Float` or `Str`.
     Literal(&'a Literal),
-    Int(&'a BigInt),
     Lambda(Closure<'a>),
     /// A recursive function that lacks arguments: those that it has, and its remaining lambdas.
     Partial(GlobalId, Env<'a>, &'a Term),
@@ -84,9 +89,9 @@ impl<'a> Value<'a> {
         match self.form {
             Form::Variable(ref definition) => definition.get().into_iter().collect(),
             Form::Apply(a, b) | Form::Binary(_, _, a, b) => vec![a, b],
-            Form::Unary(_, _, operand) => vec![operand],
+            Form::Unary(_, _, part) | Form::Decided(part) => vec![part],
             Form::Call(_, arguments, _) => arguments.iter().collect(),
-            Form::Nat(sum) => sum.terms.iter().flat_map(|term| term.atoms.iter().copied()).collect(),
+            Form::Nat(sum) | Form::Int(sum) => sum.terms.iter().flat_map(|term| term.atoms.iter().copied()).collect(),
             Form::Data(_, parts) | Form::Construct(_, parts) => parts.to_vec(),
             Form::Equality(parts) => parts.to_vec(),
             _ => Vec::new(),
@@ -96,8 +101,8 @@ impl<'a> Value<'a> {
     pub fn is_neutral(&self) -> bool {
         match self.form {
             Form::Variable(_) | Form::Opaque(_) | Form::Apply(..) | Form::Match(..) | Form::Call(..) => true,
-            Form::Unary(..) | Form::Binary(..) => true,
-            Form::Nat(sum) => !sum.is_numeral(),
+            Form::Unary(..) | Form::Binary(..) | Form::Decided(_) | Form::Panic => true,
+            Form::Nat(sum) | Form::Int(sum) => !sum.is_numeral(),
             _ => false,
         }
     }
@@ -105,6 +110,19 @@ impl<'a> Value<'a> {
     /// Whether it is a type in canonical form.
     pub fn is_type(&self) -> bool {
         matches!(self.form, Form::Universe(_) | Form::Primitive(_) | Form::Pi(_) | Form::Data(..) | Form::Equality(_))
+            || matches!(self.form, Form::Subset(_))
+    }
+
+    /// The type of a constant or of a stuck operator.
+    pub fn sort(&self) -> Option<Primitive> {
+        match self.form {
+            Form::Literal(literal) => Some(literal.ty()),
+            Form::Nat(_) => Some(Primitive::Nat),
+            Form::Int(_) => Some(Primitive::Int),
+            Form::Unary(op, of, _) => unary_result(op, of),
+            Form::Binary(op, of, ..) if op.accepts(of) => Some(if op.is_comparison() { Primitive::Bool } else { of }),
+            _ => None,
+        }
     }
 
     /// Values with one identity are equal.
@@ -174,7 +192,7 @@ pub struct Arena<'a> {
     pub entries: typed_arena::Arena<Entry<'a, Val<'a>>>,
     pub slices: typed_arena::Arena<Val<'a>>,
     pub sums: typed_arena::Arena<Sum<'a>>,
-    pub integers: typed_arena::Arena<BigInt>,
+    pub terms: typed_arena::Arena<Tm>,
     pub literals: typed_arena::Arena<Literal>,
     levels: typed_arena::Arena<[Level; PARAMETERS]>,
 }

@@ -3,10 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::scenarios::{self, Constraint, Demand, Guard, Verdict};
-use super::symbolic::{Comparison, Evaluator, Symbolic, Variables};
+use super::symbolic::{Comparison, Evaluator, Symbolic, Variables, base, is_nat};
 use crate::algebra::Polynomial;
-use crate::calculus::{Binder, ConstructorId, DataId, Global, Primitive, Program, Term, Tm};
-use crate::normalize::expose;
+use crate::calculus::{Binder, ConstructorId, DataId, Global, Program, Term, Tm};
+use crate::normalize::expose_subsets;
 
 /// How deep data types are unfolded, for one that holds itself at other parameters.
 const DEEPEST: usize = 12;
@@ -41,7 +41,7 @@ impl<'p> Families<'p> {
 
     /// The verdict on a function's implicits, by their positions, and on those of the constructors that it takes.
     pub fn function(&mut self, global: &Global) -> (Verdict, Vec<OpenField>) {
-        let (mut ty, mut types) = (expose(self.program, &[], &global.ty), Vec::new());
+        let (mut ty, mut types) = (expose_subsets(self.program, &[], &global.ty), Vec::new());
         while let Term::Pi(binder, rest) = &*ty.clone()
             && types.len() < global.arity
         {
@@ -58,7 +58,7 @@ impl<'p> Families<'p> {
     fn prepare(&mut self, types: &[Tm]) -> BTreeSet<DataId> {
         let (program, mut reached, mut waiting) = (self.program, BTreeSet::new(), types.to_vec());
         while let Some(ty) = waiting.pop() {
-            let Term::Data(id, arguments) = &*ty else { continue };
+            let Term::Data(id, arguments) = base(&ty) else { continue };
             waiting.extend_from_slice(&arguments[..program[*id].parameters.len()]);
             if reached.insert(*id) {
                 for id in constructors(program, *id) {
@@ -146,11 +146,13 @@ impl<'f, 'p> Reader<'f, 'p> {
                 self.unknowns.insert(self.evaluator.meanings.len(), position);
             }
             let value = self.evaluator.fresh(is_nat(ty), (!is_unknown).then(Variables::new));
-            if !is_unknown && !self.unknowns.is_empty() {
-                let ty = self.evaluator.evaluate(ty, &scope);
-                self.read(&ty);
+            let value = Symbolic::Polynomial(value);
+            if !self.unknowns.is_empty() {
+                let (base, claims) = self.evaluator.claims(ty, &value, &scope);
+                let base = (!is_unknown).then(|| self.evaluator.evaluate(base, &scope));
+                base.iter().chain(&claims).for_each(|ty| self.read(ty));
             }
-            scope.push(Symbolic::Polynomial(value));
+            scope.push(value);
         }
         scope
     }
@@ -213,6 +215,7 @@ impl<'f, 'p> Reader<'f, 'p> {
             return;
         }
         match ty {
+            Symbolic::Subset(parts) => parts.iter().for_each(|part| self.read(part)),
             Symbolic::Equality(sides) => self.equate(&sides[0], &sides[1]),
             Symbolic::Data(id, arguments)
                 if self.families.known.contains_key(id) && self.inside.len() < DEEPEST && self.evaluator.spend() =>
@@ -319,7 +322,7 @@ fn constructors(program: &Program, data: DataId) -> impl Iterator<Item = Constru
 
 fn field_types(program: &Program, id: ConstructorId) -> Vec<Tm> {
     let fields: Vec<Binder> = program[id].fields.iter().map(|field| field.binder.clone()).collect();
-    let mut ty = expose(program, &program[id.data].parameters, &Term::pis(&fields, Term::unknown_type()));
+    let mut ty = expose_subsets(program, &program[id.data].parameters, &Term::pis(&fields, Term::unknown_type()));
     let mut types = Vec::new();
     while let Term::Pi(binder, rest) = &*ty.clone() {
         types.push(binder.ty.clone());
@@ -328,14 +331,10 @@ fn field_types(program: &Program, id: ConstructorId) -> Vec<Tm> {
     types
 }
 
-fn is_nat(ty: &Term) -> bool {
-    matches!(ty, Term::Primitive(Primitive::Nat))
-}
-
 /// Whether an implicit of this type is an index: no type, no family of types and no proof.
 fn is_index(ty: &Term) -> bool {
     fn is_kind(ty: &Term) -> bool {
         matches!(ty, Term::Universe(_)) || matches!(ty, Term::Pi(_, rest) if is_kind(rest))
     }
-    !is_kind(ty) && !matches!(ty, Term::Equality { .. })
+    !is_kind(base(ty)) && !matches!(base(ty), Term::Equality { .. })
 }

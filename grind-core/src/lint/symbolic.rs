@@ -23,6 +23,8 @@ pub enum Symbolic {
     /// A constructor, with its fields.
     Constructor(Vec<Symbolic>),
     Data(DataId, Vec<Symbolic>),
+    /// The base, and what the `where`s claim, as equalities.
+    Subset(Vec<Symbolic>),
     Equality(Box<[Symbolic; 2]>),
     /// Comparisons of whole numbers, joined by `&&`.
     Condition(Vec<Comparison>),
@@ -60,7 +62,9 @@ impl Symbolic {
     pub fn variables(&self) -> Variables {
         match self {
             Self::Polynomial(polynomial) => polynomial.variables(),
-            Self::Constructor(parts) | Self::Data(_, parts) => parts.iter().flat_map(Self::variables).collect(),
+            Self::Constructor(parts) | Self::Data(_, parts) | Self::Subset(parts) => {
+                parts.iter().flat_map(Self::variables).collect()
+            }
             Self::Equality(sides) => sides.iter().flat_map(Self::variables).collect(),
             Self::Condition(comparisons) => comparisons.iter().flat_map(Comparison::variables).collect(),
             Self::True | Self::Unchecked => Variables::new(),
@@ -73,7 +77,7 @@ impl Symbolic {
 
     fn size(&self) -> usize {
         1 + match self {
-            Self::Constructor(parts) | Self::Data(_, parts) => parts.iter().map(Self::size).sum(),
+            Self::Constructor(parts) | Self::Data(_, parts) | Self::Subset(parts) => parts.iter().map(Self::size).sum(),
             Self::Equality(sides) => sides.iter().map(Self::size).sum(),
             Self::Condition(comparisons) => comparisons.len(),
             _ => 0,
@@ -153,6 +157,14 @@ impl<'p> Evaluator<'p> {
             Term::Equality { left, right, .. } => {
                 Symbolic::Equality(Box::new([left, right].map(|side| self.evaluate(side, scope))))
             }
+            Term::Subset(..) => {
+                let value = Symbolic::Polynomial(self.known(is_nat(term)));
+                let (base, mut parts) = self.claims(term, &value, scope);
+                parts.insert(0, self.evaluate(base, scope));
+                Symbolic::Subset(parts)
+            }
+            Term::Refine(refine) => self.evaluate(&refine.value, scope),
+            Term::Decided(_) => Symbolic::Constructor(Vec::new()),
             Term::Cast { term, .. } | Term::Unary { op: UnaryOp::ToInt, operand: term, .. } => {
                 self.evaluate(term, scope)
             }
@@ -179,6 +191,32 @@ impl<'p> Evaluator<'p> {
         })
     }
 
+    /// The base of a type, and the equalities that its `where`s claim of a value.
+    pub fn claims<'t>(&mut self, mut ty: &'t Tm, value: &Symbolic, scope: &[Symbolic]) -> (&'t Tm, Vec<Symbolic>) {
+        let (mut claims, mut comparisons) = (Vec::new(), Vec::new());
+        while let Term::Subset(binder, predicate) = &**ty {
+            let scope = [scope, std::slice::from_ref(value)].concat();
+            for part in Term::conjuncts(predicate) {
+                match part.as_equation() {
+                    Some(sides) => claims.push(Symbolic::Equality(Box::new(sides.map(|it| self.evaluate(it, &scope))))),
+                    None => comparisons.extend(self.comparisons(part, &scope)),
+                }
+            }
+            ty = &binder.ty;
+        }
+        if !comparisons.is_empty() {
+            claims.push(Symbolic::Equality(Box::new([Symbolic::Condition(comparisons), Symbolic::True])));
+        }
+        (ty, claims)
+    }
+
+    fn comparisons(&mut self, condition: &Tm, scope: &[Symbolic]) -> Vec<Comparison> {
+        match self.evaluate(condition, scope) {
+            Symbolic::Condition(comparisons) => comparisons,
+            other => vec![Comparison::Other(other.variables())],
+        }
+    }
+
     fn call(&mut self, id: GlobalId, arguments: Vec<Symbolic>) -> Option<Symbolic> {
         let global = &self.program[id];
         let Definition::Body(body, Recursion::None) = &global.definition else { return None };
@@ -195,12 +233,20 @@ impl<'p> Evaluator<'p> {
         };
         let is_bool = matches!(*case.ty, Term::Primitive(Primitive::Bool));
         body(false).filter(|it| is_bool && matches!(***it, Term::Literal(Literal::Bool(false))))?;
-        let parts = [&case.scrutinee, body(true)?].into_iter().flat_map(|part| match self.evaluate(part, scope) {
-            Symbolic::Condition(comparisons) => comparisons,
-            other => vec![Comparison::Other(other.variables())],
-        });
+        let parts = [&case.scrutinee, body(true)?].into_iter().flat_map(|part| self.comparisons(part, scope));
         Some(Symbolic::Condition(parts.collect()))
     }
+}
+
+pub fn base(mut ty: &Term) -> &Term {
+    while let Term::Subset(binder, _) = ty {
+        ty = &binder.ty;
+    }
+    ty
+}
+
+pub fn is_nat(ty: &Term) -> bool {
+    matches!(base(ty), Term::Primitive(Primitive::Nat))
 }
 
 fn binary(op: BinaryOp, operands: Operands, sides: [Symbolic; 2]) -> Option<Symbolic> {

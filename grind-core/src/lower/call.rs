@@ -5,8 +5,9 @@ use std::mem;
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
 use super::cast::Coercion;
-use super::inspect::{free_variables, global_call};
+use super::parts::{free_variables, global_call, is_proved_goal};
 use super::sharpen::{Arguments, Precision};
+use super::subset::open_goal;
 use crate::calculus::{Call, ConstructorId, FileId, GlobalId, Span, Term, Tm};
 use crate::image::{Expression, FunctionId, Instruction, Label, Move, Register, Registers, SiteId};
 use crate::invariant::broken;
@@ -72,8 +73,19 @@ impl Lowerer<'_> {
                     self.load(Expression::Unknown { site: SiteId::NONE }, slot);
                     Some(slot)
                 }
-                None if is_implicit => Some(self.at_type_level(|it| it.argument(argument, slot))),
-                None => Some(self.argument(argument, slot)),
+                None if is_implicit => {
+                    if let Term::Refine(refine) = &**argument {
+                        open_goal(refine).into_iter().for_each(|(_, span)| self.tally(span));
+                    }
+                    Some(self.at_type_level(|it| it.argument(argument, slot)))
+                }
+                None => Some(match (&**argument, global) {
+                    (Term::Refine(refine), Some(id)) if !is_proved_goal(refine) && self.descends(id, position) => {
+                        self.refine(refine, true, Target::Into(slot));
+                        slot
+                    }
+                    _ => self.argument(argument, slot),
+                }),
             });
         }
         let Some((plan, telescope)) = plan else { return self.finish_call(&site, &arguments) };

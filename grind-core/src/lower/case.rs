@@ -2,8 +2,8 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::inspect::without_casts;
-use super::plan::literal;
+use super::parts::without_casts;
+use super::plan::{atom, literal};
 use super::term::{mode, numeral, relation};
 use crate::calculus::{Branch, ConstructorId, DataId, Literal, Match, Pattern, Span, Term, Tm};
 use crate::image::{Expression, Failure, Instruction, Label, Register, Registers, Table, Tag};
@@ -38,6 +38,11 @@ impl<'p> Lowerer<'p> {
     }
 
     pub fn case(&mut self, case: &Match, target: Target) {
+        if let [Branch { pattern: Pattern::Refl, body, .. }] = &case.branches[..]
+            && self.is_decided(&case.scrutinee)
+        {
+            return self.term(body, target);
+        }
         let is_condition = |branch: &Branch| matches!(branch.pattern, Pattern::Literal(Literal::Bool(_)));
         let (scrutinee, mut paths) = if case.branches.first().is_some_and(is_condition) {
             self.condition(case, target)
@@ -72,6 +77,17 @@ impl<'p> Lowerer<'p> {
         self.close(paths, scrutinee, None, case.span);
     }
 
+    /// Whether a proof is known to be `refl`, and takes no code.
+    pub fn is_decided(&self, proof: &Term) -> bool {
+        match proof {
+            Term::Var(index) => match self.code.scope.at(self.code.scope.level(*index)) {
+                Binding::Constant(id) => self.contents.constants[id.0 as usize] == atom(Tag::PROOF),
+                _ => false,
+            },
+            _ => matches!(proof, Term::Decided(_)),
+        }
+    }
+
     /// A match on `?` gives `?`, and one on ℧ gives ℧. Any other value goes on to the default.
     fn unknown_path(&mut self, paths: &mut Paths, from: Register, bound: u64, result: Option<&Tm>, span: Span) {
         let (bound, otherwise) = (self.constant(Expression::Nat { value: bound }), paths.default);
@@ -81,7 +97,7 @@ impl<'p> Lowerer<'p> {
             it.at(span);
             it.code.emit(Instruction::MatchUnknown { to, from, bound, otherwise });
             if let Some(result) = result.filter(|result| !it.inspect.has_atomic_unknown(result)) {
-                it.cast_in_full(to, to, None, result);
+                it.cast_in_full(to, to, None, &it.inspect.base(result));
             }
             it.code.deliver(to, target);
         });

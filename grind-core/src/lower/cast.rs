@@ -5,12 +5,14 @@
 //! | less precise, without functions or proofs | nothing |
 //! | primitive | one instruction |
 //! | data with the same or a primitive parameter | a look at the tag and marks, and one at each index that changes |
+//! | subset | the cast to the base, and the predicate's own code |
 //! | computed | the target is computed and compared with the tag |
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::inspect::free_variables;
+use super::parts::{free_variables, is_proved_goal, without_proofs};
 use super::plan::primitive_tag;
+use super::subset::{Where, outermost_check};
 use crate::calculus::{DataId, Index, Span, Term, Tm};
 use crate::image::{Expression, Instruction, Label, Register, SiteId, Tag};
 
@@ -25,13 +27,14 @@ pub struct Coercion<'t> {
 }
 
 impl Lowerer<'_> {
-    /// The term inside any casts that do nothing. If checks are counted, every cast does something.
-    pub fn without_free_casts<'t>(&self, mut term: &'t Tm) -> &'t Tm {
+    /// The term inside any proved goals and casts that do nothing. If checks are counted, every cast does something.
+    pub fn without_free_casts<'t>(&self, term: &'t Tm) -> &'t Tm {
+        let mut term = without_proofs(term);
         while let Term::Cast { from, to, term: inner, .. } = &**term
             && !self.tally
             && self.inspect.is_free(from, to)
         {
-            term = inner;
+            term = without_proofs(inner);
         }
         term
     }
@@ -40,10 +43,7 @@ impl Lowerer<'_> {
         // From the outside in.
         let mut casts = Vec::new();
         while let Term::Cast { from, to, term: inner, span } = &**term {
-            let counts = match **inner {
-                Term::Cast { span: inner, .. } | Term::Unknown { span: inner, .. } => inner != *span,
-                _ => true,
-            };
+            let counts = outermost_check(inner) != Some(*span);
             casts.push(Coercion { from, to, span: *span, counts });
             term = self.without_free_casts(inner);
         }
@@ -92,7 +92,15 @@ impl Lowerer<'_> {
     /// Casts a register at the current site. Without a `source`, the value has type `?`.
     pub fn cast(&mut self, to: Register, from: Register, source: Option<&Tm>, target: &Tm) {
         let top = self.code.top;
-        let (old, new) = (source.map(|source| self.inspect.expose(source)), self.inspect.expose(target));
+        let (old, new) = (source.map(|source| self.inspect.base(source)), self.inspect.expose(target));
+        if let Term::Subset(binder, predicate) = &*new {
+            if source.is_some_and(|source| self.inspect.is_free(source, &binder.ty)) {
+                self.code.copy(Binding::Register(from), to);
+            } else {
+                self.cast(to, from, source, &binder.ty);
+            }
+            return self.test(to, Where::new(binder, predicate));
+        }
         let [otherwise, end] = [(); 2].map(|()| self.code.label());
         let is_checked = match (old.as_deref(), &*new) {
             // Their tags do not tell them apart.
@@ -218,6 +226,7 @@ fn ends_in_call(term: &Term) -> bool {
     match term {
         Term::Apply(_) => true,
         Term::Let { body: inner, .. } | Term::Cast { term: inner, .. } => ends_in_call(inner),
+        Term::Refine(refine) => is_proved_goal(refine) && ends_in_call(&refine.value),
         Term::Transport(transport) => ends_in_call(&transport.body),
         Term::Match(case) => {
             case.branches.iter().map(|it| &it.body).chain(&case.default).any(|body| ends_in_call(body))

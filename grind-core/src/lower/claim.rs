@@ -8,7 +8,7 @@ use std::mem;
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
 use super::declaration::signature;
-use super::inspect::{global_call, under_lambdas};
+use super::parts::{global_call, under_lambdas};
 use super::plan::atom;
 use super::term::{mode, relation};
 use crate::calculus::{

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::builder::{Scope, Target};
-use super::inspect::{free_variables, under_lambdas, variable_plus};
+use super::parts::{free_variables, under_lambdas, variable_plus, without_proofs};
 use super::plan::{Telescope, Typed};
 use super::term::parameters;
 use super::{LoweredGlobal, Lowerer};
@@ -71,7 +71,7 @@ impl Lowerer<'_> {
             self.contents.globals.push(Constant { name: (*self.program[id].declaration.name).into(), function });
         }
         self.globals[id.0] = Some(LoweredGlobal { function, slot, reads: None });
-        if self.nesting < DEEPEST_NESTING {
+        if self.nesting.len() < DEEPEST_NESTING {
             self.define_global(id)
         } else {
             self.postponed.push(id)
@@ -96,7 +96,7 @@ impl Lowerer<'_> {
     fn define_global(&mut self, id: GlobalId) {
         let (global, function) = (&self.program[id], self.function_of(id));
         let scope = Scope { locals: parameters(global.arity), ..Scope::default() };
-        self.nesting += 1;
+        self.nesting.push(id);
         let reads = self.define(function, global.arity, scope, |it| {
             it.at(global.declaration.span);
             let binders = signature(global).0;
@@ -120,7 +120,7 @@ impl Lowerer<'_> {
             }
             it.code.deliver(Register(0), Target::Return);
         });
-        self.nesting -= 1;
+        self.nesting.pop();
         self.bodies[function.0 as usize].is_proved = global.declaration.proved;
         self.globals[id.0].iter_mut().for_each(|global| global.reads = Some(reads.clone()));
     }
@@ -147,7 +147,7 @@ impl Lowerer<'_> {
     fn signature_plan(&mut self, global: &Global, is_extern: bool) -> PlanId {
         let (binders, result) = signature(global);
         let entries = entries(binders);
-        let has = |position: usize, test: fn(&Term) -> bool| test(&self.inspect.expose(entries[position].1));
+        let has = |position: usize, test: fn(&Term) -> bool| test(&self.inspect.base(entries[position].1));
         let is_index = |position| {
             !has(position, |ty| matches!(ty, Term::Universe(_)))
                 && (position < global.implicits || !has(position, |ty| matches!(ty, Term::Pi(..))))
@@ -217,7 +217,7 @@ impl Lowerer<'_> {
         for (entry, (_, ty, _)) in entries.iter().enumerate().filter(|_| is_solved) {
             if let Err(place) = sharpened.binary_search_by_key(&entry, |it| it.entry)
                 && constructor.is_indexed_by(entry)
-                && !matches!(*self.inspect.expose(ty), Term::Universe(_) | Term::Pi(..))
+                && !matches!(*self.inspect.base(ty), Term::Universe(_) | Term::Pi(..))
             {
                 sharpened.insert(place, Sharpened { entry, sources: Vec::new() });
             }
@@ -287,7 +287,7 @@ impl Lowerer<'_> {
 
     /// Where an index can be read off a cell with this many fields without being stored.
     fn derived_place(&mut self, index: &Tm, fields: usize) -> Option<IndexPlace> {
-        if let Some((variable, offset)) = variable_plus(index, |term| term) {
+        if let Some((variable, offset)) = variable_plus(index, without_proofs) {
             let position = fields.checked_sub(variable.0 + 1)?.try_into().ok()?;
             return Some(IndexPlace::Slot { position, offset: offset.try_into().ok()? });
         }

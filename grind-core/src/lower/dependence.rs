@@ -38,6 +38,9 @@ fn is_plain(program: &Program, term: &Term, followed: &mut Vec<bool>) -> bool {
     let binds_one = matches!(term, Term::Let { value, .. } if uses(value, followed));
     let mut all = true;
     term.for_each_child(&mut |part, under| {
+        if matches!(**part, Term::Decided(_)) {
+            return;
+        }
         followed.resize(depth + under, binds_one);
         all = all && if is_among(&plain, part) { is_plain(program, part, followed) } else { !uses(part, followed) };
         followed.truncate(depth);
@@ -60,6 +63,7 @@ fn is_among(sorted: &[&Tm], part: &Tm) -> bool {
 fn plain_parts<'t>(program: &Program, term: &'t Term) -> Vec<&'t Tm> {
     match term {
         Term::Unary { operand: part, .. } | Term::Cast { term: part, .. } | Term::Lambda(_, part) => vec![part],
+        Term::Refine(refine) => vec![&refine.value],
         Term::Binary { left, right, .. } => vec![left, right],
         Term::Let { value, body, .. } => vec![value, body],
         Term::Vector { items, .. } => items.iter().collect(),

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem;
 
+use super::parts::is_proved_goal;
 use super::plan::literal;
 use crate::calculus::{DataId, Definition, GlobalId, GlobalKind, Pattern, Program, Sharpened, Term};
 use crate::image::Identity;
@@ -51,6 +52,14 @@ pub fn of_term(program: &Program, term: &Term) -> u64 {
     digest.term(term);
     let mut graph = Graph { program, digests: HashMap::new(), ranks: HashMap::new() };
     digest.references.iter().for_each(|item| graph.walk(vec![*item]).0.hash(&mut digest.hasher));
+    digest.hasher.finish()
+}
+
+/// The same, for telling the terms of one program apart.
+pub fn within_program(term: &Term) -> u64 {
+    let mut digest = Digest { hasher: DefaultHasher::new(), references: Vec::new() };
+    digest.term(term);
+    digest.references.hash(&mut digest.hasher);
     digest.hasher.finish()
 }
 
@@ -138,6 +147,11 @@ impl Digest {
 
     /// Adds all that decides what the term computes. Names of variables, spans and universe levels do not.
     fn term(&mut self, term: &Term) {
+        if let Term::Refine(refine) = term
+            && is_proved_goal(refine)
+        {
+            return self.term(&refine.value);
+        }
         self.add(mem::discriminant(term));
         match term {
             Term::Var(index) => self.add(index),
@@ -163,9 +177,13 @@ impl Digest {
                 self.add(transport.equations.iter().map(|equation| equation.proof.is_some()).collect::<Vec<_>>());
             }
             Term::Dispatch { arms, .. } => self.references.extend(arms.iter().map(|(id, _)| Item::Data(*id))),
+            Term::Panic { text, .. } => return self.add(text),
+            Term::Decided(_) => return,
             // These are their children and no more. They are listed so that a new kind of term cannot be overlooked.
             Term::Universe(_)
             | Term::Pi(..)
+            | Term::Subset(..)
+            | Term::Refine(_)
             | Term::Lambda(..)
             | Term::Let { .. }
             | Term::Vector { .. }

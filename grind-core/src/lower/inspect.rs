@@ -3,13 +3,23 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use super::parts::{free_variables, global_call, under_lambdas, without_proofs};
 use crate::calculus::{
-    BinaryOp, DataId, Definition, Global, GlobalId, GlobalKind, Index, Literal, Pattern, Primitive, Program, Recursion,
+    BinaryOp, Binder, Branch, DataId, Definition, Global, GlobalId, GlobalKind, Pattern, Primitive, Program, Recursion,
     Term, Tm,
 };
 
 /// How many parts of terms one question may look at. Types are shared graphs, and may be huge as trees.
 const EFFORT: usize = 200;
+
+/// What to look for in a type and its parameters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sought {
+    /// `Nat` or `Int`.
+    Whole(Primitive),
+    /// A `where`.
+    Subset,
+}
 
 pub struct Inspector<'p> {
     program: &'p Program,
@@ -38,7 +48,17 @@ impl<'p> Inspector<'p> {
         self.ask(|| self.head(ty))
     }
 
+    /// The same without any `where` at its head.
+    pub fn base(&self, ty: &Tm) -> Tm {
+        let mut ty = self.expose(ty);
+        while let Term::Subset(binder, _) = &*ty {
+            ty = self.expose(&binder.ty);
+        }
+        ty
+    }
+
     fn head(&self, term: &Tm) -> Tm {
+        let term = without_proofs(term);
         let is_stuck = |term: &Tm| matches!(**term, Term::Match(_) | Term::Let { .. } | Term::Transport(_));
         let reduced = match &**term {
             Term::Cast { from, to, term, .. } if self.may_go_on() => {
@@ -107,7 +127,7 @@ impl<'p> Inspector<'p> {
                     bodies.all(|body| self.flat(body, &|_| false))
                 }
                 Term::Transport(transport) => self.flat(&transport.body, &|_| false),
-                Term::Cast { term, .. } => self.flat(term, given),
+                Term::Cast { term, .. } | Term::Subset(Binder { ty: term, .. }, _) => self.flat(term, given),
                 Term::Var(_) => given(&ty),
                 _ => self.definition(&ty).is_some_and(|(body, _)| self.flat(body, &|_| false)),
             }
@@ -116,7 +136,7 @@ impl<'p> Inspector<'p> {
     /// The parameters among a data type's arguments that may be types.
     fn type_parameters<'t>(&self, id: DataId, arguments: &'t [Tm]) -> impl Iterator<Item = &'t Tm> {
         let parameters = self.program[id].parameters.iter().zip(arguments);
-        parameters.filter(|(binder, _)| !matches!(*binder.ty, Term::Primitive(_))).map(|(_, argument)| argument)
+        parameters.filter(|(binder, _)| !is_primitive(&binder.ty)).map(|(_, argument)| argument)
     }
 
     /// Whether the data type is flat whenever its parameters are.
@@ -143,36 +163,71 @@ impl<'p> Inspector<'p> {
 
     /// Whether one type may turn out to be `Nat` and the other `Int`, or to have them as parameters.
     pub fn may_be_nat_and_int(&self, from: &Tm, to: &Tm) -> bool {
-        let may_hold = |ty, whole| self.ask(|| self.may_hold(ty, whole, &mut Vec::new()));
+        let may_hold = |ty, whole| self.ask(|| self.may_hold(ty, Sought::Whole(whole), &mut Vec::new()));
         [(from, to), (to, from)]
             .iter()
             .any(|(one, other)| may_hold(one, Primitive::Int) && may_hold(other, Primitive::Nat))
             && !matches!((&**from, &**to), (Term::Data(id, old), Term::Data(_, new)) if self.are_parameters_free(*id, old, new))
     }
 
+    /// Whether a value of this type may have to pass a `where`, other than one that a type variable brings.
+    pub fn may_be_refined(&self, ty: &Tm) -> bool {
+        self.ask(|| self.may_hold(ty, Sought::Subset, &mut Vec::new()))
+    }
+
+    /// Whether a value of this type may be a type, or have one in it.
+    pub fn may_hold_type(&self, ty: &Tm) -> bool {
+        self.ask(|| self.holds_type(ty, None, &mut Vec::new()))
+    }
+
+    /// `fields` is how many fields the type is under, in a declaration whose parameters are known to hold none.
+    fn holds_type(&self, ty: &Tm, fields: Option<usize>, seen: &mut Vec<DataId>) -> bool {
+        !self.may_go_on()
+            || match &*self.base(ty) {
+                Term::Primitive(_) | Term::Equality { .. } => false,
+                Term::Var(index) => fields.is_none_or(|fields| index.0 < fields),
+                Term::Data(id, arguments) => {
+                    let is_new = !seen.contains(id);
+                    seen.push(*id);
+                    let mut own = self.program[*id].constructors.iter().flat_map(|it| it.fields.iter().enumerate());
+                    self.type_parameters(*id, arguments).any(|ty| self.holds_type(ty, fields, seen))
+                        || (is_new && own.any(|(under, field)| self.holds_type(&field.binder.ty, Some(under), seen)))
+                }
+                _ => true,
+            }
+    }
+
     /// `unfolded` has the globals whose bodies have been looked at, whatever their arguments.
-    fn may_hold(&self, ty: &Tm, whole: Primitive, unfolded: &mut Vec<GlobalId>) -> bool {
+    fn may_hold(&self, ty: &Tm, sought: Sought, unfolded: &mut Vec<GlobalId>) -> bool {
         let ty = self.head(ty);
         !self.may_go_on()
             || match &*ty {
-                Term::Primitive(primitive) => *primitive == whole,
+                Term::Primitive(primitive) => sought == Sought::Whole(*primitive),
+                Term::Subset(binder, _) => sought == Sought::Subset || self.may_hold(&binder.ty, sought, unfolded),
+                Term::Pi(_, codomain) if sought == Sought::Subset => self.may_hold(codomain, sought, unfolded),
                 Term::Universe(_) | Term::Unknown { .. } | Term::Pi(..) | Term::Equality { .. } => false,
                 Term::Data(id, arguments) => {
-                    self.type_parameters(*id, arguments).any(|ty| self.may_hold(ty, whole, unfolded))
+                    self.type_parameters(*id, arguments).any(|ty| self.may_hold(ty, sought, unfolded))
                 }
                 Term::Match(case) => {
                     let mut bodies = case.branches.iter().map(|branch| &branch.body).chain(&case.default);
-                    bodies.any(|body| self.may_hold(body, whole, unfolded))
+                    bodies.any(|body| self.may_hold(body, sought, unfolded))
                 }
-                Term::Transport(transport) => self.may_hold(&transport.body, whole, unfolded),
-                Term::Cast { term, .. } | Term::Let { body: term, .. } => self.may_hold(term, whole, unfolded),
+                Term::Transport(transport) => self.may_hold(&transport.body, sought, unfolded),
+                Term::Cast { term, .. } | Term::Let { body: term, .. } => self.may_hold(term, sought, unfolded),
+                Term::Apply(call)
+                    if sought == Sought::Subset
+                        && call.arguments.iter().any(|it| self.may_hold(it, sought, unfolded)) =>
+                {
+                    true
+                }
                 _ => match global_call(&ty).map(|(id, _)| (id, &self.program[id])) {
                     Some((id, _)) if unfolded.contains(&id) => false,
                     Some((id, Global { definition: Definition::Body(body, _), arity, .. })) => {
                         unfolded.push(id);
-                        self.may_hold(under_lambdas(body, *arity), whole, unfolded)
+                        self.may_hold(under_lambdas(body, *arity), sought, unfolded)
                     }
-                    _ => true,
+                    _ => sought != Sought::Subset,
                 },
             }
     }
@@ -183,7 +238,7 @@ impl<'p> Inspector<'p> {
     }
 
     fn atomic_unknown(&self, ty: &Tm) -> bool {
-        matches!(*self.head(ty), Term::Data(..)) || self.flat(ty, &|_| false)
+        matches!(*self.base(ty), Term::Data(..)) || self.flat(ty, &|_| false)
     }
 
     /// Whether every value passes the cast unchanged.
@@ -195,6 +250,8 @@ impl<'p> Inspector<'p> {
         let (from, to) = (self.head(from), self.head(to));
         match (&*from, &*to) {
             (_, Term::Unknown { .. }) => self.flat(&from, &|_| false),
+            (Term::Subset(old, p), Term::Subset(new, q)) if self.alike(p, q) => self.free(&old.ty, &new.ty),
+            (Term::Subset(old, _), _) => self.free(&old.ty, &to),
             (Term::Data(id, old), Term::Data(other, new)) if id == other => {
                 let mut indices = old.iter().zip(new).skip(self.program[*id].parameters.len());
                 indices.all(|(old, new)| self.asks_nothing(old, new)) && self.parameters_free(*id, old, new)
@@ -209,7 +266,7 @@ impl<'p> Inspector<'p> {
 
     fn parameters_free(&self, id: DataId, from: &[Tm], to: &[Tm]) -> bool {
         self.program[id].parameters.iter().zip(from.iter().zip(to)).all(|(binder, (from, to))| {
-            let is_value = matches!(*binder.ty, Term::Primitive(_));
+            let is_value = is_primitive(&binder.ty);
             self.alike(from, to)
                 || (self.is_flat_data(id) && if is_value { self.asks_nothing(from, to) } else { self.free(from, to) })
         })
@@ -233,6 +290,7 @@ impl<'p> Inspector<'p> {
         let all = |left: &[Tm], right: &[Tm]| {
             left.len() == right.len() && left.iter().zip(right).all(|(left, right)| self.alike(left, right))
         };
+        let (left, right) = (without_proofs(left), without_proofs(right));
         Rc::ptr_eq(left, right)
             || self.may_go_on()
                 && match (&**left, &**right) {
@@ -248,7 +306,18 @@ impl<'p> Inspector<'p> {
                     (Term::Apply(a), Term::Apply(b)) => {
                         self.alike(&a.callee, &b.callee) && all(&a.arguments, &b.arguments)
                     }
-                    (Term::Pi(a, of_a), Term::Pi(b, of_b)) => self.alike(&a.ty, &b.ty) && self.alike(of_a, of_b),
+                    (Term::Pi(a, of_a), Term::Pi(b, of_b)) | (Term::Subset(a, of_a), Term::Subset(b, of_b)) => {
+                        self.alike(&a.ty, &b.ty) && self.alike(of_a, of_b)
+                    }
+                    (Term::Unary { op: a, operand: of_a, .. }, Term::Unary { op: b, operand: of_b, .. }) => {
+                        a == b && self.alike(of_a, of_b)
+                    }
+                    (Term::Match(a), Term::Match(b)) if a.default.is_none() && b.default.is_none() => {
+                        let agree = |(a, b): (&Branch, &Branch)| a.pattern == b.pattern && self.alike(&a.body, &b.body);
+                        a.branches.len() == b.branches.len()
+                            && self.alike(&a.scrutinee, &b.scrutinee)
+                            && a.branches.iter().zip(&b.branches).all(agree)
+                    }
                     (Term::Binary { op: a, left, right, .. }, Term::Binary { op: b, left: l, right: r, .. }) => {
                         a == b && self.alike(left, l) && self.alike(right, r)
                     }
@@ -278,6 +347,10 @@ impl<'p> Inspector<'p> {
     pub fn is_scalar(&self, ty: &Term) -> bool {
         match ty {
             Term::Primitive(primitive) => *primitive != Primitive::Str,
+            Term::Subset(binder, _) => self.is_scalar(&binder.ty),
+            Term::Global(id) => {
+                matches!(*self.base(&Rc::new(Term::Global(*id))), Term::Primitive(it) if it != Primitive::Str)
+            }
             Term::Data(id, _) => {
                 let data = &self.program[*id];
                 data.indices.is_empty() && data.constructors.iter().all(|constructor| constructor.fields.is_empty())
@@ -288,8 +361,9 @@ impl<'p> Inspector<'p> {
 
     /// Whether nothing is lost if an implicit argument is not computed.
     pub fn is_inert(&self, term: &Tm) -> bool {
+        let term = without_proofs(term);
         match &**term {
-            Term::Var(_) | Term::Literal(_) | Term::Lambda(..) => true,
+            Term::Var(_) | Term::Literal(_) | Term::Lambda(..) | Term::Subset(..) | Term::Decided(_) => true,
             Term::Universe(_) | Term::Primitive(_) | Term::Pi(..) | Term::Data(..) | Term::Equality { .. } => true,
             Term::Unknown { ty, .. } => self.has_atomic_unknown(ty),
             Term::Binary { op: BinaryOp::Add | BinaryOp::Multiply, left, right, .. } => {
@@ -301,66 +375,9 @@ impl<'p> Inspector<'p> {
     }
 }
 
-pub fn global_call(term: &Term) -> Option<(GlobalId, &[Tm])> {
-    match term {
-        Term::Global(id) => Some((*id, &[])),
-        Term::Apply(call) => match *call.callee {
-            Term::Global(id) => Some((id, &call.arguments)),
-            _ => None,
-        },
-        _ => None,
+fn is_primitive(ty: &Term) -> bool {
+    match ty {
+        Term::Subset(binder, _) => is_primitive(&binder.ty),
+        _ => matches!(ty, Term::Primitive(_)),
     }
-}
-
-pub fn under_lambdas(mut term: &Tm, count: usize) -> &Tm {
-    for _ in 0..count {
-        let Term::Lambda(_, body) = &**term else { break };
-        term = body;
-    }
-    term
-}
-
-pub fn without_casts(mut term: &Tm) -> &Tm {
-    while let Term::Cast { term: inner, .. } = &**term {
-        term = inner;
-    }
-    term
-}
-
-/// A variable plus a numeral. `peel` looks through whatever does not matter.
-pub fn variable_plus(term: &Tm, peel: fn(&Tm) -> &Tm) -> Option<(Index, u64)> {
-    match &**peel(term) {
-        Term::Var(index) => Some((*index, 0)),
-        Term::Binary { op: BinaryOp::Add, left, right, .. } => match (&**peel(left), &**peel(right)) {
-            (_, Term::Literal(Literal::Nat(more))) => Some((left, more)),
-            (Term::Literal(Literal::Nat(more)), _) => Some((right, more)),
-            _ => None,
-        }
-        .and_then(|(rest, more)| {
-            variable_plus(rest, peel).and_then(|(index, offset)| Some((index, offset.checked_add(*more)?)))
-        }),
-        _ => None,
-    }
-}
-
-/// The indices, outside `binders` binders, of the variables that code for the term may read, in order.
-pub fn free_variables(term: &Term, binders: usize) -> Vec<usize> {
-    fn collect(term: &Term, depth: usize, found: &mut Vec<usize>) {
-        match term {
-            Term::Var(index) => found.extend(index.0.checked_sub(depth)),
-            Term::Lambda(_, body) => collect(body, depth + 1, found),
-            Term::Let { value, body, .. } => {
-                collect(value, depth, found);
-                collect(body, depth + 1, found);
-            }
-            Term::Refl { evidence: None, .. } => {}
-            Term::Vector { items, .. } => items.iter().for_each(|item| collect(item, depth, found)),
-            _ => term.for_each_child(&mut |child, under| collect(child, depth + under, found)),
-        }
-    }
-    let mut found = Vec::new();
-    collect(term, binders, &mut found);
-    found.sort_unstable();
-    found.dedup();
-    found
 }

@@ -13,10 +13,12 @@ mod dependence;
 mod fingerprint;
 mod inspect;
 mod layout;
+mod parts;
 mod plan;
 mod proved;
 mod release;
 mod sharpen;
+mod subset;
 mod symbolic;
 mod term;
 mod transport;
@@ -113,8 +115,8 @@ struct Lowerer<'p> {
     bodies: Vec<layout::Body>,
     /// The function that is being lowered.
     code: Builder,
-    /// How many globals are being lowered, one for the sake of the other.
-    nesting: usize,
+    /// The globals that are being lowered, each for the sake of the one before.
+    nesting: Vec<GlobalId>,
     globals: Vec<Option<LoweredGlobal>>,
     postponed: Vec<GlobalId>,
     tags: Vec<Option<Tag>>,
@@ -126,7 +128,10 @@ struct Lowerer<'p> {
     constants: HashMap<Expression, ConstantId>,
     /// The plans that calls of one global share. The terms are kept, so that their addresses stay theirs.
     shared_plans: HashMap<*const Sharpening, (std::rc::Rc<Sharpening>, PlanId)>,
+    predicates: HashMap<subset::PredicateKey, FunctionId>,
     proved_abbreviations: HashMap<GlobalId, bool>,
+    /// Whether the user's code has a subset or a proof by arithmetic, once that has been asked.
+    has_goals: Option<bool>,
     constructors: HashMap<ConstructorId, std::rc::Rc<declaration::CellLayout>>,
 }
 
@@ -148,7 +153,7 @@ impl<'p> Lowerer<'p> {
             contents: Contents::default(),
             bodies: Vec::new(),
             code: Builder::default(),
-            nesting: 0,
+            nesting: Vec::new(),
             globals: program.globals.iter().map(|_| None).collect(),
             postponed: Vec::new(),
             tags,
@@ -158,7 +163,9 @@ impl<'p> Lowerer<'p> {
             sites: HashMap::new(),
             constants: HashMap::new(),
             shared_plans: HashMap::new(),
+            predicates: HashMap::new(),
             proved_abbreviations: HashMap::new(),
+            has_goals: None,
             constructors: HashMap::new(),
         }
     }

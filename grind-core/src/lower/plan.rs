@@ -2,7 +2,8 @@
 
 use super::Lowerer;
 use super::builder::{Scope, Target};
-use super::inspect::{free_variables, variable_plus, without_casts};
+use super::parts::{free_variables, variable_plus, without_casts};
+use super::subset::Where;
 use crate::calculus::{self, BinaryOp, Index, Literal, Operands, Primitive, Term, Tm};
 use crate::image::{DirectIndex, Entry, Expression, Plan, PlanId, Register, Sharpened, SiteId, Source, Tag};
 
@@ -57,6 +58,7 @@ impl Lowerer<'_> {
         let result = result.map(|ty| self.expression(ty, telescope, entries.len()));
         let entries = entries.iter().map(|&(name, ty, under)| Entry {
             symbolic: None,
+            is_refined: self.inspect.may_be_refined(ty),
             name: name.into(),
             ty: self.expression(ty, telescope, under),
             mentions: free_variables(ty, 0).into_iter().rev().map(|index| telescope.position(index, under)).collect(),
@@ -100,9 +102,10 @@ impl Lowerer<'_> {
 
     pub fn sharpened_entries(&mut self, entries: &[Typed<'_>], sharpened: &[calculus::Sharpened]) -> Vec<Sharpened> {
         let mut lower = |sharpened: &calculus::Sharpened| {
+            let is_refined = self.inspect.may_be_refined(entries[sharpened.position].1);
             let source = |&entry: &usize| Source {
                 entry,
-                direct: self.direct_index(entries[entry].1, entry - 1 - sharpened.position),
+                direct: self.direct_index(entries[entry].1, entry - 1 - sharpened.position).filter(|_| !is_refined),
             };
             Sharpened { entry: sharpened.position, sources: sharpened.sources.iter().map(source).collect() }
         };
@@ -158,7 +161,11 @@ impl Lowerer<'_> {
             Term::Literal(value) => Some(literal(value)),
             Term::Universe(_) => Some(atom(Tag::UNIVERSE)),
             Term::Primitive(primitive) => Some(atom(primitive_tag(*primitive))),
-            Term::Refl { evidence: None, .. } => Some(atom(Tag::PROOF)),
+            Term::Refl { evidence: None, .. } | Term::Decided(_) => Some(atom(Tag::PROOF)),
+            Term::Subset(binder, predicate) => {
+                let base = self.simple_expression(&binder.ty, position, depth)?;
+                self.subset_expression(base, Where::new(binder, predicate), position)
+            }
             Term::Unknown { ty, span } if self.inspect.has_atomic_unknown(ty) => {
                 Some(Expression::Unknown { site: self.site(*span) })
             }

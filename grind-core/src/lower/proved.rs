@@ -4,7 +4,7 @@
 use super::Lowerer;
 use super::builder::{Binding, Target};
 use super::declaration::signature;
-use super::inspect::{free_variables, global_call, under_lambdas};
+use super::parts::{free_variables, global_call, under_lambdas};
 use super::plan::atom;
 use crate::calculus::{Call, ConstructorId, Definition, GlobalId, GlobalKind, Index, Operands, Term, Tm};
 use crate::image::{Expression, Instruction, Label, Tag};

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::inspect::free_variables;
+use super::parts::free_variables;
 use super::plan::Telescope;
 use super::{Lowerer, fingerprint};
 use crate::calculus::{BinaryOp, Call, Operands, Primitive, Program, Term, Tm, UnaryOp};
@@ -56,6 +56,11 @@ impl Hoisting<'_, '_> {
                 let hoisted = arguments.iter().zip(binders).map(|(it, binder)| self.hoist(it, is_kind(&binder.ty)));
                 Rc::new(Term::Data(*id, hoisted.collect()))
             }
+            Term::Subset(binder, predicate) => {
+                Rc::new(Term::Subset(binder.with_type(self.hoist(&binder.ty, true)), predicate.clone()))
+            }
+            // Sharpening only reads the type, so it needs no goal in it tested.
+            Term::Refine(refine) => self.hoist(&refine.value, is_type),
             // A condition is tested, and tells nothing of its operands.
             Term::Equality { ty, .. } if matches!(**ty, Term::Primitive(Primitive::Bool)) => term.clone(),
             Term::Equality { ty, left, right } => {

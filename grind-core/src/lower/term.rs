@@ -2,7 +2,9 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
-use super::inspect::{free_variables, variable_plus};
+use super::parts::{free_variables, variable_plus, without_proofs};
+use super::plan::atom;
+use super::subset::Where;
 use crate::calculus::{BinaryOp, Index, Literal, Operands, Primitive, Term, Tm, UnaryOp};
 use crate::image::{Expression, Failure, Instruction, Mode, Register, Relation, Tag, Unary};
 
@@ -19,6 +21,7 @@ impl Lowerer<'_> {
             Term::Dispatch { scrutinee, arms, span } => self.dispatch(scrutinee, arms, *span, target),
             Term::Transport(transport) => self.transport(transport, target),
             Term::Apply(call) => self.call_unless_lemma(term, call, target),
+            Term::Refine(refine) => self.refine(refine, false, target),
             Term::Cast { .. } => self.cast_term(term, target),
             Term::Construct { id, parameters, fields, span } if self.closed_expression(term).is_none() => {
                 self.construct(*id, parameters, fields, *span, target);
@@ -68,7 +71,7 @@ impl Lowerer<'_> {
         if let Some(expression) = self.closed_expression(term) {
             return Some(Binding::Constant(self.constant(expression)));
         }
-        let (index, offset) = variable_plus(term, |term| term)?;
+        let (index, offset) = variable_plus(term, without_proofs)?;
         match (self.variable(index), u32::try_from(offset).ok()?) {
             (binding, 0) => Some(binding),
             (Binding::Register(register), offset) => Some(Binding::Offset(register, offset)),
@@ -80,8 +83,11 @@ impl Lowerer<'_> {
     fn block(&mut self, mut term: &Tm, target: Target) {
         let depth = self.code.scope.locals.len();
         while let Term::Let { value, body, .. } = &**term {
-            let register = self.value(value);
-            self.code.scope.locals.push(Binding::Register(register));
+            let binding = match **value {
+                Term::Decided(_) => Binding::Constant(self.constant(atom(Tag::PROOF))),
+                _ => Binding::Register(self.value(value)),
+            };
+            self.code.scope.locals.push(binding);
             term = body;
         }
         self.term(term, target);
@@ -128,6 +134,8 @@ impl Lowerer<'_> {
                 self.type_former(tag, arguments, to);
             }
             Term::Equality { ty, left, right } => self.at_type_level(|it| it.equality(ty, left, right, to)),
+            Term::Subset(binder, predicate) => self.subset(&binder.ty, Where::new(binder, predicate), to),
+            Term::Panic { text, proof, span, .. } => self.panic(text, proof, *span, to),
             Term::Vector { items, .. } => self.vector(items, to),
             Term::Refl { ty, evidence: Some(evidence) } => {
                 self.type_former(Tag::PROOF, [evidence], to);
@@ -160,7 +168,7 @@ impl Lowerer<'_> {
             Term::Unknown { ty, span } => {
                 self.at(*span);
                 self.load(Expression::Unknown { site: self.code.origin.site }, to);
-                self.cast(to, to, None, ty);
+                self.cast(to, to, None, &self.inspect.base(ty));
             }
             _ => self.code.emit(Instruction::Fail { to, from: to, failure: Failure::Error }),
         }

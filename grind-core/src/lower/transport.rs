@@ -3,10 +3,10 @@
 use super::Lowerer;
 use super::builder::{Binding, Target};
 use super::dependence::split_off_plain_uses;
-use super::inspect::free_variables;
+use super::parts::free_variables;
 use super::plan::Telescope;
-use crate::calculus::{Equation, Index, Tm, Transport};
-use crate::image::{Expression, Instruction, Label, Register};
+use crate::calculus::{Definition, Equation, FileId, Index, Primitive, Term, Tm, Transport};
+use crate::image::{Expression, Instruction, Label, Register, Relation};
 
 impl Lowerer<'_> {
     /// Binds each variable to the right side of its equation. The uses that no type depends on get a variable of their
@@ -64,8 +64,14 @@ impl Lowerer<'_> {
 
     /// The value of what a variable is learnt to be. If that is sure to be precise, a precise variable has it already.
     fn right_side(&mut self, equation: &Equation) -> Binding {
+        let is_decided = equation.proof.as_ref().is_some_and(|proof| self.is_decided(proof));
+        let is_compared = is_decided || (self.inspect.is_inert(&equation.to) && self.may_be_false(equation));
         match self.bind_cheaply(&equation.to) {
             Some(binding) => binding,
+            // A subset is more precise than its base, precise though that is.
+            None if is_compared || (self.inspect.may_hold_type(&equation.binder.ty) && self.has_goals()) => {
+                self.bind_index(&equation.to)
+            }
             None if self.is_proved(&equation.to) => {
                 let inputs = self.inputs(&equation.to);
                 self.left_side_or(equation, &inputs, |it, to| {
@@ -108,7 +114,7 @@ impl Lowerer<'_> {
         let sides: Vec<_> = (transport.equations.iter().zip(learnt))
             .map(|(equation, to)| [self.bind_index(&equation.from), *to])
             .collect();
-        self.guard(sides.as_flattened(), otherwise);
+        self.guard_equations(&transport.equations, &sides, otherwise);
         self.code.place(resume);
         self.aside(otherwise, |it| {
             if transport.equations.iter().all(|equation| equation.proof.is_none()) {
@@ -148,6 +154,45 @@ impl Lowerer<'_> {
             it.code.jump(resume);
         });
         self.code.top = top;
+    }
+
+    /// Jumps unless the sides of each equation are precise and equal.
+    fn guard_equations(&mut self, equations: &[Equation], sides: &[[Binding; 2]], otherwise: Label) {
+        let mut guarded = Vec::new();
+        for (equation, sides) in equations.iter().zip(sides) {
+            if self.may_be_false(equation) {
+                let [left, right] = sides.map(|side| self.code.register(side));
+                if !matches!(*self.inspect.base(&equation.binder.ty), Term::Primitive(Primitive::Bool)) {
+                    let (relation, on_false) = (Relation(Relation::EQUAL), otherwise);
+                    self.code.emit(Instruction::BranchCompare { left, right, relation, on_false, otherwise });
+                    continue;
+                }
+                self.code.emit(Instruction::CheckSame { first: left, second: right, otherwise });
+            }
+            guarded.extend(sides);
+        }
+        self.guard(&guarded, otherwise);
+    }
+
+    /// Whether precise sides may differ. Arithmetic proves equations from facts, and a fact may have passed its test for
+    /// a `?`, or come from a Rust closure that lies.
+    fn may_be_false(&mut self, equation: &Equation) -> bool {
+        let Some(proof) = &equation.proof else { return false };
+        let ty = self.inspect.base(&equation.binder.ty);
+        matches!(*ty, Term::Primitive(Primitive::Nat | Primitive::Int | Primitive::Bool))
+            && (self.is_decided(proof) || self.has_goals())
+    }
+
+    /// Whether the user's code has a subset or a proof by arithmetic. Other programs need not guard against them.
+    fn has_goals(&mut self) -> bool {
+        let program = self.program;
+        *self.has_goals.get_or_insert_with(|| {
+            let has = |term: &Tm| term.any(&mut |part, _| matches!(part, Term::Subset(..) | Term::Decided(_)));
+            let mut globals = program.globals.iter().filter(|it| it.declaration.span.file != FileId::PRELUDE);
+            let mut constructors = program.data.iter().flat_map(|data| &data.constructors);
+            globals.any(|it| has(&it.ty) || matches!(&it.definition, Definition::Body(body, _) if has(body)))
+                || constructors.any(|it| it.fields.iter().map(|field| &field.binder.ty).chain(&it.indices).any(has))
+        })
     }
 
     /// Sides that are equally imprecise give the same types, so there is nothing to cast either.

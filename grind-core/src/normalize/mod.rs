@@ -9,7 +9,7 @@
 //! | `domain` | values, environments, facts about variables, and the arena | |
 //! | `state` | the budget, the log of effects, metavariables and levels | `domain` |
 //! | `eval` | weak head reduction, with the gradual rules | `domain`, `state` |
-//! | `inspect` | what a value holds, and what universe a type is in | `domain`, the evaluator |
+//! | `inspect` | what a value holds, and what universe a type is in | `domain`, `state`, the evaluator |
 //! | `conversion` | conversion and consistency, in one pass | `domain`, the evaluator, `inspect` |
 //! | `quote` | back to terms: as written, or normalized | `domain`, `state`, the evaluator, `inspect` |
 //!
@@ -72,9 +72,18 @@ pub fn compare(program: &Program, left: &Tm, right: &Tm) -> Result<Agreement, Ex
 /// A type with its formers showing, also in domains, codomains and parameters. Indices stay as they were written, and
 /// so does a part whose former checking cannot know exactly.
 pub fn expose(program: &Program, scope: &[Binder], ty: &Tm) -> Tm {
+    exposed::<false>(program, scope, ty)
+}
+
+/// [`expose`], which gives the base of a subset, with the subset kept around that.
+pub(crate) fn expose_subsets(program: &Program, scope: &[Binder], ty: &Tm) -> Tm {
+    exposed::<true>(program, scope, ty)
+}
+
+fn exposed<const SUBSETS: bool>(program: &Program, scope: &[Binder], ty: &Tm) -> Tm {
     let arena = Arena::default();
     let n = Evaluator::new(program, &arena, DEFAULT_STEPS, Precision::Gradual);
     let env = scope.iter().fold(Env::EMPTY, |env, binder| n.arena.bind(env, n.eval(env, &binder.ty)));
-    let exposed = quote::formers(&n, env, n.eval(env, ty));
+    let exposed = quote::formers::<SUBSETS>(&n, env, n.eval(env, ty));
     if n.budget.exhausted().is_some() { ty.clone() } else { exposed }
 }

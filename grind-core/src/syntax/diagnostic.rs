@@ -13,6 +13,8 @@ pub struct Diagnostic {
     pub label: String,
     /// Other places that matter, each with what to say under it.
     pub related: Vec<(Span, String)>,
+    /// The declaration that asks for what failed, and what it is. It is shown apart, under its own location.
+    pub origin: Option<(Span, String)>,
     /// Facts that explain the error.
     pub notes: Vec<String>,
     /// Ways to go on.
@@ -21,7 +23,8 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { message: message.into(), span, label: String::new(), related: vec![], notes: vec![], help: vec![] }
+        let (label, related, origin, notes, help) = Default::default();
+        Self { message: message.into(), span, label, related, origin, notes, help }
     }
 
     #[must_use]

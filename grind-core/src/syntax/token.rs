@@ -65,6 +65,7 @@ pub(super) enum Keyword {
     Type,
     Underscore,
     Use,
+    Where,
     /// One that grind has no use for.
     Reserved,
 }
@@ -144,10 +145,11 @@ impl Keyword {
             b"type" => Self::Type,
             b"_" => Self::Underscore,
             b"use" => Self::Use,
+            b"where" => Self::Where,
             b"abstract" | b"async" | b"await" | b"become" | b"box" | b"break" | b"continue" | b"crate" | b"do"
             | b"dyn" | b"enum" | b"final" | b"for" | b"impl" | b"in" | b"loop" | b"macro" | b"mod" | b"move"
             | b"mut" | b"override" | b"priv" | b"ref" | b"return" | b"self" | b"Self" | b"static" | b"super"
-            | b"trait" | b"try" | b"typeof" | b"unsafe" | b"unsized" | b"virtual" | b"where" | b"while" | b"yield" => {
+            | b"trait" | b"try" | b"typeof" | b"unsafe" | b"unsized" | b"virtual" | b"while" | b"yield" => {
                 Self::Reserved
             }
             _ => return None,

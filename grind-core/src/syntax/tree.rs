@@ -20,6 +20,8 @@ pub struct Module {
     pub file: FileId,
     /// `#![deny(unknown)]`.
     pub deny_unknown: Option<Span>,
+    /// `#![deny(partial)]`.
+    pub deny_partial: Option<Span>,
     /// `#![allow(undetermined)]`.
     pub allow_undetermined: Option<Span>,
     /// `#![check_steps(N)]`.
@@ -65,6 +67,10 @@ pub struct Attributes {
     pub decreases: Option<Span>,
     /// `#[deny(unknown)]`.
     pub deny_unknown: Option<Span>,
+    /// `#[deny(partial)]`.
+    pub deny_partial: Option<Span>,
+    /// `#[decreases(e)]`, for any `e` but `?`. It may be a tuple.
+    pub measure: Option<Expr>,
     /// `#[rust(PATH)]`.
     pub rust: Option<RustPath>,
 }
@@ -166,6 +172,12 @@ pub enum ExprKind {
     Closure(Vec<Parameter>, Box<Expr>),
     /// `A -> B` or `(x: A, y: B) -> C`, with at least one domain.
     Arrow(Vec<Field>, Box<Expr>),
+    /// `(x: T where p)`. A parameter or field `x: T where p` has this for its type.
+    Subset(Ident, Box<Expr>, Box<Expr>),
+    /// `xs[i]`
+    Index(Box<Expr>, Box<Expr>),
+    /// `panic!("text")` or `unreachable!()`, with the text of the failure.
+    Panic(Rc<str>),
     /// `a === b`
     Equality(Box<Expr>, Box<Expr>),
     /// `a && b`

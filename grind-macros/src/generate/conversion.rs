@@ -70,7 +70,10 @@ impl Generator<'_> {
             let names = numbered("field", variant.fields.len());
             let values = variant.fields.iter().enumerate().map(|(number, field)| {
                 let position = field.position;
-                self.convert_field(ty, field, number, "decode", &quote!(&#fields[#position]))
+                match field.holds_function {
+                    true => self.convert_field(ty, field, number, "decode_guarded", &quote!((#value, #position))),
+                    false => self.convert_field(ty, field, number, "decode", &quote!(&#fields[#position])),
+                }
             });
             let built = self.construct(ty, variant, names.iter().map(|name| quote!(#private::Built::keep(#name))));
             // Every field is visited before any is missed: see `Walk`.

@@ -5,15 +5,16 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Generator;
-use crate::model::{Docs, Status};
+use crate::model::{Docs, Predicate, Status, Tested};
 
 impl Generator<'_> {
     pub(super) fn docs(&self, docs: &Docs, status: Option<&Status>) -> TokenStream {
         let header = self.places.text(docs.header);
         let fence = backticks_around(&header, 3);
         let status = status.map_or_else(String::new, |status| self.status(status) + &self.undetermined(docs));
+        let tested = tested(&docs.tested);
         // Indented as `/// ` indents the user's lines, so that rustdoc strips the same from both.
-        let ours = format!("\n{fence}text\n{header}\n{fence}\n{status}").replace('\n', "\n ");
+        let ours = format!("\n{fence}text\n{header}\n{fence}\n{status}{tested}").replace('\n', "\n ");
         let written = attributes(&docs.written);
         quote!(#written #[doc = #ours])
     }
@@ -46,11 +47,28 @@ impl Generator<'_> {
     }
 }
 
+/// The `where`s, none of which Rust's types show.
+fn tested(tested: &[Tested]) -> String {
+    let predicate = |Predicate { text, owner, is_of_result }: &Predicate| {
+        let owner = owner.as_ref().map(|owner| format!(" in {}", code(owner))).unwrap_or_default();
+        format!("{}{owner}{}", code(text), if *is_of_result { ", on each result" } else { "" })
+    };
+    let line = |Tested { name, predicates }: &Tested| {
+        format!("\n- {}: {}", code(name), predicates.iter().map(predicate).collect::<Vec<_>>().join("; "))
+    };
+    match tested.iter().map(line).collect::<String>() {
+        lines if lines.is_empty() => lines,
+        lines => format!("\n\n**Tested** on what comes from Rust, with an error if it is false:\n{lines}"),
+    }
+}
+
 fn describe(check: &Obligation) -> String {
     let goal = code(&check.goal);
     match &check.kind {
         ObligationKind::Unknown if check.in_type => "a `?` in a type".into(),
-        ObligationKind::Unknown => format!("a `?` of type {goal}"),
+        ObligationKind::Unknown | ObligationKind::Provable => format!("a `?` of type {goal}"),
+        ObligationKind::Goal { .. } => format!("that {goal} holds"),
+        ObligationKind::Panic => "that a panic is not reached".into(),
         ObligationKind::Refl => format!("a `refl` of type {goal}"),
         ObligationKind::Cast { from } => format!("a cast from {} to {goal}", code(from)),
         ObligationKind::MissingBranches(patterns) => format!("a `match` without {}", code(&patterns.join(", "))),

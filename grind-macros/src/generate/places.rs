@@ -76,7 +76,7 @@ impl Places<'_> {
         if error.span.file != FileId::ROOT {
             line("at ", &self.describe(error.span));
         }
-        for (span, label) in &error.related {
+        for (span, label) in error.related.iter().chain(&error.origin) {
             line("note: ", &format!("{}: {label}", self.describe(*span)));
         }
         error.notes.iter().for_each(|note| line("note: ", note));

@@ -4,8 +4,8 @@ use grind_core::calculus::{Constructor, Data, DataId, DataState, Term, Tm};
 use grind_core::normalize::expose;
 use grind_core::syntax::Diagnostic;
 
-use super::shape::{Scope, USE_UNKNOWN, is_proof, is_universe};
-use super::{Broken, Builder, DataType, Docs, Field, Interface, Name, Shape, Variant, lines};
+use super::shape::{MAX_PARTS, Scope, USE_UNKNOWN, is_proof, is_universe};
+use super::{Broken, Builder, DataType, Docs, Field, Interface, Name, Shape, Tested, Variant, lines};
 
 /// A field that Rust sees.
 struct Visible {
@@ -108,12 +108,13 @@ impl Builder<'_> {
                 docs: lines(&field.docs),
                 position: *position,
                 shape: self.shape(&scope, ty, field.span),
+                holds_function: holds_function(ty, &mut { MAX_PARTS }),
             });
         }
         DataType {
             id,
             name: Name::of(&data.declaration),
-            docs: Docs::of(&data.declaration),
+            docs: Docs::of(&data.declaration, Tested::fields(self.program, id)),
             is_struct: data.is_struct,
             bound_to: data.rust.as_ref().map(|path| Name::new(&path.text, path.span)),
             leaves_grind: false,
@@ -140,6 +141,15 @@ impl Builder<'_> {
             let message = "a type that holds itself at larger parameters has no Rust counterpart";
             self.errors.push(Diagnostic::new(field.name.span, message).help(USE_UNKNOWN));
         }
+    }
+}
+
+/// A type with more than so many `parts` has no shape anyway.
+fn holds_function(ty: &Term, parts: &mut usize) -> bool {
+    *parts = parts.saturating_sub(1);
+    match ty {
+        Term::Data(_, arguments) if *parts > 0 => arguments.iter().any(|argument| holds_function(argument, parts)),
+        _ => matches!(ty, Term::Pi(..)),
     }
 }
 

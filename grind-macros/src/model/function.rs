@@ -9,7 +9,7 @@ use grind_core::syntax::tree::{self, ItemKind};
 use super::shape::{Scope, is_proof, is_universe};
 use super::{
     Broken, Builder, Docs, Expression, Extern, Function, Interface, Name, Parameter, ParameterKind, Shape, Signature,
-    Status,
+    Status, Tested,
 };
 
 impl<'p> Builder<'p> {
@@ -32,7 +32,8 @@ impl<'p> Builder<'p> {
                 });
             }
             if declaration.exported {
-                let (docs, status) = (Docs::of(declaration), Status::of(self.program, global, obligations));
+                let docs = Docs::of(declaration, Tested::parameters(self.program, global));
+                let status = Status::of(self.program, global, obligations);
                 interface.functions.push(Function { id, name: Name::of(declaration), docs, status, signature });
             }
         }

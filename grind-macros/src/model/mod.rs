@@ -7,6 +7,7 @@ mod data;
 mod function;
 mod shape;
 mod status;
+mod tested;
 
 use std::collections::HashMap;
 
@@ -17,6 +18,7 @@ use grind_core::syntax::{Diagnostic, Span};
 
 pub use shape::Shape;
 pub use status::Status;
+pub use tested::{Predicate, Tested};
 
 #[derive(Default)]
 pub struct Interface {
@@ -108,6 +110,8 @@ pub struct Field {
     /// Among all of grind's fields.
     pub position: usize,
     pub shape: Shape,
+    /// Its type has a function type in it, as a whole or as a parameter.
+    pub holds_function: bool,
 }
 
 /// The expression that ends a block.
@@ -130,6 +134,7 @@ pub struct Docs {
     pub written: Vec<String>,
     /// The grind declaration.
     pub header: Span,
+    pub tested: Vec<Tested>,
 }
 
 /// The interface of a program, and an error for each type in it that has no Rust counterpart.
@@ -157,8 +162,8 @@ struct Builder<'p> {
 }
 
 impl Docs {
-    fn of(declaration: &Declaration) -> Self {
-        Self { written: lines(&declaration.docs), header: declaration.header }
+    fn of(declaration: &Declaration, tested: Vec<Tested>) -> Self {
+        Self { written: lines(&declaration.docs), header: declaration.header, tested }
     }
 }
 

@@ -6,11 +6,11 @@ use grind_core::syntax::{Diagnostic, Span};
 use super::Builder;
 
 /// Aliases can double a type at each step, and rustc gives up on deep ones; no signature needs more parts than this.
-const MAX_PARTS: usize = 500;
+pub const MAX_PARTS: usize = 500;
 
 pub const USE_UNKNOWN: &str = "write `?` in its place, and Rust will see a `grind::Value`";
 
-/// A grind type without its indices.
+/// A grind type without its indices and its `where`s.
 #[derive(Clone, PartialEq, Eq)]
 pub enum Shape {
     /// `Bool`, `Nat`, `Int`, `Float` or `Str`.
@@ -81,6 +81,7 @@ impl Builder<'_> {
         *parts = parts.checked_sub(1).ok_or(Unmapped::TooLarge)?;
         let shape = match &**ty {
             Term::Primitive(primitive) => Some(Shape::Primitive(*primitive)),
+            Term::Subset(binder, _) => return self.look_up(scope, &binder.ty, parts),
             Term::Unknown { .. } | Term::Pi(..) => Some(Shape::Unknown),
             Term::Var(index) => {
                 let is_it = |&level: &usize| level + index.0 + 1 == scope.binders.len();

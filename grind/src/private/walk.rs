@@ -134,6 +134,17 @@ impl<'a> Walk<'a> {
         self.part(step, |walk| T::decode(part, walk)).map(Built::new::<S>)
     }
 
+    /// Converts a field that holds a function, which first learns to test its arguments against the field's type.
+    pub fn decode_guarded<S, T: Decode<S>>(&mut self, step: Step, (cell, position): (&Raw, usize)) -> Option<Built<T>> {
+        let convert = |outer: &mut Self| {
+            let result = cell.guarded_field(position).map_err(Error::new).and_then(|field| {
+                Walk { refuses_drop: outer.refuses_drop, ..Walk::default() }.run(|walk| T::decode(&field, walk))
+            });
+            result.map_or_else(|failure| outer.fail(failure), Some)
+        };
+        self.part(step, convert).map(Built::new::<S>)
+    }
+
     fn part<T>(&mut self, step: Step, convert: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         if self.has_failed() {
             return None;

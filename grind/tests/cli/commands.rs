@@ -124,6 +124,25 @@ fn a_run_counts_each_check() {
 }
 
 #[test]
+fn a_run_counts_each_goal_once() {
+    let program = "
+        type Port = (p: Nat where p < 65536);
+        fn user_port(x: Nat) -> (p: Port where p >= 1024) { x }
+        fn size<n: Nat where 0 < n>(xs: Vec(Nat, n)) -> Nat { n }
+        fn any_size<n: Nat>(xs: Vec(Nat, n)) -> Nat { size(xs) }
+        fn small(x: Nat) -> Nat { if x > 3 { panic!(\"large\") } else { x } }
+        fn main() -> Nat {
+            let _ = (user_port(8080), user_port(80), user_port(70000), any_size([1]), any_size([]), small(4));
+            small(1)
+        }";
+    let report = report(&["--run"], program, 3);
+    for (item, held, failed) in [("user_port", 1, 2), ("any_size", 1, 1), ("small", 0, 1)] {
+        let found = report["obligations"].as_array().unwrap().iter().find(|it| it["item"] == item).unwrap();
+        assert_eq!((&found["run"]["held"], &found["run"]["failed"]), (&json!(held), &json!(failed)), "{item}");
+    }
+}
+
+#[test]
 fn a_failure_that_is_no_obligation_is_still_reported() {
     grind(&["obligations", "-", "--run"], "fn main() -> Nat { 1 / 0 }").assert_fails(3, "<stdin>:1:");
     let spin = "#[decreases(?)] fn main() -> Nat { main() }";

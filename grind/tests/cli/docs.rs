@@ -51,6 +51,11 @@ fn language() {
 }
 
 #[test]
+fn goals() {
+    test_page("goals.md");
+}
+
+#[test]
 fn command_line() {
     test_page("command-line.md");
 }

@@ -57,6 +57,21 @@ gradual::grind! {
     pub fn same_area<w: Nat, h: Nat>(a: Vec(Nat, w * h), b: Vec(Nat, w * h)) -> Unit { () }
 }
 
+gradual::grind! {
+    type Port = (p: Nat where p < 65536);
+
+    /// The ports from one to another.
+    pub struct Ports {
+        /// The first.
+        low: Port,
+        /// The last.
+        high: Nat where low <= high,
+    }
+
+    /// One of the ports.
+    pub fn choose(ports: Ports, n: Nat where n > 0, pick: Nat -> (k: Nat where k < n)) -> Nat { ports.low + pick(n) }
+}
+
 /// The first of some numbers.
 ///
 /// # Errors
@@ -71,5 +86,6 @@ fn everything_runs() {
     assert_eq!(range(&Sample { readings: vec![3, 9, 4] }), Ok(Range { lo: 0, hi: 9 }));
     assert_eq!(single(1, |x| x > 0, None), Ok(Tree::Node(Box::new(Tree::Leaf), true, Box::new(Tree::Leaf))));
     assert_eq!(undocumented(true, "``` <b>[a]"), Ok(true));
+    assert_eq!(choose(&Ports { low: 80, high: 90 }, 3, |n| n - 1), Ok(82));
     assert_eq!(first(&[]).map_err(|error| error.kind()), Err(gradual::ErrorKind::Cast));
 }

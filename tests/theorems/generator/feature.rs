@@ -18,6 +18,18 @@ pub enum Feature {
     WildcardOnFamily,
     UnknownBehindAlias,
     LongChain,
+    Guard,
+    PatternAsFact,
+    Element,
+    OmittedProof,
+    IndicesByFacts,
+    SubsetArgument,
+    SubsetField,
+    SubsetResult,
+    SubsetInFunctionType,
+    CastToSubset,
+    Panic,
+    Measure,
 }
 
 impl Feature {
@@ -38,6 +50,18 @@ impl Feature {
             Self::WildcardOnFamily => "match a family with a wildcard",
             Self::UnknownBehindAlias => "have a generic signature with `?` behind an alias",
             Self::LongChain => "compare two long chains of matches",
+            Self::Guard => "have a condition as a fact",
+            Self::PatternAsFact => "have a pattern as a fact",
+            Self::Element => "write `xs[i]`",
+            Self::OmittedProof => "write `_` for a proof",
+            Self::IndicesByFacts => "write `as` between indices",
+            Self::SubsetArgument => "have a subset as a type argument",
+            Self::SubsetField => "have a field with a `where`",
+            Self::SubsetResult => "have a result with a `where`",
+            Self::SubsetInFunctionType => "have a subset in a function type",
+            Self::CastToSubset => "cast to a type with a `where`",
+            Self::Panic => "have a panic",
+            Self::Measure => "have a measure",
         }
     }
 }

@@ -5,7 +5,7 @@
 //! makes a detour through `?`, perhaps from the wrong type, so that a cast fails. Smaller and fewer bytes give a
 //! simpler program, so shrinking the bytes shrinks the program.
 //!
-//! `equations` is a generator of its own, for claims that may be false.
+//! `equations` is a generator of its own, for claims that may be false, and so is `goals`, for subsets and measures.
 
 mod choices;
 mod declarations;
@@ -13,6 +13,7 @@ mod declared;
 mod elimination;
 mod equations;
 mod feature;
+mod goals;
 mod introduction;
 mod items;
 mod model;
@@ -29,6 +30,8 @@ use elimination::Callee;
 use equations::Equation;
 pub use feature::Feature;
 use feature::Sightings;
+use goals::Goals;
+pub use goals::WithGoals;
 use model::{Binding, Name, Role};
 
 /// How much of the language a program may use.
@@ -66,6 +69,11 @@ pub fn equations() -> impl Strategy<Value = Generated> {
     choices(200).prop_map(|choices| Equation::new(&choices).program())
 }
 
+/// Programs with subsets, goals and measures, and what each gives.
+pub fn goals() -> impl Strategy<Value = WithGoals> {
+    choices(400).prop_map(|choices| Goals::new(&choices).program())
+}
+
 /// A type in `Type(0)` with two of its values, and a type that nearly equals it with one of its own.
 #[derive(Debug)]
 pub struct Values {
@@ -87,6 +95,11 @@ pub fn values() -> impl Strategy<Value = Values> {
         let support = this.support(&[&ty, &near, &values[0], &values[1], &near_value].map(String::as_str).join(" "));
         Values { support, ty, values, near, near_value }
     })
+}
+
+/// The same, for a type that holds a subset.
+pub fn values_of_subsets() -> impl Strategy<Value = Values> {
+    choices(20).prop_map(|choices| Goals::new(&choices).values())
 }
 
 fn choices(least: usize) -> impl Strategy<Value = Vec<u8>> {

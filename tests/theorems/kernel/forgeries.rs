@@ -4,7 +4,9 @@
 //! proof becomes `refl`, an arm that is just `?` is left out, `Type(?)` becomes `Type`, general recursion claims to be
 //! structural, and a mention of `XStub` or `x_stub` becomes one of `X` or `x`.
 
-use grind_core::calculus::{Definition, Item, Program, Recursion, Term, Tm, Universe};
+use std::rc::Rc;
+
+use grind_core::calculus::{Decided, Definition, Item, Program, Recursion, Term, Tm, Universe};
 use grind_core::kernel::Refusal::{self, *};
 use grind_core::stack::on_large_stack;
 
@@ -12,7 +14,7 @@ use super::mutation::rewrite;
 use super::{refusals, terms};
 use crate::generated::{accept, load};
 
-fn forge(text: &str) -> Program {
+pub fn forge(text: &str) -> Program {
     let original = accept(&load(text)).unwrap_or_else(|error| panic!("{text}\n{error:?}"));
     let mut program = original.clone();
     for item in original.items() {
@@ -27,6 +29,17 @@ fn forge(text: &str) -> Program {
         data.universe = Universe::Exact(0);
     }
     program
+}
+
+/// The first proof by arithmetic in the function `good`, if there is one. It stands in for `?` in place of `refl`.
+pub fn first_proof(program: &Program) -> Option<Rc<Decided>> {
+    let good = program.globals.iter().find(|global| &*global.declaration.name == "good")?;
+    let (Definition::Body(body, _), mut first) = (&good.definition, None) else { return None };
+    body.any(&mut |part, _| {
+        first = if let Term::Decided(proof) = part { Some(proof.clone()) } else { None };
+        first.is_some()
+    });
+    first
 }
 
 fn forge_term(program: &Program, term: &Tm) -> Tm {
@@ -45,7 +58,12 @@ fn forge_term(program: &Program, term: &Tm) -> Tm {
         let mut part = (**part).clone();
         match &mut part {
             Term::Cast { term, .. } => return Some(forge_term(program, term)),
-            Term::Unknown { ty, .. } => part = Term::Refl { ty: ty.clone(), evidence: None },
+            Term::Unknown { ty, .. } => {
+                part = match first_proof(program) {
+                    Some(proof) => Term::Decided(Rc::new(Decided { ty: ty.clone(), ..(*proof).clone() })),
+                    None => Term::Refl { ty: ty.clone(), evidence: None },
+                }
+            }
             Term::Universe(level @ Universe::AtLeast(_)) => *level = Universe::Exact(0),
             Term::Global(id) => *id = if let Item::Global(it) = real(Item::Global(*id))? { it } else { *id },
             Term::Data(id, _) => *id = if let Item::Data(it) = real(Item::Data(*id))? { it } else { *id },
@@ -61,7 +79,7 @@ fn forge_term(program: &Program, term: &Tm) -> Tm {
 
 /// In each program, the item named `bad` or `Bad` is refused for this reason, and nothing else but what needs it.
 #[track_caller]
-fn assert_refused(reason: Refusal, programs: &[&str]) {
+pub fn assert_refused(reason: Refusal, programs: &[&str]) {
     for text in programs {
         let found: Vec<_> = on_large_stack(|| {
             let program = forge(text);

@@ -5,7 +5,7 @@ use grind_core::stack::on_large_stack;
 use crate::generated::{accept, load};
 
 #[track_caller]
-fn assert_proved(text: &str) {
+pub fn assert_proved(text: &str) {
     let refusal = on_large_stack(|| accept(&load(&format!("#![deny(unknown)] {text}"))).err());
     assert!(refusal.is_none(), "{refusal:?}");
 }

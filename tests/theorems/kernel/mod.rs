@@ -1,6 +1,8 @@
 //! The kernel by itself: it accepts what is proved, and refuses what is made wrong.
 
+mod copied_goals;
 mod forgeries;
+mod goals;
 mod inferred;
 mod mutants;
 mod mutation;
@@ -28,7 +30,7 @@ fn terms(program: &mut Program, item: Item) -> Vec<&mut Tm> {
         Item::Global(id) => {
             let global = &mut program.globals[id.0];
             let body = if let Definition::Body(body, _) = &mut global.definition { Some(body) } else { None };
-            [&mut global.ty].into_iter().chain(body).collect()
+            [&mut global.ty].into_iter().chain(body).chain(&mut global.measure).collect()
         }
         Item::Data(id) => {
             let data = &mut program.data[id.0];
@@ -42,18 +44,20 @@ fn terms(program: &mut Program, item: Item) -> Vec<&mut Tm> {
 }
 
 #[test]
-fn the_whole_prelude_is_accepted_but_for_filter() {
+fn the_whole_prelude_is_accepted_but_for_what_holds_unknown() {
     on_large_stack(|| {
         // Only what a program mentions is elaborated. Whether these mentions are well typed does not matter.
         let empty = load("");
         let names: Vec<_> = empty.modules[0].items.iter().filter(|it| it.public).map(|it| &*it.name.name).collect();
-        let loaded = load(&format!("const everything: Nat = [{}];", names.join(", ")));
+        let loaded = load(&format!("const everything: Nat = [{}, [0][0], min, max, abs];", names.join(", ")));
         let program = elaborate::check(&loaded.modules, Options::default()).program;
         for item in &empty.modules[0].items {
-            assert!(program.items().any(|it| program.declaration(it).name == item.name.name), "{:?}", item.name);
+            assert!(program.items().any(|it| program.declaration(it).span == item.name.span), "{:?}", item.name);
         }
         let refused = refusals(&program, 100_000).into_iter().map(|(item, _)| &*program.declaration(item).name);
-        assert_eq!(Vec::from_iter(refused.filter(|name| *name != "everything")), ["filter"]);
+        let mut refused = Vec::from_iter(refused.filter(|name| *name != "everything"));
+        refused.sort_unstable();
+        assert_eq!(refused, ["abs", "filter", "max", "min"]);
     });
 }
 

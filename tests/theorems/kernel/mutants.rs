@@ -76,11 +76,18 @@ fn explain(by: Mutation, original: &Program, mutant: &Program, item: Item, refus
         |term: &Term| matches!(term, Term::Global(id) if original[*id].ty.any(&mut |it, _| is_parameter(it)));
     let lacks_operator =
         |term: &Term| matches!(term, Term::Binary { op, operands: Operands::Known(of), .. } if !op.accepts(*of));
+    // A call that does not descend by its measure is ill typed. Without the measures, the item must then be well typed.
+    if refusal == Refusal::Mismatch && matches!(item, Item::Global(id) if !mutant[id].measure.is_empty()) {
+        let mut unmeasured = mutant.clone();
+        unmeasured.globals.iter_mut().for_each(|global| global.measure.clear());
+        return (!refusals(&unmeasured, STEPS).contains(&(item, refusal))).then_some("only the kernel checks measures");
+    }
     Some(match refusal {
         Refusal::Uncovered => "only the kernel checks coverage",
         Refusal::NotTerminating => "only the kernel checks termination",
         Refusal::NotPositive => "only the kernel checks positivity",
         Refusal::Unavailable => "only the kernel checks what a declaration may use",
+        Refusal::Unfounded => "only the kernel checks a proof by arithmetic",
         Refusal::Unjustified => "the oracle takes a transport's equations on trust",
         Refusal::Malformed if item == Item::Data(DataId::VEC) => "only the kernel asks that `Vec` fit its literals",
         _ if has(&lacks_operator) => "only the kernel asks that a type have its operator",

@@ -1,8 +1,8 @@
 //! Small changes to a declaration, most of which make it wrong.
 
 use grind_core::calculus::{
-    BinaryOp, ConstructorId, DataId, Definition, GlobalId, Item, Literal, Operands, Pattern, Primitive, Program,
-    Recursion, Term, Tm, Universe,
+    BinaryOp, ConstructorId, DataId, Decided, Definition, GlobalId, Item, Literal, Operands, Pattern, Primitive,
+    Program, Recursion, Term, Tm, Universe,
 };
 use proptest::prelude::Rng;
 use proptest::test_runner::TestRng;
@@ -45,6 +45,10 @@ pub fn rewrite(term: &Tm, change: &mut dyn FnMut(&Tm) -> Option<Tm>) -> Tm {
 fn edit(term: &Tm, depth: usize, change: &mut dyn FnMut(&Tm, usize) -> Option<Term>) -> Tm {
     if let Some(changed) = change(term, depth) {
         return changed.into();
+    }
+    // Atoms and premises are not typed, or not by the oracle. `goals.rs` tampers with them.
+    if let Term::Decided(proof) = &**term {
+        return Term::Decided(Decided { ty: edit(&proof.ty, depth, change), ..(**proof).clone() }.into()).into();
     }
     term.map_children(&mut |part, binders| edit(part, depth + binders, change))
 }
@@ -125,6 +129,7 @@ impl Mutation {
                 id.index = (0..program[id.data].constructors.len()).filter(fits).find(|index| *index != id.index)?;
             }
             (Self::Variable, Term::Var(index)) if depth > 1 => index.0 = (index.0 + 1 + choice % (depth - 1)) % depth,
+            (Self::Swap | Self::Hoist, Term::Decided(_)) => return None,
             (Self::Swap | Self::Hoist, _) => {
                 let mut parts = Vec::new();
                 term.for_each_child(&mut |part, binders| parts.extend((binders == 0).then_some(part)));

@@ -10,6 +10,7 @@ impl Evaluator<'_> {
         Ok(Some(match (&from.form, &to.form) {
             _ if value.form == Form::Error => (Rule::CastError, error(to)),
             (Form::Error, _) | (_, Form::Error) => (Rule::CastErrorType, error(to)),
+            (Form::Subset, _) | (_, Form::Subset) => Self::cast_subset(value, from, to),
             (_, Form::Data(_)) if !self.is_approximate() && to.parts.iter().any(|it| it.form == Form::Error) => {
                 (Rule::CastErrorType, error(to))
             }
@@ -48,6 +49,7 @@ impl Evaluator<'_> {
             (source, target) if source != target => (Rule::WrongHead, error(to)),
             (Form::Pi, _) => (Rule::PiPi, wrap(value, from, to)),
             (Form::Equality, _) => {
+                self.admit(to);
                 let [ty, left, right] = to.split();
                 let evidence = cast(&evidence(value, from), &from.parts[0], ty);
                 (Rule::Eq, Term::new(Form::Proof, [to.clone(), meet(ty, &meet(ty, &evidence, left), right)]))
@@ -103,7 +105,7 @@ impl Evaluator<'_> {
 
     /// The level of the universe that holds a type.
     fn level_of(&mut self, ty: &Term) -> Outcome<u32> {
-        let ty = self.annotation(ty)?;
+        let ty = self.base(ty)?;
         Ok(match ty.form {
             Form::Universe(_) => level(&ty) + 1,
             Form::Unknown => level(&ty.parts[0]),
@@ -152,6 +154,7 @@ impl Evaluator<'_> {
         Ok(Some(match (&value.form, &ty.form) {
             _ if !value.is_canonical() => return Ok(None),
             (Form::Error | Form::Unknown, _) => (Rule::Blur, value.clone()),
+            (_, Form::Subset) => (Rule::Blur, blur(value, &ty.parts[0])),
             (_, Form::Pi) => {
                 let argument = unknown(ty.domain());
                 let image = ty.codomain(&argument);

@@ -1,11 +1,13 @@
-//! Definitional equality: exact evaluation, η, and the laws of `Nat`. Nothing is approximated.
+//! Definitional equality: exact evaluation, η, and the laws of `Nat` and `Int`. Nothing is approximated.
 
-use grind_core::calculus::{BinaryOp, Literal, Operands, Primitive, Universe};
+use grind_core::calculus::{BinaryOp, Literal, Operands, Primitive, UnaryOp, Universe};
 
 use super::term::{Case, Form, Term, apply, literal, nat};
 use super::{Evaluator, Outcome};
 
 const NAT: Operands = Operands::Known(Primitive::Nat);
+
+pub(super) const INT: Operands = Operands::Known(Primitive::Int);
 
 /// How many times, one inside the other, a stuck recursive call is unfolded before two terms count as different.
 const MAX_UNFOLDINGS: usize = 2;
@@ -60,7 +62,6 @@ impl Evaluator<'_> {
     }
 
     fn have_equal_heads(&mut self, left: &Term, right: &Term) -> Outcome<bool> {
-        let is_sum = |term: &Term| matches!(term.form, Form::Binary(BinaryOp::Add | BinaryOp::Multiply, NAT));
         let is_function =
             |term: &Term| matches!(term.form, Form::Lambda | Form::Global(..) | Form::Apply) && term.is_canonical();
         let skipped = match (&left.form, &right.form) {
@@ -167,6 +168,19 @@ impl Evaluator<'_> {
         Ok(Some(literal(Literal::Bool(truth))))
     }
 
+    /// The numeral or the stuck term that a sum of `Int`s comes to, if it does.
+    pub(super) fn simplify_int(&mut self, term: &Term) -> Outcome<Option<Term>> {
+        if !is_sum(term) {
+            return Ok(None);
+        }
+        Ok(match &self.difference(term, &nat(0, true))?.0[..] {
+            [] => Some(literal(Literal::Int(0))),
+            [(factors, number)] if factors.is_empty() => i64::try_from(*number).ok().map(Literal::Int).map(literal),
+            [(factors, 1)] if factors.len() == 1 => Some(factors[0].clone()),
+            _ => None,
+        })
+    }
+
     /// `left - right`, for evaluated terms.
     pub(super) fn difference(&mut self, left: &Term, right: &Term) -> Outcome<Polynomial> {
         let mut total = Polynomial::default();
@@ -191,8 +205,15 @@ impl Evaluator<'_> {
         Ok(match term.form {
             Form::Literal(Literal::Nat(number)) => vec![(vec![], number.into())],
             Form::AtLeast(bound) => vec![(vec![], bound.into()), (vec![nat(0, false)], 1)],
-            Form::Binary(BinaryOp::Add, NAT) => [self.expand(&term.parts[0])?, self.expand(&term.parts[1])?].concat(),
-            Form::Binary(BinaryOp::Multiply, NAT) => {
+            Form::Literal(Literal::Int(number)) => vec![(vec![], number.into())],
+            Form::Unary(UnaryOp::Negate, INT) => negated(self.expand(&term.parts[0])?),
+            Form::Binary(BinaryOp::Subtract, INT) => {
+                [self.expand(&term.parts[0])?, negated(self.expand(&term.parts[1])?)].concat()
+            }
+            Form::Binary(BinaryOp::Add, NAT | INT) => {
+                [self.expand(&term.parts[0])?, self.expand(&term.parts[1])?].concat()
+            }
+            Form::Binary(BinaryOp::Multiply, NAT | INT) => {
                 let (left, right, mut products) = (self.expand(&term.parts[0])?, self.expand(&term.parts[1])?, vec![]);
                 for (a, b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
                     self.spend()?;
@@ -215,6 +236,19 @@ impl Evaluator<'_> {
         }
         Ok(false)
     }
+}
+
+/// Whether its operator is one of the semiring `Nat` or of the ring `Int`.
+fn is_sum(term: &Term) -> bool {
+    use BinaryOp::{Add, Multiply, Subtract};
+    matches!(
+        term.form,
+        Form::Binary(Add | Multiply, NAT | INT) | Form::Binary(Subtract, INT) | Form::Unary(UnaryOp::Negate, INT)
+    )
+}
+
+fn negated(products: Vec<(Vec<Term>, i128)>) -> Vec<(Vec<Term>, i128)> {
+    products.into_iter().map(|(factors, times)| (factors, times.saturating_neg())).collect()
 }
 
 /// The same operation with `<` for each of the four orders.

@@ -123,7 +123,7 @@ impl Evaluator<'_> {
         if !ty.mentions(variable) {
             return Ok(());
         }
-        let ty = self.annotation(ty)?;
+        let ty = self.base(ty)?;
         if ty.form != Form::Data(id.data) {
             return Ok(());
         }

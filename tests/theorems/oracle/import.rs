@@ -142,6 +142,16 @@ impl<'p> Declarations<'p> {
                 let proof = Term::new(Form::Proof, self.all([ty, evidence])?);
                 (Form::Cast, [vec![proof], self.all([ty, ty])?].concat())
             }
+            Source::Subset(binder, body) => (Form::Subset, vec![self.import(&binder.ty)?, self.under(1, body)?]),
+            Source::Refine(it) => {
+                let parts = [self.all([&it.binder.ty, &it.value, &it.ty])?, vec![self.under(1, &it.proof)?]].concat();
+                (Form::Refine { is_proved: is_proved(&it.proof) }, parts)
+            }
+            Source::Decided(proof) => {
+                let atoms = proof.atoms.iter().filter(|atom| !matches!(***atom, Source::Literal(_)));
+                (Form::Decided, self.all([&proof.ty].into_iter().chain(atoms))?)
+            }
+            Source::Panic { ty, proof, .. } => (Form::Panic { is_proved: is_proved(proof) }, self.all([ty, proof])?),
             Source::Meet { ty, left, right, .. } => (Form::Meet, self.all([ty, left, right])?),
             Source::Unary { op, operands, operand, .. } => (Form::Unary(*op, *operands), self.all([operand])?),
             Source::Binary { op, operands, left, right, .. } => {
@@ -212,6 +222,10 @@ impl<'p> Declarations<'p> {
 
 pub fn plan(sharpened: &[Sharpened]) -> Plan {
     sharpened.iter().map(|it| (it.position, it.sources.clone())).collect()
+}
+
+fn is_proved(proof: &Tm) -> bool {
+    !matches!(**proof, calculus::Term::Unknown { .. })
 }
 
 fn unnamed(ty: Tm) -> Binder {

@@ -15,11 +15,13 @@ impl Evaluator<'_> {
         let mismatch = (Rule::MeetHead, error(ty));
         Ok(Some(match (&left.form, &right.form) {
             (Form::Error, _) | (_, Form::Error) => (Rule::MeetError, error(ty)),
+            _ if ty.form == Form::Subset => Self::meet_within(ty, left, right),
             (Form::Unknown, _) => (Rule::MeetUnknown, right.clone()),
             (_, Form::Unknown) => (Rule::MeetUnknown, left.clone()),
             _ if ![ty, left, right].iter().all(|it| it.is_canonical()) => {
                 return Ok(self.convertible(left, right)?.then(|| (Rule::MeetParts, left.clone())));
             }
+            (Form::Subset, _) | (_, Form::Subset) => self.meet_subsets(ty, left, right)?,
             _ if ty.form == Form::Pi => {
                 let pointwise = binder(Form::Lambda, ty.domain(), |argument| {
                     let [left, right] = [left, right].map(|it| apply(it, std::slice::from_ref(argument)));

@@ -15,12 +15,15 @@ mod proved;
 mod reduce;
 mod rule;
 mod sharpen;
+mod subset;
+mod subtyping;
 pub mod term;
 mod typing;
 mod view;
 
 pub use import::Declarations;
 pub use rule::Rule;
+pub use subset::Claims;
 pub use typing::{Checker, Fault};
 pub use view::{Detail, View};
 
@@ -48,6 +51,10 @@ pub enum Undecided {
     StuckArithmetic,
     /// A branch of a running program needs an equation that only substitution would settle.
     StuckScrutinee,
+    /// Checking leaves a proof by arithmetic stuck, unless its sides are equal.
+    NeutralProof,
+    /// Checking cancels `b - b`, which a run with `?` for `b` does not.
+    Cancellation,
     /// Trying small numbers does not settle what sharpening has to solve.
     Equations,
 }
@@ -68,6 +75,12 @@ pub struct Evaluator<'d> {
     /// Whether one failed inside an annotation, which an evaluator may not have needed.
     pub failed_in_annotation: bool,
     in_annotation: bool,
+    /// Whether a check has passed for want of an answer.
+    has_assumed: bool,
+    /// Whether an operator that checking may have cancelled has met an imprecise number.
+    has_lost_cancellation: bool,
+    /// What testing the claims of proofs has shown, if they are tested.
+    claims: Option<Claims>,
     /// What the type checker knows of stuck terms, the latest last.
     facts: Vec<(Term, Term)>,
     /// Whether a closed term is evaluated only once, so that its rules and failures are noted only once.
@@ -87,6 +100,9 @@ impl<'d> Evaluator<'d> {
             failure: None,
             failed_in_annotation: false,
             in_annotation: false,
+            has_assumed: false,
+            has_lost_cancellation: false,
+            claims: None,
             facts: vec![],
             remembers: false,
             checks_levels: false,

@@ -5,14 +5,24 @@ use std::cmp::Ordering;
 use grind_core::calculus::{BinaryOp, Literal, Operands, Primitive, UnaryOp};
 
 use super::cast::tag_whole;
-use super::term::{Form, Term, error, literal, nat, primitive, universe, unknown};
+use super::conversion::INT;
+use super::sharpen::is_imprecise;
+use super::term::{Form, Term, cast, error, literal, nat, primitive, recast, universe, unknown};
 use super::{Contraction, Evaluator, Outcome, Rule, Undecided};
 
 impl Evaluator<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, operands: Operands, operand: &Term) -> Contraction {
         let ty = unary_result(op, operands);
         let value = match (op, &untagged(operand).form) {
-            _ if !operand.is_canonical() => return Ok(None),
+            (UnaryOp::Negate, _) if operands == INT && !operand.is_canonical() => {
+                let whole = Term::new(Form::Unary(op, operands), [operand.clone()]);
+                return Ok(self.simplify_int(&whole)?.map(|it| (Rule::Operator, it)));
+            }
+            _ if !operand.is_canonical() => {
+                let known = int_behind_unknown(operand).filter(|_| operands == Operands::Unknown);
+                let negated = known.map(|it| Term::new(Form::Unary(op, INT), [it]));
+                return Ok(negated.map(|it| (Rule::Operator, cast(&it, &operand_type(INT), &ty))));
+            }
             (_, Form::Error) => error(&ty),
             (_, Form::Unknown | Form::AtLeast(_)) => unknown(&ty),
             (UnaryOp::Not, Form::Literal(Literal::Bool(value))) => literal(Literal::Bool(!value)),
@@ -29,12 +39,21 @@ impl Evaluator<'_> {
     pub(super) fn binary(&mut self, op: BinaryOp, operands: Operands, left: &Term, right: &Term) -> Contraction {
         let ty = binary_result(op, operands);
         let on_nat = operands == Operands::Known(Primitive::Nat);
+        let may_cancel = !op.is_comparison() && (operands == INT || (on_nat && op == BinaryOp::Subtract));
+        self.has_lost_cancellation |= may_cancel && [left, right].into_iter().any(is_imprecise);
         if !(left.is_canonical() && right.is_canonical()) {
             let certain = match (on_nat, behind_unknown(left), behind_unknown(right)) {
                 (true, ..) => self.cancel(op, left, right)?,
                 _ if left.form == Form::Unknown || right.form == Form::Unknown => Some(unknown(&ty)),
+                _ if operands == INT => {
+                    self.simplify_int(&Term::new(Form::Binary(op, operands), [left.clone(), right.clone()]))?
+                }
                 (_, Some(left), Some(right)) if op.is_comparison() && operands == Operands::Unknown => {
                     Some(Term::new(Form::Binary(op, Operands::Known(Primitive::Nat)), [left.clone(), right.clone()]))
+                }
+                _ if operands == Operands::Unknown => {
+                    let both = int_behind_unknown(left).zip(int_behind_unknown(right));
+                    both.map(|(a, b)| recast(&Term::new(Form::Binary(op, INT), [a, b]), &binary_result(op, INT), &ty))
                 }
                 _ => None,
             };
@@ -116,6 +135,15 @@ fn untagged(value: &Term) -> &Term {
 fn behind_unknown(term: &Term) -> Option<&Term> {
     match (&term.form, &term.parts[..]) {
         (Form::Cast, [inner, ty, _]) | (Form::Tag, [_, ty, inner]) if *ty == primitive(Primitive::Nat) => Some(inner),
+        _ => None,
+    }
+}
+
+/// The `Int` that a term of type `?` was cast from, or that it is as a numeral.
+fn int_behind_unknown(term: &Term) -> Option<Term> {
+    match (&term.form, &term.parts[..]) {
+        (Form::Cast, [inner, ty, _]) if *ty == primitive(Primitive::Int) => Some(inner.clone()),
+        (Form::Tag, [.., inner]) => Some(literal(Literal::Int(whole(inner)?.try_into().ok()?))),
         _ => None,
     }
 }

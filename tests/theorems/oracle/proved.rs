@@ -1,5 +1,7 @@
 //! What precise values spare a run: a lemma, and the other side of an equation that a branch learns.
 
+use std::rc::Rc;
+
 use grind_core::calculus::{self, GlobalId, Index, MetaId, Pending, Program, Tm};
 
 use super::term::{Form, Term};
@@ -118,6 +120,7 @@ fn replace_plain_uses(program: &Program, term: &Tm, variable: usize, replacement
         Source::Unary { operand: part, .. } | Source::Cast { term: part, .. } => replace(part, 0),
         Source::Binary { left, right, .. } => [left, right].into_iter().for_each(|part| replace(part, 0)),
         Source::Vector { items, .. } => items.iter_mut().for_each(|item| replace(item, 0)),
+        Source::Refine(refine) => replace(&mut Rc::make_mut(refine).value, 0),
         Source::Lambda(_, body) => replace(body, 1),
         Source::Let { value, body, .. } => {
             if !replace_plain_uses(program, body, 0, &|_| Source::nat(0)).mentions(Index(0)) {

@@ -40,7 +40,14 @@ impl Evaluator<'_> {
             }
             (Form::Unary(op, operands), [operand]) => return self.unary(*op, *operands, operand),
             (Form::Binary(op, operands), [left, right]) => return self.binary(*op, *operands, left, right),
+            (Form::Refine { is_proved }, _) => return self.refine(term, *is_proved),
+            (Form::Test, [ty, value, verdict]) => self.test(ty, value, verdict),
+            (Form::Decided, _) => return self.decided(term),
+            (Form::Panic { is_proved }, [ty, proof]) => return self.panic(ty, proof, *is_proved),
+            (Form::Subset, [failed, _]) => (Rule::EtaError, failed.clone()),
+            (Form::Unknown, [ty]) if ty.form == Form::Subset => self.unknown_within(ty)?,
             (Form::Unknown, [ty]) if ty.form == Form::Equality => {
+                self.admit(ty);
                 let [sides, left, right] = ty.split();
                 (Rule::EtaUnknown, Term::new(Form::Proof, [ty.clone(), meet(sides, left, right)]))
             }
@@ -64,7 +71,7 @@ impl Evaluator<'_> {
                 (Rule::BetaUnknown, apply(&unknown(&ty.codomain(first)), rest))
             }
             (Form::Error, [ty]) => {
-                let ty = self.annotation(ty)?;
+                let ty = self.base(ty)?;
                 let result = if ty.form == Form::Pi { ty.codomain(first) } else { error(&universe()) };
                 (Rule::BetaError, apply(&error(&result), rest))
             }

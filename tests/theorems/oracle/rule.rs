@@ -102,12 +102,40 @@ rules! {
     WrongOperands,
     /// Subtraction below zero, or division by zero.
     Arithmetic,
+    /// A cast from a subset is one from its base.
+    Forget,
+    /// A cast to a subset is one to its base, and then a test.
+    ToSubset,
+    /// `?` at a subset is `?` at its base.
+    UnknownSubset,
+    /// A meet of subsets, or of values of one.
+    MeetSubset,
+    /// A value whose goal is proved is one of the subset.
+    RefineProved,
+    /// A value whose goal is not proved is tested.
+    Refine,
+    /// The predicate is true.
+    WhereTrue,
+    /// The predicate is `?`.
+    WhereUnknown,
+    /// The predicate is false.
+    WhereFalse,
+    /// A proof by arithmetic is `refl`.
+    Decided,
+    /// A panic is reached.
+    Panic,
 }
 
 impl Rule {
+    /// Whether only programs with subsets, goals or panics use it.
+    pub fn is_for_goals(self) -> bool {
+        self >= Self::Forget
+    }
+
     /// Whether it makes a ℧, rather than passing one on.
     pub fn fails(self) -> bool {
         use Rule::{Arithmetic, CaseMissing, MeetHead, NoSolution, WrongHead, WrongOperands, WrongTag};
         matches!(self, CaseMissing | WrongTag | WrongHead | MeetHead | NoSolution | WrongOperands | Arithmetic)
+            || matches!(self, Self::WhereFalse | Self::Panic)
     }
 }

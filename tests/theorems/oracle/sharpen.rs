@@ -4,6 +4,7 @@ use grind_core::calculus::{ConstructorId, Index, Literal, Primitive, Term as Sou
 
 use super::cast::tag_whole;
 use super::equations::{Expression, Solutions, System};
+use super::subset::{equations_in, tested};
 use super::term::{Form, Plan, Term, apply, cast, error, literal, meet, nat, primitive, recast, universe, unknown};
 use super::{Evaluator, Outcome, Rule, Undecided};
 
@@ -87,7 +88,7 @@ impl Evaluator<'_> {
         let (mut general, mut reading) = (values.to_vec(), Reading::default());
         for &position in &positions {
             general[position] = Term::fresh();
-            let ty = self.annotation(it.signature.after(&values[..position]).domain())?;
+            let ty = self.base(it.signature.after(&values[..position]).domain())?;
             let (term, value) = (general[position].clone(), Some(values[position].clone()));
             reading.unknowns.push(Unknown { term, ty: Some(ty), value });
         }
@@ -134,7 +135,11 @@ impl Evaluator<'_> {
             let learnt =
                 positions.iter().position(|it| *it == position).and_then(|at| reading.unknowns[at].value.as_ref());
             let [old, new] = [&values[..position], &fitted].map(|before| it.signature.after(before).domain().clone());
-            fitted.push(self.evaluate(&recast(learnt.unwrap_or(value), &old, &new))?);
+            let sharp = match learnt.filter(|learnt| *learnt != value) {
+                Some(learnt) => retested(learnt, &self.annotation(&old)?),
+                None => value.clone(),
+            };
+            fitted.push(self.evaluate(&recast(&sharp, &old, &new))?);
         }
         Ok(fitted)
     }
@@ -146,6 +151,12 @@ impl Evaluator<'_> {
         }
         let ty = self.annotation(ty)?;
         match (&ty.form, &value.form) {
+            (Form::Subset, _) => {
+                self.read(&ty.parts[0], value, reading)?;
+                for [left, right] in equations_in(&ty.parts[1].open(value)) {
+                    self.compare(left, right, true, reading)?;
+                }
+            }
             (Form::Equality, _) => {
                 let [_, left, right] = ty.split();
                 self.compare(left, right, true, reading)?;
@@ -336,6 +347,11 @@ pub(super) fn is_imprecise(value: &Term) -> bool {
         Form::Refl => false,
         _ => value.is_canonical(),
     }
+}
+
+/// A value of the base of `ty`, tested against each `where` of `ty`.
+fn retested(value: &Term, ty: &Term) -> Term {
+    if ty.form == Form::Subset { tested(retested(value, &ty.parts[0]), ty) } else { value.clone() }
 }
 
 fn is_arithmetic(term: &Term) -> bool {

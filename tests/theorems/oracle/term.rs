@@ -61,6 +61,16 @@ pub enum Form {
     Refl,
     /// `[equality, evidence]`
     Proof,
+    /// `[base, predicate]`
+    Subset,
+    /// `[the value's type, value, subset, proof]`
+    Refine { is_proved: bool },
+    /// `[subset, value, its predicate at the value]`
+    Test,
+    /// `[equality, atoms..]`: a proof by arithmetic, with what its facts are about.
+    Decided,
+    /// `[type, proof]`
+    Panic { is_proved: bool },
     /// `[type, left, right]`
     Meet,
     /// `[operand]`
@@ -130,8 +140,9 @@ impl Form {
             Self::Sharpen(_) | Self::Cell(..) | Self::Equality | Self::Proof => 1..count,
             Self::Transport(_) | Self::Tag => 2..count,
             Self::Construct(_, parameters) => *parameters..count,
-            Self::Match(_) | Self::Dispatch(_) => 0..1,
-            Self::Let => 1..2,
+            Self::Match(_) | Self::Dispatch(_) | Self::Subset => 0..1,
+            Self::Let | Self::Refine { .. } => 1..2,
+            Self::Test => 2..3,
             _ => 0..0,
         }
     }
@@ -140,6 +151,7 @@ impl Form {
     pub fn is_annotation(&self, position: usize) -> bool {
         match self {
             Self::Transport(equations) => position < 2 + 2 * equations,
+            Self::Test => true,
             _ => matches!((self, position), (Self::Cast | Self::Blur, 1..) | (Self::Unknown | Self::Meet, 0)),
         }
     }
@@ -273,7 +285,8 @@ fn is_canonical(form: &Form, parts: &[Term]) -> bool {
         Form::Apply => matches!(parts[0].form, Form::Global(_, arity) if parts.len() <= arity),
         Form::Cell(..) | Form::Proof => parts[1..].iter().all(|part| part.form != Form::Error),
         Form::Tag => !matches!(parts[2].form, Form::Error | Form::Unknown),
-        Form::Unknown => !matches!(parts[0].form, Form::Equality | Form::Error),
+        Form::Unknown => !matches!(parts[0].form, Form::Equality | Form::Subset | Form::Error),
+        Form::Subset => parts[0].form != Form::Error,
         _ => false,
     }
 }

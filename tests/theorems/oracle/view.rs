@@ -83,6 +83,8 @@ impl Evaluator<'_> {
                 return Ok(View::Error);
             }
             _ if printed => ("type".into(), vec![]),
+            // A predicate shows in what casts do.
+            Form::Subset => return self.view(&value.parts[0], detail),
             Form::Pi => ("->".into(), vec![value.domain().clone(), Term::new(Form::Lambda, value.parts.clone())]),
             Form::Universe(_) => ("Type".into(), vec![]),
             former => (format!("{former:?}"), value.parts.clone()),

@@ -2,7 +2,7 @@
 
 use super::Printer;
 use super::names::may_mention;
-use crate::calculus::{Binder, Index, Term, Tm, Transport};
+use crate::calculus::{Binder, DataId, Index, Term, Tm, Transport};
 use crate::syntax::Precedence;
 
 impl Printer<'_> {
@@ -11,7 +11,7 @@ impl Printer<'_> {
         let (depth, mut rest) = (self.names.depth(), pi.clone());
         while let Term::Pi(binder, codomain) = &*rest
             && !self.is_full()
-            && may_mention(codomain, Index(0))
+            && (may_mention(codomain, Index(0)) || matches!(*binder.ty, Term::Subset(..)))
         {
             self.write(if self.names.depth() == depth { "(" } else { ", " });
             self.typed_binder(binder, codomain);
@@ -80,8 +80,19 @@ impl Printer<'_> {
         self.write(";");
     }
 
-    /// Prints `name: ty`, and binds it over `body`.
-    fn typed_binder(&mut self, binder: &Binder, body: &Term) {
+    /// Prints `name: ty`, or `name: base where predicate`, and binds it over `body`.
+    pub(super) fn typed_binder(&mut self, binder: &Binder, body: &Tm) {
+        if let Term::Subset(own, predicate) = &*binder.ty {
+            let name = if &*binder.name == "_" { &own.name } else { &binder.name };
+            let scope = Term::Data(DataId::PAIR, vec![predicate.clone(), body.clone()]);
+            self.named(|printer| {
+                printer.write(": ");
+                printer.any(&own.ty);
+                printer.names.bind(name, &scope, 0)
+            });
+            self.write(" where ");
+            return self.any(predicate);
+        }
         self.named(|printer| {
             printer.write(": ");
             printer.any(&binder.ty);

@@ -18,10 +18,14 @@ impl Printer<'_> {
         let (callee, arguments) = self.spine(call);
         let global = if let Term::Global(id) = *callee { Some(&self.program[id]) } else { None };
         let (implicit, written) = arguments.split_at(global.map_or(0, |it| it.implicits).min(arguments.len()));
-        if let (Some(global), [left, right], false) = (global, written, self.is_explicit())
-            && (global.declaration.span.file, &*global.declaration.name) == (FileId::PRELUDE, "append")
-        {
-            return self.infix(left, "++", right, Precedence::Append, place);
+        let has_syntax = global.filter(|it| it.declaration.span.file == FileId::PRELUDE && !self.is_explicit());
+        match (has_syntax.map(|it| &*it.declaration.name), written) {
+            (Some("append"), [left, right]) => return self.infix(left, "++", right, Precedence::Append, place),
+            (Some("element"), [vector, position]) => {
+                self.term(vector, Precedence::Atom);
+                return self.list("[", "]", [position]);
+            }
+            _ => {}
         }
         self.term(&callee, Precedence::Atom);
         if self.is_explicit() {

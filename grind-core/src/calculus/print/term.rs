@@ -38,6 +38,27 @@ impl Printer<'_> {
             Term::Dispatch { scrutinee, arms, .. } => self.dispatch(scrutinee, arms),
             Term::Equality { left, right, .. } => self.infix(left, "===", right, Precedence::Equality, place),
             Term::Refl { ty, evidence } => self.annotated("refl", [ty].into_iter().chain(evidence)),
+            Term::Subset(binder, _) => {
+                let depth = self.names.depth();
+                self.between("(", ")", |printer| {
+                    printer.typed_binder(&binder.with_type(term.clone()), &Term::truth(true))
+                });
+                self.names.unbind(depth);
+            }
+            Term::Refine(refine) => {
+                self.annotated("refine", [&refine.ty]);
+                self.list(
+                    "(",
+                    ")",
+                    [&refine.value, &Term::lambdas(std::slice::from_ref(&refine.binder), refine.proof.clone())],
+                );
+            }
+            Term::Decided(proof) => self.annotated("_", [&proof.ty]),
+            Term::Panic { text, .. } => {
+                self.between("panic!(", ")", |printer| {
+                    printer.literal(&Literal::Str(text.clone()), Precedence::Closure)
+                });
+            }
             Term::Meet { ty, left, right, .. } => {
                 self.annotated("meet", [ty]);
                 self.list("(", ")", [left, right]);
@@ -72,6 +93,7 @@ impl Printer<'_> {
         match &**term {
             _ if self.is_explicit() => None,
             Term::Cast { term: inner, .. } | Term::Pending(Pending::Learnt { body: inner, .. }) => Some(inner.clone()),
+            Term::Refine(refine) => Some(refine.value.clone()),
             Term::Dispatch { arms, .. } => arms.first().map(|(_, projection)| projection.clone()),
             Term::Transport(transport) => {
                 let learnt = transport.equations.iter().map(|equation| &equation.to);

@@ -37,12 +37,20 @@ pub struct Obligation {
     pub goal: String,
     /// The variables in scope, outermost first, each with its type and what branches have learnt of it.
     pub scope: Vec<(String, String)>,
+    /// For a goal, the facts that it may use.
+    pub facts: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ObligationKind {
     /// A written `?`.
     Unknown,
+    /// A written `?` where `_` would find a proof. Only [`Detail::Full`] looks for one.
+    Provable,
+    /// A goal that arithmetic neither proves nor refutes, perhaps because it ran out of steps.
+    Goal { is_exhausted: bool },
+    /// A `panic!` or `unreachable!` that may be reached.
+    Panic,
     /// A `refl` whose sides are only consistent.
     Refl,
     /// A cast from this type to the goal.
@@ -67,6 +75,8 @@ struct Entry<'a> {
     scope: Scope<'a>,
     goal: Val<'a>,
     from: Option<Val<'a>>,
+    /// A goal's claim and facts.
+    text: Option<(String, Vec<String>)>,
 }
 
 impl<'a> Obligations<'a> {
@@ -77,7 +87,35 @@ impl<'a> Obligations<'a> {
     /// `from` is a cast's source type.
     pub fn add(&mut self, scope: &Scope<'a>, kind: ObligationKind, span: Span, goal: Val<'a>, from: Option<Val<'a>>) {
         if self.detail != Detail::None {
-            self.entries.push(Entry { kind, span, scope: scope.clone(), goal, from });
+            self.entries.push(Entry { kind, span, scope: scope.clone(), goal, from, text: None });
+        }
+    }
+
+    pub fn detail(&self) -> Detail {
+        self.detail
+    }
+
+    /// Adds a goal that is put into words already.
+    pub fn add_goal(
+        &mut self,
+        scope: &Scope<'a>,
+        kind: ObligationKind,
+        span: Span,
+        goal: Val<'a>,
+        text: (String, Vec<String>),
+    ) {
+        self.entries.push(Entry { kind, span, scope: scope.clone(), goal, from: None, text: Some(text) });
+    }
+
+    /// Marks each written `?` that `is_provable` finds a proof for.
+    pub fn mark_provable(&mut self, is_provable: impl Fn(&Scope<'a>, Val<'a>) -> bool) {
+        // An arm is elaborated once for each case that it covers, and `_` would have to do in all.
+        let unknowns = self.entries.iter().filter(|it| it.kind == ObligationKind::Unknown);
+        let needed: FxHashSet<_> = unknowns.filter(|it| !is_provable(&it.scope, it.goal)).map(|it| it.span).collect();
+        for entry in
+            self.entries.iter_mut().filter(|it| it.kind == ObligationKind::Unknown && !needed.contains(&it.span))
+        {
+            entry.kind = ObligationKind::Provable;
         }
     }
 
@@ -97,13 +135,14 @@ impl<'a> Obligations<'a> {
         let mut seen = FxHashSet::default();
         self.entries.retain(|it| seen.insert((it.span, std::mem::discriminant(&it.kind))));
         self.entries.sort_by_key(|it| it.span);
-        let describe = |(position, Entry { kind, span, scope, goal, from }): (usize, Entry<'a>)| {
+        let describe = |(position, Entry { kind, span, scope, goal, from, text }): (usize, Entry<'a>)| {
             n.assuming(scope.facts, || {
                 let printer = Printer { n, scope: &scope };
                 let show = |ty| if full || position < Detail::BRIEF { printer.show(ty) } else { String::new() };
                 let variables = if full { printer.variables() } else { Vec::new() };
                 let kind = from.map_or(kind, |from| ObligationKind::Cast { from: show(from) });
-                Obligation { kind, span, item, in_type: scope.in_type, goal: show(goal), scope: variables }
+                let (goal, facts) = text.unwrap_or_else(|| (show(goal), Vec::new()));
+                Obligation { kind, span, item, in_type: scope.in_type, goal, scope: variables, facts }
             })
         };
         self.entries.into_iter().enumerate().map(describe).collect()

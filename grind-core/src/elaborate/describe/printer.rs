@@ -40,7 +40,7 @@ impl<'a> Printer<'_, 'a> {
         normal.flatten().map(|term| self.print(&term))
     }
 
-    fn print(&self, term: &Tm) -> String {
+    pub fn print(&self, term: &Tm) -> String {
         let (term, mut reach) = (zonk_partially(self.n, term), 0);
         term.for_each_free(&mut |index| reach = reach.max(index.0 + 1));
         let mut names: Vec<_> = self.scope.variables().take(reach).map(|variable| variable.name.clone()).collect();

@@ -15,6 +15,10 @@ pub struct Error {
     pub fault: Fault,
     /// It is under `#[deny(unknown)]`, where `?` is no way out.
     pub denied: bool,
+    /// What to write instead, where the facts would settle it.
+    pub advice: Option<String>,
+    /// Where the measure of its function is written.
+    pub measure: Option<Span>,
 }
 
 #[derive(Debug)]
@@ -84,10 +88,45 @@ pub enum Fault {
     NonTerminating { name: Name, declared: Span },
     /// Something unproved under `#[deny(unknown)]`: here, or at `culprit` in the item that is used here.
     Denied { attribute: Span, what: &'static str, through: Option<(Name, Span)> },
+    /// A goal that is false. The counterexample is empty if it has no variables.
+    Refuted { kind: GoalKind, claim: String, counterexample: String },
+    /// A goal without a proof, where `attribute` asks for one.
+    Unproved { kind: GoalKind, claim: String, counterexample: Option<String>, is_exhausted: bool, attribute: Span },
+    /// Under `deny(partial)`, an operator that may fail on operands of type `?`.
+    PartialOperator { symbol: &'static str, attribute: Span },
+    /// A function without a measure, in a cycle with one that has this.
+    MissingMeasure { name: Name, measure: Span },
+    /// A function with a measure that is not called with all its arguments inside its cycle.
+    PartialRecursion { name: Name },
     /// Checking one item took too much.
     Limit { name: Name, exhausted: Exhausted, steps: u64 },
     /// An invariant of the checker broke at this item.
     Internal { name: Name, invariant: String },
+}
+
+/// What raised a goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GoalKind {
+    /// A value that is used as one of a subset.
+    Where,
+    /// A `_` as a proof.
+    Proof,
+    /// Two types that differ in a whole-number index.
+    Indices,
+    /// `unreachable!()` or `panic!(..)`.
+    Unreachable,
+    /// A recursive call of a function with a measure.
+    Descent,
+    /// An operator that may fail, under `deny(partial)`.
+    Partial,
+}
+
+impl Error {
+    #[must_use]
+    pub fn advise(mut self: Box<Self>, advice: Option<impl Into<String>>) -> Box<Self> {
+        self.advice = advice.map(Into::into);
+        self
+    }
 }
 
 /// Two things that should have agreed.
@@ -133,6 +172,6 @@ pub enum Place {
 
 impl Fault {
     pub fn at(self, span: Span) -> Box<Error> {
-        Box::new(Error { span, fault: self, denied: false })
+        Box::new(Error { span, fault: self, denied: false, advice: None, measure: None })
     }
 }

@@ -1,6 +1,6 @@
 //! The wording of static errors.
 
-use super::{Comparison, Error, Fault, Place, Reason};
+use super::{Comparison, Error, Fault, GoalKind, Place, Reason};
 use crate::calculus::Name;
 use crate::normalize::Exhausted;
 use crate::syntax::Diagnostic;
@@ -9,13 +9,19 @@ const LEVELS: &str = "each type is in exactly one universe, and `Type(k)` is in 
 
 impl Error {
     /// `None` for an error that only follows from another.
-    pub fn report(self) -> Option<Diagnostic> {
-        let denied = self.denied;
+    pub fn report(mut self) -> Option<Diagnostic> {
+        let (denied, advice) = (self.denied, self.advice.take());
         let recursion = matches!(self.fault, Fault::NonTerminating { .. });
+        let measure = match self.fault {
+            Fault::Refuted { kind, .. } | Fault::Unproved { kind, .. } if kind == GoalKind::Descent => self.measure,
+            _ => None,
+        };
         let mut diagnostic = self.diagnostic()?;
+        diagnostic.origin = measure.map(|span| (span, "this is the measure".into()));
         if denied && recursion {
             diagnostic = diagnostic.note("`deny(unknown)` rules out `#[decreases(?)]`");
         }
+        diagnostic.help.splice(0..0, advice);
         diagnostic.help.retain(|help| !(denied && (help.contains("?`") || help.contains("(?)"))));
         Some(diagnostic)
     }
@@ -166,6 +172,42 @@ impl Error {
                     .related(culprit, format!("it rests on this {what}")),
             }
             .related(attribute, "`deny(unknown)` asks for a full proof"),
+            Fault::Refuted { kind, claim, counterexample } => {
+                let error = error(format!("`{claim}` is false here")).label(kind.need());
+                if counterexample.is_empty() {
+                    error
+                } else {
+                    error.note(format!("`{claim}` fails for {counterexample}"))
+                }
+            }
+            Fault::Unproved { kind, claim, counterexample, is_exhausted, attribute } => {
+                let (message, denial) = match kind {
+                    GoalKind::Unreachable => ("cannot prove that this is unreachable".into(), "unknown"),
+                    GoalKind::Partial => (format!("cannot prove `{claim}`"), "partial"),
+                    _ => (format!("cannot prove `{claim}`"), "unknown"),
+                };
+                let error =
+                    error(message).label(kind.need()).related(attribute, format!("`deny({denial})` asks for a proof"));
+                match counterexample.filter(|values| !values.is_empty()) {
+                    Some(values) => error.note(format!("`{claim}` fails for {values}")),
+                    None if is_exhausted => error
+                        .note("the search for a proof ran out of its budget")
+                        .help("split the goal with a `let` or a lemma"),
+                    None => error,
+                }
+                .help("give it a fact to go on: a `where`, or an `if` around this")
+            }
+            Fault::PartialOperator { symbol, attribute } => error(format!("cannot prove that `{symbol}` succeeds"))
+                .label("its operands have type `?`")
+                .related(attribute, "`deny(partial)` asks for a proof")
+                .help("state their type with `as`"),
+            Fault::MissingMeasure { name, measure } => error(format!("`{name}` needs a measure"))
+                .related(measure, "it is in a cycle of calls with the function that has this one")
+                .help("add `#[decreases(..)]` to it"),
+            Fault::PartialRecursion { name } => {
+                error(format!("`{name}` has a measure, so inside its own cycle it needs all its arguments"))
+                    .help("call it from a closure")
+            }
             Fault::Internal { name, invariant } => error(format!("internal error while checking `{name}`"))
                 .note(invariant)
                 .help("this is a bug in grind; please report it with this item"),
@@ -179,6 +221,19 @@ impl Error {
                     .help("mark a costly function `#[decreases(?)]`, which leaves its calls to run time")
             }
         })
+    }
+}
+
+impl GoalKind {
+    fn need(self) -> &'static str {
+        match self {
+            Self::Where => "this value has to satisfy it",
+            Self::Proof => "this has to prove it",
+            Self::Indices => "these indices have to be equal",
+            Self::Unreachable => "the facts here do not contradict each other",
+            Self::Descent => "the measure has to get smaller at this call",
+            Self::Partial => "this operator fails otherwise",
+        }
     }
 }
 

@@ -59,8 +59,12 @@ impl Pass<'_> {
                 let body = self.under(vec![Some(binder.clone())], vec![definition], body);
                 Rc::new(Term::Let { binder, value, body })
             }
-            Term::Pi(binder, body) | Term::Lambda(binder, body) => {
-                let former = if matches!(**term, Term::Pi(..)) { Term::Pi } else { Term::Lambda };
+            Term::Pi(binder, body) | Term::Lambda(binder, body) | Term::Subset(binder, body) => {
+                let former = match **term {
+                    Term::Pi(..) => Term::Pi,
+                    Term::Lambda(..) => Term::Lambda,
+                    _ => Term::Subset,
+                };
                 let binder = binder.with_type(self.term(&binder.ty));
                 let body = self.under(vec![Some(binder.clone())], Vec::new(), body);
                 Rc::new(former(binder, body))

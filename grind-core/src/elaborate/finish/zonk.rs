@@ -83,7 +83,7 @@ impl<'z, 'a> Zonker<'z, 'a> {
         if self.partial {
             term = if is_larger(&term, PARTIAL_SIZE) { Term::meta(id) } else { term };
         } else if is_larger(&term, INLINE_SIZE)
-            && !matches!(meta.kind, MetaKind::Coercion | MetaKind::Guard)
+            && !matches!(meta.kind, MetaKind::Coercion | MetaKind::Guard | MetaKind::Goal)
             && stands_alone(self.n, &term)
         {
             term = self.abbreviate(&term);
@@ -112,6 +112,7 @@ impl<'z, 'a> Zonker<'z, 'a> {
             ty,
             implicits: 0,
             arity: free.len(),
+            measure: Vec::new(),
             definition: Definition::Body(Term::lambdas(&binders, body), Recursion::None),
         });
         Term::apply(Rc::new(Term::Global(id)), free.iter().rev().map(|index| Term::var(index.0)).collect(), span)
@@ -131,12 +132,13 @@ fn is_larger(term: &Term, limit: usize) -> bool {
     })
 }
 
-/// A recursive call has to stay where the termination check sees it, and a transport where its variables have types.
+/// A recursive call has to stay where the termination check sees it, a transport where its variables have types,
+/// and a proof where its facts hold.
 fn stands_alone(n: &Evaluator, term: &Term) -> bool {
     !term.any(&mut |part, _| match part {
         Term::Global(id) => {
             n.program.globals.get(id.0).is_some_and(|global| matches!(global.definition, Definition::Opaque))
         }
-        part => matches!(part, Term::Pending(_)),
+        part => matches!(part, Term::Pending(_) | Term::Decided(_)),
     })
 }

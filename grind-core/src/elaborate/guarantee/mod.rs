@@ -12,8 +12,10 @@
 //! | part of a candidate solution | no solution gets more precise | `monotone` |
 //! | an implicit in a callee's signature | that implicit may be `?` | `signature` |
 //! | what a `match` would have taught | its branches may be left out, and mismatches there are casts | `refinable` |
+//! | a fact, or what let a type differ in an index | a goal that the other facts refute is tested | `facts` |
 //! | what made a recursive call smaller | the function is taken as `#[decreases(?)]` | [`admits_unproved_recursion`] |
 
+mod facts;
 mod monotone;
 mod refinable;
 mod signature;

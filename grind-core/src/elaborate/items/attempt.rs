@@ -11,7 +11,7 @@ use crate::elaborate::finish::Zonker;
 use crate::elaborate::guarantee::Guarantee;
 use crate::elaborate::lookup::{Items, Lookup};
 use crate::elaborate::patterns::DefaultArms;
-use crate::elaborate::solve::Solver;
+use crate::elaborate::solve::{Denied, Leftovers, Solver};
 use crate::elaborate::terms::Elaborator;
 use crate::normalize::{Arena, Evaluator, Precision};
 use crate::syntax::tree::Ident;
@@ -25,6 +25,7 @@ pub struct Task<'t> {
     pub precision: Precision,
     pub steps: u64,
     pub detail: Detail,
+    pub denied: Denied,
 }
 
 /// The work under way.
@@ -39,6 +40,7 @@ pub struct Elaborated<T> {
     /// They go at the end of the program.
     pub abbreviations: Vec<Global>,
     pub obligations: Vec<Obligation>,
+    pub leftovers: Leftovers,
 }
 
 impl<'a> Attempt<'_, 'a> {
@@ -85,10 +87,10 @@ impl Task<'_> {
         default_arms: &DefaultArms,
         job: &impl Fn(&mut Attempt) -> Result<T>,
     ) -> Result<Elaborated<T>> {
-        let Self { program, items, module, name, precision, steps, detail } = *self;
+        let Self { program, items, module, name, precision, steps, detail, denied } = *self;
         let arena = Arena::default();
         let n = Evaluator::new(program, &arena, steps, precision);
-        let mut solver = Solver::new(&n, Guarantee::new(&n, precision), detail);
+        let mut solver = Solver::new(&n, Guarantee::new(&n, precision), detail, denied);
         let elaborator = Elaborator::new(&mut solver, Lookup { n: &n, items, module }, default_arms);
         let mut attempt = Attempt { elaborator, zonker: Zonker::new(&n, precision) };
         let result = job(&mut attempt);
@@ -96,7 +98,12 @@ impl Task<'_> {
             return Err(Fault::Limit { name: name.name.clone(), exhausted, steps }.at(name.span));
         }
         let (result, abbreviations) = (result?, attempt.zonker.abbreviations);
-        Ok(Elaborated { result, abbreviations, obligations: solver.into_obligations(name.span) })
+        Ok(Elaborated {
+            result,
+            abbreviations,
+            leftovers: solver.leftovers(),
+            obligations: solver.into_obligations(name.span),
+        })
     }
 }
 

@@ -74,6 +74,7 @@ fn report(declaration: &Declaration, refusal: Refusal, steps: u64) -> Option<Dia
         Refusal::Mismatch => internal("a term has the wrong type"),
         Refusal::Unequal => internal("it equates terms that differ"),
         Refusal::Unjustified => internal("a branch assumes an equation that does not follow"),
+        Refusal::Unfounded => internal("a proof by arithmetic does not hold"),
         Refusal::Uncovered => internal("a match leaves out a possible case"),
         Refusal::TooLarge => internal("a field is in a larger universe than its type"),
         Refusal::NotPositive => internal("it is not strictly positive"),

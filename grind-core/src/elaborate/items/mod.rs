@@ -7,6 +7,7 @@ mod certify;
 mod data;
 mod definition;
 mod positivity;
+mod recursion;
 mod size;
 mod termination;
 
@@ -19,6 +20,7 @@ use super::lookup::{Items, State};
 use super::resolve::order::{Group, Mentions, Part};
 use super::resolve::{Names, Precisions, RustCalls, Uses, deny};
 use super::sharpen::Plans;
+use super::solve::Denied;
 use super::{Checked, Options};
 use crate::calculus::{DataId, DataState, Declaration, Definition, GlobalId, Program};
 use crate::graph::Component;
@@ -48,7 +50,6 @@ impl<'m> Checker<'m> {
         let mut uses = Uses::of_items(&names);
         let expression = modules.last().and_then(|root| root.expression.as_ref());
         uses.push(expression.map_or_else(Uses::default, |expr| Uses::of_expression(&names, modules.len() - 1, expr)));
-        deny::enforce(modules, &names, &uses, &mut errors);
         let (precisions, rust_calls) = (Precisions::new(&names, &uses), RustCalls::new(&names, &uses));
         let states = vec![State::Waiting; names.items.len()];
         let items = Items { names, states, signatures: Vec::new(), plans: Plans::default(), rust_calls };
@@ -70,6 +71,7 @@ impl<'m> Checker<'m> {
         self.final_expression();
         self.program.main = self.items.names.in_root("main").and_then(|item| self.global(item));
 
+        deny::enforce(self.modules, &self.items.names, &self.uses, &mut self.errors);
         self.errors.sort_by_key(|error| error.span);
         self.obligations.sort_by_key(|obligation| obligation.span);
         let mut errors: Vec<_> = self.errors.into_iter().filter_map(Error::report).collect();
@@ -117,7 +119,7 @@ impl<'m> Checker<'m> {
 
     /// Marks as much of an item broken as is not finished.
     fn mark_broken(&mut self, item: usize) {
-        self.precisions.make_gradual(item);
+        self.make_gradual(item);
         match self.items.states[item] {
             State::Waiting => self.declare_broken(item),
             State::Global(id) => {
@@ -132,7 +134,7 @@ impl<'m> Checker<'m> {
     fn declaration(&self, item: usize) -> Declaration {
         let Item { name, attributes, header, .. } = self.item(item);
         Declaration {
-            name: name.name.clone(),
+            name: self.items.names.written_name(item),
             span: name.span,
             header: *header,
             docs: attributes.docs.clone(),
@@ -154,20 +156,35 @@ impl<'m> Checker<'m> {
         result
     }
 
-    /// The step budget of each item of a module.
-    fn steps(&self, module: usize) -> u64 {
-        let settings = [self.modules.get(module), self.modules.last()];
-        let steps = settings.into_iter().flatten().find_map(|module| module.check_steps);
-        steps.filter(|_| module != 0).unwrap_or(DEFAULT_STEPS)
+    /// Takes back that an item, and all that use it, are proved.
+    fn make_gradual(&mut self, number: usize) {
+        for number in self.precisions.make_gradual(number) {
+            match self.items.states.get(number) {
+                Some(State::Global(id)) => self.program.globals[id.0].declaration.proved = false,
+                Some(State::Data(id)) => self.program.data[id.0].declaration.proved = false,
+                _ => {}
+            }
+        }
+    }
+
+    fn task<'t>(&'t self, number: usize, name: &'t Ident) -> Task<'t> {
+        let (names, module) = (&self.items.names, self.items.names.module_of(number));
+        let unknown = deny::attribute(self.modules, names, number);
+        let denied = Denied { unknown, partial: deny::partial_attribute(self.modules, names, number) };
+        let (precision, steps, detail) = (self.precisions.of(number), self.steps(module), self.options.obligations);
+        Task { program: &self.program, items: &self.items, module, name, precision, steps, detail, denied }
     }
 
     /// Runs `job` for an item or the final expression, and records what it leaves.
     fn run<T>(&mut self, number: usize, name: &Ident, job: impl Fn(&mut Attempt) -> Result<T>) -> Option<T> {
         (self.limit_errors < LIMIT_ERRORS).then_some(())?;
-        let module = self.items.names.module_of(number);
-        let (precision, steps, detail) = (self.precisions.of(number), self.steps(module), self.options.obligations);
-        match (Task { program: &self.program, items: &self.items, module, name, precision, steps, detail }).run(job) {
-            Ok(elaborated) => {
+        match self.task(number, name).run(job) {
+            Ok(mut elaborated) => {
+                if let Some(unproved) = elaborated.leftovers.first {
+                    self.uses[number].unproved.push(unproved);
+                    self.make_gradual(number);
+                    elaborated.abbreviations.iter_mut().for_each(|it| it.declaration.proved = false);
+                }
                 self.program.globals.extend(elaborated.abbreviations);
                 self.obligations.extend(elaborated.obligations);
                 Some(elaborated.result)
@@ -178,6 +195,13 @@ impl<'m> Checker<'m> {
                 None
             }
         }
+    }
+
+    /// The step budget of each item of a module.
+    fn steps(&self, module: usize) -> u64 {
+        let settings = [self.modules.get(module), self.modules.last()];
+        let steps = settings.into_iter().flatten().find_map(|module| module.check_steps);
+        steps.filter(|_| module != 0).unwrap_or(DEFAULT_STEPS)
     }
 }
 

@@ -81,6 +81,10 @@ impl<'a> Positivity<'_, 'a> {
         }
         match *n.force(ty) {
             Value::Pi(pi) if self.occurs(n.domain(pi), target) => Err(Place::Domain),
+            Value::Subset(it) => {
+                self.absent(&[n.instantiate(it, n.arena.fresh(n.domain(it)))], target)?;
+                self.positive(n.domain(it), target)
+            }
             // A function is a parameter like the second of `Sigma`.
             Value::Pi(it) | Value::Lambda(it) => self.positive(n.instantiate(it, n.arena.fresh(n.domain(it))), target),
             Value::Data(id, arguments) if matches!(target, Target::Group(group, _) if group.contains(&id)) => {

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::calculus::{
-    BinaryOp, Constructor, ConstructorId, GlobalId, Literal, Match, Pattern, Program, Span, Term, Tm,
+    BinaryOp, Constructor, ConstructorId, GlobalId, Literal, Match, Pattern, Premise, Program, Span, Term, Tm,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -125,6 +125,16 @@ impl<'t> Walker<'t> {
                 self.branches(case, &mut Self::walk);
                 self.may_equate = outer;
             }
+            Term::Refine(refine) => {
+                [&refine.binder.ty, &refine.value, &refine.ty].into_iter().for_each(|part| self.walk(part));
+                let size = self.size(&refine.value);
+                self.under(vec![size], |this| this.walk(&refine.proof));
+            }
+            // Its other parts are copies that are only compared.
+            Term::Decided(proof) => {
+                let subjects = proof.premises.iter().filter(|it| matches!(it, Premise::Type(_))).map(Premise::term);
+                subjects.chain([&proof.ty]).for_each(|part| self.walk(part));
+            }
             Term::Transport(transport) => {
                 // An equation between two variables makes them one, but an index is not a part of its value.
                 let mut sizes = Vec::new();
@@ -234,6 +244,7 @@ impl<'t> Walker<'t> {
             Term::Cast { from, to, term, .. } if self.up_to_unknown || !(is_unknown(from) || is_unknown(to)) => {
                 self.size(term)
             }
+            Term::Refine(refine) => self.size(&refine.value),
             Term::Apply(call) => self.size(&call.callee),
             Term::Binary { op: BinaryOp::Add, left, right, .. } => match (self.numeral(left), self.numeral(right)) {
                 (_, Some(number)) => self.size(left).plus(number),

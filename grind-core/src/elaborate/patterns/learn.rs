@@ -5,9 +5,9 @@
 //! learns nothing, which is always sound.
 
 use super::scrutinee::Split;
-use crate::calculus::{Binder, Equation, Index, Level, Program};
+use crate::calculus::{BinaryOp, Binder, Equation, Index, Level, Program};
 use crate::elaborate::context::Context;
-use crate::normalize::{Evaluator, Sum, Val, Value, conversion, inspect, polynomial, true_indices};
+use crate::normalize::{Env, Evaluator, Sum, Val, Value, conversion, inspect, polynomial, true_indices};
 
 /// What is known of a scrutinee's value.
 #[derive(Clone, Copy)]
@@ -60,6 +60,9 @@ pub fn refine<'a>(
     let refinement = Refinement { equations: Vec::new(), imprecise: split.imprecision.any, contradicts_value: false };
     let mut unifier = IndexUnifier { n, cx, refinement };
     unifier.equate_indices(split, pattern)?;
+    if matches!(split.ty, Value::Primitive(_)) && !matches!(split.known, KnownValue::Variable(_)) {
+        unifier.cx.suppose(BinaryOp::Equal, split.ty, split.value, pattern);
+    }
     unifier.equate_scrutinee(split.known, pattern);
     Some(unifier.refinement)
 }
@@ -78,7 +81,13 @@ impl<'a> IndexUnifier<'_, 'a> {
             (Value::Construct(cell), _) => {
                 let own = true_indices(n, cell);
                 self.refinement.imprecise |= own.iter().any(|index| inspect::is_imprecise(n, index));
-                self.equate_all(n.program[cell.id.data].indices.iter(), &indices(n.program, split.ty), own)?;
+                let (telescope, claimed) = (&n.program[cell.id.data].indices, indices(n.program, split.ty));
+                self.equate_all(telescope.iter(), &claimed, own)?;
+                let mut env = n.arena.extend(Env::EMPTY, cell.parameters);
+                for ((binder, claimed), own) in telescope.iter().zip(claimed).zip(own) {
+                    self.cx.suppose(BinaryOp::Equal, n.eval(env, &binder.ty), claimed, own);
+                    env = n.arena.push(env, claimed);
+                }
             }
             (_, &Value::Equality { left, right, .. }) => {
                 let is_variable = [left, right].iter().any(|side| matches!(n.force(side), Value::Var(..)));
@@ -210,7 +219,8 @@ impl<'a> IndexUnifier<'_, 'a> {
         }
         let name =
             self.cx.scope().variables().nth(index.0).map_or_else(|| "_".into(), |variable| variable.name.clone());
-        let (binder, to) = (Binder { name, ty: self.cx.quote(ty) }, self.cx.quote(value));
+        let base = if let Value::Subset(_) = n.force(ty) { n.force_base(ty) } else { ty };
+        let (binder, to) = (Binder { name, ty: self.cx.quote(base) }, self.cx.quote(value));
         self.cx.learn(level, self.cx.eval(&to));
         self.refinement.equations.push(Equation { binder, from: self.cx.variable(level), to, proof: None });
         true

@@ -64,6 +64,8 @@ struct MatchCompiler<'m, 'a> {
     /// The cases without an arm that need one, and those that are left to fail at run time.
     missing: Vec<String>,
     omitted: Vec<String>,
+    /// The facts leave one of the missing cases possible.
+    is_reachable: bool,
 }
 
 impl<'a> MatchProblem<'a> {
@@ -119,20 +121,47 @@ impl<'a> MatchProblem<'a> {
     ) -> Result<Tm> {
         let Self { table, path, lets, arms, goal, span, in_let } = self;
         let (n, used, missing, omitted) = (solver.n, vec![false; arms.len()], Vec::new(), Vec::new());
-        let mut compiler =
-            MatchCompiler { n, solver, lookup, default_arms, body, used, goal, span, path, missing, omitted };
+        let mut compiler = MatchCompiler {
+            n,
+            solver,
+            lookup,
+            default_arms,
+            body,
+            used,
+            goal,
+            span,
+            path,
+            missing,
+            omitted,
+            is_reachable: false,
+        };
         let term = compiler.compile(table.clone())?;
 
-        let MatchCompiler { solver, body, used, path, mut missing, mut omitted, .. } = compiler;
+        let MatchCompiler { solver, body, used, path, mut missing, mut omitted, is_reachable, .. } = compiler;
         solver.dry_run(|solver| {
             let (missing, omitted) = (Vec::new(), Vec::new());
-            MatchCompiler { n, solver, lookup, default_arms, body, used, goal, span, path, missing, omitted }
-                .check_unused(&table, &arms)
+            MatchCompiler {
+                n,
+                solver,
+                lookup,
+                default_arms,
+                body,
+                used,
+                goal,
+                span,
+                path,
+                missing,
+                omitted,
+                is_reachable: false,
+            }
+            .check_unused(&table, &arms)
         })?;
         let count = missing.len();
         let Some(term) = term.filter(|_| count == 0) else {
             missing.truncate(LISTED);
-            return Err(Fault::NonExhaustive { patterns: missing, count, in_let }.at(span));
+            let advice = (!is_reachable && count <= LISTED && !in_let && !arms.is_empty())
+                .then_some("the facts here rule that out: add `_ => unreachable!()`");
+            return Err(Fault::NonExhaustive { patterns: missing, count, in_let }.at(span).advise(advice));
         };
         if !omitted.is_empty() {
             omitted.truncate(LISTED);
@@ -184,6 +213,9 @@ impl<'a> MatchCompiler<'_, 'a> {
             }
             self.missing.truncate(missing);
             self.omitted.truncate(omitted);
+        }
+        if !table.optional && !table.emptiness_test && self.missing.len() < LISTED {
+            self.is_reachable |= !self.solver.is_provable(self.solver.contradiction());
         }
         let witness = self.path.render(self.n.program);
         if table.optional { &mut self.omitted } else { &mut self.missing }.push(witness);

@@ -15,6 +15,7 @@ use crate::syntax::tree::{Ident, Literal};
 /// The column that is being split.
 pub struct Split<'a> {
     pub scrutinee: Tm,
+    pub value: Val<'a>,
     /// Forced, and with the former that the patterns need.
     pub ty: Val<'a>,
     pub known: KnownValue<'a>,
@@ -57,7 +58,7 @@ pub fn prepare<'a>(
     indices(n.program, ty).into_iter().try_for_each(|index| solver.settle_index(index))?;
     let imprecision = solver.guarantee.imprecision((!dynamic).then_some(value), &indices(n.program, ty));
     let known = if unchanged { KnownValue::of(n, value) } else { KnownValue::Nothing };
-    Ok(Split { scrutinee, ty, known, imprecision, position })
+    Ok(Split { value: solver.cx.eval(&scrutinee), scrutinee, ty, known, imprecision, position })
 }
 
 /// The type that patterns suggest for a scrutinee whose own type is `?` or not inferred yet.

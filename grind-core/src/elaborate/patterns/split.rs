@@ -8,7 +8,8 @@ use super::learn::{self, KnownValue};
 use super::resolve::{Pat, Shape};
 use super::scrutinee::{Split, prepare};
 use super::table::{Column, Row, Subject, Table, narrow};
-use crate::calculus::{Branch, Match, Name, Pattern, Pending, Term, Tm};
+use crate::calculus::formula::Sort;
+use crate::calculus::{BinaryOp, Branch, Match, Name, Pattern, Pending, Term, Tm};
 use crate::elaborate::context::{Local, Scoped};
 use crate::elaborate::error::Result;
 use crate::elaborate::guarantee::Imprecision;
@@ -45,12 +46,26 @@ impl<'a> MatchCompiler<'_, 'a> {
             let decided = example.map(|(pattern, arity)| self.path.decide(table.columns[position].id, pattern, arity));
             default = self.scoped(|this| {
                 this.make_refinable(split.ty, split.imprecision);
+                this.exclude(&split, &branches);
                 this.compile(rest)
             })?;
             decided.inspect(|_| self.path.undo());
         }
         let (ty, result) = (self.solver.cx.quote(split.ty), self.solver.cx.quote(self.goal));
         Ok(Rc::new(Term::Match(Match { scrutinee: split.scrutinee, ty, result, branches, default, span: self.span })))
+    }
+
+    /// Gives the default branch the conditions that its number or `Bool` fits no other.
+    fn exclude(&mut self, split: &Split<'a>, branches: &[Branch]) {
+        let cx = &mut self.solver.cx;
+        for branch in branches.iter().filter(|_| matches!(split.ty, Value::Primitive(it) if Sort::of(*it).is_some())) {
+            let (op, bound) = match &branch.pattern {
+                Pattern::Literal(literal) => (BinaryOp::NotEqual, Rc::new(Term::Literal(literal.clone()))),
+                Pattern::Offset(offset) => (BinaryOp::Less, Term::nat(*offset)),
+                Pattern::Constructor(_) | Pattern::Refl => continue,
+            };
+            cx.suppose(op, split.ty, split.value, cx.eval(&bound));
+        }
     }
 
     fn make_refinable(&mut self, matched: Val<'a>, imprecision: Imprecision) {

@@ -32,3 +32,9 @@ pub fn attribute(modules: &[Module], names: &Names, number: usize) -> Option<Spa
         None => modules.last()?.deny_unknown,
     }
 }
+
+/// The same for `deny(partial)`.
+pub fn partial_attribute(modules: &[Module], names: &Names, number: usize) -> Option<Span> {
+    let own = names.items.get(number).and_then(|(_, item)| item.attributes.deny_partial);
+    own.or(modules[names.module_of(number)].deny_partial)
+}

@@ -6,6 +6,6 @@ pub mod order;
 mod reach;
 mod uses;
 
-pub use names::{Meaning, Names, Variant, distinct};
+pub use names::{Meaning, Names, OVERLOADED, Variant, distinct};
 pub use reach::{Precisions, RustCalls};
 pub use uses::Uses;

@@ -13,6 +13,12 @@ use crate::syntax::tree::{Ident, Item, ItemKind, Module, Path};
 /// How many misspelt names get a suggestion.
 const SUGGESTIONS: usize = 32;
 
+/// The functions that take their meaning from their operands. The prelude has one of each for each of [`VARIANTS`].
+pub const OVERLOADED: [&str; 3] = ["min", "max", "abs"];
+
+/// The suffixes of their names, for `Nat`, `Int`, `Float` and `?`.
+const VARIANTS: [&str; 4] = ["_nat", "_int", "_float", "_any"];
+
 /// Items are numbered through all modules, in order.
 pub struct Names<'m> {
     /// Each with its module.
@@ -241,9 +247,24 @@ impl<'m> Names<'m> {
         Some(self.spaces.last()?.own.items.get(name)?[0])
     }
 
-    /// The prelude's `append`, which `++` always means.
-    pub fn append(&self) -> usize {
-        self.prelude.items["append"][0]
+    /// An item of the prelude that some syntax always means, as `++` does `append`. It may be private.
+    pub fn in_prelude(&self, name: &str) -> usize {
+        self.spaces[0].own.items[name][0]
+    }
+
+    /// The prelude's variants of an overloaded function.
+    pub fn variants(&self, name: &str) -> [usize; 4] {
+        VARIANTS.map(|suffix| self.in_prelude(&format!("{name}{suffix}")))
+    }
+
+    /// An item's name as programs write it.
+    pub fn written_name(&self, item: usize) -> Name {
+        let (module, Item { name: Ident { name, .. }, .. }) = self.items[item];
+        let overloaded = VARIANTS
+            .iter()
+            .find_map(|suffix| name.strip_suffix(suffix))
+            .filter(|it| module == 0 && OVERLOADED.contains(it));
+        overloaded.map_or_else(|| name.clone(), Into::into)
     }
 
     /// The structs with such a field that a value in this module could belong to.

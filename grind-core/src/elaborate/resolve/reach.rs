@@ -28,14 +28,16 @@ impl Precisions {
         if self.gradual[number] { Precision::Gradual } else { Precision::Static }
     }
 
-    /// Makes an item gradual, and all that use it.
-    pub fn make_gradual(&mut self, number: usize) {
-        let mut pending = vec![number];
+    /// Makes an item gradual, and all that use it. Gives those that were not before.
+    pub fn make_gradual(&mut self, number: usize) -> Vec<usize> {
+        let (mut pending, mut changed) = (vec![number], Vec::new());
         while let Some(number) = pending.pop() {
             if !std::mem::replace(&mut self.gradual[number], true) {
                 pending.extend(&self.users[number]);
+                changed.push(number);
             }
         }
+        changed
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::names::Names;
+use super::names::{Names, OVERLOADED};
 use crate::calculus::{Name, Primitive, Span};
 use crate::graph::components;
 use crate::syntax::tree::{
@@ -40,7 +40,7 @@ pub enum Need {
     Constructors,
     /// It has a constructor of a name that also has another meaning, which may be the one meant.
     Namesake,
-    /// It is a struct with a field of a name that is read, which may be chance.
+    /// It may be chosen by a type: it is a struct with a field of a name that is read, or a variant of a function.
     Field,
 }
 
@@ -142,6 +142,7 @@ impl<'w> Walker<'w> {
             }
             ItemKind::Function { signature, body } => {
                 self.signature(signature);
+                self.body(item.attributes.measure.as_ref());
                 self.end_head(true);
                 self.body(body.as_ref());
             }
@@ -169,7 +170,7 @@ impl<'w> Walker<'w> {
         self.uses.inferred &= may_infer;
     }
 
-    /// A `_` in a body says nothing about the head.
+    /// A `_` in a body or a measure says nothing about the head.
     fn body(&mut self, body: Option<&'w Expr>) {
         let inferred = self.uses.inferred;
         body.iter().for_each(|body| self.expr(body));
@@ -214,6 +215,15 @@ impl<'w> Walker<'w> {
     fn path(&mut self, path: &Path, in_pattern: bool) {
         let Ok(meaning) = self.names.resolve(self.module, path) else { return };
         let item = meaning.item.filter(|_| !in_pattern);
+        if !in_pattern && item.is_none() && path.qualifier.is_none() && OVERLOADED.contains(&&*path.name.name) {
+            // Only operands of type `?` choose the last variant, and they make the item gradual by themselves.
+            let needs = [Need::Name, Need::Name, Need::Name, Need::Field];
+            self.names
+                .variants(&path.name.name)
+                .into_iter()
+                .zip(needs)
+                .for_each(|(item, need)| self.add(item, path.name.span, need));
+        }
         // A name with two meanings may not be the constructor, so it must not ask for the constructors first.
         let is_shared = item.is_some() || (!in_pattern && path.qualifier.is_none() && is_built_in(&path.name.name));
         item.into_iter().for_each(|item| self.add(item, path.name.span, Need::Name));
@@ -235,7 +245,7 @@ impl<'w> Walker<'w> {
         match &expr.kind {
             ExprKind::Unknown => self.uses.unproved.push((expr.span, "`?`")),
             ExprKind::Infer => self.uses.inferred = true,
-            ExprKind::Literal(_) | ExprKind::Refl => {}
+            ExprKind::Literal(_) | ExprKind::Refl | ExprKind::Panic(_) => {}
             ExprKind::Path(path, given) => {
                 if path.qualifier.is_some() || self.bound.get(&*path.name.name).is_none_or(|count| *count == 0) {
                     self.path(path, false);
@@ -261,8 +271,17 @@ impl<'w> Walker<'w> {
                 this.fields(domains);
                 this.expr(codomain);
             }),
+            ExprKind::Subset(name, base, predicate) => self.scoped(|this| {
+                this.expr(base);
+                this.bind(name);
+                this.expr(predicate);
+            }),
+            ExprKind::Index(vector, position) => {
+                self.add(self.names.in_prelude("element"), expr.span, Need::Name);
+                self.all([&**vector, position]);
+            }
             ExprKind::Append(span, left, right) => {
-                self.add(self.names.append(), *span, Need::Name);
+                self.add(self.names.in_prelude("append"), *span, Need::Name);
                 self.all([&**left, right]);
             }
             ExprKind::Equality(left, right)

@@ -2,17 +2,24 @@
 //!
 //! It knows types and terms of the calculus, and nothing of the surface syntax or of the program's names.
 
+mod coerce;
 mod constraint;
+mod goal;
+mod indices;
 mod settle;
 
+pub use coerce::Coercion;
 use constraint::Constraint;
+use goal::Goals;
+pub use goal::{Denied, Leftovers};
 
 use super::context::{Context, Scoped};
 use super::describe::{Detail, Obligation, ObligationKind, Obligations, Printer};
+use super::goals::Prover;
 use super::guarantee::Guarantee;
 use super::unify::{Inference, Unifier};
 use crate::calculus::{MetaId, Span, Tm};
-use crate::normalize::{Evaluator, Val};
+use crate::normalize::{DEFAULT_STEPS, Evaluator, Val};
 
 /// A term and its type.
 pub type Typed<'a> = (Tm, Val<'a>);
@@ -23,6 +30,7 @@ pub struct Solver<'a> {
     pub cx: Context<'a>,
     inference: Inference<'a>,
     postponed: Vec<Constraint<'a>>,
+    goals: Goals<'a>,
     obligations: Obligations<'a>,
 }
 
@@ -40,9 +48,17 @@ impl<'a> Scoped<'a> for Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(n: &'a Evaluator<'a>, guarantee: Guarantee<'a>, detail: Detail) -> Self {
+    pub fn new(n: &'a Evaluator<'a>, guarantee: Guarantee<'a>, detail: Detail, denied: Denied) -> Self {
         let (inference, postponed) = Default::default();
-        Self { n, guarantee, cx: Context::new(n), inference, postponed, obligations: Obligations::new(detail) }
+        Self {
+            n,
+            guarantee,
+            cx: Context::new(n),
+            inference,
+            postponed,
+            goals: Goals::new(denied),
+            obligations: Obligations::new(detail),
+        }
     }
 
     pub fn unifier(&mut self) -> Unifier<'_, 'a> {
@@ -64,13 +80,21 @@ impl<'a> Solver<'a> {
 
     /// Runs `job` for its errors and solutions alone. Its terms never run, so they leave no obligations.
     pub fn dry_run<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> T {
-        let count = self.obligations.count();
+        let (count, was_dry) = (self.obligations.count(), std::mem::replace(&mut self.goals.is_dry, true));
         let result = job(self);
+        self.goals.is_dry = was_dry;
         self.obligations.truncate(count);
         result
     }
 
-    pub fn into_obligations(self, item: Span) -> Vec<Obligation> {
+    pub fn into_obligations(mut self, item: Span) -> Vec<Obligation> {
+        if self.obligations.detail() == Detail::Full {
+            let n = self.n;
+            self.obligations.mark_provable(|scope, goal| {
+                let is_provable = || n.assuming(scope.facts, || Prover { n, scope }.prove(goal).is_some());
+                n.budget.on_allowance(DEFAULT_STEPS / 64, is_provable) == Some(true)
+            });
+        }
         self.obligations.describe(self.n, item)
     }
 }

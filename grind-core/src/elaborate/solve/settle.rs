@@ -32,18 +32,18 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    /// Forces a type whose former is needed now, settling the metavariables in its way. Also tells whether the result
+    /// Forces a type whose former is needed now, without its `where`s, settling the metavariables in its way. Also tells whether the result
     /// is only an approximation, so that a term of one type needs a cast to be of the other.
     pub fn expose(&mut self, ty: Val<'a>) -> Result<(Val<'a>, bool)> {
         let n = self.n;
         let mut retried = false;
         loop {
-            let (forced, inexact) = n.effects.catch_approximation(|| n.force(ty));
+            let (forced, inexact) = n.effects.catch_approximation(|| n.force_base(ty));
             if !forced.is_neutral() {
                 return Ok((forced, inexact));
             }
             if !inspect::is_blocked(n, forced) {
-                let relaxed = self.guarantee.relaxed(|| n.force(ty)).filter(|relaxed| !relaxed.is_neutral());
+                let relaxed = self.guarantee.relaxed(|| n.force_base(ty)).filter(|relaxed| !relaxed.is_neutral());
                 return Ok(relaxed.map_or((forced, inexact), |relaxed| (relaxed, true)));
             }
             if !std::mem::replace(&mut retried, true) {
@@ -81,13 +81,20 @@ impl<'a> Solver<'a> {
                 self.retry(0)?;
             }
         }
+        self.raise_holes();
         if self.guarantee.unsolved_is_unknown() {
             self.unifier().open_metas(MetaId(0)).into_iter().for_each(|id| self.unifier().solve_as_unknown(id));
+            self.retry(0)?;
+        }
+        while self.decide_goals()? {
             self.retry(0)?;
         }
         self.unifier().first_unsolved().map_or(Ok(()), Err)?;
         self.unifier().finish_levels()?;
         self.retry(0)?;
+        while self.decide_goals()? {
+            self.retry(0)?;
+        }
         self.first_stuck().map_or(Ok(()), Err)
     }
 }

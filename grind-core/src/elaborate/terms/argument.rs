@@ -55,7 +55,8 @@ impl Elaborator<'_, '_> {
             ExprKind::Call(callee, _) if names_constructor(callee) => Priority::Then,
             ExprKind::Literal(Literal::Whole(0..)) | ExprKind::Infer | ExprKind::Refl => Priority::Then,
             ExprKind::Tuple(_) | ExprKind::Vector(_) | ExprKind::Struct(..) => Priority::Then,
-            ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..) => Priority::Then,
+            ExprKind::Panic(_) | ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..) => Priority::Then,
+            ExprKind::Ascription(_, ty) if matches!(ty.kind, ExprKind::Infer) => Priority::Then,
             ExprKind::Binary(..) if is_numeral(expr) => Priority::Then,
             _ => Priority::First,
         }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::argument::Argument;
 use super::{Elaborator, Typed};
 use crate::calculus::{ConstructorId, Index, MetaId, Operands, Pending, Primitive, Span, Term, Tm, UnaryOp};
-use crate::elaborate::error::{Fault, Result};
+use crate::elaborate::error::{Fault, GoalKind, Result};
 use crate::elaborate::guarantee::{GenericCall, Place};
 use crate::elaborate::lookup::Head;
 use crate::elaborate::unify::Role;
@@ -18,8 +18,8 @@ use crate::syntax::tree::{Expr, ExprKind, Ident};
 enum Slot<'e, 'a> {
     /// Elaborated, or inferred.
     Filled(Tm),
-    /// Standing in as a placeholder.
-    Waiting { argument: Argument<'e>, ty: Val<'a>, place: Place, placeholder: MetaId },
+    /// Standing in as a placeholder. If it `descends`, its type says that a measure gets smaller.
+    Waiting { argument: Argument<'e>, ty: Val<'a>, place: Place, placeholder: MetaId, descends: bool },
 }
 
 /// A callee and the arguments that it has been given so far.
@@ -61,15 +61,24 @@ impl<'a> Elaborator<'_, 'a> {
             (Head::Universe, []) if given.is_empty() => self.universe(None),
             (Head::Universe, [Argument::Expr(level)]) if given.is_empty() => self.universe(Some(level)),
             (Head::Conversion(op), [Argument::Expr(operand)]) => self.conversion(op, operand, span),
+            (Head::Overloaded(name), _) if given.is_empty() => self.overloaded(name, callee, arguments, hint, span),
+            (Head::Overloaded(_), _) => Err(Fault::TooManyImplicits { expected: 0, found: given.len() }.at(span)),
             (Head::Universe | Head::Conversion(_), _) => Err(Fault::BadLevel.at(span)),
             (head, _) => self.apply(head, given, arguments, hint, span),
         }
     }
 
-    pub(super) fn append(&mut self, left: &Expr, right: &Expr, hint: Option<Val<'a>>, span: Span) -> Result<Typed<'a>> {
-        let name = Ident { name: "append".into(), span };
-        let head = self.lookup.item_head(self.lookup.items.names.append(), &name)?;
-        self.apply(head, &[], &[Argument::Expr(left), Argument::Expr(right)], hint, span)
+    /// A call that some syntax stands for.
+    pub(super) fn prelude_call(
+        &mut self,
+        name: &str,
+        arguments: [&Expr; 2],
+        hint: Option<Val<'a>>,
+        span: Span,
+    ) -> Result<Typed<'a>> {
+        let head =
+            self.lookup.item_head(self.lookup.items.names.in_prelude(name), &Ident { name: name.into(), span })?;
+        self.apply(head, &[], &arguments.map(Argument::Expr), hint, span)
     }
 
     /// Whether a callee at `count` more arguments is a function with implicits that has not had all of them. Those that
@@ -109,6 +118,7 @@ impl<'a> Elaborator<'_, 'a> {
         let n = self.n;
         // A constructor's parameters come straight from the expected type, whose own hints go first.
         let expected = if matches!(head, Head::Constructor(_)) { self.expected(hint)? } else { None };
+        let descent = self.descent(&head, arguments.len(), span)?;
         let mark = self.solver.mark();
         let mut call = self.start(head, given, expected, span)?;
         let inferring = !call.slots.is_empty();
@@ -120,7 +130,7 @@ impl<'a> Elaborator<'_, 'a> {
                 signature.add_parameter(place);
             }
             let placeholder = self.solver.unifier().new_meta(Role::Reserved(MetaKind::Argument), ty, argument.span());
-            call.slots.push(Slot::Waiting { argument, ty, place, placeholder });
+            call.slots.push(Slot::Waiting { argument, ty, place, placeholder, descends: descent == Some(position) });
             (call.ty, last) = (n.instantiate(pi, n.meta_value(placeholder)), Some(pi));
         }
         let hint = hint.filter(|_| inferring);
@@ -139,6 +149,18 @@ impl<'a> Elaborator<'_, 'a> {
         Ok((self.build(&mut call, true, span), call.ty))
     }
 
+    /// For a call that has to make a measure smaller, the position of the argument whose type says so.
+    fn descent(&self, head: &Head<'a>, arguments: usize, span: Span) -> Result<Option<usize>> {
+        let Head::Global(id) = *head else { return Ok(None) };
+        let global = &self.n.program[id];
+        match (self.descending_type(id), global.arity - global.implicits) {
+            (Some(_), written) if arguments < written => {
+                Err(Fault::PartialRecursion { name: global.declaration.name.clone() }.at(span))
+            }
+            (ty, written) => Ok(ty.map(|_| written - 1)),
+        }
+    }
+
     /// The head with its implicit arguments.
     fn start<'e>(
         &mut self,
@@ -151,7 +173,9 @@ impl<'a> Elaborator<'_, 'a> {
         let closed = |ty| n.eval(Env::EMPTY, ty);
         let (ty, parameters, implicits) = match head {
             Head::Term(_, ty) => (ty, 0, 0),
-            Head::Global(id) => (self.global_type(id), 0, program[id].implicits),
+            Head::Global(id) => {
+                (self.descending_type(id).unwrap_or_else(|| self.global_type(id)), 0, program[id].implicits)
+            }
             Head::Data(id) => (closed(&self.lookup.items.signatures[id.0].ty), 0, 0),
             Head::Constructor(id) => {
                 let ty = closed(&self.lookup.items.signatures[id.data.0].constructors[id.index]);
@@ -180,11 +204,7 @@ impl<'a> Elaborator<'_, 'a> {
                 _ if self.solver.guarantee.is_never_inferred(pi) => {
                     return Err(Role::Implicit(pi.binder.name.clone()).unsolved().at(span));
                 }
-                _ => Term::meta(self.solver.unifier().new_meta(
-                    Role::Implicit(pi.binder.name.clone()),
-                    n.domain(pi),
-                    span,
-                )),
+                _ => self.solver.hole(Role::Implicit(pi.binder.name.clone()), n.domain(pi), span)?,
             };
             call.ty = n.instantiate(pi, known.get(position).copied().unwrap_or_else(|| self.solver.cx.eval(&term)));
             call.slots.push(Slot::Filled(term));
@@ -250,7 +270,7 @@ impl<'a> Elaborator<'_, 'a> {
 
     /// Elaborates one argument, after the earlier ones that its type mentions.
     fn fill(&mut self, slots: &mut [Slot<'_, 'a>], position: usize) -> Result<()> {
-        let Slot::Waiting { argument, ty, place, placeholder } = slots[position] else { return Ok(()) };
+        let Slot::Waiting { argument, ty, place, placeholder, descends } = slots[position] else { return Ok(()) };
         if slots[..position].iter().any(|slot| matches!(slot, Slot::Waiting { .. })) {
             let mentioned = inspect::unsolved_in(self.n, ty);
             for earlier in 0..position {
@@ -259,17 +279,22 @@ impl<'a> Elaborator<'_, 'a> {
                 }
             }
         }
-        let term = match argument {
-            Argument::Expr(expr) | Argument::Tuple([expr], _) => self.check(expr, ty)?,
+        let descent = descends.then(|| self.solver.as_subset(ty)).flatten();
+        let declared = descent.map_or(ty, |subset| self.n.domain(subset));
+        let mut term = match argument {
+            Argument::Expr(expr) | Argument::Tuple([expr], _) => self.check(expr, declared)?,
             Argument::Tuple(components, span) => {
-                let (term, found) = self.tuple(components, Some(ty), span)?;
-                self.solver.coerce(term, found, ty, span)?
+                let (term, found) = self.tuple(components, Some(declared), span)?;
+                self.solver.coerce(term, found, declared, span)?
             }
         };
         let is_precise =
             || matches!(&*term, Term::Cast { from, .. } if !inspect::is_gradual(self.n, self.solver.cx.eval(from)));
         if place.erases_types(|| !is_precise()) {
             self.erase_types(slots);
+        }
+        if let Some(subset) = descent {
+            term = self.solver.refine((term, declared), ty, subset, GoalKind::Descent, argument.span())?;
         }
         self.n.solve(placeholder, term.clone(), false);
         slots[position] = Slot::Filled(term);
@@ -313,7 +338,9 @@ impl<'a> Elaborator<'_, 'a> {
             }
             Head::Global(id) => Rc::new(Term::Global(id)),
             Head::Term(ref term, _) => term.clone(),
-            Head::Universe | Head::Conversion(_) | Head::Broken => unreachable!("no call starts with these"),
+            Head::Universe | Head::Conversion(_) | Head::Overloaded(_) | Head::Broken => {
+                unreachable!("no call starts with these")
+            }
         };
         self.planner().call(callee, call.head_type, arguments, span)
     }

@@ -90,11 +90,13 @@ impl<'a> Elaborator<'_, 'a> {
     ) -> Result<Tm> {
         self.solver.unifier().settle_all(goal);
         let mut problem = MatchProblem::new(patterns, goal, span, in_let);
-        let Self { lookup, default_arms, .. } = *self;
+        let Self { n, lookup, default_arms, measure, ascribed, .. } = *self;
         self.scoped(|this| {
             this.add_columns(&mut problem, MatchProblem::ROOT, scrutinee, patterns)?;
             problem.compile(this.solver, lookup, default_arms, &mut |solver, arm| match bodies[arm] {
-                Body::Block(lets, result) => Elaborator::new(solver, lookup, default_arms).block(lets, result, goal),
+                Body::Block(lets, result) => {
+                    Elaborator { n, solver, lookup, default_arms, measure, ascribed }.block(lets, result, goal)
+                }
                 Body::Constant(truth) => Ok(Rc::new(Term::Literal(Literal::Bool(truth)))),
             })
         })

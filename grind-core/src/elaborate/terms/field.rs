@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::{Elaborator, Typed};
-use crate::calculus::{Binder, Branch, ConstructorId, DataId, Index, Match, Pattern, Span, Term, Tm};
+use crate::calculus::{Binder, DataId, Span, Term, Tm};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::error::{Fault, Result, closest};
 use crate::elaborate::lookup::Lookup;
+use crate::elaborate::projection::projection;
 use crate::elaborate::solve::Solver;
-use crate::normalize::{Env, Val, Value, data_germ, inspect};
+use crate::normalize::{Val, Value, data_germ, inspect};
 use crate::syntax::tree::{Expr, Ident};
 
 impl<'a> Elaborator<'_, 'a> {
@@ -86,25 +87,9 @@ fn dynamic_field<'a>(solver: &mut Solver<'a>, (record, ty): Typed<'a>, structs: 
     (Rc::new(Term::Let { binder, value: record, body }), unknown)
 }
 
-/// A field of a term of the forced struct type `ty`. Earlier fields in its type become projections too.
+/// The field of this name, of a term of the forced struct type `ty`.
 fn project<'a>(solver: &Solver<'a>, record: &Tm, ty: Val<'a>, field: &Ident) -> Option<Typed<'a>> {
-    let n = solver.n;
-    let Value::Data(data, parameters) = *ty else { return None };
-    let id = ConstructorId { data, index: 0 };
-    let fields = &n.program[id].fields;
-    let wanted = fields.iter().position(|it| it.binder.name == field.name)?;
-    let projection = |position: usize, of| {
-        let names = fields.iter().map(|it| it.binder.name.clone()).collect();
-        let branch = Branch { pattern: Pattern::Constructor(id), names, body: Term::var(fields.len() - 1 - position) };
-        let (scrutinee, ty, result) = (record.clone(), solver.cx.quote(ty), solver.cx.quote(of));
-        Rc::new(Term::Match(Match { scrutinee, ty, result, branches: vec![branch], default: None, span: field.span }))
-    };
-    let mut env = n.arena.extend(Env::EMPTY, parameters);
-    for (position, earlier) in fields[..wanted].iter().enumerate() {
-        let mentioned = (position + 1..=wanted).any(|it| fields[it].binder.ty.mentions(Index(it - 1 - position)));
-        let of = n.eval(env, &earlier.binder.ty);
-        env = n.arena.push(env, if mentioned { solver.cx.eval(&projection(position, of)) } else { of });
-    }
-    let of = n.eval(env, &fields[wanted].binder.ty);
-    Some((projection(wanted, of), of))
+    let Value::Data(id, _) = *ty else { return None };
+    let position = solver.n.program[id].constructors[0].fields.iter().position(|it| it.binder.name == field.name)?;
+    projection(solver.n, solver.cx.scope().env, record, ty, position, field.span)
 }

@@ -11,12 +11,15 @@ mod field;
 mod function;
 mod name;
 mod operator;
+mod overload;
 mod record;
+mod subset;
 
 use std::rc::Rc;
 
 use argument::Argument;
 use case::Body;
+use operator::Operator;
 
 use super::context::{Context, Scoped};
 use super::describe::ObligationKind;
@@ -24,18 +27,22 @@ use super::error::Result;
 use super::lookup::Lookup;
 use super::patterns::DefaultArms;
 use super::sharpen::Planner;
-use super::solve::{Solver, Typed};
+use super::solve::{Coercion, Solver, Typed};
 use super::unify::Role;
 use crate::calculus::{Binder, Span, Term, Tm, Universe};
 use crate::normalize::{Evaluator, MetaSolver, Val, Value, equality_germ};
 use crate::syntax::tree::{Expr, ExprKind, Let, Parameter};
 
-/// The typing rules of expressions. It has no state of its own.
+/// The typing rules of expressions. All that it changes is in the solver.
 pub struct Elaborator<'e, 'a> {
     pub n: &'a Evaluator<'a>,
     pub solver: &'e mut Solver<'a>,
     lookup: Lookup<'a>,
     pub default_arms: &'a DefaultArms,
+    /// The measure of the function whose body this is, at its parameters.
+    pub measure: &'a [Val<'a>],
+    /// The type after the innermost `as`.
+    ascribed: Option<Val<'a>>,
 }
 
 impl<'a> Scoped<'a> for Elaborator<'_, 'a> {
@@ -46,7 +53,7 @@ impl<'a> Scoped<'a> for Elaborator<'_, 'a> {
 
 impl<'e, 'a> Elaborator<'e, 'a> {
     pub fn new(solver: &'e mut Solver<'a>, lookup: Lookup<'a>, default_arms: &'a DefaultArms) -> Self {
-        Self { n: solver.n, solver, lookup, default_arms }
+        Self { n: solver.n, solver, lookup, default_arms, measure: &[], ascribed: None }
     }
 
     pub fn planner(&self) -> Planner<'a> {
@@ -58,13 +65,16 @@ impl<'e, 'a> Elaborator<'e, 'a> {
         self.solver.cx.descend(expr.span)?;
         match &expr.kind {
             ExprKind::Unknown => Ok(self.unknown(ty, expr.span)),
-            ExprKind::Infer => Ok(Term::meta(self.solver.unifier().new_meta(Role::Hole, ty, expr.span))),
+            ExprKind::Infer => self.solver.hole(Role::Hole, ty, expr.span),
+            ExprKind::Panic(text) => self.panic(text, ty, expr.span),
+            ExprKind::Ascription(value, target) if matches!(target.kind, ExprKind::Infer) => self.ascribe(value, ty),
             ExprKind::Block(lets, result) => self.block(lets, result, ty),
             ExprKind::If(condition, yes, no) => self.conditional(condition, [Body::of(yes), Body::of(no)], ty),
             ExprKind::Match(scrutinee, arms) => self.match_arms(scrutinee, arms, ty, expr.span),
             _ => {
                 let (term, found) = self.infer(expr, Some(ty))?;
-                self.solver.coerce(term, found, ty, checked_at(expr))
+                let is_ascribed = self.ascribed.is_some_and(|ascribed| std::ptr::eq(ascribed, ty));
+                self.solver.apply_coercion(term, Coercion { found, expected: ty, is_ascribed, span: checked_at(expr) })
             }
         }
     }
@@ -81,7 +91,7 @@ impl<'e, 'a> Elaborator<'e, 'a> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Unknown => Ok((self.unknown(self.n.arena.unknown_type(), span), self.n.arena.unknown_type())),
-            ExprKind::Infer | ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..) => {
+            ExprKind::Infer | ExprKind::Panic(_) | ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..) => {
                 let ty = hint.unwrap_or_else(|| self.solver.unifier().new_type(span));
                 Ok((self.check(expr, ty)?, ty))
             }
@@ -92,7 +102,7 @@ impl<'e, 'a> Elaborator<'e, 'a> {
             ExprKind::Call(callee, arguments) => {
                 self.call(callee, &arguments.iter().map(Argument::Expr).collect::<Vec<_>>(), hint, span)
             }
-            ExprKind::Append(operator, left, right) => self.append(left, right, hint, *operator),
+            ExprKind::Append(operator, left, right) => self.prelude_call("append", [left, right], hint, *operator),
             ExprKind::Capture(name) => self.capture(name),
             ExprKind::Literal(literal) => self.literal(literal, hint, span),
             ExprKind::Refl => self.refl(hint, span),
@@ -105,14 +115,25 @@ impl<'e, 'a> Elaborator<'e, 'a> {
             ExprKind::Equality(left, right) => self.equality(left, right, span),
             ExprKind::And(left, right) => self.connective(left, [Body::of(right), Body::Constant(false)]),
             ExprKind::Or(left, right) => self.connective(left, [Body::Constant(true), Body::of(right)]),
-            ExprKind::Binary(op, operator, left, right) => self.binary(*op, [left, right], hint, *operator),
+            ExprKind::Binary(op, operator, left, right) => {
+                self.binary(Operator::Symbol(*op), [left, right], hint, *operator)
+            }
             ExprKind::Negate(operand) => self.negate(operand, hint, span),
+            ExprKind::Subset(name, base, predicate) => self.subset(name, base, predicate),
+            ExprKind::Index(vector, position) => self.prelude_call("element", [vector, position], hint, span),
             ExprKind::Not(operand) => self.not(operand, span),
             ExprKind::Ascription(value, ty) => {
                 let ty = self.eval_type(ty)?;
-                Ok((self.check(value, ty)?, ty))
+                Ok((self.ascribe(value, ty)?, ty))
             }
         }
+    }
+
+    fn ascribe(&mut self, value: &Expr, ty: Val<'a>) -> Result<Tm> {
+        let outer = self.ascribed.replace(ty);
+        let term = self.check(value, ty);
+        self.ascribed = outer;
+        term
     }
 
     /// ELevel and EUnkLevel: a type in any universe. A term of type `?` is cast to one.

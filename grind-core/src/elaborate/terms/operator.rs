@@ -3,13 +3,39 @@
 use std::rc::Rc;
 
 use super::argument::{Argument, Priority};
+use super::overload::Variants;
 use super::{Body, Elaborator, Typed};
-use crate::calculus::{BinaryOp, Operands, Primitive, Span, Term, UnaryOp};
-use crate::elaborate::error::{Fault, Result};
+use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Span, Term, Tm, UnaryOp};
+use crate::elaborate::error::{Fault, GoalKind, Result};
 use crate::elaborate::patterns::typed_literal;
 use crate::elaborate::solve::Solver;
 use crate::normalize::{Evaluator, Val, Value, inspect};
 use crate::syntax::tree::{self, Expr, ExprKind};
+
+/// What takes two operands of one built-in type.
+#[derive(Clone, Copy)]
+pub enum Operator {
+    Symbol(BinaryOp),
+    /// `min` or `max`.
+    Named(Variants),
+}
+
+impl Operator {
+    fn is_comparison(self) -> bool {
+        matches!(self, Self::Symbol(op) if op.is_comparison())
+    }
+
+    fn accepts(self, operands: Primitive) -> bool {
+        if let Self::Symbol(op) = self { op } else { BinaryOp::Add }.accepts(operands)
+    }
+
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::Symbol(op) => op.symbol(),
+            Self::Named(variants) => variants.name,
+        }
+    }
+}
 
 impl<'a> Elaborator<'_, 'a> {
     /// ETF and its kin: a literal has its built-in type. A whole number is an `Int` where one is expected.
@@ -53,7 +79,7 @@ impl<'a> Elaborator<'_, 'a> {
     }
 
     /// The expected type, if it is one that arithmetic can give.
-    fn number_hint(&mut self, hint: Option<Val<'a>>) -> Result<Option<Val<'a>>> {
+    pub(super) fn number_hint(&mut self, hint: Option<Val<'a>>) -> Result<Option<Val<'a>>> {
         Ok(self.expected(hint)?.filter(|ty| match ty {
             Value::Primitive(primitive) => BinaryOp::Add.accepts(*primitive),
             _ => matches!(ty, Value::Unknown(..)),
@@ -62,7 +88,7 @@ impl<'a> Elaborator<'_, 'a> {
 
     pub(super) fn binary(
         &mut self,
-        op: BinaryOp,
+        op: Operator,
         exprs: [&Expr; 2],
         hint: Option<Val<'a>>,
         span: Span,
@@ -109,7 +135,7 @@ impl<'a> Elaborator<'_, 'a> {
 /// An operator on elaborated operands, which are `swapped` if the right one is given first.
 fn operation<'a>(
     solver: &mut Solver<'a>,
-    op: BinaryOp,
+    op: Operator,
     operands: [(Typed<'a>, Span); 2],
     swapped: bool,
     hint: Option<Val<'a>>,
@@ -127,7 +153,41 @@ fn operation<'a>(
     let ty = n.arena.operand_type(operands);
     let (a, b) = (solver.coerce(a.0, a.1, ty, a_span)?, solver.coerce(b.0, b.1, ty, b_span)?);
     let (left, right) = if swapped { (b, a) } else { (a, b) };
-    Ok((Rc::new(Term::Binary { op, operands, left, right, span }), n.arena.binary_type(op, operands)))
+    match op {
+        Operator::Named(variants) => Ok((variants.call(operands, vec![left, right], span), ty)),
+        Operator::Symbol(op) => {
+            require_total(solver, op, operands, [&left, &right], span)?;
+            Ok((Rc::new(Term::Binary { op, operands, left, right, span }), n.arena.binary_type(op, operands)))
+        }
+    }
+}
+
+/// Under `deny(partial)`, `a - b` on `Nat` raises the goal `b <= a`, and whole-number `/` and `%` the goal `b != 0`.
+fn require_total(
+    solver: &mut Solver,
+    op: BinaryOp,
+    operands: Operands,
+    [left, right]: [&Tm; 2],
+    span: Span,
+) -> Result<()> {
+    let Some(attribute) = solver.denied().partial else { return Ok(()) };
+    let is_nonzero = |of, zero| Term::binary(BinaryOp::NotEqual, of, right.clone(), Rc::new(Term::Literal(zero)));
+    let claim = match (op, operands) {
+        (BinaryOp::Subtract, Operands::Known(of @ Primitive::Nat)) => {
+            Term::binary(BinaryOp::LessOrEqual, of, right.clone(), left.clone())
+        }
+        (BinaryOp::Divide | BinaryOp::Remainder, Operands::Known(of @ Primitive::Nat)) => {
+            is_nonzero(of, Literal::Nat(0))
+        }
+        (BinaryOp::Divide | BinaryOp::Remainder, Operands::Known(of @ Primitive::Int)) => {
+            is_nonzero(of, Literal::Int(0))
+        }
+        (BinaryOp::Subtract | BinaryOp::Divide | BinaryOp::Remainder, Operands::Unknown) => {
+            return Err(Fault::PartialOperator { symbol: op.symbol(), attribute }.at(span));
+        }
+        _ => return Ok(()),
+    };
+    solver.goal(solver.holds(solver.cx.eval(&claim)), GoalKind::Partial, span).map(drop)
 }
 
 /// What an operator works on, given its operands' types. `None` if that is no built-in type.

@@ -1,7 +1,7 @@
 //! Solving metavariables as comparison meets them.
 
 use super::Unifier;
-use crate::calculus::{BinaryOp, Literal, MetaId, Operands, Pending, Primitive, Term, Tm, Universe};
+use crate::calculus::{BinaryOp, Literal, MetaId, Operands, Pending, Primitive, Program, Term, Tm, Universe};
 use crate::elaborate::guarantee::Candidate;
 use crate::normalize::quote::{self, Escape};
 use crate::normalize::{Flexible, MetaSolver, Outcome, Rigid, Val, Value, conversion, inspect};
@@ -63,6 +63,9 @@ impl<'a> Unifier<'_, 'a> {
                 let (normal, inexact) = n.effects.catch_approximation(|| {
                     quote::try_as_written(n, self.scope.env, value).map(|_| quote::normal(n, self.scope.env, value))
                 });
+                if normal.as_ref().is_some_and(|normal| needs_proofs(n.program, normal)) {
+                    return Outcome::Blocked;
+                }
                 let normal =
                     normal.map_or_else(|| n.force(value), |normal| n.eval(self.scope.env, n.arena.keep(normal)));
                 if Flexible::of(n.unfold_all(normal)).is_some_and(|other| other.id == flexible.id) {
@@ -126,4 +129,14 @@ impl<'a> Unifier<'_, 'a> {
             _ => None,
         }
     }
+}
+
+/// Whether a normal form may be ill typed, since normalizing erases the proofs of goals.
+fn needs_proofs(program: &Program, normal: &Term) -> bool {
+    let has_where = |ty: &Term| ty.any(&mut |part, _| matches!(part, Term::Subset(..)));
+    normal.any(&mut |part, _| match part {
+        Term::Global(id) => has_where(&program[*id].ty),
+        Term::Construct { id, .. } => program[*id].fields.iter().any(|field| has_where(&field.binder.ty)),
+        _ => matches!(part, Term::Decided(_) | Term::Refine(_) | Term::Panic { .. }),
+    })
 }

@@ -6,6 +6,7 @@ use super::Unifier;
 use crate::calculus::{Index, Level, MetaId, Pending, Term, Tm, Universe};
 use crate::elaborate::context::Scope;
 use crate::elaborate::finish::zonk_partially;
+use crate::elaborate::goals::rests_on_branch;
 use crate::normalize::inspect::{self, Written};
 use crate::normalize::{Env, Evaluator, Outcome, Rigid, Val, Value, conversion};
 
@@ -26,6 +27,16 @@ impl<'a> Unifier<'_, 'a> {
     pub(super) fn stays_typed(&mut self, id: MetaId, solution: &Tm) -> bool {
         let n = self.n;
         let (meta, facts) = (n.metas.get(id), self.origin(id).facts);
+        let conditions = self.origin(id).conditions;
+        if conditions < self.scope.condition_count() {
+            let value = n.eval(meta.scope, n.arena.keep(solution.clone()));
+            if rests_on_branch(n, meta.depth(), value) {
+                return false;
+            }
+            for inner in inspect::unsolved_in(n, value) {
+                self.origin(inner).conditions = conditions.min(self.origin(inner).conditions);
+            }
+        }
         let defined: Vec<_> = self.scope.facts.since(facts).filter(|level| level.0 < meta.depth().0).collect();
         if defined.is_empty() {
             return true;
@@ -118,7 +129,7 @@ impl<'a> Recheck<'_, 'a> {
 
     fn apply<'t>(&self, ty: Val<'a>, mut arguments: impl Iterator<Item = &'t Tm>) -> Option<Val<'a>> {
         let n = self.n;
-        arguments.try_fold(ty, |ty, argument| match *n.force(ty) {
+        arguments.try_fold(ty, |ty, argument| match *n.force_base(ty) {
             Value::Pi(pi) => self.check(argument, n.domain(pi)).then(|| n.instantiate(pi, self.eval(argument))),
             _ => None,
         })

@@ -32,6 +32,8 @@ struct Origin<'a> {
     span: Span,
     /// What its solution may rely on.
     facts: Facts<'a>,
+    /// How many conditions it may.
+    conditions: usize,
     hint: Option<Val<'a>>,
     fallback: Option<Val<'a>>,
     /// Its call is under way, so a precise solution may still turn up.
@@ -83,7 +85,15 @@ impl<'u, 'a> Unifier<'u, 'a> {
     pub fn new_meta(&mut self, role: Role, ty: Val<'a>, span: Span) -> MetaId {
         let kind = if let Role::Reserved(kind) = role { kind } else { MetaKind::Inferred };
         let (in_call, origin) = (matches!(role, Role::Implicit(_)), self.state.origins.len());
-        self.state.origins.push(Origin { role, span, facts: self.scope.facts, hint: None, fallback: None, in_call });
+        self.state.origins.push(Origin {
+            role,
+            span,
+            facts: self.scope.facts,
+            conditions: self.scope.condition_count(),
+            hint: None,
+            fallback: None,
+            in_call,
+        });
         self.n.metas.add(Meta { scope: self.scope.env, ty, kind, origin, solution: None })
     }
 
@@ -103,6 +113,11 @@ impl<'u, 'a> Unifier<'u, 'a> {
         let open = self.open_metas(MetaId(0)).into_iter();
         let id = open.max_by_key(|id| (!matches!(self.origin(*id).role, Role::Type), Reverse(id.0)))?;
         Some(self.unsolved(id))
+    }
+
+    /// What the expected type has suggested for a metavariable.
+    pub fn hint(&mut self, id: MetaId) -> Option<Val<'a>> {
+        self.origin(id).hint
     }
 
     pub fn unsolved(&mut self, id: MetaId) -> Box<Error> {

@@ -1,4 +1,4 @@
-//! The cast of one value. `data.rs` has those between instances of a data type.
+//! The cast of one value. `data.rs` has those between instances of a data type, and `subset.rs` those with a `where`.
 //!
 //! A value carries its own tag, so a value of type `?` is stored like any other, and To? and From? only compare tags.
 //! The source type tells what need not be looked at, and what a bare function or `refl` has to remember from here on.
@@ -49,6 +49,7 @@ impl<R: Runtime> Caster<'_, R> {
         let value = match (value.tag(), to.tag()) {
             (Tag::ERROR, _) | (_, Tag::ERROR) => Value::ERROR,
             _ if from.word() == to.word() && !value.is_raw() => value,
+            (_, ty) if ty == Tag::SUBSET || from.is_subset() => return self.begin_subset(value, from, to),
             (_, Tag::BOTH | Tag::CLASH) => {
                 self.runtime.check_native_depth()?;
                 to.fields().iter().try_fold(value, |value, to| self.convert(value, from, to))?
@@ -91,7 +92,8 @@ impl<R: Runtime> Caster<'_, R> {
     fn wrap(&self, function: Value, from: &Value, to: &Value) -> Value {
         let site = Value::unknown(self.blame.site);
         if let ([inner, old, argument_site, result_site], Tag::WRAPPER) = (function.fields(), function.tag()) {
-            let new = match may_clash(from, to) {
+            // It may have come by a `where` in its domain without a cast, as a subtype.
+            let new = match may_clash(from, to) || (self.shapes().has_predicates() && from.tag() == Tag::PI) {
                 true => merge(self.shapes(), old, &merge_direct(self.shapes(), from, to)),
                 false => merge(self.shapes(), old, to),
             };

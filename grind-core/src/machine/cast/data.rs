@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use super::convert::Progress;
 use super::indices::is_imprecise;
+use super::subset::{Refinement, needs_retest};
 use super::threesome::{are_nat_and_int, are_parameters_free, may_clash};
 use super::{Caster, Environment, Runtime, fast};
 use crate::image::{DataType, Expression, FieldRole, IndexPlace, Tag, Variant};
@@ -32,9 +33,15 @@ pub struct Visit {
     /// A list takes one visit: it started at this cell, and has passed `passed` unchanged ones through their last fields.
     first: Value,
     passed: usize,
+    /// The `where`s that the result has to pass.
+    refinement: Option<Box<Refinement>>,
 }
 
 impl Visit {
+    pub(super) fn then(self, refinement: Refinement) -> Self {
+        Self { refinement: Some(Box::new(refinement)), ..self }
+    }
+
     fn fields(&self) -> &[Value] {
         self.changed.as_deref().unwrap_or(self.cell.fields())
     }
@@ -56,7 +63,19 @@ impl Visit {
     /// The visit of a recursive field, whose indices are in order.
     fn of_child(&self, cell: Value) -> Self {
         let (data, from, to, first) = (self.data.clone(), self.from.clone(), self.to.clone(), cell.clone());
-        Self { data, from, to, id: self.id, cell, changed: None, next: 0, owes_indices: false, first, passed: 0 }
+        Self {
+            data,
+            from,
+            to,
+            cell,
+            changed: None,
+            next: 0,
+            owes_indices: false,
+            first,
+            passed: 0,
+            refinement: None,
+            ..*self
+        }
     }
 }
 
@@ -100,6 +119,7 @@ impl<R: Runtime> Caster<'_, R> {
             owes_indices: is_raw,
             first,
             passed: 0,
+            refinement: None,
         }))
     }
 
@@ -167,18 +187,16 @@ impl<R: Runtime> Caster<'_, R> {
                 Err(fault) => Err(fault.within(visit.cell.tag(), visit.next)),
             };
             match progress {
-                Ok(Progress::Visit(again)) => visit = again,
-                Ok(Progress::Done(value)) => {
+                Ok(Progress::Visit(again)) => visit = Visit { refinement: visit.refinement.take(), ..again },
+                Ok(Progress::Done(mut value)) => {
+                    if let Some(refinement) = &visit.refinement {
+                        value = self.refine(value, refinement).map_err(|fault| within_all(fault, &above))?;
+                    }
                     let Some(outer) = above.pop() else { return Ok(value) };
                     visit = outer;
                     visit.accept(value);
                 }
-                Err(fault) => {
-                    let outward = above.iter().rev();
-                    return Err(outward.fold(within_run(fault, &visit), |fault, outer| {
-                        within_run(fault.within(outer.cell.tag(), outer.next), outer)
-                    }));
-                }
+                Err(fault) => return Err(within_all(within_run(fault, &visit), &above)),
             }
         }
     }
@@ -191,12 +209,13 @@ impl<R: Runtime> Caster<'_, R> {
             self.runtime.cache().fields_cast += 1;
             let (is_raw, field) = (visit.cell.is_raw(), &visit.fields()[visit.next]);
             let entry = &variant.fields.entries[visit.next];
+            let is_untested = is_raw || needs_retest(entry, &visit.cell.fields()[visit.next], field);
             let is_affected = visit.changed.as_ref().is_some_and(|new| {
                 let mut earlier = entry.mentions.iter().filter_map(|position| position.checked_sub(data.parameters));
                 earlier.any(|position| new[position].word() != visit.cell.fields()[position].word())
             });
             let progress = match role {
-                _ if !is_raw && !is_affected && (visit.id.is_none() || role == FieldRole::Fixed) => None,
+                _ if !is_untested && !is_affected && (visit.id.is_none() || role == FieldRole::Fixed) => None,
                 FieldRole::Parameter { position } => {
                     let (from, to) = (&visit.from.fields()[position], &visit.to.fields()[position]);
                     let passes =
@@ -226,7 +245,7 @@ impl<R: Runtime> Caster<'_, R> {
                 _ => {
                     let parameters = ..data.parameters;
                     let old = Environment(&visit.from.fields()[parameters], visit.cell.fields());
-                    let from = if is_raw { Value::UNKNOWN } else { self.evaluate(&entry.ty, old)? };
+                    let from = if is_untested { Value::UNKNOWN } else { self.evaluate(&entry.ty, old)? };
                     let to = self.evaluate(&entry.ty, Environment(&visit.to.fields()[parameters], visit.fields()))?;
                     Some(self.begin(field.clone(), &from, &to)?)
                 }
@@ -293,6 +312,10 @@ fn germ(data: &DataType) -> Value {
 
 fn is_marked(cell: &Value, id: ParametersId) -> bool {
     id != ParametersId::NONE && cell.parameters_id() == id
+}
+
+fn within_all(fault: Fault, above: &[Visit]) -> Fault {
+    above.iter().rev().fold(fault, |fault, outer| within_run(fault.within(outer.cell.tag(), outer.next), outer))
 }
 
 fn within_run(fault: Fault, visit: &Visit) -> Fault {

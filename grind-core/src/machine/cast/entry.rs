@@ -12,12 +12,15 @@ use crate::machine::value::Value;
 impl<R: Runtime> Caster<'_, R> {
     /// Casts the arguments of a call from the host to their declared types, and reads the omitted ones off the others.
     pub fn admit_arguments(&mut self, root: &Root, plan: &Plan, values: &mut [Value]) -> Result<(), Error> {
-        // A raw value has no true indices to read until it has been cast.
-        self.admit(root, plan, values, Value::is_raw)?;
+        // A raw value has no true indices to read until it has been cast, and a type may rely on an earlier `where`.
+        let is_relied_on = |position| plan.entries[position..].iter().any(|later| later.mentions.contains(&position));
+        self.admit(root, plan, values, |position, value| {
+            value.is_raw() || (plan.entries[position].is_refined && !value.is_unknown() && is_relied_on(position))
+        })?;
         for round in 0..plan.sharpened.len().max(1) {
             let outcome = self.round(plan, values, Telescope::Arguments)?;
             if round == 0 || outcome.before.is_some() {
-                self.admit(root, plan, values, |_| true)?;
+                self.admit(root, plan, values, |_, _| true)?;
             }
             // A cast that fails says more, so a conflict is reported only if none has.
             let has_failed = values.iter().any(Value::is_error);
@@ -40,10 +43,10 @@ impl<R: Runtime> Caster<'_, R> {
         root: &Root,
         plan: &Plan,
         values: &mut [Value],
-        chosen: fn(&Value) -> bool,
+        chosen: impl Fn(usize, &Value) -> bool,
     ) -> Result<(), Error> {
         for (position, entry) in plan.entries.iter().enumerate() {
-            if chosen(&values[position]) {
+            if chosen(position, &values[position]) {
                 let ty = self.evaluate(&entry.ty, Environment::of(values))?;
                 let subject = Subject::Argument { name: &entry.name, function: Some(&root.name) };
                 values[position] = self.trust(mem::take(&mut values[position]), &ty, Some(subject))?;

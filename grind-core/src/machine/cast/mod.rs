@@ -15,6 +15,7 @@ pub mod fast;
 mod indices;
 mod memo;
 mod sharpen;
+mod subset;
 mod threesome;
 mod transport;
 

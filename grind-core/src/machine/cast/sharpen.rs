@@ -1,13 +1,15 @@
 //! Sharpening a call: its imprecise arguments learn from the later ones, in rounds.
 
 use super::indices::{Conflict, Telescope, is_imprecise};
+use super::subset::needs_retest;
 use super::{Caster, Environment, Runtime};
 use crate::image::Plan;
 use crate::machine::failure::{Error, Subject};
 use crate::machine::value::Value;
 
 impl<R: Runtime> Caster<'_, R> {
-    /// The old and new types of an entry, if something that its type mentions has changed.
+    /// The old and new types of an entry, if something that its type mentions has changed, or a `where` is to be
+    /// tested again.
     pub(super) fn retype(
         &mut self,
         plan: &Plan,
@@ -15,7 +17,10 @@ impl<R: Runtime> Caster<'_, R> {
         old: &[Value],
         new: &[Value],
     ) -> Result<Option<[Value; 2]>, Error> {
-        let entry = &plan.entries[entry];
+        let (entry, own) = (&plan.entries[entry], plan.outer + entry);
+        if new.get(own).is_some_and(|value| needs_retest(entry, &old[own], value)) {
+            return Ok(Some([Value::UNKNOWN, self.evaluate(&entry.ty, Environment::of(new))?]));
+        }
         if entry.mentions.iter().all(|&position| old[position].word() == new[position].word()) {
             return Ok(None);
         }

@@ -35,7 +35,7 @@ fn merge_direct_within(shapes: &Shapes, from: &Value, to: &Value, depth: usize) 
 
 #[inline(always)]
 pub fn are_nat_and_int(from: &Value, to: &Value) -> bool {
-    matches!((from.tag(), to.tag()), (Tag::NAT_TYPE, Tag::INT_TYPE) | (Tag::INT_TYPE, Tag::NAT_TYPE))
+    matches!((from.base().tag(), to.tag()), (Tag::NAT_TYPE, Tag::INT_TYPE) | (Tag::INT_TYPE, Tag::NAT_TYPE))
 }
 
 /// Whether one type may have `Nat` where the other has `Int`. A family may, until it is applied.
@@ -47,6 +47,7 @@ pub fn may_clash(from: &Value, to: &Value) -> bool {
 /// Types may be huge as trees, so it looks at only so many `parts`.
 fn may_clash_within(from: &Value, to: &Value, parts: &mut usize) -> bool {
     let is_family = |ty: &Value| ty.tag().is_function() || ty.tag() == Tag::FAMILY_MEET;
+    let (from, to) = (from.base(), to.base());
     if from.word() == to.word() || from.is_unknown() || to.is_unknown() {
         return false;
     }
@@ -94,6 +95,9 @@ fn fuse(shapes: &Shapes, first: &Value, second: &Value, depth: usize) -> Option<
         (Tag::UNKNOWN, _) | (_, Tag::ERROR | Tag::CLASH) => return Some(second.clone()),
         _ if first.same(second) => return Some(first.clone()),
         _ if depth == 0 || !shapes.is_type(first) || !shapes.is_type(second) => return None,
+        (Tag::SUBSET, _) | (_, Tag::SUBSET) => {
+            return Some(Value::refined(merge_within(shapes, first.base(), second.base(), depth - 1), first, second));
+        }
         (Tag::NAT_TYPE, Tag::INT_TYPE) | (Tag::INT_TYPE, Tag::NAT_TYPE) => return None,
         (of_first, of_second) if of_first != of_second => return Some(clash()),
         (Tag::PI, _) => {
@@ -156,6 +160,10 @@ fn parameters_free_within(shapes: &Shapes, data: Tag, from: &Value, to: &Value, 
 
 /// Whether every value passes the cast unchanged.
 fn is_free_within(shapes: &Shapes, from: &Value, to: &Value, depth: usize) -> bool {
+    if from.is_subset() {
+        let (old, new) = (from.base(), to.base());
+        return from.has_predicates_of(to) && (old.same(new) || is_free_within(shapes, old, new, depth));
+    }
     let Some(data) = shapes.data(from.tag()).filter(|_| to.is_unknown() || to.tag() == from.tag()) else {
         return to.is_unknown()
             && match from.tag() {

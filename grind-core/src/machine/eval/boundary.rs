@@ -3,7 +3,8 @@
 use std::mem;
 
 use super::Machine;
-use crate::image::{ExternId, PlanId, Register, Root, Tag};
+use crate::image::{ExternId, FieldRole, PlanId, Register, Root, SiteId, Tag};
+use crate::invariant::Invariant;
 use crate::machine::cast::{Environment, Runtime, fast};
 use crate::machine::failure::{Blame, Error, ErrorKind, Role, Subject};
 use crate::machine::link::{HostFunction, stub};
@@ -49,6 +50,21 @@ impl Machine {
             machine.apply(function.clone(), arguments)
         })?;
         self.hand_over(result, self.entry)
+    }
+
+    /// Casts a field to `?`. The cast of its cell has done so only if the field's type mentions a parameter.
+    pub fn guarded_field(&mut self, cell: &Value, position: usize) -> Result<Value, Error> {
+        let data = self.shapes().data_of(cell.tag()).because("what has fields is a constructor").clone();
+        let (variant, field) = (data.variant(cell.tag()), cell.fields()[position].clone());
+        if variant.roles[position] != FieldRole::Fixed || cell.is_raw() {
+            return Ok(field);
+        }
+        self.nested(stub::HOST, |machine| {
+            let parameters = vec![Value::UNKNOWN; data.parameters];
+            let mut caster = machine.caster(Blame { site: SiteId::NONE, role: Role::Value });
+            let ty = caster.evaluate(&variant.fields.entries[position].ty, Environment(&parameters, cell.fields()))?;
+            caster.cast(field, &ty, &Value::UNKNOWN).map(|field| machine.give(field))
+        })
     }
 
     /// Calls an extern on the running function's arguments. Its declared result type is only a claim.

@@ -38,6 +38,10 @@ impl Describer<'_> {
 
     pub fn failure(&self, value: &Value, failure: Failure, field: &Value) -> Error {
         let (kind, message) = match failure {
+            Failure::NoBranch if value.tag() == Tag::PROOF => (
+                ErrorKind::Cast,
+                "a case was reached that a proof rules out: the proof rests on a `?` or on a Rust closure".into(),
+            ),
             Failure::NoBranch => (ErrorKind::Cast, format!("the `match` has no branch for `{}`", self.brief(value))),
             Failure::NoField => (
                 ErrorKind::Cast,
@@ -47,6 +51,9 @@ impl Describer<'_> {
                     field.as_str().because("the name of a field is text")
                 ),
             ),
+            Failure::Panic => {
+                (ErrorKind::Cast, format!("the program panicked: {}", value.as_str().because("a panic has a text")))
+            }
             Failure::Error => (ErrorKind::Cast, "a value that checking found to fail was reached".into()),
             Failure::TooLarge => (ErrorKind::Limit, "this function has more than 65,000 variables at once".into()),
         };

@@ -60,6 +60,8 @@ pub enum Detail {
     Unequal(Value, Value),
     /// A proof has been claimed before for this other value.
     Evidence(Value),
+    /// The closure of a `where` gives this claim for it, which is false.
+    Where { predicate: Value, claim: Value },
     /// No choice of the unknown indices gives what was found.
     Unsolvable { expected: Demand, found: Demand },
 }

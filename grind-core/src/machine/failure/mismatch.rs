@@ -6,7 +6,7 @@
 use super::fault::Mismatch;
 use super::{Describer, Detail, Error, ErrorKind, Role, Subject};
 use crate::image::Tag;
-use crate::invariant::Invariant;
+use crate::invariant::{Invariant, broken};
 use crate::machine::value::Value;
 
 /// A longer path loses its middle.
@@ -22,6 +22,9 @@ struct Part {
 
 impl Describer<'_> {
     pub fn cast(&self, mismatch: &Mismatch, to: &Value, role: Role, subject: Option<Subject<'_>>) -> Error {
+        if let Detail::Where { predicate, claim } = &mismatch.detail {
+            return self.broken_where(mismatch, [predicate, claim], role, subject);
+        }
         let root = match (subject, role) {
             (Some(Subject::Argument { name: "_", .. }), _) | (None, Role::Argument) => Err("argument"),
             (Some(Subject::Argument { name, .. }), _) => Ok(name),
@@ -131,6 +134,7 @@ impl Describer<'_> {
             Detail::Unsolvable { expected, found } => {
                 format!("expected {}, found {}", expected.words(self.0), found.words(self.0))
             }
+            Detail::Where { .. } => broken("a `where` has words of its own"),
             Detail::Evidence(evidence) => {
                 let evidence = self.brief(evidence);
                 format!("expected a proof of `{ty}`, found one of `{evidence} === {evidence}`")
@@ -175,7 +179,7 @@ impl Describer<'_> {
     }
 
     /// The text of a reason, with its fields in place of each `{}`. Reasons are nested as deep as a claim is long.
-    fn reason(&self, reason: &Value) -> Option<String> {
+    pub(super) fn reason(&self, reason: &Value) -> Option<String> {
         fn open(reason: &Value) -> Option<(std::str::Split<'_, &str>, std::slice::Iter<'_, Value>)> {
             let (text, fields) = reason.fields().split_first().filter(|_| reason.tag() == Tag::COMPARISON)?;
             Some((text.as_str()?.split("{}"), fields.iter()))
@@ -233,7 +237,7 @@ impl Describer<'_> {
     }
 
     /// As Rust would write it: `[2].labels`. The steps are given from the part outward.
-    fn path(&self, steps: &[(Tag, usize)]) -> String {
+    pub(super) fn path(&self, steps: &[(Tag, usize)]) -> String {
         let mut parts: Vec<String> = Vec::new();
         let mut tails = 0;
         for &(tag, field) in steps.iter().rev() {

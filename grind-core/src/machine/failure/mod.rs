@@ -6,6 +6,7 @@ mod error;
 mod fault;
 mod log;
 mod mismatch;
+mod subset;
 
 pub use demand::Demand;
 pub use describe::Describer;

@@ -160,6 +160,12 @@ impl Value {
         enter(site.unwrap_or(SiteId::NONE), |machine| machine.call_value(self, arguments))
     }
 
+    /// A field of a constructor, as a value of type `?`. Unlike a field in a [`View`], a function in it tests its
+    /// arguments.
+    pub fn guarded_field(&self, position: usize) -> Result<Self, Error> {
+        enter(SiteId::NONE, |machine| machine.guarded_field(self, position))
+    }
+
     /// The error for a host that wanted `expected`, such as "`u64`", and has this value: of kind `Unknown`, at the
     /// place of the `?`, if it is one; else of kind `Cast`, without a location.
     pub fn mismatch(&self, expected: &str) -> Error {

@@ -124,6 +124,8 @@ impl Store {
         }
         data.sort_unstable();
 
+        contents.predicates.into_iter().for_each(|predicate| self.shapes.declare_predicate(predicate));
+
         let first_site = self.sites.len();
         self.sites.extend(contents.sites.iter().map(|site| Location {
             file: site.file.map(|file| contents.files[file].clone()).unwrap_or_default(),

@@ -10,6 +10,7 @@ impl Shapes {
     /// ```text
     /// ? ⊓ v = v        ℧ ⊓ v = ℧        (k + ?) ⊓ (j + ?) = max(k, j) + ?        (k + ?) ⊓ n = n  if k ≤ n
     /// C(u..) ⊓ C(v..) = C((u ⊓ v)..)        f ⊓ g = |x| f(x) ⊓ g(x)  (⊓λ, and ⊓Π for codomains)
+    /// (x: A where p) ⊓ B = (x: A ⊓ B where p)        (x: A where p) ⊓ (x: B where q) = (x: A ⊓ B where p && q)
     /// ```
     ///
     /// Any other pair is a conflict, unless the two are equal.
@@ -24,16 +25,25 @@ impl Shapes {
             match meet_heads(left, right, is_codomain)? {
                 Some(value) if open.is_empty() => return Ok(value),
                 Some(value) => done.push(value),
+                None if left.is_subset() || right.is_subset() => {
+                    open.push((left, right, done.len()));
+                    (left, right) = (left.base(), right.base());
+                    continue;
+                }
                 None => open.push((left, right, done.len())),
             }
             while let Some(&(outer_left, outer_right, start)) = open.last() {
                 let position = done.len() - start;
-                if let Some(field) = outer_left.fields().get(position) {
+                let is_refined = outer_left.is_subset() || outer_right.is_subset();
+                if let Some(field) = outer_left.fields().get(position).filter(|_| !is_refined) {
                     (left, right) = (field, &outer_right.fields()[position]);
                     is_codomain = outer_left.tag() == Tag::PI && position == 1;
                     break;
                 }
-                let value = self.assemble(outer_left, outer_right, &mut done[start..]);
+                let value = match is_refined {
+                    true => Value::refined(done[start].clone(), outer_left, outer_right),
+                    false => self.assemble(outer_left, outer_right, &mut done[start..]),
+                };
                 open.pop();
                 if open.is_empty() {
                     return Ok(value);
@@ -72,6 +82,7 @@ fn meet_heads(left: &Value, right: &Value, is_codomain: bool) -> Result<Option<V
         (Tag::AT_LEAST, Tag::AT_LEAST | Tag::WHOLE) if right.reaches(left) => right.clone(),
         // ⊓Π
         _ if is_codomain => lazy(Tag::FAMILY_MEET, left, right),
+        (Tag::SUBSET, _) | (_, Tag::SUBSET) => return Ok(None),
         // ⊓λ
         (of_left, of_right) if of_left.is_function() && of_right.is_function() => lazy(Tag::FUNCTION_MEET, left, right),
         (of_left, of_right) if of_left != of_right || !left.same_head(right) => return Err(conflict()),

@@ -11,6 +11,7 @@ mod number;
 pub mod operator;
 mod print;
 mod shape;
+mod subset;
 mod symbol;
 
 use std::cmp::Ordering;

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Shapes, Value};
-use crate::image::{Relation, Tag};
+use crate::image::{Predicate, Relation, Tag};
 use crate::invariant::Invariant;
 
 /// How many bytes of one value an error message shows.
@@ -23,13 +23,19 @@ enum Piece<'v> {
     Open(&'v Value),
     /// The rest of a tuple, after a component.
     Components(&'v Value),
+    /// The closure of a `where`, and what to call the variable that it is about.
+    Predicate(&'v Value, &'v str),
 }
 
 impl Shapes {
     /// Stops with `..` once the text is longer than `limit`.
     pub fn print(&self, value: &Value, limit: usize) -> String {
+        self.print_piece(Piece::Value(value), limit)
+    }
+
+    fn print_piece(&self, piece: Piece<'_>, limit: usize) -> String {
         let mut text = String::new();
-        let mut waiting = vec![Piece::Value(value)];
+        let mut waiting = vec![piece];
         while let Some(piece) = waiting.pop() {
             if text.len() > limit {
                 text.truncate((0..=limit).rfind(|end| text.is_char_boundary(*end)).unwrap_or(0));
@@ -50,6 +56,14 @@ impl Shapes {
                     }
                     _ => waiting.push(Piece::Value(rest)),
                 },
+                Piece::Predicate(closure, name) => {
+                    let Predicate { texts, holes, .. } = self.predicate(closure);
+                    waiting.push(Piece::Text(&texts[0]));
+                    for (&hole, text) in holes.iter().zip(&texts[1..]) {
+                        let variable = if hole == 0 { Piece::Text(name) } else { Piece::Value(closure.argument(hole)) };
+                        waiting.extend([variable, Piece::Text(text)]);
+                    }
+                }
                 Piece::Components(rest) => {
                     text.push_str(", ");
                     match (rest.tag(), rest.fields()) {
@@ -66,6 +80,11 @@ impl Shapes {
     /// The value for an error message.
     pub fn brief(&self, value: &Value) -> String {
         self.print(value, BRIEF)
+    }
+
+    /// A predicate as it is written, with the values that it captured, for an error message.
+    pub fn brief_predicate(&self, closure: &Value) -> String {
+        self.print_piece(Piece::Predicate(closure, &self.predicate(closure).name), BRIEF)
     }
 
     /// Prints the start of a value, and adds its other pieces from left to right.
@@ -115,6 +134,7 @@ impl Shapes {
                 }
                 operand(right, " === ", &[Tag::PI, Tag::EQUALITY]);
             }
+            (Tag::SUBSET, _) => self.open_subset(value, pieces),
             (Tag::BOTH | Tag::CLASH | Tag::FAMILY_MEET, [first, rest @ ..]) => {
                 operand(first, "", &[Tag::PI]);
                 rest.iter().for_each(|ty| operand(ty, " and ", &[Tag::PI]));
@@ -132,6 +152,19 @@ impl Shapes {
                 None => self.open_data(tag, fields, pieces),
             },
         }
+    }
+
+    fn open_subset<'v>(&'v self, ty: &'v Value, pieces: &mut Vec<Piece<'v>>) {
+        let predicates: Vec<_> = ty.predicates().collect();
+        let name = &*self.predicate(predicates[0]).name;
+        pieces.extend([Piece::Text("("), Piece::Text(name), Piece::Text(": "), Piece::Value(ty.base())]);
+        for (rank, closure) in predicates.iter().enumerate() {
+            let is_loose = predicates.len() > 1 && self.predicate(closure).texts.iter().any(|it| it.contains("||"));
+            let [open, close] = if is_loose { ["(", ")"] } else { ["", ""] }.map(Piece::Text);
+            let lead = Piece::Text(if rank == 0 { " where " } else { " && " });
+            pieces.extend([lead, open, Piece::Predicate(closure, name), close]);
+        }
+        pieces.push(Piece::Text(")"));
     }
 
     fn open_data<'v>(&'v self, tag: Tag, fields: &'v [Value], pieces: &mut Vec<Piece<'v>>) {

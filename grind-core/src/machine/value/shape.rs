@@ -1,10 +1,11 @@
 //! What a tag says about its values: their type, their declaration, and where their true indices are.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::{Value, operator};
-use crate::image::{DataType, IndexPlace, Tag, Variant};
-use crate::invariant::broken;
+use crate::image::{DataType, FunctionId, IndexPlace, Predicate, Tag, Variant};
+use crate::invariant::{Invariant, broken};
 
 /// What a tag says about its values.
 pub struct Shape {
@@ -16,9 +17,12 @@ pub struct Shape {
     pub data: Option<Rc<DataType>>,
 }
 
-/// The shape of each tag that has been given out.
+/// The shape of each tag that has been given out, and how each predicate is written.
 #[derive(Default)]
-pub struct Shapes(Vec<Shape>);
+pub struct Shapes {
+    tags: Vec<Shape>,
+    predicates: HashMap<FunctionId, Predicate>,
+}
 
 impl Shapes {
     /// The shapes of the tags that belong to no data type.
@@ -33,28 +37,42 @@ impl Shapes {
             };
             Shape { ty, indices: Box::default(), data: None }
         });
-        Self(shapes.collect())
+        Self { tags: shapes.collect(), predicates: HashMap::new() }
     }
 
     /// The first tag that has not been given out.
     pub fn next_tag(&self) -> usize {
-        self.0.len()
+        self.tags.len()
     }
 
     /// Gives the next tags to a data type and its constructors.
     pub fn declare(&mut self, data: DataType) {
         let data = Rc::new(data);
-        self.0.push(Shape { ty: Tag::UNIVERSE, indices: Box::default(), data: Some(data.clone()) });
-        self.0.extend(data.variants.iter().map(|variant| Shape {
+        self.tags.push(Shape { ty: Tag::UNIVERSE, indices: Box::default(), data: Some(data.clone()) });
+        self.tags.extend(data.variants.iter().map(|variant| Shape {
             ty: data.tag,
             indices: variant.indices.iter().map(|rule| rule.place).collect(),
             data: Some(data.clone()),
         }));
     }
 
+    pub fn declare_predicate(&mut self, predicate: Predicate) {
+        self.predicates.insert(predicate.function, predicate);
+    }
+
+    /// Whether any type can have a `where`.
+    #[inline(always)]
+    pub fn has_predicates(&self) -> bool {
+        !self.predicates.is_empty()
+    }
+
+    pub fn predicate(&self, closure: &Value) -> &Predicate {
+        closure.as_closure().and_then(|(function, _)| self.predicates.get(&function)).because("a predicate is declared")
+    }
+
     #[inline(always)]
     pub fn get(&self, tag: Tag) -> &Shape {
-        &self.0[usize::from(tag.0)]
+        &self.tags[usize::from(tag.0)]
     }
 
     /// The declaration of a data type, given its own tag.

@@ -1,16 +1,19 @@
 //! Conversion and consistency, in one pass. With a [`MetaSolver`] for metavariables, it is unification too.
 
 mod neutrals;
+mod subtype;
 mod sums;
 
 use std::collections::BTreeMap;
 use std::ptr;
 use std::rc::Rc;
 
-use super::domain::{Closure, Env, Flexible, Val, Value};
-use super::eval::{Evaluator, template};
+pub use subtype::{Subtyping, subtyping};
+
+use super::domain::{Closure, Env, Flexible, Sum, Val, Value};
+use super::eval::{Evaluator, ring, template};
 use super::inspect;
-use crate::calculus::{DataId, GlobalId, Index, Term, Tm, Universe};
+use crate::calculus::{DataId, GlobalId, Index, Primitive, Term, Tm, Universe};
 
 /// The result of a comparison, from best to worst: that of a whole is the worst of its parts'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -290,8 +293,24 @@ impl<'c, 'a> Conversion<'c, 'a> {
             // CstUnk
             (Value::Unknown(..), _) => Rest::Done(self.solver.meet_unknown(right)),
             (_, Value::Unknown(..)) => Rest::Done(self.solver.meet_unknown(left)),
+            (&Value::Subset(a), &Value::Subset(b)) => Rest::Done(self.subsets(a, b)),
+            (&Value::Subset(a), _) => Rest::Last(Outcome::Consistent, n.domain(a), right),
+            (_, &Value::Subset(b)) => Rest::Last(Outcome::Consistent, left, n.domain(b)),
             _ => self.casts(a, b).unwrap_or_else(|| self.forced(a, b)),
         }
+    }
+
+    /// A cast can test any predicate, so subsets are consistent whenever their bases are.
+    fn subsets(&mut self, left: Closure<'a>, right: Closure<'a>) -> Outcome {
+        let n = self.n;
+        let bases = self.values(n.domain(left), n.domain(right));
+        if bases > Outcome::Consistent {
+            return bases;
+        }
+        let (x, conflict) = (n.arena.fresh(n.domain(left)), self.conflict);
+        let predicates = self.values(n.instantiate(left, x), n.instantiate(right, x));
+        self.conflict = conflict;
+        bases.max(if predicates == Outcome::Inconsistent { Outcome::Consistent } else { predicates })
     }
 
     /// Offers each side that is a metavariable to the solver. A side is its head and the value as it was given.
@@ -324,8 +343,23 @@ impl<'c, 'a> Conversion<'c, 'a> {
     /// ```
     fn casts(&mut self, left: Val<'a>, right: Val<'a>) -> Option<Rest<'a>> {
         let same = |pairs: &[(Val<'a>, Val<'a>)]| self.rigidly(false, |it| it.all(pairs.iter().copied()));
+        let is_flexible = |value| Flexible::of(inspect::uncast(self.n, self.n.force(value))).is_some();
         Some(match (left, right) {
-            (&Value::Tagged { germ: f, value: a, .. }, &Value::Tagged { germ: g, value: b, .. }) => {
+            // Behind `?` a numeral is a `Nat`, also where it stands for an `Int`.
+            (
+                &Value::Tagged { germ: Value::Primitive(Primitive::Int), value, .. },
+                Value::Tagged { value: other, .. },
+            )
+            | (
+                Value::Tagged { value: other, .. },
+                &Value::Tagged { germ: Value::Primitive(Primitive::Int), value, .. },
+            ) if matches!(self.n.force(other), Value::Nat(sum) if sum.is_numeral()) => {
+                let number = Sum::of(self.n.force(other)).constant.clone();
+                Rest::Last(Outcome::Consistent, value, self.n.arena.int(number.into()))
+            }
+            (&Value::Tagged { germ: f, value: a, .. }, &Value::Tagged { germ: g, value: b, .. })
+                if same(&[(f, g)]) != Outcome::Inconsistent || !(is_flexible(a) || is_flexible(b)) =>
+            {
                 Rest::Last(same(&[(f, g)]).min(Outcome::Consistent), a, b)
             }
             (&Value::Cast { from: f, to: t, value: a }, &Value::Cast { from: g, to: u, value: b })
@@ -340,7 +374,7 @@ impl<'c, 'a> Conversion<'c, 'a> {
             // A solution has to be of its metavariable's type.
             (&Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value }, other)
             | (other, &Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value })
-                if Flexible::of(inspect::uncast(self.n, self.n.force(value))).is_some() =>
+                if is_flexible(value) =>
             {
                 Rest::Last(Outcome::Consistent, value, template::delay_cast(self.n, to, from, other))
             }
@@ -378,6 +412,11 @@ impl<'c, 'a> Conversion<'c, 'a> {
         if let Some(domain) = inspect::function_domain(n, left).or_else(|| inspect::function_domain(n, right)) {
             let x = n.arena.fresh(domain);
             return Rest::Last(Outcome::Equal, n.apply(left, x), n.apply(right, x));
+        }
+        if (ring::is_operation(left) || ring::is_operation(right))
+            && let Some(outcome) = self.integers(left, right)
+        {
+            return Rest::Done(outcome);
         }
         match (left, right) {
             (Value::Nat(sum), Value::Int(number)) | (Value::Int(number), Value::Nat(sum)) => {

@@ -40,6 +40,8 @@ impl<'a> Conversion<'_, 'a> {
     pub(super) fn neutrals(&mut self, left: Val<'a>, right: Val<'a>) -> Rest<'a> {
         match (left, right) {
             (Value::Opaque(f), Value::Opaque(g)) if f == g => Rest::Done(Outcome::Equal),
+            // Proofs of one equation are equal, and so is everything under facts that contradict each other.
+            (Value::Hypothetical { .. }, Value::Hypothetical { .. }) => Rest::Done(Outcome::Equal),
             (Value::Apply(f, a), Value::Apply(g, b)) if identical(f, g) => Rest::Last(Outcome::Equal, a, b),
             (&Value::Apply(f, a), &Value::Apply(g, b)) => {
                 let types = self.head_types(f, g);
@@ -119,13 +121,18 @@ impl<'a> Conversion<'_, 'a> {
             .all(pairs)
     }
 
-    /// Whether a match looks at the parts of a value and has a recursive function in its branches.
+    /// Whether a match has a recursive function in its branches, which descends by a measure or on the value matched.
     fn descends(&self, stuck: Stuck<'a>) -> bool {
         let Term::Match(case) = &**stuck.term else { return false };
-        let is_recursive = |part: &Term| matches!(part, Term::Global(id) if matches!(self.n.program[*id].definition, Definition::Body(_, Recursion::Structural)));
         let binds = case.branches.iter().any(|branch| !branch.names.is_empty());
-        (binds || !matches!(stuck.scrutinee, Value::Var(..) | Value::Binary(..)))
-            && stuck.term.any(&mut |part, _| !self.n.budget.spend(1) || is_recursive(part))
+        let takes_apart = binds || !matches!(stuck.scrutinee, Value::Var(..) | Value::Binary(..));
+        let recurses = |part: &Term| {
+            let Term::Global(id) = *part else { return false };
+            let global = &self.n.program[id];
+            matches!(global.definition, Definition::Body(_, Recursion::Structural))
+                && (takes_apart || !global.measure.is_empty())
+        };
+        stuck.term.any(&mut |part, _| !self.n.budget.spend(1) || recurses(part))
     }
 
     /// The bodies that two stuck matches run on the same values.

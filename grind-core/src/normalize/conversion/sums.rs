@@ -1,10 +1,11 @@
-//! Conversion of `Nat` expressions, up to the laws of `+` and `*`.
+//! Conversion of `Nat` and `Int` expressions, up to the laws of `+` and `*`.
 
 use num_traits::Zero;
 
 use super::{Conversion, Outcome};
 use crate::normalize::domain::{Flexible, Sum, Val};
 use crate::normalize::eval::polynomial;
+use crate::normalize::eval::ring::Polynomial;
 use crate::normalize::inspect;
 
 impl<'a> Conversion<'_, 'a> {
@@ -44,6 +45,28 @@ impl<'a> Conversion<'_, 'a> {
             true => Outcome::Consistent,
             false => Outcome::Inconsistent,
         }
+    }
+
+    /// Two forced `Int`s are equal if their difference is 0, and `c * ?m + e = 0` is solved if `c` divides `e`. `None`
+    /// if neither applies.
+    pub(super) fn integers(&mut self, left: Val<'a>, right: Val<'a>) -> Option<Outcome> {
+        let n = self.n;
+        let mut rest = Polynomial::difference(n, left, right);
+        if rest.0.is_empty() {
+            return Some(Outcome::Equal);
+        }
+        let position =
+            rest.0.iter().position(|(_, atoms)| matches!(atoms[..], [atom] if Flexible::of(atom).is_some()))?;
+        let (coefficient, atoms) = rest.0.swap_remove(position);
+        if rest
+            .0
+            .iter()
+            .any(|it| it.1.iter().any(|atom| inspect::is_blocked(n, atom)) || !(&it.0 % &coefficient).is_zero())
+        {
+            return None;
+        }
+        rest.0.iter_mut().for_each(|it| it.0 /= &coefficient);
+        Some(self.solver.assign(Flexible::of(atoms[0])?, rest.negated().value(n)))
     }
 
     /// "At least k" is consistent with everything but a numeral below k.

@@ -67,6 +67,11 @@ impl<'a> Arena<'a> {
         Env(Some(self.entries.alloc(Entry { value, rest: env, scope: depth.0 + 1 })))
     }
 
+    /// `value` as a `let` variable that is in no scope, so that its uses are known to be one evaluation.
+    pub fn share(&'a self, value: Val<'a>) -> Val<'a> {
+        self.alloc(Value::Local(Level(FRESH - 1), value))
+    }
+
     /// A variable that differs from all others.
     pub fn fresh(&'a self, ty: Val<'a>) -> Val<'a> {
         let number = self.fresh_variables.replace(self.fresh_variables.get() + 1);

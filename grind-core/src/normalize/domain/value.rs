@@ -42,6 +42,8 @@ pub(crate) enum Value<'a> {
     Unary(UnaryOp, Operands, Val<'a>),
     /// A stuck operator on two.
     Binary(BinaryOp, Operands, Val<'a>, Val<'a>),
+    /// A `Decided` or `Panic` term that rests on facts. They may be false, so it must not compute.
+    Hypothetical { env: Env<'a>, term: &'a Tm },
 
     /// `Type(k)`.
     Universe(Universe),
@@ -49,6 +51,8 @@ pub(crate) enum Value<'a> {
     Primitive(Primitive),
     /// A function type.
     Pi(Closure<'a>),
+    /// A subset type, whose closure gives the predicate.
+    Subset(Closure<'a>),
     /// A data type at its parameters and indices.
     Data(DataId, &'a [Val<'a>]),
     /// `left === right`.
@@ -177,6 +181,7 @@ impl Value<'_> {
                 | Self::Meet { .. }
                 | Self::Unary(..)
                 | Self::Binary(..)
+                | Self::Hypothetical { .. }
         )
     }
 }

@@ -2,7 +2,7 @@
 
 use num_bigint::Sign;
 
-use super::{Evaluator, construct, meet, polynomial, reduce, template};
+use super::{Evaluator, construct, meet, polynomial, reduce, subset, template};
 use crate::calculus::{DataId, Primitive, Universe};
 use crate::normalize::conversion::same;
 use crate::normalize::domain::{Env, Sum, Val, Value};
@@ -19,13 +19,18 @@ use crate::normalize::inspect::sort_of;
 /// ΠΠ                  ⟨C -> D ⇐ A -> B⟩ f       ⟶  |x| ⟨D ⇐ B⟩ f(⟨A ⇐ C⟩ x)
 /// Eq                  ⟨c === d ⇐ a === b⟩ w     ⟶  c ⊓ d ⊓ w                  on the evidence
 /// Ctor                ⟨D(j) ⇐ D(i)⟩ C(v)        ⟶  C(v) with the indices i ⊓ j
+///                     ⟨B ⇐ (x: A where p)⟩ v    ⟶  ⟨B ⇐ A⟩ v
+///                     ⟨(x: B where p) ⇐ A⟩ v    ⟶  ⟨B ⇐ A⟩ v, or ℧ if p is false of that
 /// tag℧                ⟨B ⇐ A⟩ v                 ⟶  ℧ : B                      if the formers differ
 /// ```
 pub(super) fn cast<'a>(n: &Evaluator<'a>, source: Val<'a>, target: Val<'a>, value: Val<'a>) -> Val<'a> {
     if !n.budget.descend() {
         return reduce::abandoned(n);
     }
-    let (from, to, value) = (n.force(source), n.force(target), n.force(value));
+    if let Value::Subset(to) = *n.force(target) {
+        return subset::test(n, target, to, cast(n, source, n.domain(to), value));
+    }
+    let (from, to, value) = (n.force_base(source), n.force(target), n.force(value));
     let stuck = || n.arena.alloc(Value::Cast { from: source, to: target, value });
     match (from, to, value) {
         // Cast℧, From℧, To℧
@@ -137,7 +142,7 @@ pub(super) fn approximate<'a>(n: &Evaluator<'a>, ty: Val<'a>, value: Val<'a>) ->
         return reduce::abandoned(n);
     }
     let value = n.force(value);
-    match (n.force(ty), value) {
+    match (n.force_base(ty), value) {
         (_, Value::Unknown(..) | Value::Error(_)) => value,
         (&Value::Pi(pi), _) => {
             n.effects.approximate();

@@ -71,10 +71,10 @@ fn compose<'a>(
     let mut env = n.arena.extend(Env::EMPTY, parameters);
     for (position, field) in constructor.fields.iter().enumerate() {
         if constructor.sharpened.iter().any(|sharpened| sharpened.sources.contains(&position)) {
-            let (mut ty, mut value) = (n.force(n.eval(env, &field.binder.ty)), fields[position]);
+            let (mut ty, mut value) = (n.force_base(n.eval(env, &field.binder.ty)), fields[position]);
             while let Value::Pi(pi) = *ty {
                 let argument = n.unknown(n.domain(pi));
-                (ty, value) = (n.force(n.instantiate(pi, argument)), n.apply(value, argument));
+                (ty, value) = (n.force_base(n.instantiate(pi, argument)), n.apply(value, argument));
             }
             read_indices(n, ty, value, &mut unknowns);
         }
@@ -109,7 +109,7 @@ fn abstract_fields<'a>(
 
 /// Walks a value beside its type, and reads the true index wherever the type has an unknown.
 fn read_indices<'a>(n: &Evaluator<'a>, ty: Val<'a>, value: Val<'a>, unknowns: &mut [Unknown<'a>]) {
-    let Value::Data(id, arguments) = *n.force(ty) else { return };
+    let Value::Data(id, arguments) = *n.force_base(ty) else { return };
     let Value::Construct(cell) = *n.force(value) else { return };
     if id != cell.id.data || !n.budget.descend() {
         return;

@@ -49,6 +49,7 @@ impl<'a> Evaluator<'a> {
             Term::Universe(universe) => Value::Universe(*universe),
             Term::Primitive(primitive) => Value::Primitive(*primitive),
             Term::Pi(binder, body) => Value::Pi(Closure { env, binder, body }),
+            Term::Subset(binder, body) => Value::Subset(Closure { env, binder, body }),
             Term::Lambda(binder, body) => Value::Lambda(Closure { env, binder, body }),
             Term::Pending(Pending::Meta { id, .. }) if env.scope().is_some() => return self.meta_value(*id),
             Term::Pending(Pending::Meta { id, skip }) => Value::Meta(*id, env.skip(*skip)),
@@ -122,6 +123,15 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// A type, forced and without its `where`s.
+    pub fn force_base(&self, ty: Val<'a>) -> Val<'a> {
+        let mut forced = self.force(ty);
+        while let Value::Subset(subset) = *forced {
+            forced = self.force(self.domain(subset));
+        }
+        forced
+    }
+
     /// Applies a function, and forces the result.
     pub fn apply(&self, function: Val<'a>, argument: Val<'a>) -> Val<'a> {
         reduce::apply(self, self.force(function), argument)
@@ -134,6 +144,7 @@ impl<'a> Evaluator<'a> {
     /// ```
     pub fn unknown_at(&self, ty: Val<'a>, span: Span) -> Val<'a> {
         match *self.force(ty) {
+            Value::Subset(_) => self.unknown_at(self.force_base(ty), span),
             Value::Equality { ty: of, left, right } => reduce::proof(self, ty, meet::meet(self, of, left, right)),
             Value::Error(_) => self.arena.error(ty),
             _ => self.arena.alloc(Value::Unknown(ty, span)),
@@ -198,7 +209,7 @@ impl<'a> Evaluator<'a> {
 
     /// `?`, if a variable without a definition is to be read so.
     fn as_unknown(&self, variable: Level, ty: Val<'a>) -> Option<Val<'a>> {
-        let former = || self.effects.catch_approximation(|| Former::of(self.force(ty))).0;
+        let former = || self.effects.catch_approximation(|| Former::of(self.force_base(ty))).0;
         let is_unknown = self.facts.get().reads_as_unknown(variable, former);
         is_unknown.then(|| self.arena.alloc(Value::Unknown(ty, Span::default())))
     }

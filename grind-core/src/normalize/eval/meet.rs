@@ -39,8 +39,12 @@ fn try_meet<'a>(n: &Evaluator<'a>, ty: Val<'a>, left: Val<'a>, right: Val<'a>) -
         (Value::Construct(a), Value::Construct(b)) if !std::ptr::eq(*a, *b) => construct::meet_constructed(n, a, b)?,
         _ if same(n, left, right) => left,
         (Value::Lambda(_) | Value::Partial { .. }, _) | (_, Value::Lambda(_) | Value::Partial { .. }) => {
-            let Value::Pi(pi) = *n.force(ty) else { return Some(stuck()) };
+            let Value::Pi(pi) = *n.force_base(ty) else { return Some(stuck()) };
             template::meet_functions(n, pi, left, right)
+        }
+        // Both predicates have to hold, so the meet of two subsets has two `where`s.
+        (&Value::Subset(subset), other) | (other, &Value::Subset(subset)) => {
+            template::subset_of(n, meet_or_fail(n, ty, n.domain(subset), other)?, subset)
         }
         _ if left.is_neutral() || right.is_neutral() => stuck(),
         (Value::Nat(a), Value::Nat(b)) => match (covers(a, b), covers(b, a)) {
@@ -67,7 +71,7 @@ fn try_meet<'a>(n: &Evaluator<'a>, ty: Val<'a>, left: Val<'a>, right: Val<'a>) -
         }
         // ⊓Refl
         (Value::Refl { evidence: Some(a), .. }, Value::Refl { evidence: Some(b), .. }) => {
-            let Value::Equality { ty: of, .. } = n.force(ty) else { return Some(stuck()) };
+            let Value::Equality { ty: of, .. } = n.force_base(ty) else { return Some(stuck()) };
             reduce::proof(n, ty, meet_or_fail(n, of, a, b)?)
         }
         (Value::Refl { .. }, Value::Refl { evidence: None, .. }) => left,

@@ -9,6 +9,8 @@ mod meet;
 mod operator;
 pub(crate) mod polynomial;
 mod reduce;
+pub(super) mod ring;
+mod subset;
 pub(crate) mod template;
 
 pub(crate) use evaluator::{Evaluator, Precision};

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
-use super::{Evaluator, cast, polynomial, reduce};
+use super::{Evaluator, cast, polynomial, reduce, ring};
 use crate::calculus::{BinaryOp, Literal, Operands, Primitive, UnaryOp};
 use crate::normalize::domain::{Sum, Val, Value};
 use crate::normalize::inspect::is_gradual;
@@ -180,7 +180,7 @@ fn stuck<'a>(n: &Evaluator<'a>, operator: Value<'a>, operands: &[Val<'a>], ty: i
     if n.is_relaxed() && (dynamic || operands.iter().any(|operand| is_gradual(n, operand))) {
         return reduce::approximated(n, ty());
     }
-    n.arena.alloc(operator)
+    ring::simplify(n, n.arena.alloc(operator))
 }
 
 /// Whether a comparison holds of two values that are in this order, or unordered.

@@ -78,7 +78,7 @@ fn absorb<'a>(n: &Evaluator<'a>, mut sum: Sum<'a>) -> Sum<'a> {
 
 fn add_term<'a>(n: &Evaluator<'a>, sum: &mut Sum<'a>, term: Monomial<'a>) {
     if n.budget.spend(sum.terms.len() * term.atoms.len()) {
-        match sum.terms.iter_mut().find(|other| same_atoms(other, &term, &|a, b| same(n, a, b))) {
+        match sum.terms.iter_mut().find(|other| same_atoms(&other.atoms, &term.atoms, &|a, b| same(n, a, b))) {
             Some(other) => other.coefficient += term.coefficient,
             None => sum.terms.push(term),
         }
@@ -101,7 +101,7 @@ pub fn cancel<'a>(
     if n.budget.spend(left.terms.len() * right.terms.len()) {
         for a in &mut left.terms {
             for b in &mut right.terms {
-                if !a.coefficient.is_zero() && !b.coefficient.is_zero() && same_atoms(a, b, is_one) {
+                if !a.coefficient.is_zero() && !b.coefficient.is_zero() && same_atoms(&a.atoms, &b.atoms, is_one) {
                     take_shared(&mut a.coefficient, &mut b.coefficient);
                 }
             }
@@ -117,10 +117,10 @@ pub fn cancel_precise<'a>(n: &Evaluator<'a>, left: &mut Sum<'a>, right: &mut Sum
 }
 
 /// Whether two monomials have the same atoms, in any order.
-fn same_atoms<'a>(left: &Monomial<'a>, right: &Monomial<'a>, is_one: &dyn Fn(Val<'a>, Val<'a>) -> bool) -> bool {
-    if left.atoms.len() != right.atoms.len() {
+pub(super) fn same_atoms<'a>(left: &[Val<'a>], right: &[Val<'a>], is_one: &dyn Fn(Val<'a>, Val<'a>) -> bool) -> bool {
+    if left.len() != right.len() {
         return false;
     }
-    let mut unmatched = right.atoms.clone();
-    left.atoms.iter().all(|a| unmatched.iter().position(|b| is_one(a, b)).map(|it| unmatched.swap_remove(it)).is_some())
+    let mut unmatched = right.to_vec();
+    left.iter().all(|a| unmatched.iter().position(|b| is_one(a, b)).map(|it| unmatched.swap_remove(it)).is_some())
 }

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Evaluator, cast, construct, matching, meet, operator, polynomial};
+use super::{Evaluator, cast, construct, matching, meet, operator, polynomial, subset};
 use crate::calculus::{Call, Definition, GlobalId, Literal, Pending, Recursion, Term, Tm};
 use crate::normalize::domain::{Env, Sum, Val, Value};
 use crate::normalize::inspect::is_gradual;
@@ -50,7 +50,7 @@ fn contract<'a>(n: &Evaluator<'a>, env: Env<'a>, term: &'a Tm) -> Step<'a> {
         Term::Transport(transport) => return matching::transport(n, env, transport),
         Term::Pending(Pending::Learnt { body, .. }) => return Step::Continue(env, body),
         Term::Var(_) | Term::Universe(_) | Term::Primitive(_) | Term::Pi(..) | Term::Lambda(..) => n.force(eval(term)),
-        Term::Pending(_) => n.force(eval(term)),
+        Term::Subset(..) | Term::Pending(_) => n.force(eval(term)),
         Term::Global(id) => global(n, *id),
         Term::Literal(literal) => literal_value(n, literal),
         Term::Data(id, arguments) => n.arena.alloc(Value::Data(*id, n.eval_all(env, arguments))),
@@ -69,6 +69,10 @@ fn contract<'a>(n: &Evaluator<'a>, env: Env<'a>, term: &'a Tm) -> Step<'a> {
             operator::binary(n, *op, *operands, reduce(n, env, left), reduce(n, env, right))
         }
         Term::Unknown { ty, span } => n.unknown_at(eval(ty), *span),
+        Term::Refine(refine) => subset::refine(n, env, refine),
+        Term::Decided(proof) => subset::decided(n, env, term, proof),
+        Term::Panic { ty, proof, .. } if subset::is_omitted(n, proof) => n.arena.error(eval(ty)),
+        Term::Panic { .. } => n.arena.alloc(Value::Hypothetical { env, term }),
         Term::Error { ty } => n.arena.error(eval(ty)),
         Term::Cast { from, to, term, .. } => cast::cast(n, eval(from), eval(to), eval(term)),
     })
@@ -134,7 +138,7 @@ fn spine<'a>(n: &Evaluator<'a>, env: Env<'a>, call: &'a Call) -> Step<'a> {
 /// β℧   (℧ : (x: A) -> B)(v)       ⟶  ℧ : B[x := v]
 /// ```
 fn apply_step<'a>(n: &Evaluator<'a>, function: Val<'a>, argument: Val<'a>) -> Step<'a> {
-    let codomain = |ty| match *n.force(ty) {
+    let codomain = |ty| match *n.force_base(ty) {
         Value::Pi(closure) => n.instantiate(closure, argument),
         _ => n.arena.unknown_type(),
     };

@@ -21,10 +21,13 @@ struct Templates {
     function_meet: Tm,
     /// `universe, domain, left domain, left codomain, right domain, right codomain`
     pi_meet: Tm,
+    /// `base, old base, predicate`
+    subset: Tm,
     /// `domain, codomain`
     arrow: Tm,
     /// `left, right`
     add: Tm,
+    subtract: Tm,
     /// `left, right`
     multiply: Tm,
 }
@@ -54,8 +57,10 @@ impl Templates {
                 named("x", v(4)),
                 meet(v(6), apply(v(3), cast(v(5), v(4), v(0))), apply(v(1), cast(v(5), v(2), v(0)))),
             )),
+            subset: Rc::new(Term::Subset(named("x", v(2)), apply(v(1), cast(v(3), v(2), v(0))))),
             arrow: Rc::new(Term::Pi(named("_", v(1)), v(1))),
             add: arithmetic(BinaryOp::Add),
+            subtract: arithmetic(BinaryOp::Subtract),
             multiply: arithmetic(BinaryOp::Multiply),
         }
     }
@@ -77,6 +82,10 @@ pub(in crate::normalize) fn delay_cast<'a>(n: &Evaluator<'a>, from: Val<'a>, to:
 
 pub fn delay_add<'a>(n: &Evaluator<'a>, left: Val<'a>, right: Val<'a>) -> Val<'a> {
     fill(n, |it| &it.add, &[left, right])
+}
+
+pub fn delay_subtract<'a>(n: &Evaluator<'a>, left: Val<'a>, right: Val<'a>) -> Val<'a> {
+    fill(n, |it| &it.subtract, &[left, right])
 }
 
 pub(super) fn delay_multiply<'a>(n: &Evaluator<'a>, left: Val<'a>, right: Val<'a>) -> Val<'a> {
@@ -121,6 +130,11 @@ pub(super) fn meet_pis<'a>(
 ) -> Val<'a> {
     let operands = [sort, domain, n.domain(left), codomain(n, left), n.domain(right), codomain(n, right)];
     fill(n, |it| &it.pi_meet, &operands)
+}
+
+/// The subset of `base` with the predicate of another, whose base is less precise.
+pub(super) fn subset_of<'a>(n: &Evaluator<'a>, base: Val<'a>, other: Closure<'a>) -> Val<'a> {
+    fill(n, |it| &it.subset, &[base, n.domain(other), codomain(n, other)])
 }
 
 /// `domain -> codomain`

@@ -38,7 +38,7 @@ pub fn any_normal<'a>(
 /// The immediate parts of a forced value, with a fresh variable for its binder.
 pub fn open_parts<'a>(n: &Evaluator<'a>, value: Val<'a>) -> Vec<Val<'a>> {
     match *value {
-        Value::Pi(pi) => vec![n.instantiate(pi, n.arena.fresh(n.domain(pi))), n.domain(pi)],
+        Value::Pi(pi) | Value::Subset(pi) => vec![n.instantiate(pi, n.arena.fresh(n.domain(pi))), n.domain(pi)],
         Value::Lambda(it) => vec![n.instantiate(it, n.arena.fresh(n.domain(it)))],
         _ => parts(value),
     }

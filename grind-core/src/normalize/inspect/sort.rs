@@ -6,7 +6,7 @@ use crate::normalize::eval::Evaluator;
 
 /// The universe that a type is in. `None` if that waits for a metavariable, or if it is not a type.
 pub fn sort_of<'a>(n: &Evaluator<'a>, ty: Val<'a>) -> Option<Universe> {
-    let as_universe = |sort| match *n.force(sort) {
+    let as_universe = |sort| match *n.force_base(sort) {
         Value::Universe(universe) => Some(n.levels.resolve(universe)),
         Value::Unknown(..) => Some(Universe::AtLeast(0)),
         _ => None,
@@ -18,7 +18,7 @@ pub fn sort_of<'a>(n: &Evaluator<'a>, ty: Val<'a>) -> Option<Universe> {
     {
         return Some(universe);
     }
-    match *n.force(ty) {
+    match *n.force_base(ty) {
         Value::Universe(universe) => n.levels.above(universe),
         Value::Primitive(_) => Some(Universe::Exact(0)),
         Value::Data(id, _) => Some(n.program[id].universe),
@@ -43,7 +43,7 @@ pub fn is_kind<'a>(n: &Evaluator<'a>, mut ty: Val<'a>) -> bool {
 
 /// The type of a forced value that is neutral, `?` or ℧.
 pub fn type_of<'a>(n: &Evaluator<'a>, value: Val<'a>) -> Option<Val<'a>> {
-    let apply = |ty, argument| match *n.force(ty) {
+    let apply = |ty, argument| match *n.force_base(ty) {
         Value::Pi(pi) => Some(n.instantiate(pi, argument)),
         _ => None,
     };

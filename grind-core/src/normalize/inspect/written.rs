@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::calculus::{Definition, Index, MetaId, Pending, Recursion, Term, Tm};
 use crate::normalize::domain::{Env, Val, Value};
 use crate::normalize::eval::Evaluator;
+use crate::normalize::state::MetaKind;
 
 /// A part of a value as it was written.
 #[derive(Clone, Copy)]
@@ -40,8 +41,8 @@ fn any_child<'a>(n: &Evaluator<'a>, value: Val<'a>, test: &mut dyn FnMut(Written
     }
     match *value {
         Value::Thunk(ref thunk) => any_in_term(n, thunk.env, thunk.term, 0, test),
-        Value::Match { env, term, .. } => any_in_term(n, env, term, 0, test),
-        Value::Pi(it) | Value::Lambda(it) => {
+        Value::Match { env, term, .. } | Value::Hypothetical { env, term } => any_in_term(n, env, term, 0, test),
+        Value::Pi(it) | Value::Lambda(it) | Value::Subset(it) => {
             any_in_term(n, it.env, &it.binder.ty, 0, test) || any_in_term(n, it.env, it.body, 1, test)
         }
         Value::Cast { from, to, value } => [from, to, value].into_iter().any(|part| test(Written::Value(part))),
@@ -114,6 +115,7 @@ pub fn unsolved_in<'a>(n: &Evaluator<'a>, value: Val<'a>) -> Vec<MetaId> {
         let Written::Value(&Value::Meta(id, env)) = part else { return None };
         match n.metas.get(id).solution {
             Some(solution) => (solution.ground && env.scope().is_some()).then_some(false),
+            None if n.metas.get(id).kind == MetaKind::Goal => Some(false),
             None => {
                 unsolved.push(id);
                 None

@@ -14,8 +14,9 @@ pub fn normal<'a>(n: &Evaluator<'a>, scope: Env<'a>, value: Val<'a>) -> Tm {
     }
     let value = n.force(value);
     match *value {
-        Value::Var(..) | Value::Meta(..) => as_written(n, scope, value),
+        Value::Var(..) | Value::Meta(..) | Value::Hypothetical { .. } => as_written(n, scope, value),
         Value::Pi(closure) => under_binder(n, Term::Pi, scope, closure, normal),
+        Value::Subset(closure) => under_binder(n, Term::Subset, scope, closure, normal),
         Value::Lambda(closure) => under_binder(n, Term::Lambda, scope, closure, normal),
         Value::Match { scrutinee, .. } => match &*as_written(n, scope, value) {
             Term::Match(case) => Rc::new(Term::Match(Match { scrutinee: normal(n, scope, scrutinee), ..case.clone() })),
@@ -25,11 +26,18 @@ pub fn normal<'a>(n: &Evaluator<'a>, scope: Env<'a>, value: Val<'a>) -> Tm {
     }
 }
 
-/// A type with its formers showing, and its indices as they were written.
-pub fn formers<'a>(n: &Evaluator<'a>, scope: Env<'a>, ty: Val<'a>) -> Tm {
-    match n.effects.catch_approximation(|| n.force(ty)) {
+/// A type with its formers showing, and its indices as they were written. It keeps its `where`s only if `SUBSETS`.
+pub fn formers<'a, const SUBSETS: bool>(n: &Evaluator<'a>, scope: Env<'a>, ty: Val<'a>) -> Tm {
+    let formers = formers::<SUBSETS>;
+    match n.effects.catch_approximation(|| if SUBSETS { n.force(ty) } else { n.force_base(ty) }) {
         (_, inexact) if inexact || !n.budget.descend() => as_written(n, scope, ty),
         (&Value::Pi(closure), _) => under_binder(n, Term::Pi, scope, closure, formers),
+        (subset @ &Value::Subset(closure), _) => match &*as_written(n, scope, subset) {
+            Term::Subset(binder, predicate) => {
+                Rc::new(Term::Subset(binder.with_type(formers(n, scope, n.domain(closure))), predicate.clone()))
+            }
+            _ => as_written(n, scope, ty),
+        },
         (&Value::Data(id, arguments), _) => {
             let (parameters, indices) = arguments.split_at(n.program[id].parameters.len());
             let parameters = parameters.iter().map(|parameter| formers(n, scope, parameter));
@@ -37,7 +45,10 @@ pub fn formers<'a>(n: &Evaluator<'a>, scope: Env<'a>, ty: Val<'a>) -> Tm {
         }
         (forced @ (Value::Primitive(_) | Value::Universe(_) | Value::Equality { .. } | Value::Unknown(..)), _)
         | (forced @ Value::Var(..), _) => as_written(n, scope, forced),
-        _ => as_written(n, scope, ty),
+        _ => match *n.force(ty) {
+            Value::Subset(subset) => formers(n, scope, n.domain(subset)),
+            _ => as_written(n, scope, ty),
+        },
     }
 }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, ToPrimitive, Zero};
 
-use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Span, Term, Tm};
+use crate::calculus::{BinaryOp, Literal, Primitive, Span, Term, Tm};
 use crate::normalize::domain::{Sum, Val, Value};
 
 /// The term for a forced value that binds nothing and is no variable, with `quote` for its parts.
@@ -39,12 +39,9 @@ pub(crate) fn rebuild<'a>(value: Val<'a>, quote: &mut dyn FnMut(Val<'a>) -> Tm) 
         Value::Foreign(ty) => Term::Unknown { ty: quote(ty), span },
         Value::Error(ty) => Term::Error { ty: quote(ty) },
         Value::Thunk(_) | Value::Local(..) | Value::Var(..) | Value::Meta(..) => unreachable!("quoted by the caller"),
+        Value::Subset(_) | Value::Hypothetical { .. } => unreachable!("quoted by the caller"),
         Value::Match { .. } | Value::Pi(_) | Value::Lambda(_) => unreachable!("quoted by the caller"),
     })
-}
-
-fn arithmetic(op: BinaryOp, of: Primitive, left: Tm, right: Tm) -> Tm {
-    Rc::new(Term::Binary { op, operands: Operands::Known(of), left, right, span: Span::default() })
 }
 
 fn sum_term<'a>(sum: &Sum<'a>, quote: &mut dyn FnMut(Val<'a>) -> Tm) -> Tm {
@@ -52,13 +49,13 @@ fn sum_term<'a>(sum: &Sum<'a>, quote: &mut dyn FnMut(Val<'a>) -> Tm) -> Tm {
     let monomials = sum.terms.iter().filter_map(|term| {
         let coefficient = (!term.coefficient.is_one()).then(|| numeral(&term.coefficient));
         let factors = coefficient.into_iter().chain(term.atoms.iter().map(|atom| quote(atom)));
-        factors.reduce(|a, b| arithmetic(BinaryOp::Multiply, Primitive::Nat, a, b))
+        factors.reduce(|a, b| Term::binary(BinaryOp::Multiply, Primitive::Nat, a, b))
     });
     let constant = (!sum.constant.is_zero()).then(|| numeral(&sum.constant));
     let ty = Rc::new(Term::Primitive(Primitive::Nat));
     let unknown = sum.open.then(|| Rc::new(Term::Unknown { ty, span: Span::default() }));
     let summands = monomials.chain(constant).chain(unknown);
-    summands.reduce(|a, b| arithmetic(BinaryOp::Add, Primitive::Nat, a, b)).unwrap_or_else(|| Term::nat(0))
+    summands.reduce(|a, b| Term::binary(BinaryOp::Add, Primitive::Nat, a, b)).unwrap_or_else(|| Term::nat(0))
 }
 
 /// A literal, or arithmetic on literals for a number that no literal holds.
@@ -70,8 +67,8 @@ fn whole_term(of: Primitive, number: &BigInt) -> Tm {
     literal.map_or_else(
         || {
             let base = BigInt::one() << (number.bits() / 2);
-            let high = arithmetic(BinaryOp::Multiply, of, whole_term(of, &(number / &base)), whole_term(of, &base));
-            arithmetic(BinaryOp::Add, of, high, whole_term(of, &(number % &base)))
+            let high = Term::binary(BinaryOp::Multiply, of, whole_term(of, &(number / &base)), whole_term(of, &base));
+            Term::binary(BinaryOp::Add, of, high, whole_term(of, &(number % &base)))
         },
         |literal| Rc::new(Term::Literal(literal)),
     )

@@ -155,7 +155,7 @@ impl<'q, 'a> Quoter<'q, 'a> {
         }
         match *value {
             Value::Thunk(ref thunk) => self.term(thunk.env, thunk.term, under),
-            Value::Match { env, term, .. } => self.term(env, term, under),
+            Value::Match { env, term, .. } | Value::Hypothetical { env, term } => self.term(env, term, under),
             Value::Local(level, definition) => {
                 self.variable(level, under).unwrap_or_else(|| self.value(definition, under))
             }
@@ -170,6 +170,7 @@ impl<'q, 'a> Quoter<'q, 'a> {
             }
             Value::Meta(id, env) => self.meta(id, env, under),
             Value::Pi(closure) => self.closure(Term::Pi, closure, under),
+            Value::Subset(closure) => self.closure(Term::Subset, closure, under),
             Value::Lambda(closure) => self.closure(Term::Lambda, closure, under),
             _ => rebuild(value, &mut |part| self.value(part, under)),
         }

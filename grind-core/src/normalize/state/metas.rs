@@ -26,6 +26,8 @@ pub(crate) enum MetaKind {
     Coercion,
     /// It is any other term that waits for a postponed constraint.
     Guard,
+    /// It is the proof of a goal that waits. Nothing waits for it, since proofs are irrelevant.
+    Goal,
 }
 
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use super::expression::Context;
 use super::{Dialect, Parsed, Parser, syntax_error};
 use crate::syntax::literal::{self, Decoded, LiteralError};
 use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{Arm, Expr, ExprKind, Ident, Let, Literal, Path};
+use crate::syntax::tree::{Arm, Expr, ExprKind, Ident, Let, Literal, Path, PatternKind};
 use crate::syntax::{Delimiter, Diagnostic, Span, limits};
 
 impl Parser<'_> {
@@ -12,6 +12,7 @@ impl Parser<'_> {
         let start = self.span();
         let kind = match self.kind() {
             TokenKind::Name { .. } if self.eat_if(self.peek(0).is_word("refl"), 1) => ExprKind::Refl,
+            TokenKind::Name { raw: false } if self.at_panic() => self.panic()?,
             TokenKind::Name { .. } => self.named(context)?,
             TokenKind::Literal | TokenKind::Keyword(Keyword::True | Keyword::False) => self.literal_expression()?,
             TokenKind::Open(delimiter @ (Delimiter::Parenthesis | Delimiter::Invisible)) => {
@@ -64,6 +65,24 @@ impl Parser<'_> {
             }
             _ => ExprKind::Negate(Box::new(operand)),
         })
+    }
+
+    fn at_panic(&self) -> bool {
+        matches!(&*self.peek(0).text, "panic" | "unreachable")
+            && self.peek(1).is_punct(b'!')
+            && self.peek(2).kind == TokenKind::Open(Delimiter::Parenthesis)
+    }
+
+    /// `panic!(..)` or `unreachable!(..)`, with a text or without.
+    fn panic(&mut self) -> Parsed<ExprKind> {
+        let default = if self.peek(0).text == "panic" { "explicit panic" } else { "entered unreachable code" };
+        self.position += 2;
+        let opened = self.open(Delimiter::Parenthesis)?;
+        let text = if self.at_close(Delimiter::Parenthesis) { default.into() } else { self.string()? };
+        self.eat(",");
+        self.close(Delimiter::Parenthesis, opened)
+            .map_err(|error| error.help("the text is shown as it is, and takes no arguments"))?;
+        Ok(ExprKind::Panic(text))
     }
 
     fn capture(&mut self) -> Parsed<ExprKind> {
@@ -140,7 +159,11 @@ impl Parser<'_> {
 
     fn binding(&mut self) -> Parsed<Let> {
         let pattern = self.pattern()?;
-        let ty = if self.eat(":") { Some(self.expression()?) } else { None };
+        let ty = match &pattern.kind {
+            _ if !self.eat(":") => None,
+            PatternKind::Name(name) => Some(self.type_of(name, Context::FREE)?),
+            _ => Some(self.expression()?),
+        };
         self.expect("=")?;
         let value = self.expression()?;
         self.semicolon()?;

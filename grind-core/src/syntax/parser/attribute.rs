@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::{Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{Attributes, Docs, Literal, Module, RustPath};
+use crate::syntax::tree::{Attributes, Docs, Expr, ExprKind, Literal, Module, RustPath};
 use crate::syntax::{Delimiter, Diagnostic, Span};
 
 pub(super) struct Attribute {
@@ -29,8 +29,10 @@ enum AttributeKind {
     Doc(Rc<str>),
     /// `decreases(?)`
     Decreases,
-    /// `deny(unknown)`
-    DenyUnknown,
+    /// `decreases(e)`
+    Measure(Expr),
+    /// `deny(unknown)`, `deny(partial)` or both.
+    Deny { unknown: bool, partial: bool },
     /// `allow(undetermined)`
     AllowUndetermined,
     /// `rust(PATH)`
@@ -61,7 +63,10 @@ impl Parser<'_> {
         while self.at_inner_attribute() {
             let Attribute { kind, span } = self.attribute()?;
             match kind {
-                AttributeKind::DenyUnknown => module.deny_unknown = Some(span),
+                AttributeKind::Deny { unknown, partial } => {
+                    module.deny_unknown = module.deny_unknown.or(unknown.then_some(span));
+                    module.deny_partial = module.deny_partial.or(partial.then_some(span));
+                }
                 AttributeKind::AllowUndetermined => module.allow_undetermined = Some(span),
                 AttributeKind::CheckSteps(steps) => module.check_steps = Some(steps),
                 AttributeKind::Doc(_) => {}
@@ -105,7 +110,17 @@ impl Parser<'_> {
             match kind {
                 AttributeKind::Doc(text) => attributes.docs.push(text),
                 AttributeKind::Decreases if target == Target::Function => attributes.decreases = Some(span),
-                AttributeKind::DenyUnknown if target != Target::Part => attributes.deny_unknown = Some(span),
+                AttributeKind::Measure(measure) if target == Target::Function => {
+                    if let Some(first) = attributes.measure.replace(measure) {
+                        let error = Diagnostic::new(span, "a function has one measure")
+                            .related(first.span, "this is the first");
+                        self.errors.push(error.help("write a tuple, which is compared from left to right"));
+                    }
+                }
+                AttributeKind::Deny { unknown, partial } if target != Target::Part => {
+                    attributes.deny_unknown = attributes.deny_unknown.or(unknown.then_some(span));
+                    attributes.deny_partial = attributes.deny_partial.or(partial.then_some(span));
+                }
                 AttributeKind::AllowUndetermined if matches!(target, Target::Function | Target::Extern) => {}
                 AttributeKind::Rust(path) if target == Target::Data => {
                     if let Some(first) = attributes.rust.replace(path) {
@@ -122,7 +137,9 @@ impl Parser<'_> {
     fn misplaced(&mut self, kind: &AttributeKind, span: Span) {
         let message = match kind {
             AttributeKind::Decreases => "the attribute `#[decreases(?)]` belongs on a `fn` with a body",
-            AttributeKind::DenyUnknown => "the attribute `#[deny(unknown)]` belongs on a definition",
+            AttributeKind::Measure(_) => "the attribute `#[decreases(..)]` belongs on a `fn` with a body",
+            AttributeKind::Deny { unknown: true, .. } => "the attribute `#[deny(unknown)]` belongs on a definition",
+            AttributeKind::Deny { .. } => "the attribute `#[deny(partial)]` belongs on a definition",
             AttributeKind::AllowUndetermined => "the attribute `#[allow(undetermined)]` belongs on a `fn`",
             AttributeKind::Rust(_) => "the attribute `#[rust(..)]` belongs on a `data` or a `struct`",
             AttributeKind::CheckSteps(_) => "the attribute `#![check_steps(..)]` belongs at the top, with its `!`",
@@ -162,8 +179,8 @@ impl Parser<'_> {
         }
         let opened = self.open(Delimiter::Parenthesis)?;
         let kind = match &*name {
-            "decreases" if self.eat("?") => AttributeKind::Decreases,
-            "deny" if self.eat_if(self.peek(0).is_word("unknown"), 1) => AttributeKind::DenyUnknown,
+            "decreases" => self.measure()?,
+            "deny" => return self.denied(opened),
             "allow" if self.eat_if(UNDETERMINED.iter().any(|name| self.peek(0).is_word(name)), 1) => {
                 AttributeKind::AllowUndetermined
             }
@@ -174,6 +191,36 @@ impl Parser<'_> {
         self.eat(",");
         self.close(Delimiter::Parenthesis, opened)?;
         Ok(Some(kind))
+    }
+
+    /// `decreases(a, b)` is `decreases((a, b))`.
+    fn measure(&mut self) -> Parsed<AttributeKind> {
+        let (start, mut components) = (self.span(), vec![self.expression()?]);
+        while self.eat(",") && !self.at_close(Delimiter::Parenthesis) {
+            components.push(self.expression()?);
+        }
+        Ok(match <[Expr; 1]>::try_from(components) {
+            Ok([Expr { kind: ExprKind::Unknown, .. }]) => AttributeKind::Decreases,
+            Ok([only]) => AttributeKind::Measure(only),
+            Err(components) => {
+                AttributeKind::Measure(Expr { kind: ExprKind::Tuple(components), span: self.since(start) })
+            }
+        })
+    }
+
+    fn denied(&mut self, opened: Span) -> Parsed<Option<AttributeKind>> {
+        let (mut unknown, mut partial) = (false, false);
+        loop {
+            match &*self.name()?.name {
+                "unknown" => unknown = true,
+                "partial" => partial = true,
+                _ => return Ok(None),
+            }
+            if !self.eat(",") || self.at_close(Delimiter::Parenthesis) {
+                self.close(Delimiter::Parenthesis, opened)?;
+                return Ok(Some(AttributeKind::Deny { unknown, partial }));
+            }
+        }
     }
 
     fn skip_attribute_content(&mut self) {
@@ -272,15 +319,16 @@ impl Parser<'_> {
 
 fn unknown_attribute(name: &str, span: Span) -> Diagnostic {
     let form = match name {
-        "decreases" => "#[decreases(?)]",
+        "decreases" => "#[decreases(MEASURE)]` or `#[decreases(?)]",
+        "deny" => "#[deny(unknown)]`, `#[deny(partial)]` or `#[deny(unknown, partial)]",
         "allow" => "#[allow(undetermined)]",
-        "deny" => "#[deny(unknown)]",
         "rust" => "#[rust(path::to::Type)]",
         "check_steps" => "#![check_steps(NUMBER)]",
         _ => {
             let message =
                 if name.is_empty() { "unknown attribute".into() } else { format!("unknown attribute `{name}`") };
-            let known = "`#[decreases(?)]`, `#[deny(unknown)]`, `#[allow(undetermined)]`, `#[rust(..)]` and `#![check_steps(..)]`";
+            let known =
+                "`#[decreases(..)]`, `#[deny(..)]`, `#[allow(undetermined)]`, `#[rust(..)]` and `#![check_steps(..)]`";
             return Diagnostic::new(span, message).note(format!("the attributes are {known}"));
         }
     };

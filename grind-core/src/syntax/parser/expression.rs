@@ -4,7 +4,7 @@ use std::mem;
 
 use super::{Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{BinaryOp, Docs, Expr, ExprKind, Field, Path};
+use crate::syntax::tree::{BinaryOp, Docs, Expr, ExprKind, Field, Ident, Path};
 use crate::syntax::{Delimiter, Diagnostic, Precedence, Span};
 
 /// Which tokens end an expression instead of continuing it. Delimiters reset it.
@@ -14,12 +14,15 @@ pub(super) struct Context {
     pub(super) ends_at_brace: bool,
     /// `>` and `>=`.
     ends_at_angle: bool,
+    /// Except before a name, a literal or `=`, which cannot follow a list of declared implicits.
+    is_predicate: bool,
     /// `||`.
     ends_at_bar: bool,
 }
 
 impl Context {
-    const FREE: Self = Self { ends_at_brace: false, ends_at_angle: false, ends_at_bar: false };
+    pub(super) const FREE: Self =
+        Self { ends_at_brace: false, ends_at_angle: false, is_predicate: false, ends_at_bar: false };
     pub(super) const BEFORE_BLOCK: Self = Self { ends_at_brace: true, ..Self::FREE };
     pub(super) const IN_ANGLES: Self = Self { ends_at_angle: true, ..Self::FREE };
     const IN_BARS: Self = Self { ends_at_bar: true, ..Self::FREE };
@@ -90,7 +93,8 @@ impl Parser<'_> {
         self.measured(|parser| {
             let start = parser.span();
             let block = parser.atom(Context::FREE)?;
-            if (parser.at_open(Delimiter::Parenthesis) || parser.at("-")) && parser.at_arm() {
+            let may_continue = parser.at_open(Delimiter::Parenthesis) || parser.at("-");
+            if parser.at_open(Delimiter::Bracket) || (may_continue && parser.at_arm()) {
                 return Ok((block, false));
             }
             let end = parser.position;
@@ -171,7 +175,7 @@ impl Parser<'_> {
             b'!' if self.at("!=") => binary(BinaryOp::NotEqual),
             b'<' if self.at("<=") => binary(BinaryOp::LessOrEqual),
             b'<' => binary(BinaryOp::Less),
-            b'>' if context.ends_at_angle => return None,
+            b'>' if context.ends_at_angle && !(context.is_predicate && self.is_before_operand()) => return None,
             b'>' if self.at(">=") => binary(BinaryOp::GreaterOrEqual),
             b'>' => binary(BinaryOp::Greater),
             b'+' => binary(BinaryOp::Add),
@@ -181,6 +185,10 @@ impl Parser<'_> {
             b'%' => binary(BinaryOp::Remainder),
             _ => return None,
         })
+    }
+
+    fn is_before_operand(&self) -> bool {
+        matches!(self.peek(1).kind, TokenKind::Name { .. } | TokenKind::Literal) || self.at(">=")
     }
 
     fn prefix(&mut self, loosest: Precedence, context: Context) -> Parsed<Expr> {
@@ -207,13 +215,31 @@ impl Parser<'_> {
         Ok(Expr { kind, span: self.since(start) })
     }
 
+    /// The type of `name`, with its `where` if it has one.
+    pub(super) fn type_of(&mut self, name: &Ident, context: Context) -> Parsed<Expr> {
+        let base = self.expression_in(context)?;
+        if !self.eat_keyword(Keyword::Where) {
+            return Ok(base);
+        }
+        let (start, predicate) =
+            (base.span, self.nested(|parser| parser.expression_in(Context { is_predicate: true, ..context }))?);
+        Ok(Expr { kind: ExprKind::Subset(name.clone(), Box::new(base), Box::new(predicate)), span: self.since(start) })
+    }
+
+    /// `(x: A) -> B`, or the subset type `(x: A where p)`.
     fn dependent_arrow(&mut self, loosest: Precedence, context: Context) -> Parsed<ExprKind> {
         let start = self.span();
-        let domains = self.short_list(Delimiter::Parenthesis, |parser| {
+        let mut domains = self.short_list(Delimiter::Parenthesis, |parser| {
             let name = parser.binder()?;
             parser.expect(":").map_err(|error| error.help("name every parameter, if only with `_`"))?;
-            Ok(Field { name: Some(name), docs: Docs::new(), ty: parser.expression()? })
+            Ok(Field { docs: Docs::new(), ty: parser.type_of(&name, Context::FREE)?, name: Some(name) })
         })?;
+        if let ([Field { ty: Expr { kind: ExprKind::Subset(bound, ..), .. }, name: Some(name), .. }], false) =
+            (&domains[..], self.at("->"))
+            && bound.span == name.span
+        {
+            return Ok(domains.remove(0).ty.kind);
+        }
         self.expect("->").map_err(|error| error.help("to give an expression a type, write `e as T`"))?;
         if loosest > Precedence::Arrow {
             return Err(syntax_error(self.since(start), "a function type needs parentheses here").into());
@@ -221,12 +247,24 @@ impl Parser<'_> {
         Ok(ExprKind::Arrow(domains, Box::new(self.operand(Precedence::Arrow, context)?)))
     }
 
-    /// Extends `target`, which began at `start`, by the calls and fields that follow.
+    /// Extends `target`, which began at `start`, by the calls, indices and fields that follow.
     fn suffixes(&mut self, mut target: Expr, start: Span) -> Parsed<Expr> {
-        while self.at_open(Delimiter::Parenthesis) || (self.at(".") && !self.at("..")) {
+        while matches!(self.kind(), TokenKind::Open(Delimiter::Parenthesis | Delimiter::Bracket))
+            || (self.at(".") && !self.at(".."))
+        {
             self.reach(self.deepest + 1)?;
-            let kind =
-                if self.eat(".") { self.member(target)? } else { ExprKind::Call(Box::new(target), self.arguments()?) };
+            let kind = match self.kind() {
+                TokenKind::Open(Delimiter::Parenthesis) => ExprKind::Call(Box::new(target), self.arguments()?),
+                TokenKind::Open(_) => {
+                    let (opened, position) = (self.bump().span, self.expression()?);
+                    self.close(Delimiter::Bracket, opened)?;
+                    ExprKind::Index(Box::new(target), Box::new(position))
+                }
+                _ => {
+                    self.bump();
+                    self.member(target)?
+                }
+            };
             target = Expr { kind, span: self.since(start) };
         }
         Ok(target)

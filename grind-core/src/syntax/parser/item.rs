@@ -188,7 +188,7 @@ impl<'t> Parser<'t> {
         }
         let name = self.binder()?;
         self.expect(":")?;
-        Ok(Field { name: Some(name), docs, ty: self.expression()? })
+        Ok(Field { ty: self.type_of(&name, Context::FREE)?, name: Some(name), docs })
     }
 
     fn structure(&mut self) -> Parsed<(ItemKind, Span)> {
@@ -205,7 +205,7 @@ impl<'t> Parser<'t> {
         }
         let name = self.name()?;
         self.expect(":")?;
-        Ok(Field { name: Some(name), docs, ty: self.expression()? })
+        Ok(Field { ty: self.type_of(&name, Context::FREE)?, name: Some(name), docs })
     }
 
     fn type_parameters(&mut self) -> Parsed<Vec<Parameter>> {
@@ -224,7 +224,7 @@ impl<'t> Parser<'t> {
         self.docs()?;
         let name = self.binder()?;
         self.expect(":").map_err(|error| error.help("a parameter states its type, which may be `?`"))?;
-        Ok(Parameter { name, ty: Some(self.expression()?) })
+        Ok(Parameter { ty: Some(self.type_of(&name, Context::FREE)?), name })
     }
 
     fn implicits(&mut self) -> Parsed<Vec<Parameter>> {
@@ -240,6 +240,6 @@ impl<'t> Parser<'t> {
             return Err(self.unexpected("a name").help("name the parameter, and take it apart with `let`").into());
         }
         let name = self.binder()?;
-        Ok(Parameter { name, ty: if self.eat(":") { Some(self.expression_in(context)?) } else { None } })
+        Ok(Parameter { ty: if self.eat(":") { Some(self.type_of(&name, context)?) } else { None }, name })
     }
 }

@@ -81,6 +81,7 @@ impl Parser<'_> {
                 "mod" => "import a file with `use \"other.grind\";`",
                 _ => return None,
             },
+            TokenKind::Keyword(Keyword::Where) => "a `where` follows a name and its type, as in `(i: Nat where i < n)`",
             TokenKind::Keyword(Keyword::Let) => "a `let` goes inside a block; at the top level, write `const`",
             TokenKind::Punct { symbol: b'&', .. } if !self.at("&&") => "there are no references; pass the value",
             TokenKind::Punct { symbol: b'\'', .. } => "strings go in double quotes, and there are no lifetimes",

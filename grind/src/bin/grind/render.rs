@@ -50,6 +50,11 @@ pub fn diagnostic(sources: &Sources, diagnostic: &Diagnostic, level: &Level<'_>)
     let notes = diagnostic.notes.iter().map(|note| Level::NOTE.message(printable(note)));
     let help = diagnostic.help.iter().map(|help| Level::HELP.message(printable(help)));
     groups.push(group.elements(notes.chain(help)));
+    if let Some((span, what)) = &diagnostic.origin {
+        let marks = [Mark { kind: AnnotationKind::Primary, span: *span, label: "" }];
+        let shown = lines(sources, &marks).map(|shown| excerpt(sources, &marks, &shown));
+        groups.extend(shown.map(|shown| Group::with_title(Level::NOTE.secondary_title(what)).element(shown)));
+    }
     renderer().render(&groups)
 }
 

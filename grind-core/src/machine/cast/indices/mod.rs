@@ -268,7 +268,12 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
         }
     }
 
+    /// Without its `where`s, which are tested when the round is over.
     fn declared_type(&self, variable: Variable) -> Option<&'a Expression> {
-        Some(&self.plan.entries.get(variable - self.plan.outer)?.ty)
+        let mut ty = &self.plan.entries.get(variable - self.plan.outer)?.ty;
+        while let Expression::Node { tag: Tag::SUBSET, parts } = ty {
+            ty = &parts[0];
+        }
+        Some(ty)
     }
 }

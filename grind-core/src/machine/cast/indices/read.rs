@@ -38,14 +38,25 @@ impl<R: Runtime> Round<'_, '_, R> {
     pub(super) fn read_source(&mut self, entry: usize, mut ty: Value) -> Result<(), Error> {
         let mut part = self.environment[self.plan.outer + entry].clone();
         let applies = matches!(self.telescope, Telescope::Fields { is_built: true, .. });
-        while applies && ty.tag() == Tag::PI && part.tag().is_function() {
-            let argument = self.caster.cast(Value::UNKNOWN, &Value::UNKNOWN, &ty.fields()[0])?;
-            ty = self.caster.instantiate(&ty.fields()[1], &argument)?;
+        while applies && ty.base().tag() == Tag::PI && part.tag().is_function() {
+            let (domain, codomain) = (ty.base().argument(0), ty.base().argument(1));
+            // A function that no argument can reach tells nothing.
+            let argument = match self.caster.convert(Value::UNKNOWN, &Value::UNKNOWN, domain) {
+                Err(Fault::Stop(error)) => return Err(error),
+                Err(Fault::Mismatch(_)) if domain.is_subset() => return Ok(()),
+                Err(fault) => self.caster.report(fault, domain, None)?,
+                Ok(argument) => argument,
+            };
+            ty = self.caster.instantiate(codomain, &argument)?;
             part = self.caster.runtime.apply_in_type(part, argument)?;
         }
         let (mut waiting, mut next) = (Vec::new(), Some(Place { entry: Some(entry), step: None, part, ty }));
         let mut seen = Visited::default();
-        while let Some(place) = next.take().or_else(|| waiting.pop()) {
+        while let Some(mut place) = next.take().or_else(|| waiting.pop()) {
+            if place.ty.is_subset() {
+                self.read_equations(&place)?;
+                place.ty = place.ty.base().clone();
+            }
             if place.ty.tag() == Tag::EQUALITY {
                 self.read_proof(&place)?;
             } else if (place.step.is_none() || self.has_open(&place.ty)) && seen.is_new(&place) {
@@ -75,7 +86,8 @@ impl<R: Runtime> Round<'_, '_, R> {
         let variant = data.variant(part.tag());
         let fields = part.fields().iter().zip(&variant.fields.entries).zip(&variant.roles).enumerate();
         for (position, ((field, entry), role)) in fields.rev() {
-            if *role != FieldRole::Fixed && (field.tag().is_data() || field.tag() == Tag::PROOF) {
+            let may_tell = field.tag().is_data() || field.tag() == Tag::PROOF || self.caster.shapes().has_predicates();
+            if *role != FieldRole::Fixed && may_tell {
                 let scope = Environment(parameters, &part.fields()[..position]);
                 let ty = self.evaluate(&entry.ty, entry.symbolic.as_ref(), scope)?;
                 waiting.push(Place { entry: place.entry, step: Some(self.trail.len()), part: field.clone(), ty });
@@ -99,6 +111,21 @@ impl<R: Runtime> Round<'_, '_, R> {
         Ok(())
     }
 
+    /// The sides of each `a == b` in a `where` equal each other.
+    fn read_equations(&mut self, place: &Place) -> Result<(), Error> {
+        for predicate in place.ty.predicates() {
+            let equations = self.caster.shapes().predicate(predicate).equations;
+            let Some(function) = equations.filter(|_| self.has_open(predicate)) else { continue };
+            let arguments = [&place.part].into_iter().chain(&predicate.fields()[1..]).cloned();
+            let last = self.caster.runtime.call_in_type(function, arguments)?;
+            let all = Vec::from_iter(std::iter::successors(Some(&last), |it| it.fields().get(2)));
+            for equation in all.into_iter().rev().skip(1) {
+                self.compare(equation.argument(0), equation.argument(1), Witness::Side, place)?;
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn read_stored_index(&mut self, slot: usize, index: Value) -> Result<(), Error> {
         let place = Place { entry: None, step: None, part: Value::UNKNOWN, ty: Value::UNKNOWN };
         self.compare(&index, &self.environment[slot].clone(), Witness::Index, &place)?;
@@ -116,6 +143,8 @@ impl<R: Runtime> Round<'_, '_, R> {
             let (expected, found) = if numbering.owns(&expected) { (expected, found) } else { (found, expected) };
             if numbering.owns(&expected) {
                 waiting.extend(self.equate(&expected, &found, witness, place)?);
+            } else if expected.is_subset() || found.is_subset() {
+                next = Some((expected.base().clone(), found.base().clone()));
             } else if expected.tag() == found.tag()
                 && expected.tag().is_data()
                 && [&expected, &found].iter().any(|side| numbering.occurs_in(side, |_| true))

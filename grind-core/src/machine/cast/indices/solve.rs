@@ -100,7 +100,7 @@ impl<R: Runtime> Round<'_, '_, R> {
     fn range(&mut self, variable: Variable) -> Result<Range, Error> {
         let mut low = self.value(variable).least().and_then(Value::as_big).filter(Signed::is_positive);
         if let Some(ty) = self.declared_type(variable)
-            && self.caster.evaluate(ty, Environment::of(self.environment))?.tag() == Tag::NAT_TYPE
+            && self.caster.evaluate(ty, Environment::of(self.environment))?.base().tag() == Tag::NAT_TYPE
         {
             low.get_or_insert_default();
         }

@@ -42,6 +42,11 @@ fn undetermined(it: &Undetermined) -> Value {
 fn obligation(report: &Report<'_>, item: &Item<'_>, obligation: &Obligation) -> Value {
     let mut fields = match &obligation.kind {
         ObligationKind::Unknown => json!({ "kind": "unknown" }),
+        ObligationKind::Provable => json!({ "kind": "unknown", "provable": true }),
+        ObligationKind::Goal { is_exhausted } => {
+            json!({ "kind": "goal", "exhausted": is_exhausted, "facts": obligation.facts })
+        }
+        ObligationKind::Panic => json!({ "kind": "panic", "facts": obligation.facts }),
         ObligationKind::Refl => json!({ "kind": "refl" }),
         ObligationKind::Cast { from } => json!({ "kind": "cast", "from": from }),
         ObligationKind::MissingBranches(patterns) => json!({ "kind": "missing_branches", "patterns": patterns }),

@@ -40,6 +40,10 @@ impl Report<'_> {
         write!(f, "{}: in `{}`: ", self.sources.locate(obligation.span), item.declaration.name)?;
         match &obligation.kind {
             ObligationKind::Unknown => writeln!(f, "`?`"),
+            ObligationKind::Provable => writeln!(f, "`?`, where `_` would find a proof"),
+            ObligationKind::Goal { is_exhausted: false } => writeln!(f, "an undecided goal"),
+            ObligationKind::Goal { is_exhausted: true } => writeln!(f, "a goal that ran out of its budget"),
+            ObligationKind::Panic => writeln!(f, "a panic that may be reached"),
             ObligationKind::Refl => writeln!(f, "`refl` between sides that are only consistent"),
             ObligationKind::Cast { from } => writeln!(f, "cast from `{from}`"),
             ObligationKind::MissingBranches(patterns) => writeln!(f, "no branch for `{}`", patterns.join("`, `")),
@@ -49,6 +53,9 @@ impl Report<'_> {
         writeln!(f, "    goal   {}", obligation.goal)?;
         for (position, (name, ty)) in obligation.scope.iter().enumerate() {
             writeln!(f, "    {:5}  {name}: {ty}", if position == 0 { "scope" } else { "" })?;
+        }
+        for (position, fact) in obligation.facts.iter().enumerate() {
+            writeln!(f, "    {:5}  {fact}", if position == 0 { "facts" } else { "" })?;
         }
         match self.record(obligation) {
             Record::Untested => {}

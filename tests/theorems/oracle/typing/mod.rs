@@ -1,18 +1,16 @@
 //! The typing rules of the cast calculus. Every form infers its type, and no rule mentions consistency.
 
+mod branch;
+
 use std::collections::HashMap;
 
-use grind_core::calculus::{
-    BinaryOp, ConstructorId, DataId, Definition, GlobalId, GlobalKind, Operands, Primitive, Universe,
-};
+use grind_core::calculus::{ConstructorId, DataId, Definition, GlobalId, GlobalKind, Literal, Primitive, Universe};
 
 use super::operator::{binary_result, operand_type, unary_result};
-use super::reduce::Fit;
-use super::term::{Case, Form, Term, apply, literal, nat, primitive, universe, unknown};
+use super::subset::holds;
+use super::subtyping::Subtyping;
+use super::term::{Form, Term, apply, literal, primitive, universe, unknown};
 use super::{Declarations, Detail, Evaluator, Rule, Undecided};
-
-/// The steps spent on finding out what a scrutinee is.
-const SCRUTINEE_FUEL: usize = 2000;
 
 #[derive(Debug)]
 pub enum Fault {
@@ -35,6 +33,8 @@ pub struct Checker<'d> {
     variables: HashMap<u64, Term>,
     /// The term is a running one: levels are ignored, and any scrutinee may be what was a variable.
     running: bool,
+    /// Whether a running value of a subset must satisfy the predicate. It need not once a fact may be false.
+    pub tests_predicates: bool,
 }
 
 impl<'d> Checker<'d> {
@@ -60,7 +60,7 @@ impl<'d> Checker<'d> {
 
     pub fn for_running(declarations: &'d Declarations<'d>, fuel: usize) -> Self {
         let evaluator = Evaluator { remembers: true, ..Evaluator::new(declarations, fuel) };
-        Self { evaluator, variables: HashMap::new(), running: true }
+        Self { evaluator, variables: HashMap::new(), running: true, tests_predicates: true }
     }
 
     fn check_data(&mut self, id: DataId) -> Typing<()> {
@@ -88,14 +88,31 @@ impl<'d> Checker<'d> {
         }
     }
 
-    /// CConv
+    /// CConv, with subsumption.
     pub fn check(&mut self, term: &Term, ty: &Term) -> Typing<()> {
         let found = self.infer(term)?;
         if self.evaluator.convertible(&found, ty)? {
             return Ok(());
+        } else if Subtyping::new(&mut self.evaluator, self.running).holds(&found, ty)? {
+            return self.check_predicates(term, ty);
         }
         let (found, ty) = (self.evaluator.annotation(&found)?, self.evaluator.annotation(ty)?);
+        if self.running && self.evaluator.has_lost_cancellation {
+            return Err(Undecided::Cancellation.into());
+        }
         Err(Fault::IllTyped(format!("{term:?}\n  has type {found:?}\n  and not {ty:?}")))
+    }
+
+    /// The invariant of a subset: no running value of it makes its predicate false.
+    fn check_predicates(&mut self, term: &Term, ty: &Term) -> Typing<()> {
+        if !(self.running && self.tests_predicates && term.is_value && term.is_closed()) {
+            return Ok(());
+        }
+        let subset = self.evaluator.annotation(ty)?;
+        let (Form::Subset, [base, predicate]) = (&subset.form, &subset.parts[..]) else { return Ok(()) };
+        let verdict = self.evaluator.annotation(&predicate.open(term))?;
+        require(verdict != literal(Literal::Bool(false)), || format!("{term:?} is no {subset:?}"))?;
+        self.check_predicates(term, base)
     }
 
     pub fn infer(&mut self, term: &Term) -> Typing<Term> {
@@ -175,6 +192,26 @@ impl<'d> Checker<'d> {
             }
             // CRefl
             (Form::Refl | Form::Proof, [ty, evidence @ ..]) => self.infer_proof(ty, evidence.first())?,
+            (Form::Subset, [base, predicate]) => {
+                let (level, variable) = (self.level(base)?, self.assume(base));
+                self.check(&predicate.open(&variable), &primitive(Primitive::Bool)).map(|()| sort(level))?
+            }
+            (Form::Refine { .. }, _) => self.infer_refine(term)?,
+            (Form::Test, [ty, value, verdict]) => {
+                let base = self.evaluator.base(ty)?;
+                self.check(value, &base)?;
+                self.check(verdict, &primitive(Primitive::Bool)).map(|()| ty.clone())?
+            }
+            (Form::Decided, [ty, ..]) => {
+                let sides = self.equality(ty)?.parts[0].clone();
+                let is_decidable =
+                    matches!(sides.form, Form::Primitive(Primitive::Nat | Primitive::Int | Primitive::Bool));
+                require(is_decidable, || format!("arithmetic on {sides:?}")).map(|()| ty.clone())?
+            }
+            (Form::Panic { .. }, [ty, proof]) => {
+                self.level(ty)?;
+                self.check(proof, &holds(&literal(Literal::Bool(false)))).map(|()| ty.clone())?
+            }
             // CComp
             (Form::Meet, [ty, sides @ ..]) => {
                 self.level(ty)?;
@@ -209,7 +246,7 @@ impl<'d> Checker<'d> {
     /// The level of a type.
     fn level(&mut self, ty: &Term) -> Typing<Universe> {
         let sort = self.infer(ty)?;
-        match self.evaluator.annotation(&sort)?.form {
+        match self.evaluator.base(&sort)?.form {
             Form::Universe(level) => Ok(level),
             _ => Err(Fault::IllTyped(format!("{ty:?} is used as a type, but has type {sort:?}"))),
         }
@@ -227,7 +264,7 @@ impl<'d> Checker<'d> {
     /// Checks the arguments of a function of type `ty`, and gives the type of its result.
     fn check_all(&mut self, ty: &Term, arguments: &[Term]) -> Typing<Term> {
         arguments.iter().try_fold(ty.clone(), |ty, argument| {
-            let ty = self.evaluator.annotation(&ty)?;
+            let ty = self.evaluator.base(&ty)?;
             require(ty.form == Form::Pi, || format!("a value of type {ty:?} is applied"))?;
             self.check(argument, ty.domain()).map(|()| ty.codomain(argument))
         })
@@ -302,80 +339,22 @@ impl<'d> Checker<'d> {
         Ok(ty.clone())
     }
 
-    /// A branch knows that the scrutinee is its pattern. One that is never taken needs no type.
-    fn check_branch(&mut self, scrutinee: &Term, ty: &Term, (case, body): (&Case, &Term), result: &Term) -> Typing<()> {
-        let (variables, pattern) = self.assume_pattern(case, ty)?;
-        let is_field_read =
-            matches!(case, Case::Constructor(id) if self.evaluator.declarations.program[id.data].is_struct);
-        let is_variable = is_field_read || matches!(scrutinee.form, Form::Free(_));
-        let fuel = std::mem::replace(&mut self.evaluator.fuel, SCRUTINEE_FUEL);
-        let value = (is_variable || self.running).then(|| self.evaluator.annotation(scrutinee));
-        self.evaluator.fuel = fuel;
-
-        let (mut facts, mut doubt) = (vec![], None);
-        match value {
-            Some(Ok(value)) => match self.evaluator.fit(case, &value)? {
-                Fit::Yes(values) => facts.extend(variables.iter().cloned().zip(values)),
-                Fit::No | Fit::Imprecise => return Ok(()),
-                Fit::Stuck => {
-                    doubt = (!matches!(value.form, Form::Free(_))).then_some(Undecided::StuckScrutinee);
-                    facts
-                        .extend(pattern.iter().flat_map(|it| [&value, scrutinee].map(|key| (key.clone(), it.clone()))));
-                }
-            },
-            Some(Err(reason)) => doubt = Some(reason),
-            None => {}
-        }
-        match (self.knowing(facts, |this| this.check(&body.open_all(&variables), result)), doubt) {
-            (Err(_), Some(reason)) if self.running => Err(reason.into()),
-            (verdict, _) => verdict,
-        }
-    }
-
-    /// A pattern's variables, and the term that it stands for.
-    fn assume_pattern(&mut self, case: &Case, ty: &Term) -> Typing<(Vec<Term>, Option<Term>)> {
-        let (ty, declarations) = (self.evaluator.annotation(ty)?, self.evaluator.declarations);
-        Ok(match (case, &ty.form) {
-            (Case::Default, _) | (Case::Literal(_), Form::Unknown) => (vec![], None),
-            (Case::Refl, Form::Equality) => (vec![], Some(Term::new(Form::Refl, [ty]))),
-            (Case::Literal(value), Form::Primitive(ty)) if value.ty() == *ty => (vec![], Some(literal(value.clone()))),
-            (Case::Offset(_), Form::Unknown) => (vec![self.assume(&primitive(Primitive::Nat))], None),
-            (Case::Offset(offset), Form::Primitive(Primitive::Nat)) => {
-                let (rest, add) = (self.assume(&ty), Form::Binary(BinaryOp::Add, Operands::Known(Primitive::Nat)));
-                (vec![rest.clone()], Some(Term::new(add, [rest, nat(*offset, true)])))
-            }
-            (Case::Constructor(id), Form::Data(data)) if id.data == *data => {
-                let (parameters, _) = declarations.arguments(*data, &ty);
-                let signature = declarations.constructor(*id)?.after(parameters);
-                let (fields, _) = self.assume_all(&signature, declarations.program[*id].fields.len());
-                let pattern = Term::new(Form::Construct(*id, parameters.len()), [parameters, &fields].concat());
-                (fields, Some(pattern))
-            }
-            _ => return Err(Fault::IllTyped(format!("the pattern {case:?} for type {ty:?}"))),
-        })
-    }
-
-    /// The body knows that each equation's variable, its new binder and its `to` are equal, and likewise each
-    /// transported value and its new binder.
-    fn infer_transport(&mut self, term: &Term, count: usize) -> Typing<Term> {
-        let (signature, body) = (&term.parts[0], &term.parts[1]);
-        let [from, to, proofs] = [0, 1, 2].map(|group| &term.parts[2 + group * count..][..count]);
-        let values = &term.parts[2 + 3 * count..];
-        let result = self.check_all(signature, &[from, values].concat())?;
-        self.check_all(signature, to)?;
-        for proof in proofs.iter().filter(|it| !matches!(it.form, Form::Primitive(_))) {
-            self.infer(proof)?;
-        }
-        let (variables, goal) = self.assume_all(signature, count + values.len());
-        let mut facts: Vec<_> = variables.iter().cloned().zip([to, values].concat()).collect();
-        for (from, to) in from.iter().zip(to) {
-            let [from, to] = self.knowing(facts.clone(), |this| [from, to].map(|it| this.evaluator.annotation(it)));
-            let (from, to) = (from?, to?);
-            if matches!(from.form, Form::Free(_)) && !to.mentions(&from) {
-                facts.push((from, to));
-            }
-        }
-        self.knowing(facts, |this| this.check(&body.open_all(&variables), &goal)).map(|()| result)
+    /// ```text
+    /// e : B    B <: A    x = e ⊢ proof : p === true
+    /// ─────────────────────────────────────────────
+    ///      refine(e, proof) : (x: A where p)
+    /// ```
+    fn infer_refine(&mut self, term: &Term) -> Typing<Term> {
+        let [own, value, ty, proof] = term.split();
+        self.check_annotated(value, own)?;
+        self.level(ty)?;
+        let subset = self.evaluator.annotation(ty)?;
+        require(subset.form == Form::Subset, || format!("a value is refined to {subset:?}"))?;
+        let variable = self.assume(own);
+        self.check(&variable, &subset.parts[0])?;
+        let goal = holds(&subset.parts[1].open(&variable));
+        let facts = vec![(variable.clone(), value.clone())];
+        self.knowing(facts, |this| this.check(&proof.open(&variable), &goal)).map(|()| ty.clone())
     }
 }
 
