@@ -1,7 +1,7 @@
 //! The gradual guarantees: a program with `?` for one expression is accepted, and does as well or less precisely.
 
 use grind_core::calculus::{self, DataId, Definition, GlobalId, GlobalKind, Name, Operands, Primitive, Program, Tm};
-use grind_core::machine::{Constructor, Value};
+use grind_core::machine::{Constructor, ErrorKind, Value};
 use grind_core::normalize;
 use grind_core::syntax::Loaded;
 
@@ -39,6 +39,13 @@ impl Entry {
     fn passes_a_false_claim(&self, program: &Program) -> bool {
         let main = self.root(program).filter(|root| program.main == Some(*root));
         main.is_some_and(|main| metatheory::passes_a_false_claim(program, main))
+    }
+
+    /// Whether its run would stop at an arithmetic error if lemmas ran, as a looser one does.
+    fn skips_an_arithmetic_error(&self, program: &Program) -> bool {
+        let mut unproved = program.clone();
+        unproved.globals.iter_mut().for_each(|global| global.declaration.proved = false);
+        self.run(&unproved).is_some_and(|run| stops_at_arithmetic(&run))
     }
 
     fn run(&self, program: &Program) -> Option<Run> {
@@ -115,6 +122,10 @@ impl<'l> Original<'l> {
                 report.count("runs of loosened programs that test a claim whose proof assumed precise values");
                 continue;
             }
+            if after.as_ref().is_some_and(stops_at_arithmetic) && entry.skips_an_arithmetic_error(self.program) {
+                report.count("runs of loosened programs in which a lemma runs and its arithmetic fails");
+                continue;
+            }
             if !holds && assumes_a_nat(self.program, program) {
                 report.count("runs of loosened programs whose lower bound assumes a `Nat`");
                 continue;
@@ -126,6 +137,10 @@ impl<'l> Original<'l> {
         }
         Ok(())
     }
+}
+
+fn stops_at_arithmetic(run: &Run) -> bool {
+    run.failure.as_ref().is_some_and(|failure| failure.kind() == ErrorKind::Arithmetic)
 }
 
 fn skips_a_lemma(program: &Program) -> bool {

@@ -150,12 +150,27 @@ pub fn machine_agrees(declarations: &Declarations, term: &Term, run: &Run, repor
         report.count("undecided: a part of a function type fails, which an evaluator may skip");
         return Ok(());
     }
+    if !agrees && evaluator.failure.is_none() && stops_in_a_predicate(declarations.program, run) {
+        report.count("undecided: a predicate's arithmetic fails, which an evaluator may skip");
+        return Ok(());
+    }
     require(agrees, MACHINE_AGREES, || {
         let failure = run.failure.as_ref().map(ToString::to_string);
         format!(
             "small steps: {value:?}, failing {:?}\nmachine: {:?}, failing {failure:?}",
             evaluator.failure, run.value
         )
+    })
+}
+
+/// The machine's cast of a function tests the predicates of both its types, also one that the calculus only forgets.
+fn stops_in_a_predicate(program: &Program, run: &Run) -> bool {
+    let failure = run.failure.as_ref().filter(|failure| failure.kind() == ErrorKind::Arithmetic);
+    let Some(place) = failure.and_then(|failure| Some(failure.location()?.span)) else { return false };
+    let is_there = &mut |term: &calculus::Term, _| matches!(term, calculus::Term::Binary { span, .. } if [span.file.0, span.start, span.end] == place);
+    let holds_it = &mut |term: &calculus::Term, _| matches!(term, calculus::Term::Subset(_, it) if it.any(is_there));
+    program.globals.iter().any(|global| {
+        global.ty.any(holds_it) || matches!(&global.definition, Definition::Body(body, _) if body.any(holds_it))
     })
 }
 

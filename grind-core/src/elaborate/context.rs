@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::error::{Fault, Result};
 use crate::calculus::{BinaryOp, Binder, Depth, Index, Level, Name, Span, Term, Tm};
-use crate::normalize::{Env, Evaluator, Facts, Val, Value, quote};
+use crate::normalize::{Env, Evaluator, Facts, Former, Val, Value, quote};
 
 pub struct Context<'a> {
     n: &'a Evaluator<'a>,
@@ -134,7 +134,13 @@ impl<'a> Context<'a> {
 
     /// Learns that `variable` is `value`.
     pub fn learn(&mut self, variable: Level, value: Val<'a>) {
-        self.assume(self.scope.facts.with(self.n.arena, variable, value));
+        let (n, Scope { facts, env, .. }) = (self.n, &self.scope);
+        let former = || match self.scope.depth().index_of(variable).map(|index| env.get(index)) {
+            Some(Value::Var(_, ty)) => n.effects.catch_approximation(|| Former::of(n.force_base(ty))).0,
+            _ => Former::Other,
+        };
+        let is_refinable = facts.relaxed().reads_as_unknown(variable, former);
+        self.assume(facts.with(n.arena, variable, value, is_refinable));
     }
 
     pub fn assume(&mut self, facts: Facts<'a>) {

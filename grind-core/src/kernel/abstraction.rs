@@ -102,9 +102,14 @@ impl<'a> Abstraction<'a> {
             Form::Match(env, case, condition) => {
                 let Some((yes, no)) = arm(case, true).zip(arm(case, false)) else { return Ok(None) };
                 // A recursive function may unfold to `if`s without end. They are read as far as the atoms say.
-                if eval.any([yes, no], |eval, it| eval.free_variables(it, 0, Target::Recursion, &mut Vec::new()))? {
+                // An atom may spell out a recursive call where its premise has a variable, so all are looked up.
+                let recurs = |eval: &mut Evaluator<'a>, it: &'a Tm| {
+                    eval.free_variables(it, 0, Target::Recursion, &mut Vec::new())
+                };
+                let may_recur = eval.any([yes, no], recurs)?;
+                if may_recur || self.classes.iter().any(|class| matches!(class.2[0].form, Form::Match(..))) {
                     let class = self.class(eval, value, sort)?;
-                    if class.is_some() || self.atoms.is_none() {
+                    if class.is_some() || (may_recur && self.atoms.is_none()) {
                         return Ok(class);
                     }
                 }

@@ -114,3 +114,11 @@ fn stuck_matches_compare_at_any_depth() {
     );
     grind(&["run", "-"], program).assert_prints("7");
 }
+
+#[test]
+fn calls_nested_40_deep_whose_proofs_repeat_each_other() {
+    let step = "#![check_steps(1000000)] fn step(x: Nat where x < 9) -> (r: Nat where r <= x) { x }";
+    let calls = format!("{}x{}", "step(".repeat(40), ")".repeat(40));
+    let program = format!("{step} fn f(x: Nat where x < 9) -> Nat {{ {calls} }}");
+    grind(&["check", "-"], program).assert_fails(1, "check_steps");
+}

@@ -20,7 +20,7 @@ impl Evaluator<'_> {
             }
             _ if ![value, from, to].iter().all(|it| it.is_canonical()) => return self.cast_stuck(value, from, to),
             (Form::Unknown, _) if value.form != Form::Tag => return Ok(None),
-            (Form::Unknown, Form::Unknown) if self.is_approximate() && level(&to.parts[0]) < level(&from.parts[0]) => {
+            (Form::Unknown, Form::Unknown) if self.is_approximate() && level(&to.parts[0]) != level(&from.parts[0]) => {
                 (Rule::UnknownUnknown, cast(&value.parts[2], &value.parts[1], to))
             }
             (Form::Unknown, Form::Unknown) => (Rule::UnknownUnknown, value.with_part(0, to.clone())),

@@ -20,11 +20,15 @@ const INLINE_SIZE: usize = 64;
 /// The same before the item is finished, as for an error message. A larger one stays a metavariable.
 const PARTIAL_SIZE: usize = 2000;
 
+/// What each node of a large solution with a proof in it costs at each use. It cannot become a global, so only the
+/// budget bounds its copies.
+const STEPS_PER_COPIED_NODE: usize = 16;
+
 pub struct Zonker<'z, 'a> {
     n: &'z Evaluator<'a>,
     precision: Precision,
-    /// Each finished solution, in its metavariable's scope.
-    solutions: FxHashMap<MetaId, Tm>,
+    /// Each finished solution, in its metavariable's scope, and the steps that a copy of it takes.
+    solutions: FxHashMap<MetaId, (Tm, usize)>,
     /// The globals that stand for large solutions. They go at the end of the program.
     pub abbreviations: Vec<Global>,
     partial: bool,
@@ -74,8 +78,8 @@ impl<'z, 'a> Zonker<'z, 'a> {
     }
 
     fn solution(&mut self, id: MetaId) -> Tm {
-        if let Some(solution) = self.solutions.get(&id) {
-            return solution.clone();
+        if let Some((solution, steps)) = self.solutions.get(&id) {
+            return if *steps == 0 || self.n.budget.spend(*steps) { solution.clone() } else { Term::meta(id) };
         }
         let meta = self.n.metas.get(id);
         let Some(solution) = meta.solution else { return Term::meta(id) };
@@ -88,7 +92,8 @@ impl<'z, 'a> Zonker<'z, 'a> {
         {
             term = self.abbreviate(&term);
         }
-        self.solutions.insert(id, term.clone());
+        let steps = if self.partial { 0 } else { copying_steps(&term) };
+        self.solutions.insert(id, (term.clone(), steps));
         term
     }
 
@@ -122,6 +127,16 @@ impl<'z, 'a> Zonker<'z, 'a> {
 fn is_coercion(n: &Evaluator, callee: &Term) -> bool {
     let Term::Pending(Pending::Meta { id, .. } | Pending::Instance { id, .. }) = callee else { return false };
     n.metas.get(*id).kind == MetaKind::Coercion
+}
+
+fn copying_steps(term: &Term) -> usize {
+    let (mut size, mut holds_proof) = (0, false);
+    term.any(&mut |part, _| {
+        size += 1;
+        holds_proof |= matches!(part, Term::Decided(_));
+        false
+    });
+    if holds_proof && size > INLINE_SIZE { size * STEPS_PER_COPIED_NODE } else { 0 }
 }
 
 fn is_larger(term: &Term, limit: usize) -> bool {

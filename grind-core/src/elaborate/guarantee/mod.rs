@@ -8,6 +8,7 @@
 //! | --- | --- | --- |
 //! | what made two types equal | consistent types get a cast | [`Guarantee::admits`] |
 //! | what solved a metavariable | one that stays unsolved is `?` | [`Guarantee::unsolved_is_unknown`] |
+//! | what made a numeral an `Int` | a `Nat` whose type comes late is converted | [`Guarantee::converts_late`] |
 //! | what fixed a universe level | one that stays unsolved fits every level | [`Guarantee::default_level`] |
 //! | part of a candidate solution | no solution gets more precise | `monotone` |
 //! | an implicit in a callee's signature | that implicit may be `?` | `signature` |
@@ -24,8 +25,8 @@ pub use monotone::Candidate;
 pub use refinable::Imprecision;
 pub use signature::{GenericCall, Place};
 
-use crate::calculus::Universe;
-use crate::normalize::{Evaluator, Outcome, Precision};
+use crate::calculus::{Primitive, Universe};
+use crate::normalize::{Evaluator, Outcome, Precision, Val, Value};
 
 #[derive(Clone, Copy)]
 pub struct Guarantee<'a> {
@@ -47,6 +48,13 @@ impl<'a> Guarantee<'a> {
     /// to wait. Any `?` may stand where its solution would have come from.
     pub fn unsolved_is_unknown(self) -> bool {
         self.gradual
+    }
+
+    /// Whether a `Nat` is converted where its type was still unknown and has turned out to be `Int`. Any `?` may stand
+    /// for what would have said so in time for its numerals.
+    pub fn converts_late(self, found: Val<'a>, expected: Val<'a>) -> bool {
+        let is = |ty, primitive| matches!(*self.n.force(ty), Value::Primitive(it) if it == primitive);
+        self.gradual && is(found, Primitive::Nat) && is(expected, Primitive::Int)
     }
 
     /// The level of a universe that nothing constrains. Any `?` may stand for what would have constrained it.

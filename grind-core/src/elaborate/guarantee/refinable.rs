@@ -37,6 +37,18 @@ impl<'a> Guarantee<'a> {
         !constructor.indices.is_empty() && Hidden::written_in(&constructor.fields[position].binder.ty) > Hidden::Nothing
     }
 
+    /// The same for a scrutinee of this type.
+    pub fn witness_might_be_empty(self, ty: Val<'a>) -> bool {
+        let n = self.n;
+        self.gradual
+            && match *n.force(ty) {
+                Value::Unknown(..) => true,
+                Value::Equality { .. } => inspect::is_gradual(n, ty),
+                Value::Data(id, _) => !n.program[id].indices.is_empty() && inspect::is_gradual(n, ty),
+                _ => false,
+            }
+    }
+
     /// Whether an index holds `?`, or a refinable variable.
     fn is_imprecise(self, index: Val<'a>) -> bool {
         self.relaxed(|| inspect::is_imprecise(self.n, index)).unwrap_or(false)

@@ -1,13 +1,17 @@
 //! Declarations of data types and structs.
 
+use std::rc::Rc;
+
 use super::Checker;
 use super::attempt::Attempt;
-use crate::calculus::{Binder, Constructor, ConstructorId, Data, DataId, DataState, Docs, Field, Span, Tm, Universe};
+use crate::calculus::{
+    Binder, Constructor, ConstructorId, Data, DataId, DataState, Docs, Field, Span, Term, Tm, Universe,
+};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::error::{Fault, Result};
 use crate::elaborate::lookup::{DataSignature, State};
 use crate::elaborate::resolve::distinct;
-use crate::normalize::{Outcome, Val, Value, conversion, inspect};
+use crate::normalize::{Env, Outcome, Val, Value, conversion, inspect, template};
 use crate::syntax::tree::{self, Expr, ItemKind, Parameter};
 
 impl Checker<'_> {
@@ -65,7 +69,6 @@ impl Checker<'_> {
 /// The parameters followed by the indices, and the universe.
 fn data_head<'a>(
     it: &mut Attempt<'_, 'a>,
-
     parameters: &[Parameter],
     sort: Option<&Expr>,
 ) -> Result<(Vec<Binder>, Universe)> {
@@ -116,10 +119,17 @@ fn constructor<'a>(
     let implicit_names = written.implicits.iter().map(|implicit| &implicit.name);
     distinct(implicit_names.clone().chain(written.fields.iter().filter_map(|field| field.name.as_ref())))?;
     let first = it.cx().scope().depth().next_level();
-    let mut binders = it.elaborator.telescope(&written.implicits)?;
+    let mut binders = Vec::new();
+    for implicit in &written.implicits {
+        let ty = match &implicit.ty {
+            Some(ty) => field_type(it, data.universe, ty)?,
+            None => Rc::new(Term::Universe(Universe::Exact(0))),
+        };
+        binders.push(it.cx().bind_term(&implicit.name.name, ty));
+    }
     let mut places: Vec<(Span, Docs)> = implicit_names.map(|name| (name.span, Docs::new())).collect();
     for field in &written.fields {
-        let (ty, _) = it.elaborator.check_type(&field.ty)?;
+        let ty = field_type(it, data.universe, &field.ty)?;
         binders.push(it.cx().bind_term(&field.name.as_ref().map_or_else(|| "_".into(), |it| it.name.clone()), ty));
         places.push((field.name.as_ref().map_or(field.ty.span, |name| name.span), field.docs.clone()));
     }
@@ -151,6 +161,17 @@ fn constructor<'a>(
     })
 }
 
+/// A small type that a cast has lifted above the data type's sort is cast back down to it.
+fn field_type(it: &mut Attempt, sort: Universe, written: &Expr) -> Result<Tm> {
+    let (n, (term, universe)) = (it.elaborator.n, it.elaborator.check_type(written)?);
+    let is_above = |universe| matches!(sort, Universe::Exact(level) if n.levels.least(universe) > level);
+    if !is_above(universe) || inspect::sort_of(n, it.cx().eval(&term)).is_none_or(is_above) {
+        return Ok(term);
+    }
+    let [from, to] = [universe, sort].map(|universe| n.arena.universe(universe));
+    Ok(it.elaborator.solver.cast(term, from, to, written.span))
+}
+
 fn result_indices<'a>(
     it: &mut Attempt<'_, 'a>,
     id: DataId,
@@ -177,7 +198,16 @@ fn result_indices<'a>(
     }) {
         return Err(bad(result.span));
     }
+    // A parameter that is given as `?` has given its indices other types than they have.
+    let (mut loose, mut own) = (n.arena.extend(Env::EMPTY, given), n.arena.extend(Env::EMPTY, parameters));
+    let mut recast = Vec::new();
+    for (binder, &index) in data.indices.iter().zip(indices) {
+        let (from, to) = (n.eval(loose, &binder.ty), n.eval(own, &binder.ty));
+        let cast = if conversion::same(n, from, to) { index } else { template::delay_cast(n, from, to, index) };
+        (loose, own) = (n.arena.push(loose, index), n.arena.push(own, cast));
+        recast.push(cast);
+    }
     let scope = it.cx().scope().clone();
     let fields: Vec<_> = scope.env.values().take(scope.depth().0 - parameters.len()).collect();
-    Ok(indices.iter().map(|index| it.elaborator.planner().quote_patterns(scope.env, index, &fields)).collect())
+    Ok(recast.iter().map(|index| it.elaborator.planner().quote_patterns(scope.env, index, &fields)).collect())
 }

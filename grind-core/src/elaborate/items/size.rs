@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::calculus::{
-    BinaryOp, Constructor, ConstructorId, GlobalId, Literal, Match, Pattern, Premise, Program, Span, Term, Tm,
+    BinaryOp, Constructor, ConstructorId, GlobalId, Index, Literal, Match, Pattern, Premise, Program, Span, Term, Tm,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -154,10 +154,21 @@ impl<'t> Walker<'t> {
         }
     }
 
-    /// Whether a match is on an imprecise proof, or on an imprecise value of a type with several indices.
+    /// Whether a match is on an imprecise proof, or on an imprecise value of a type whose constructors can equate two of
+    /// its arguments, or might have before they were loosened.
     fn relates_imprecisely(&self, case: &Match) -> bool {
         let relates = match *case.ty {
-            Term::Data(id, _) => self.program[id].indices.len() > 1,
+            Term::Data(id, _) => {
+                let data = &self.program[id];
+                if !data.declaration.proved && !data.indices.is_empty() {
+                    return data.parameters.len() + data.indices.len() > 1;
+                }
+                let repeats_parameter = |it: &Constructor| {
+                    let mut parameters = (0..data.parameters.len()).map(|index| Index(it.fields.len() + index));
+                    parameters.any(|parameter| it.indices.iter().any(|index| index.mentions(parameter)))
+                };
+                data.indices.len() > 1 || data.constructors.iter().any(repeats_parameter)
+            }
             _ => matches!(*case.ty, Term::Equality { .. }),
         };
         let mut is_imprecise = |part: &Term, _| matches!(part, Term::Unknown { .. } | Term::Cast { .. });

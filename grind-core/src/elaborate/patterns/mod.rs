@@ -106,7 +106,7 @@ impl<'a> MatchProblem<'a> {
                 Subject::Variable(cx.push("_".into(), ty, Some(cx.definition(&term, ty, calls_rust))).level)
             }
         };
-        self.table.columns.push(Column { id, subject, ty, examined });
+        self.table.columns.push(Column { id, subject, ty, examined, is_witness: !examined });
         self.table.rows.iter_mut().zip(patterns).for_each(|(row, pattern)| row.patterns.push(pattern.clone()));
     }
 
@@ -214,11 +214,13 @@ impl<'a> MatchCompiler<'_, 'a> {
             self.missing.truncate(missing);
             self.omitted.truncate(omitted);
         }
-        if !table.optional && !table.emptiness_test && self.missing.len() < LISTED {
+        let might_be_empty = |it: &Column<'a>| it.is_witness && self.solver.guarantee.witness_might_be_empty(it.ty);
+        let optional = table.optional || (!table.emptiness_test && table.columns.iter().any(might_be_empty));
+        if !optional && !table.emptiness_test && self.missing.len() < LISTED {
             self.is_reachable |= !self.solver.is_provable(self.solver.contradiction());
         }
         let witness = self.path.render(self.n.program);
-        if table.optional { &mut self.omitted } else { &mut self.missing }.push(witness);
+        if optional { &mut self.omitted } else { &mut self.missing }.push(witness);
         Ok(None)
     }
 

@@ -110,7 +110,7 @@ impl<'a> MatchCompiler<'_, 'a> {
         let columns = ids.into_iter().zip(locals).enumerate().map(|(position, (id, local))| {
             let examined = might_be_empty(position)
                 || fields.iter().any(|patterns| !matches!(patterns[position].shape, Shape::Any(_)));
-            Column { id, subject: Subject::Variable(local.level), ty: local.ty, examined }
+            Column { id, subject: Subject::Variable(local.level), ty: local.ty, examined, is_witness: false }
         });
         let mut rest = narrow(table, split.position, case.rows, columns.collect(), |row| fields[row].clone());
         rest.optional |= refinement.contradicts_value || (refinement.imprecise && !case.named);

@@ -15,6 +15,8 @@ pub struct Column<'a> {
     pub ty: Val<'a>,
     /// If it is imprecise, a case may go without an arm: with a precise type it might have had no value.
     pub examined: bool,
+    /// It is a scrutinee that no arm looks at, which can only be there to rule a case out.
+    pub is_witness: bool,
 }
 
 #[derive(Clone)]

@@ -46,6 +46,12 @@ impl<'a> Solver<'a> {
         let binder = Binder { name: "_".into(), ty: self.cx.quote(coercion.found) };
         let body = self.scoped(|this| {
             this.cx.push(binder.name.clone(), coercion.found, Some(value));
+            let Coercion { found, expected, span, .. } = coercion;
+            if this.guarantee.converts_late(found, expected) {
+                let unknown = this.n.arena.unknown_type();
+                let number = this.cast(Term::var(0), found, unknown, span);
+                return Ok(Some(this.cast(number, unknown, expected, span)));
+            }
             this.try_coerce(&Term::var(0), coercion)
         })?;
         Ok(body.map(|body| Rc::new(Term::Lambda(binder, body))))

@@ -19,6 +19,8 @@ pub(crate) struct Facts<'a> {
 pub(super) struct Fact<'a> {
     variable: Level,
     value: Val<'a>,
+    /// The variable was refinable, so a more precise program might have defined it otherwise before.
+    is_refinable: bool,
     earlier: Option<&'a Fact<'a>>,
 }
 
@@ -50,8 +52,8 @@ impl Former {
 impl<'a> Facts<'a> {
     /// These, and that `variable` is `value`.
     #[must_use]
-    pub fn with(self, arena: &'a Arena<'a>, variable: Level, value: Val<'a>) -> Self {
-        Self { latest: Some(arena.facts.alloc(Fact { variable, value, earlier: self.latest })), ..self }
+    pub fn with(self, arena: &'a Arena<'a>, variable: Level, value: Val<'a>, is_refinable: bool) -> Self {
+        Self { latest: Some(arena.facts.alloc(Fact { variable, value, is_refinable, earlier: self.latest })), ..self }
     }
 
     /// These, and that the variables before `depth` are refinable if their types have one of `formers`.
@@ -79,7 +81,8 @@ impl<'a> Facts<'a> {
 
     /// Each variable with its definition, latest first.
     pub fn definitions(self) -> impl Iterator<Item = (Level, Val<'a>)> {
-        iter::successors(self.latest, |fact| fact.earlier).map(|fact| (fact.variable, fact.value))
+        let facts = iter::successors(self.latest, |fact| fact.earlier);
+        facts.filter(move |fact| !(self.relaxed && fact.is_refinable)).map(|fact| (fact.variable, fact.value))
     }
 
     /// Whether a variable without a definition is read as `?`. `former` gives the former of its type.

@@ -30,12 +30,18 @@ pub(super) fn cast<'a>(n: &Evaluator<'a>, source: Val<'a>, target: Val<'a>, valu
     if let Value::Subset(to) = *n.force(target) {
         return subset::test(n, target, to, cast(n, source, n.domain(to), value));
     }
-    let (from, to, value) = (n.force_base(source), n.force(target), n.force(value));
+    let ((from, to), is_inexact) = n.effects.catch_approximation(|| (n.force_base(source), n.force(target)));
+    if is_inexact {
+        n.effects.approximate();
+    }
+    let value = n.force(value);
     let stuck = || n.arena.alloc(Value::Cast { from: source, to: target, value });
     match (from, to, value) {
         // Cast℧, From℧, To℧
         (_, _, Value::Error(_)) | (Value::Error(_), ..) | (_, Value::Error(_), _) => n.arena.error(target),
         (_, _, Value::Unknown(_, span)) => n.unknown_at(target, *span),
+        // Computed exactly, the types may be others, so a solution that is found through this cast could be ill typed.
+        (.., Value::Meta(..)) if is_inexact => reduce::approximated(n, target),
         _ if same(n, from, to) => value,
         _ if from.is_neutral() || to.is_neutral() => stuck(),
         // UnkUnk, between levels

@@ -76,7 +76,7 @@ fn codomain<'a>(n: &Evaluator<'a>, pi: Closure<'a>) -> Val<'a> {
     n.arena.alloc(Value::Lambda(pi))
 }
 
-pub(in crate::normalize) fn delay_cast<'a>(n: &Evaluator<'a>, from: Val<'a>, to: Val<'a>, value: Val<'a>) -> Val<'a> {
+pub fn delay_cast<'a>(n: &Evaluator<'a>, from: Val<'a>, to: Val<'a>, value: Val<'a>) -> Val<'a> {
     fill(n, |it| &it.cast, &[from, to, value])
 }
 

@@ -77,7 +77,13 @@ impl Checker<'_> {
         let [from, to, proofs] = [0, 1, 2].map(|group| &term.parts[2 + group * count..][..count]);
         let values = &term.parts[2 + 3 * count..];
         let result = self.check_all(signature, &[from, values].concat())?;
-        self.check_all(signature, to)?;
+        // The other side of an equation is only known to be of the base type.
+        let mut rest = signature.clone();
+        for side in to {
+            let base = self.evaluator.base(rest.domain())?;
+            self.check(side, &base)?;
+            rest = rest.codomain(side);
+        }
         for proof in proofs.iter().filter(|it| !matches!(it.form, Form::Primitive(_))) {
             self.infer(proof)?;
         }

@@ -204,6 +204,7 @@ impl<'d> Checker<'d> {
             }
             (Form::Decided, [ty, ..]) => {
                 let sides = self.equality(ty)?.parts[0].clone();
+                let sides = self.evaluator.base(&sides)?;
                 let is_decidable =
                     matches!(sides.form, Form::Primitive(Primitive::Nat | Primitive::Int | Primitive::Bool));
                 require(is_decidable, || format!("arithmetic on {sides:?}")).map(|()| ty.clone())?
