@@ -83,7 +83,7 @@ impl<'a> Checker<'a> {
         Ok(scope)
     }
 
-    /// A branch may use `s = p` if `s` is a free variable. What else follows from it, it must state in a transport.
+    /// A branch may use `s = p` if `s` is a variable. What else follows from it, it must state in a transport.
     ///
     /// A thorough check uses all that follows, and asks no type of a branch in which that is a contradiction.
     fn branch(&mut self, scope: Scope<'a>, case: Case<'a>, body: &'a Term, result: Val<'a>) -> Result<()> {
@@ -100,7 +100,10 @@ impl<'a> Checker<'a> {
         let mark = self.eval.facts.mark();
         self.eval.learn(case).and_then(|_| self.justify(scope, transport))?;
         self.eval.facts.restore(mark);
-        self.eval.learn_variable(case);
+        // A variable that an outer branch has defined is still equal to this pattern.
+        if !self.eval.learn_variable(case) && matches!(case.scrutinee.form, Form::Variable(_)) {
+            self.eval.unify(case.scrutinee, case.value)?;
+        }
         let found = self.transport(scope, transport)?;
         require(self.eval.subtype(found, result)?, Refusal::Mismatch)
     }
