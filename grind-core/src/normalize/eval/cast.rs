@@ -156,8 +156,9 @@ pub(super) fn approximate<'a>(n: &Evaluator<'a>, ty: Val<'a>, value: Val<'a>) ->
             let result_type = n.instantiate(pi, argument);
             template::constant_function(n, pi, result_type, approximate(n, result_type, n.apply(value, argument)))
         }
-        (Value::Equality { ty: of, .. }, Value::Refl { evidence: Some(evidence), .. }) => {
-            reduce::proof(n, ty, approximate(n, of, evidence))
+        // Evidence stays at least as precise as the sides, which a constructor's field may state.
+        (&Value::Equality { ty: of, left, right }, Value::Refl { evidence: Some(evidence), .. }) => {
+            reduce::proof(n, ty, meet::meet(n, of, left, meet::meet(n, of, right, approximate(n, of, evidence))))
         }
         (_, Value::Construct(cell)) => construct::approximate_constructed(n, cell).unwrap_or_else(|| n.arena.error(ty)),
         _ => value,
