@@ -259,5 +259,6 @@ fn operator_name(op: BinaryOp) -> &'static str {
         BinaryOp::LessOrEqual => "lessOrEqual",
         BinaryOp::Greater => "greater",
         BinaryOp::GreaterOrEqual => "greaterOrEqual",
+        _ => todo!(),
     }
 }

@@ -86,6 +86,7 @@ impl Model {
             BinaryOp::LessOrEqual => (a <= b).into(),
             BinaryOp::Greater => (a > b).into(),
             BinaryOp::GreaterOrEqual => (a >= b).into(),
+            _ => todo!(),
         }
     }
 }

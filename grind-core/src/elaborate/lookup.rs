@@ -159,9 +159,10 @@ impl<'a> Lookup<'a> {
     }
 
     /// `None` if it is broken.
-    pub fn struct_named(&self, cx: &Context<'a>, name: &Ident) -> Result<Option<ConstructorId>> {
+    pub fn struct_named(&self, cx: &Context<'a>, path: &Path) -> Result<Option<ConstructorId>> {
+        let name = &path.name;
         let sort = self.n.arena.universe(Universe::Exact(0));
-        match self.resolve(cx, &Path { qualifier: None, name: name.clone() }, Some(sort), false)? {
+        match self.resolve(cx, path, Some(sort), false)? {
             Head::Data(data) if self.n.program[data].is_struct => {
                 Ok(self.has_constructors(data, name)?.then_some(ConstructorId { data, index: 0 }))
             }

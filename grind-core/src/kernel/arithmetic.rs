@@ -220,6 +220,7 @@ impl<'a> Evaluator<'a> {
             Divide | Remainder => return Ok(self.stuck(Form::Binary(op, Primitive::Nat, left, right))),
             Subtract | Equal => op,
             Less | LessOrEqual | Greater | GreaterOrEqual => Less,
+            _ => todo!(),
         };
         self.cancel(&mut a, &mut b)?;
         Ok(match op {

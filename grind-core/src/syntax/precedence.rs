@@ -17,6 +17,14 @@ pub enum Precedence {
     And,
     /// `a < b` and the like.
     Comparison,
+    /// `a | b`
+    BitOr,
+    /// `a ^ b`
+    BitXor,
+    /// `a & b`
+    BitAnd,
+    /// `a << b`, `a >> b`
+    Shift,
     /// `xs ++ ys`
     Append,
     /// `a + b`, `a - b`
@@ -40,7 +48,11 @@ impl Precedence {
             Self::Equality => (Self::Or, Self::Or),
             Self::Or => (Self::Or, Self::And),
             Self::And => (Self::And, Self::Comparison),
-            Self::Comparison => (Self::Append, Self::Append),
+            Self::Comparison => (Self::BitOr, Self::BitOr),
+            Self::BitOr => (Self::BitOr, Self::BitXor),
+            Self::BitXor => (Self::BitXor, Self::BitAnd),
+            Self::BitAnd => (Self::BitAnd, Self::Shift),
+            Self::Shift => (Self::Shift, Self::Append),
             Self::Append => (Self::Sum, Self::Append),
             Self::Sum => (Self::Sum, Self::Product),
             Self::Product => (Self::Product, Self::Ascription),
@@ -56,6 +68,10 @@ impl BinaryOp {
         match self {
             Self::Add | Self::Subtract => Precedence::Sum,
             Self::Multiply | Self::Divide | Self::Remainder => Precedence::Product,
+            Self::BitAnd => Precedence::BitAnd,
+            Self::BitOr => Precedence::BitOr,
+            Self::BitXor => Precedence::BitXor,
+            Self::ShiftLeft | Self::ShiftRight => Precedence::Shift,
             _ => Precedence::Comparison,
         }
     }

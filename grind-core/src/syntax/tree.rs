@@ -116,13 +116,15 @@ pub struct Parameter {
     pub ty: Option<Expr>,
 }
 
-/// `Name<implicits>(fields) -> result`
+/// `Name<implicits>(fields) -> result`, or with `{ fields }`.
 #[derive(Clone, Debug)]
 pub struct Constructor {
     pub name: Ident,
     pub docs: Docs,
     pub implicits: Vec<Parameter>,
     pub fields: Vec<Field>,
+    /// The fields stand in braces, so each has a name.
+    pub braces: bool,
     pub result: Option<Expr>,
 }
 
@@ -166,8 +168,10 @@ pub enum ExprKind {
     Tuple(Vec<Expr>),
     /// `[a, b]`
     Vector(Vec<Expr>),
-    /// `Point { x: 1, y }`, with the shorthand written out.
-    Struct(Ident, Vec<(Ident, Expr)>),
+    /// `[x; n]`
+    Repeat(Box<Expr>, Box<Expr>),
+    /// `Point { x: 1, y, ..base }` or `Shape::Circle { radius }`, with the shorthand written out.
+    Struct(Path, Vec<(Ident, Expr)>, Option<Box<Expr>>),
     /// `|x, y: T| e`; `|| e` has no parameters and takes `()`.
     Closure(Vec<Parameter>, Box<Expr>),
     /// `A -> B` or `(x: A, y: B) -> C`, with at least one domain.
@@ -198,10 +202,15 @@ pub enum ExprKind {
     Call(Box<Expr>, Vec<Expr>),
     /// `p.field`
     Field(Box<Expr>, Ident),
-    /// `{ let ..; e }`, with at least one `let`; braces around a lone expression leave no node.
-    Block(Vec<Let>, Box<Expr>),
-    /// `if c { a } else { b }`
+    /// `{ statements; e }`, with at least one statement; braces around a lone expression leave no node. A missing
+    /// `e` is `()`, but a last `return ..;` is the `e`.
+    Block(Vec<Statement>, Box<Expr>),
+    /// `if c { a } else { b }`. A missing `else` is `()`.
     If(Box<Expr>, Box<Expr>, Box<Expr>),
+    /// `if let p = e { a } else { b }`. A missing `else` is `()`.
+    IfLet(Box<Pattern>, Box<Expr>, Box<Expr>, Box<Expr>),
+    /// `return e`. A missing `e` is `()`.
+    Return(Box<Expr>),
     /// `match e { arms }`
     Match(Box<Expr>, Vec<Arm>),
 }
@@ -229,12 +238,20 @@ pub enum BinaryOp {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
 }
 
 impl BinaryOp {
     /// Whether the result is a `Bool` rather than a number.
     pub fn is_comparison(self) -> bool {
-        !matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Divide | Self::Remainder)
+        matches!(
+            self,
+            Self::Equal | Self::NotEqual | Self::Less | Self::LessOrEqual | Self::Greater | Self::GreaterOrEqual
+        )
     }
 
     pub fn symbol(self) -> &'static str {
@@ -250,22 +267,37 @@ impl BinaryOp {
             Self::LessOrEqual => "<=",
             Self::Greater => ">",
             Self::GreaterOrEqual => ">=",
+            Self::BitAnd => "&",
+            Self::BitOr => "|",
+            Self::BitXor => "^",
+            Self::ShiftLeft => "<<",
+            Self::ShiftRight => ">>",
         }
     }
 }
 
-/// `let pattern: ty = value;`
+/// What a block does before its value.
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Let(Let),
+    /// An `if`, a `match`, a block or a `return`, whose own value is not used.
+    Expr(Expr),
+}
+
+/// `let pattern: ty = value;`, or with `else { otherwise }` before the `;`.
 #[derive(Clone, Debug)]
 pub struct Let {
     pub pattern: Pattern,
     pub ty: Option<Expr>,
     pub value: Expr,
+    pub otherwise: Option<Expr>,
 }
 
-/// `pattern => body`
+/// `pattern if guard => body`
 #[derive(Clone, Debug)]
 pub struct Arm {
     pub pattern: Pattern,
+    pub guard: Option<Expr>,
     pub body: Expr,
 }
 
@@ -291,8 +323,16 @@ pub enum PatternKind {
     Tuple(Vec<Pattern>),
     /// `[a, b]`
     Vector(Vec<Pattern>),
+    /// `p | q`, with at least two alternatives.
+    Or(Vec<Pattern>),
+    /// `1..=12`, `1..13`, `1..` or `..=12`, with at least one bound.
+    Range { low: Option<Literal>, high: Option<Literal>, inclusive: bool },
+    /// `name @ p`
+    Binding(Ident, Box<Pattern>),
+    /// `..`, at most once among the fields of a constructor, a tuple or a vector. In a vector it may follow `name @`.
+    Rest,
     /// `List::Nil`, `Cons::<k>(h, t)`: anything with a qualifier, implicits or fields.
     Constructor { path: Path, implicits: Vec<Pattern>, fields: Vec<Pattern> },
     /// `Point { x: 0, y, .. }`, with the shorthand written out; `rest` is the `..`.
-    Struct { name: Ident, fields: Vec<(Ident, Pattern)>, rest: bool },
+    Struct { path: Path, fields: Vec<(Ident, Pattern)>, rest: bool },
 }

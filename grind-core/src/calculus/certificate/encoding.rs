@@ -150,6 +150,7 @@ impl<'a> Encoding<'a> {
                     _ => self.define(Operator::Partial(op, sort), vec![a, b])?,
                 }
             }
+            _ => todo!(),
         })
     }
 

@@ -45,10 +45,6 @@ impl Error {
                     suggestion => suggest(error, suggestion),
                 }
             }
-            Fault::UnknownPattern { name, suggestion } => {
-                suggest(error(format!("cannot find constructor `{name}`")).label("not found"), suggestion)
-                    .note("a capitalised name in a pattern is a constructor; start a variable in lower case")
-            }
             Fault::AmbiguousConstructor { name, types } => error(format!("constructor `{name}` is ambiguous"))
                 .help(format!("write {}", list(types.iter().map(|ty| format!("{ty}::{name}")), "or"))),
             Fault::AmbiguousImport { name, definitions: [first, second] } => error(format!("`{name}` is ambiguous"))
@@ -105,16 +101,6 @@ impl Error {
                 .note(format!("`{ty}` is in `{}`, and universes are not cumulative", universe(found))),
             Fault::BadLevel => error("a universe level must be one numeral below 65536".into()),
             Fault::OutOfRange { ty } => error(format!("literal out of range for `{ty}`")),
-            Fault::Operator { symbol, ty } => {
-                let error = error(format!("cannot apply `{symbol}` to `{ty}`"));
-                match (symbol, ty.as_str()) {
-                    ("==" | "!=", _) => {
-                        error.help("only numbers, `Bool` and `Str` compare; use `match`, or `===` for a type")
-                    }
-                    ("-", "Nat") => error.help("convert it to an `Int` with `to_int`"),
-                    _ => error,
-                }
-            }
             Fault::NotAStruct { name } => error(format!("`{name}` is not a struct")),
             Fault::NoField { name, ty, suggestion } => {
                 suggest(error(format!("no field `{name}` on type `{ty}`")).label("unknown field"), suggestion)
@@ -126,26 +112,8 @@ impl Error {
                     false => "write `?` for what is not known or proved yet",
                 })
             }
-            Fault::PatternType { pattern, ty } => {
-                error("mismatched types".into()).label(format!("expected a pattern of type `{ty}`, found {pattern}"))
-            }
-            Fault::PatternArity { name, expected, found } => {
-                error(format!("`{name}` has {}, but this pattern has {found}", count(expected, "field")))
-            }
-            Fault::NonExhaustive { patterns, count, in_let } => {
-                let missing = match count - patterns.len() {
-                    0 => list(patterns.iter(), "and"),
-                    more => format!("`{}` and {more} more", patterns.join("`, `")),
-                };
-                let (message, help) = match in_let {
-                    true => ("refutable pattern in `let`", "use `match`, with a branch for each"),
-                    false => ("non-exhaustive patterns", "add a branch for each"),
-                };
-                error(format!("{message}: {missing} not covered")).help(help)
-            }
-            Fault::ImpossibleBranch { ty } => error("impossible branch".into())
-                .label(format!("no value of type `{ty}` has this form"))
-                .help("leave the branch out"),
+            Fault::Operator(fault) => fault.diagnostic(self.span),
+            Fault::Pattern(fault) => fault.diagnostic(self.span),
             Fault::BadSort => error("a data type's sort must end in `Type`".into())
                 .help("list the types of its indices, as in `Nat -> Type`"),
             Fault::BadResult { expected } => error(format!("this constructor must return `{expected}`"))
@@ -197,10 +165,6 @@ impl Error {
                 }
                 .help("give it a fact to go on: a `where`, or an `if` around this")
             }
-            Fault::PartialOperator { symbol, attribute } => error(format!("cannot prove that `{symbol}` succeeds"))
-                .label("its operands have type `?`")
-                .related(attribute, "`deny(partial)` asks for a proof")
-                .help("state their type with `as`"),
             Fault::MissingMeasure { name, measure } => error(format!("`{name}` needs a measure"))
                 .related(measure, "it is in a cycle of calls with the function that has this one")
                 .help("add `#[decreases(..)]` to it"),
@@ -257,20 +221,20 @@ fn explain(mut error: Diagnostic, comparison: Comparison, leave_to_run_time: &st
     }
 }
 
-fn suggest(error: Diagnostic, suggestion: Option<Name>) -> Diagnostic {
+pub(super) fn suggest(error: Diagnostic, suggestion: Option<Name>) -> Diagnostic {
     match suggestion {
         Some(name) => error.help(format!("did you mean `{name}`?")),
         None => error,
     }
 }
 
-fn list(items: impl Iterator<Item = impl std::fmt::Display>, conjunction: &str) -> String {
+pub(super) fn list(items: impl Iterator<Item = impl std::fmt::Display>, conjunction: &str) -> String {
     let mut items: Vec<_> = items.map(|item| format!("`{item}`")).collect();
     let last = items.pop().unwrap_or_default();
     if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
 }
 
-fn count(number: usize, noun: &str) -> String {
+pub(super) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 

@@ -47,6 +47,7 @@ impl Checker<'_> {
             ItemKind::Struct { fields, .. } => {
                 let name = self.item(item).name.clone();
                 only = [tree::Constructor {
+                    braces: true,
                     name,
                     docs: Docs::new(),
                     implicits: Vec::new(),

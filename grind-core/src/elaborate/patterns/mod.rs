@@ -24,7 +24,7 @@ use witness::Path;
 
 use super::context::{Context, Scoped};
 use super::describe::ObligationKind;
-use super::error::{Fault, Result};
+use super::error::{PatternFault, Result};
 use super::lookup::Lookup;
 use super::solve::{Solver, Typed};
 use crate::calculus::{Binder, ConstructorId, Pattern, Span, Term, Tm};
@@ -161,7 +161,7 @@ impl<'a> MatchProblem<'a> {
             missing.truncate(LISTED);
             let advice = (!is_reachable && count <= LISTED && !in_let && !arms.is_empty())
                 .then_some("the facts here rule that out: add `_ => unreachable!()`");
-            return Err(Fault::NonExhaustive { patterns: missing, count, in_let }.at(span).advise(advice));
+            return Err(PatternFault::NonExhaustive { patterns: missing, count, in_let }.at(span).advise(advice));
         };
         if !omitted.is_empty() {
             omitted.truncate(LISTED);
@@ -234,7 +234,9 @@ impl<'a> MatchCompiler<'_, 'a> {
             if !self.used[row.arm] {
                 let types: Vec<_> = table.columns.iter().map(|column| self.solver.show(column.ty)).collect();
                 let ty = types.into_iter().rev().reduce(|rest, first| format!("Pair({first}, {rest})"));
-                return Err(Fault::ImpossibleBranch { ty: ty.expect("a match has a scrutinee") }.at(arms[row.arm]));
+                return Err(
+                    PatternFault::ImpossibleBranch { ty: ty.expect("a match has a scrutinee") }.at(arms[row.arm])
+                );
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::calculus::{self, ConstructorId, Name, Span};
 use crate::elaborate::context::Context;
-use crate::elaborate::error::{Fault, Result};
+use crate::elaborate::error::{Fault, PatternFault, Result};
 use crate::elaborate::lookup::{Lookup, arrange};
 use crate::elaborate::resolve::distinct;
 use crate::syntax::tree::{Ident, Literal, Path, Pattern, PatternKind};
@@ -109,9 +109,10 @@ impl PatternResolver<'_, '_> {
             PatternKind::Constructor { path, implicits, fields } => {
                 self.constructor_pattern(path, implicits, fields, variables, span)?
             }
-            PatternKind::Struct { name, fields, rest } => {
-                let id = self.lookup.struct_named(self.cx, name)?.ok_or_else(|| Fault::Consequence.at(span))?;
-                let arranged = arrange(&self.lookup.n.program[id], fields, (!rest).then_some(true), name.span)?;
+            PatternKind::Or(_) | PatternKind::Range { .. } | PatternKind::Binding(..) | PatternKind::Rest => todo!(),
+            PatternKind::Struct { path, fields, rest } => {
+                let id = self.lookup.struct_named(self.cx, path)?.ok_or_else(|| Fault::Consequence.at(span))?;
+                let arranged = arrange(&self.lookup.n.program[id], fields, (!rest).then_some(true), path.name.span)?;
                 let field = |given: Option<_>| {
                     given.map_or_else(|| Ok(Pat::wildcard(span)), |it| self.subpattern(it, variables))
                 };
@@ -138,7 +139,7 @@ impl PatternResolver<'_, '_> {
             None if names.is_incomplete(self.lookup.module) => return Err(Fault::Consequence.at(span)),
             None => {
                 let suggestion = names.suggest(name, names.visible_constructors(self.lookup.module));
-                return Err(Fault::UnknownPattern { name: name.clone(), suggestion }.at(path.name.span));
+                return Err(PatternFault::Unknown { name: name.clone(), suggestion }.at(path.name.span));
             }
         };
         let id = self.lookup.constructor(variant, &path.name)?.ok_or_else(|| Fault::Consequence.at(span))?;
@@ -148,7 +149,7 @@ impl PatternResolver<'_, '_> {
             return Err(Fault::TooManyImplicits { expected: constructor.implicits, found: implicits.len() }.at(span));
         }
         if fields.len() != expected {
-            return Err(Fault::PatternArity { name: name.clone(), expected, found: fields.len() }.at(span));
+            return Err(PatternFault::Arity { name: name.clone(), expected, found: fields.len() }.at(span));
         }
         let mut all = self.subpatterns(implicits, variables)?;
         all.resize(constructor.implicits, Pat::wildcard(span));

@@ -4,7 +4,7 @@ use super::learn::{KnownValue, indices};
 use super::resolve::{Pat, Shape};
 use super::table::{Column, Subject};
 use crate::calculus::{DataId, Primitive, Program, Span, Tm};
-use crate::elaborate::error::{Fault, Result};
+use crate::elaborate::error::{Fault, PatternFault, Result};
 use crate::elaborate::guarantee::Imprecision;
 use crate::elaborate::lookup::Lookup;
 use crate::elaborate::solve::Solver;
@@ -46,7 +46,7 @@ pub fn prepare<'a>(
     let ty = if dynamic || inspect::is_blocked(n, found) { pattern_type(solver, found, patterns, span) } else { found };
     if let Some(wrong) = patterns.iter().find(|pattern| !fits(pattern, ty)) {
         let ty = solver.show(if dynamic { ty } else { column.ty });
-        return Err(Fault::PatternType { pattern: describe_pattern(n.program, wrong), ty }.at(wrong.span));
+        return Err(PatternFault::Mismatch { pattern: describe_pattern(n.program, wrong), ty }.at(wrong.span));
     }
     if let Value::Data(id, _) = *ty
         && !lookup.has_constructors(id, &Ident { name: "_".into(), span })?

@@ -8,7 +8,7 @@ use super::names::{Names, OVERLOADED};
 use crate::calculus::{Name, Primitive, Span};
 use crate::graph::components;
 use crate::syntax::tree::{
-    Expr, ExprKind, Field, Ident, Item, ItemKind, Parameter, Path, Pattern, PatternKind, Signature,
+    Expr, ExprKind, Field, Ident, Item, ItemKind, Parameter, Path, Pattern, PatternKind, Signature, Statement,
 };
 
 #[derive(Default)]
@@ -232,9 +232,10 @@ impl<'w> Walker<'w> {
         }
     }
 
-    fn struct_name(&mut self, name: &Ident) {
-        let meaning = self.names.resolve(self.module, &Path { qualifier: None, name: name.clone() });
-        meaning.ok().and_then(|it| it.item).into_iter().for_each(|item| self.add(item, name.span, Need::Constructors));
+    fn struct_name(&mut self, path: &Path) {
+        let Ok(meaning) = self.names.resolve(self.module, path) else { return };
+        let variant = meaning.variant.and_then(Result::ok).map(|variant| variant.item);
+        meaning.item.into_iter().chain(variant).for_each(|item| self.add(item, path.name.span, Need::Constructors));
     }
 
     fn all(&mut self, exprs: impl IntoIterator<Item = &'w Expr>) {
@@ -259,9 +260,13 @@ impl<'w> Walker<'w> {
                 }
             }
             ExprKind::Tuple(parts) | ExprKind::Vector(parts) => self.all(parts),
-            ExprKind::Struct(name, fields) => {
-                self.struct_name(name);
-                self.all(fields.iter().map(|(_, value)| value));
+            ExprKind::Repeat(value, count) => {
+                self.add(self.names.in_prelude("replicate"), expr.span, Need::Name);
+                self.all([&**value, count]);
+            }
+            ExprKind::Struct(path, fields, base) => {
+                self.struct_name(path);
+                self.all(fields.iter().map(|(_, value)| value).chain(base.as_deref()));
             }
             ExprKind::Closure(parameters, body) => self.scoped(|this| {
                 this.parameters(parameters);
@@ -289,7 +294,7 @@ impl<'w> Walker<'w> {
             | ExprKind::Or(left, right)
             | ExprKind::Binary(_, _, left, right)
             | ExprKind::Ascription(left, right) => self.all([&**left, right]),
-            ExprKind::Negate(operand) | ExprKind::Not(operand) => self.expr(operand),
+            ExprKind::Negate(operand) | ExprKind::Not(operand) | ExprKind::Return(operand) => self.expr(operand),
             ExprKind::Call(callee, arguments) => self.all([&**callee].into_iter().chain(arguments)),
             ExprKind::Field(record, field) => {
                 self.names
@@ -297,20 +302,33 @@ impl<'w> Walker<'w> {
                     .for_each(|item| self.add(item, field.span, Need::Field));
                 self.expr(record);
             }
-            ExprKind::Block(lets, result) => self.scoped(|this| {
-                for binding in lets {
-                    this.all(binding.ty.iter().chain([&binding.value]));
-                    this.pattern(&binding.pattern);
+            ExprKind::Block(statements, result) => self.scoped(|this| {
+                for statement in statements {
+                    match statement {
+                        Statement::Let(binding) => {
+                            this.all(binding.ty.iter().chain([&binding.value]).chain(&binding.otherwise));
+                            this.pattern(&binding.pattern);
+                        }
+                        Statement::Expr(expr) => this.expr(expr),
+                    }
                 }
                 this.expr(result);
             }),
             ExprKind::If(condition, yes, no) => self.all([&**condition, yes, no]),
+            ExprKind::IfLet(pattern, scrutinee, yes, no) => {
+                self.expr(scrutinee);
+                self.scoped(|this| {
+                    this.pattern(pattern);
+                    this.expr(yes);
+                });
+                self.expr(no);
+            }
             ExprKind::Match(scrutinee, arms) => {
                 self.expr(scrutinee);
                 for arm in arms {
                     self.scoped(|this| {
                         this.pattern(&arm.pattern);
-                        this.expr(&arm.body);
+                        this.all(arm.guard.iter().chain([&arm.body]));
                     });
                 }
             }
@@ -319,18 +337,28 @@ impl<'w> Walker<'w> {
 
     fn pattern(&mut self, pattern: &'w Pattern) {
         match &pattern.kind {
-            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Refl => {}
+            PatternKind::Wildcard
+            | PatternKind::Literal(_)
+            | PatternKind::Refl
+            | PatternKind::Range { .. }
+            | PatternKind::Rest => {}
+            PatternKind::Binding(name, inner) => {
+                self.bind(name);
+                self.pattern(inner);
+            }
             PatternKind::Name(name) if !self.names.is_variable(self.module, name) => {
                 self.path(&Path { qualifier: None, name: name.clone() }, true);
             }
             PatternKind::Name(name) | PatternKind::Offset(name, _) => self.bind(name),
-            PatternKind::Tuple(parts) | PatternKind::Vector(parts) => parts.iter().for_each(|part| self.pattern(part)),
+            PatternKind::Tuple(parts) | PatternKind::Vector(parts) | PatternKind::Or(parts) => {
+                parts.iter().for_each(|part| self.pattern(part))
+            }
             PatternKind::Constructor { path, implicits, fields } => {
                 self.path(path, true);
                 implicits.iter().chain(fields).for_each(|part| self.pattern(part));
             }
-            PatternKind::Struct { name, fields, .. } => {
-                self.struct_name(name);
+            PatternKind::Struct { path, fields, .. } => {
+                self.struct_name(path);
                 fields.iter().for_each(|(_, part)| self.pattern(part));
             }
         }

@@ -9,13 +9,13 @@ use crate::elaborate::context::Scoped;
 use crate::elaborate::error::Result;
 use crate::elaborate::patterns::{MatchProblem, Pat, PatternResolver};
 use crate::normalize::Val;
-use crate::syntax::tree::{Arm, Expr, ExprKind, Let};
+use crate::syntax::tree::{Arm, Expr, ExprKind, Let, Statement};
 
 /// What an arm evaluates to.
 #[derive(Clone, Copy)]
 pub enum Body<'e> {
     /// An expression after any number of `let`s.
-    Block(&'e [Let], &'e Expr),
+    Block(&'e [Statement], &'e Expr),
     /// The short circuit of `&&` or `||`.
     Constant(bool),
 }

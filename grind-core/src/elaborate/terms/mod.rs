@@ -31,7 +31,7 @@ use super::solve::{Coercion, Solver, Typed};
 use super::unify::Role;
 use crate::calculus::{Binder, Span, Term, Tm, Universe};
 use crate::normalize::{Evaluator, MetaSolver, Val, Value, equality_germ};
-use crate::syntax::tree::{Expr, ExprKind, Let, Parameter};
+use crate::syntax::tree::{Expr, ExprKind, Let, Parameter, Statement};
 
 /// The typing rules of expressions. All that it changes is in the solver.
 pub struct Elaborator<'e, 'a> {
@@ -108,7 +108,9 @@ impl<'e, 'a> Elaborator<'e, 'a> {
             ExprKind::Refl => self.refl(hint, span),
             ExprKind::Tuple(components) => self.tuple(components, hint, span),
             ExprKind::Vector(items) => self.vector(items, hint, span),
-            ExprKind::Struct(name, fields) => self.struct_literal(name, fields, hint, span),
+            ExprKind::Repeat(value, count) => self.repeat(value, count, hint, span),
+            ExprKind::Struct(path, fields, base) => self.struct_literal(path, fields, base.as_deref(), hint, span),
+            ExprKind::IfLet(..) | ExprKind::Return(_) => todo!(),
             ExprKind::Field(record, field) => self.field(record, field),
             ExprKind::Closure(parameters, body) => self.closure(parameters, body, hint, span),
             ExprKind::Arrow(domains, codomain) => self.arrow(domains, codomain, span),
@@ -192,12 +194,13 @@ impl<'e, 'a> Elaborator<'e, 'a> {
     /// ───────────────────────────────
     ///       { let x = v; e } ⇐ T
     /// ```
-    fn block(&mut self, lets: &[Let], result: &Expr, ty: Val<'a>) -> Result<Tm> {
+    fn block(&mut self, lets: &[Statement], result: &Expr, ty: Val<'a>) -> Result<Tm> {
         self.scoped(|this| {
             let mut bindings = Vec::new();
             let mut rest = lets;
             let body = loop {
                 let Some((first, later)) = rest.split_first() else { break this.check(result, ty)? };
+                let Statement::Let(first) = first else { todo!() };
                 let Some(name) = this.patterns().variable_pattern(&first.pattern) else {
                     break this.destructure(first, Body::Block(later, result), ty)?;
                 };

@@ -6,7 +6,7 @@ use super::argument::{Argument, Priority};
 use super::overload::Variants;
 use super::{Body, Elaborator, Typed};
 use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Span, Term, Tm, UnaryOp};
-use crate::elaborate::error::{Fault, GoalKind, Result};
+use crate::elaborate::error::{GoalKind, OperatorFault, Result};
 use crate::elaborate::patterns::typed_literal;
 use crate::elaborate::solve::Solver;
 use crate::normalize::{Evaluator, Val, Value, inspect};
@@ -73,7 +73,7 @@ impl<'a> Elaborator<'_, 'a> {
         let operands = match ty {
             Value::Primitive(it @ (Primitive::Int | Primitive::Float)) => Operands::Known(*it),
             Value::Unknown(..) => Operands::Unknown,
-            _ => return Err(Fault::Operator { symbol: "-", ty: self.solver.show(ty) }.at(span)),
+            _ => return Err(OperatorFault::Undefined { symbol: "-", ty: self.solver.show(ty) }.at(span)),
         };
         Ok((Rc::new(Term::Unary { op: UnaryOp::Negate, operands, operand, span }), ty))
     }
@@ -149,7 +149,8 @@ fn operation<'a>(
         Some(operands) => Ok(operands),
         None => Err(if matches!(a_type, Value::Unknown(..)) || inspect::is_blocked(n, a_type) { b.1 } else { a.1 }),
     };
-    let operands = operands.map_err(|ty| Fault::Operator { symbol: op.symbol(), ty: solver.show(ty) }.at(span))?;
+    let operands =
+        operands.map_err(|ty| OperatorFault::Undefined { symbol: op.symbol(), ty: solver.show(ty) }.at(span))?;
     let ty = n.arena.operand_type(operands);
     let (a, b) = (solver.coerce(a.0, a.1, ty, a_span)?, solver.coerce(b.0, b.1, ty, b_span)?);
     let (left, right) = if swapped { (b, a) } else { (a, b) };
@@ -183,7 +184,7 @@ fn require_total(
             is_nonzero(of, Literal::Int(0))
         }
         (BinaryOp::Subtract | BinaryOp::Divide | BinaryOp::Remainder, Operands::Unknown) => {
-            return Err(Fault::PartialOperator { symbol: op.symbol(), attribute }.at(span));
+            return Err(OperatorFault::Partial { symbol: op.symbol(), attribute }.at(span));
         }
         _ => return Ok(()),
     };

@@ -6,7 +6,7 @@ use super::argument::Argument;
 use super::operator::Operator;
 use super::{Elaborator, Typed};
 use crate::calculus::{GlobalId, Operands, Primitive, Span, Term, Tm};
-use crate::elaborate::error::{Fault, Result};
+use crate::elaborate::error::{Fault, OperatorFault, Result};
 use crate::elaborate::lookup::Head;
 use crate::normalize::{Val, Value};
 use crate::syntax::tree::{Expr, ExprKind, Ident, Parameter, Path};
@@ -73,7 +73,7 @@ impl<'a> Elaborator<'_, 'a> {
         let operands = match *ty {
             Value::Primitive(it @ (Primitive::Nat | Primitive::Int | Primitive::Float)) => Operands::Known(it),
             Value::Unknown(..) => Operands::Unknown,
-            _ => return Err(Fault::Operator { symbol: variants.name, ty: self.solver.show(ty) }.at(span)),
+            _ => return Err(OperatorFault::Undefined { symbol: variants.name, ty: self.solver.show(ty) }.at(span)),
         };
         Ok((variants.call(operands, vec![term], span), ty))
     }

@@ -9,7 +9,7 @@ use crate::elaborate::error::Result;
 use crate::elaborate::lookup::{Head, arrange};
 use crate::elaborate::unify::Role;
 use crate::normalize::{Val, Value, polynomial};
-use crate::syntax::tree::{Expr, Ident};
+use crate::syntax::tree::{Expr, Ident, Path};
 
 impl<'a> Elaborator<'_, 'a> {
     pub(super) fn tuple(&mut self, components: &[Expr], hint: Option<Val<'a>>, span: Span) -> Result<Typed<'a>> {
@@ -34,18 +34,30 @@ impl<'a> Elaborator<'_, 'a> {
         Ok((Rc::new(Term::Vector { element: self.solver.cx.quote(element), items: terms }), ty))
     }
 
-    pub(super) fn struct_literal(
+    /// `[x; n]`
+    pub(super) fn repeat(
         &mut self,
-        name: &Ident,
-        fields: &[(Ident, Expr)],
+        value: &Expr,
+        count: &Expr,
         hint: Option<Val<'a>>,
         span: Span,
     ) -> Result<Typed<'a>> {
-        let Some(id) = self.lookup.struct_named(&self.solver.cx, name)? else {
+        self.prelude_call("replicate", [count, value], hint, span)
+    }
+
+    pub(super) fn struct_literal(
+        &mut self,
+        path: &Path,
+        fields: &[(Ident, Expr)],
+        _base: Option<&Expr>,
+        hint: Option<Val<'a>>,
+        span: Span,
+    ) -> Result<Typed<'a>> {
+        let Some(id) = self.lookup.struct_named(&self.solver.cx, path)? else {
             let arguments: Vec<_> = fields.iter().map(|(_, value)| Argument::Expr(value)).collect();
             return self.apply(Head::Broken, &[], &arguments, hint, span);
         };
-        let arranged = arrange(&self.n.program[id], fields, Some(false), name.span)?;
+        let arranged = arrange(&self.n.program[id], fields, Some(false), path.name.span)?;
         let arguments: Vec<_> = arranged.into_iter().flatten().map(Argument::Expr).collect();
         self.apply(Head::Constructor(id), &[], &arguments, hint, span)
     }

@@ -148,6 +148,7 @@ fn on_sums<'a>(n: &Evaluator<'a>, op: BinaryOp, mut left: Sum<'a>, mut right: Su
         BinaryOp::NotEqual => return unary(n, UnaryOp::Not, BOOL, on_sums(n, BinaryOp::Equal, left, right)),
         BinaryOp::Divide | BinaryOp::Remainder => {}
         BinaryOp::Subtract | BinaryOp::Less | BinaryOp::Equal => polynomial::cancel_precise(n, &mut left, &mut right),
+        _ => todo!(),
     }
     let divisible = left.is_numeral() && right.is_numeral() && !right.is_zero() && {
         n.budget.spend(left.constant.iter_u64_digits().len() * right.constant.iter_u64_digits().len())

@@ -4,7 +4,7 @@ use super::expression::Context;
 use super::{Dialect, Parsed, Parser, syntax_error};
 use crate::syntax::literal::{self, Decoded, LiteralError};
 use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{Arm, Expr, ExprKind, Ident, Let, Literal, Path, PatternKind};
+use crate::syntax::tree::{Arm, Expr, ExprKind, Ident, Let, Literal, Path, PatternKind, Statement};
 use crate::syntax::{Delimiter, Diagnostic, Span, limits};
 
 impl Parser<'_> {
@@ -113,7 +113,7 @@ impl Parser<'_> {
         let path = self.path()?;
         if path.qualifier.is_none() && self.at_open(Delimiter::Brace) {
             if !context.ends_at_brace {
-                return Ok(ExprKind::Struct(path.name, self.short_list(Delimiter::Brace, Self::field_value)?));
+                return Ok(ExprKind::Struct(path, self.short_list(Delimiter::Brace, Self::field_value)?, None));
             }
             // No block starts with `name:`. After `Type`, it is rather a mistaken list of constructors.
             if self.at_label(1)
@@ -141,7 +141,7 @@ impl Parser<'_> {
             if lets.len() == limits::LETS {
                 return Err(syntax_error(start, format!("this block has more than {} `let`s", limits::LETS)).into());
             }
-            lets.push(self.binding()?);
+            lets.push(Statement::Let(self.binding()?));
             self.docs()?;
         }
         let value = self.expression()?;
@@ -167,7 +167,7 @@ impl Parser<'_> {
         self.expect("=")?;
         let value = self.expression()?;
         self.semicolon()?;
-        Ok(Let { pattern, ty, value })
+        Ok(Let { pattern, ty, value, otherwise: None })
     }
 
     fn conditional(&mut self) -> Parsed<Expr> {
@@ -195,7 +195,7 @@ impl Parser<'_> {
             let pattern = self.pattern()?;
             self.arrow_of_arm()?;
             let (body, needs_comma) = self.arm_body()?;
-            arms.push(Arm { pattern, body });
+            arms.push(Arm { pattern, guard: None, body });
             if !self.eat(",") && needs_comma && !self.at_close(Delimiter::Brace) {
                 return Err(self.unclosed("`,` or ", Delimiter::Brace, opened));
             }

@@ -178,7 +178,7 @@ impl<'t> Parser<'t> {
             return Err(self.unexpected("`,` or `}`").help(help).into());
         }
         let result = if self.eat("->") { Some(self.expression()?) } else { None };
-        Ok(Constructor { name, docs, implicits, fields, result })
+        Ok(Constructor { name, docs, implicits, fields, braces: false, result })
     }
 
     fn field(&mut self) -> Parsed<Field> {

@@ -3,7 +3,7 @@
 use super::atom::literal_error;
 use super::{Parsed, Parser};
 use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{Ident, Literal, Pattern, PatternKind};
+use crate::syntax::tree::{Ident, Literal, Path, Pattern, PatternKind};
 use crate::syntax::{Delimiter, literal};
 
 impl Parser<'_> {
@@ -56,7 +56,7 @@ impl Parser<'_> {
         let start = self.position;
         let path = self.path()?;
         if path.qualifier.is_none() && self.at_open(Delimiter::Brace) {
-            return self.struct_pattern(path.name);
+            return self.struct_pattern(path);
         }
         let implicits = self.turbofish(Self::pattern)?.unwrap_or_default();
         let fields = self.optional_list(Self::pattern)?;
@@ -68,10 +68,10 @@ impl Parser<'_> {
         })
     }
 
-    fn struct_pattern(&mut self, name: Ident) -> Parsed<PatternKind> {
+    fn struct_pattern(&mut self, path: Path) -> Parsed<PatternKind> {
         let entries = self.short_list(Delimiter::Brace, Self::field_pattern)?;
         let rest = matches!(entries.last(), Some(None));
-        Ok(PatternKind::Struct { name, fields: entries.into_iter().flatten().collect(), rest })
+        Ok(PatternKind::Struct { path, fields: entries.into_iter().flatten().collect(), rest })
     }
 
     /// `None` for the `..` that may end the fields.
