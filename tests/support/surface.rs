@@ -80,7 +80,8 @@ impl Parentheses {
 
     fn constructor(self, it: &Constructor) -> String {
         let result = it.result.as_ref().map_or(String::new(), |result| format!(" -> {}", self.any(result)));
-        let (implicits, fields) = (self.parameters("<", &it.implicits, ">"), around("(", self.fields(&it.fields), ")"));
+        let (implicits, fields) = (self.parameters("<", &it.implicits, ">"), self.fields(&it.fields));
+        let fields = if it.braces { format!(" {{ {fields} }}") } else { around("(", fields, ")") };
         format!("{}{}{implicits}{fields}{result}", docs(&it.docs), name(&it.name))
     }
 
@@ -127,10 +128,14 @@ impl Parentheses {
 
     /// An expression that a call, an index or a field follows.
     fn target(self, expression: &Expr) -> String {
-        use ExprKind::{Block, If, Match, Subset};
+        use ExprKind::{Block, If, IfLet, Match, Subset};
         let text = self.at(expression, Precedence::Atom);
         // At the start of an arm, a `[` after a block would begin the next pattern.
-        if matches!(expression.kind, Block(..) | If(..) | Match(..) | Subset(..)) { format!("({text})") } else { text }
+        if matches!(expression.kind, Block(..) | If(..) | IfLet(..) | Match(..) | Subset(..)) {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 
     fn infix(self, own: Precedence, left: &Expr, symbol: &str, right: &Expr) -> (Precedence, String) {
@@ -152,10 +157,13 @@ impl Parentheses {
             ExprKind::Refl => atom("refl".into()),
             ExprKind::Tuple(components) => atom(format!("({})", list(components))),
             ExprKind::Vector(items) => atom(format!("[{}]", list(items))),
-            ExprKind::Struct(ty, fields) => {
-                let fields = commas(fields, |(field, value)| format!("{}: {}", name(field), self.any(value)));
-                atom(format!("{} {{ {fields} }}", name(ty)))
+            ExprKind::Repeat(element, count) => atom(format!("[{}; {}]", self.any(element), self.any(count))),
+            ExprKind::Struct(ty, fields, base) => {
+                let fields = fields.iter().map(|(field, value)| format!("{}: {}", name(field), self.any(value)));
+                let entries: Vec<_> = fields.chain(base.iter().map(|base| format!("..{}", self.any(base)))).collect();
+                atom(format!("{} {{ {} }}", path(ty), entries.join(", ")))
             }
+            ExprKind::Return(value) => (Precedence::Closure, format!("return {}", self.any(value))),
             ExprKind::Closure(parameters, body) => {
                 let parameters = commas(parameters, |parameter| self.parameter(parameter, Self::closed));
                 (Precedence::Closure, format!("|{parameters}| {}", self.any(body)))
@@ -189,27 +197,60 @@ impl Parentheses {
                 atom(format!("{}({})", if is_field { format!("({text})") } else { text }, list(arguments)))
             }
             ExprKind::Field(target, field) => atom(format!("{}.{}", self.target(target), name(field))),
-            ExprKind::Block(lets, value) => {
-                let lets: String = lets.iter().map(|binding| self.binding(binding)).collect();
-                atom(format!("{{ {lets}{} }}", self.any(value)))
+            ExprKind::Block(statements, value) => {
+                let statements: String = statements.iter().map(|statement| self.statement(statement)).collect();
+                atom(format!("{{ {statements}{} }}", self.value(value)))
             }
             ExprKind::If(condition, then, otherwise) => {
                 atom(format!("if {} {} else {}", self.closed(condition), self.block(then), self.block(otherwise)))
             }
+            ExprKind::IfLet(bound, scrutinee, then, otherwise) => {
+                use ExprKind::{And, Arrow, Equality, Or, Return};
+                let is_loose = matches!(scrutinee.kind, And(..) | Or(..) | Equality(..) | Arrow(..) | Return(_));
+                let scrutinee = if is_loose { format!("({})", self.any(scrutinee)) } else { self.closed(scrutinee) };
+                atom(format!(
+                    "if let {} = {scrutinee} {} else {}",
+                    pattern(bound),
+                    self.block(then),
+                    self.block(otherwise)
+                ))
+            }
             ExprKind::Match(scrutinee, arms) => {
-                let arms = commas(arms, |arm| format!("{} => {}", pattern(&arm.pattern), self.any(&arm.body)));
+                let arms = commas(arms, |arm| {
+                    let guard = arm.guard.as_ref().map_or(String::new(), |guard| format!(" if {}", self.any(guard)));
+                    format!("{}{guard} => {}", pattern(&arm.pattern), self.any(&arm.body))
+                });
                 atom(format!("match {} {{ {arms} }}", self.closed(scrutinee)))
             }
         }
     }
 
-    fn binding(self, Let { pattern: bound, ty, value }: &Let) -> String {
-        let ty = ty.as_ref().map_or(String::new(), |ty| format!(": {}", self.any(ty)));
-        format!("let {}{ty} = {}; ", pattern(bound), self.any(value))
+    fn statement(self, statement: &Statement) -> String {
+        use ExprKind::{If, IfLet, Match, Panic, Return};
+        match statement {
+            Statement::Let(Let { pattern: bound, ty, value, otherwise }) => {
+                let ty = ty.as_ref().map_or(String::new(), |ty| format!(": {}", self.any(ty)));
+                let otherwise = otherwise.as_ref().map_or(String::new(), |it| format!(" else {}", self.block(it)));
+                format!("let {}{ty} = {}{otherwise}; ", pattern(bound), self.any(value))
+            }
+            Statement::Expr(it) if matches!(it.kind, If(..) | IfLet(..) | Match(..) | Panic(_) | Return(_)) => {
+                format!("{}; ", self.any(it))
+            }
+            Statement::Expr(it) => format!("{}; ", self.block(it)),
+        }
+    }
+
+    /// The expression that ends a block. A first operand that ends in a block could be taken for a statement.
+    fn value(self, value: &Expr) -> String {
+        use ExprKind::{Block, If, IfLet, Match};
+        let text = self.any(value);
+        let starts_with_block = ["{", "if ", "match "].iter().any(|start| text.starts_with(start));
+        let is_block = matches!(value.kind, Block(..) | If(..) | IfLet(..) | Match(..));
+        if starts_with_block && !is_block { format!("({text})") } else { text }
     }
 
     fn block(self, body: &Expr) -> String {
-        if let ExprKind::Block(..) = body.kind { self.any(body) } else { format!("{{ {} }}", self.any(body)) }
+        if let ExprKind::Block(..) = body.kind { self.any(body) } else { format!("{{ {} }}", self.value(body)) }
     }
 }
 
@@ -225,12 +266,23 @@ fn pattern(it: &Pattern) -> String {
         PatternKind::Constructor { path: it, implicits, fields } => {
             format!("{}{}({})", path(it), around("::<", commas(implicits, pattern), ">"), commas(fields, pattern))
         }
-        PatternKind::Struct { name: ty, fields, rest } => {
+        PatternKind::Or(alternatives) => alternatives.iter().map(alternative).collect::<Vec<_>>().join(" | "),
+        PatternKind::Range { low, high, inclusive } => {
+            let bound = |it: &Option<Literal>| it.as_ref().map_or(String::new(), literal);
+            format!("{}{}{}", bound(low), if *inclusive { "..=" } else { ".." }, bound(high))
+        }
+        PatternKind::Binding(variable, bound) => format!("{} @ {}", name(variable), alternative(bound)),
+        PatternKind::Rest => "..".into(),
+        PatternKind::Struct { path: ty, fields, rest } => {
             let fields: String =
                 fields.iter().map(|(field, it)| format!("{}: {}, ", name(field), pattern(it))).collect();
-            format!("{} {{ {fields}{}}}", name(ty), if *rest { ".. " } else { "" })
+            format!("{} {{ {fields}{}}}", path(ty), if *rest { ".. " } else { "" })
         }
     }
+}
+
+fn alternative(it: &Pattern) -> String {
+    if let PatternKind::Or(_) = it.kind { format!("({})", pattern(it)) } else { pattern(it) }
 }
 
 fn literal(literal: &Literal) -> String {

@@ -73,7 +73,7 @@ fn every_way_to_nest_is_bounded() {
         .chain([format!("{}a{}", "(".repeat(101), format!("{})", " + 1".repeat(100)).repeat(101))]);
     texts.for_each(|text| assert_errors(&[(&text, "nested too deeply")]));
     assert_errors(&[(&format!("({})", "1, ".repeat(over)), "longer than the limit")]);
-    assert_errors(&[(&format!("{{ {} }}", "let _=1;".repeat(limits::LETS + 1)), "more than 50000 `let`s")]);
+    assert_errors(&[(&format!("{{ {} }}", "let _=1;".repeat(limits::STATEMENTS + 1)), "more than 50000 statements")]);
 }
 
 #[test]

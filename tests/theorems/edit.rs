@@ -1,7 +1,7 @@
 //! Changing one expression of a surface tree.
 
 use grind_core::syntax::Span;
-use grind_core::syntax::tree::{Expr, ExprKind, Field, Item, ItemKind, Module, Parameter};
+use grind_core::syntax::tree::{Expr, ExprKind, Field, Item, ItemKind, Let, Module, Parameter, Statement};
 
 fn parameter_types(parameters: &mut [Parameter]) -> impl Iterator<Item = &mut Expr> {
     parameters.iter_mut().filter_map(|parameter| parameter.ty.as_mut())
@@ -9,6 +9,13 @@ fn parameter_types(parameters: &mut [Parameter]) -> impl Iterator<Item = &mut Ex
 
 fn field_types(fields: &mut [Field]) -> impl Iterator<Item = &mut Expr> {
     fields.iter_mut().map(|field| &mut field.ty)
+}
+
+fn statement_parts(statement: &mut Statement) -> Vec<&mut Expr> {
+    match statement {
+        Statement::Let(Let { ty, value, otherwise, .. }) => ty.iter_mut().chain([value]).chain(otherwise).collect(),
+        Statement::Expr(expr) => vec![expr],
+    }
 }
 
 /// The outermost expressions of an item, but for a data type's sort.
@@ -42,19 +49,18 @@ pub fn children(expr: &mut Expr) -> Vec<&mut Expr> {
         Unknown | Infer | Capture(_) | Literal(_) | Refl | Panic(_) => vec![],
         Path(_, implicits) => implicits.iter_mut().flatten().collect(),
         Tuple(items) | Vector(items) => items.iter_mut().collect(),
-        Struct(_, fields) => fields.iter_mut().map(|field| &mut field.1).collect(),
+        Struct(_, fields, base) => fields.iter_mut().map(|field| &mut field.1).chain(base.as_deref_mut()).collect(),
         Closure(parameters, body) => parameter_types(parameters).chain([&mut **body]).collect(),
         Arrow(domains, result) => field_types(domains).chain([&mut **result]).collect(),
         Equality(a, b) | And(a, b) | Or(a, b) | Append(_, a, b) | Binary(_, _, a, b) | Ascription(a, b) => vec![a, b],
-        Subset(_, a, b) | Index(a, b) => vec![a, b],
-        Negate(operand) | Not(operand) | Field(operand, _) => vec![operand],
+        Subset(_, a, b) | Index(a, b) | Repeat(a, b) => vec![a, b],
+        Negate(operand) | Not(operand) | Field(operand, _) | Return(operand) => vec![operand],
         Call(callee, arguments) => [&mut **callee].into_iter().chain(arguments).collect(),
-        Block(lets, body) => {
-            lets.iter_mut().flat_map(|it| it.ty.iter_mut().chain([&mut it.value])).chain([&mut **body]).collect()
-        }
-        If(condition, yes, no) => vec![condition, yes, no],
+        Block(statements, body) => statements.iter_mut().flat_map(statement_parts).chain([&mut **body]).collect(),
+        If(condition, yes, no) | IfLet(_, condition, yes, no) => vec![condition, yes, no],
         Match(scrutinee, arms) => {
-            [&mut **scrutinee].into_iter().chain(arms.iter_mut().map(|it| &mut it.body)).collect()
+            let arms = arms.iter_mut().flat_map(|it| it.guard.iter_mut().chain([&mut it.body]));
+            [&mut **scrutinee].into_iter().chain(arms).collect()
         }
     }
 }

@@ -88,5 +88,11 @@ fn simpler(expr: &mut Expr) -> Vec<ExprKind> {
         let without = |arm: usize| [&arms[..arm], &arms[arm + 1..]].concat();
         kinds.extend((0..arms.len()).map(|arm| ExprKind::Match(scrutinee.clone(), without(arm))));
     }
+    if let ExprKind::Block(statements, value) = &expr.kind
+        && statements.len() > 1
+    {
+        let without = |statement: usize| [&statements[..statement], &statements[statement + 1..]].concat();
+        kinds.extend((0..statements.len()).map(|statement| ExprKind::Block(without(statement), value.clone())));
+    }
     kinds
 }

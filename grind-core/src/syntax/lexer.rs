@@ -52,7 +52,7 @@ impl<'s> Lexer<'s> {
             b'\'' => self.quote(),
             b'/' if self.byte(0) == b'/' => return self.line_comment(),
             b'/' if self.byte(0) == b'*' => return self.block_comment(),
-            _ if is_punct(byte) => Token::punct(byte as char, is_punct(self.byte(0)), self.span()),
+            _ if is_punct(byte) => Token::punct(byte as char, self.at_punct(), self.span()),
             _ => return self.other_character(),
         })
     }
@@ -60,6 +60,11 @@ impl<'s> Lexer<'s> {
     /// The byte `ahead` of the position, or 0 past the end.
     fn byte(&self, ahead: usize) -> u8 {
         if self.position + ahead < self.bytes.len() { self.bytes[self.position + ahead] } else { 0 }
+    }
+
+    /// Whether a punctuation token starts here, and no comment.
+    fn at_punct(&self) -> bool {
+        is_punct(self.byte(0)) && !matches!((self.byte(0), self.byte(1)), (b'/', b'/' | b'*'))
     }
 
     fn character(&self, ahead: usize) -> char {

@@ -7,8 +7,8 @@ pub const FILE_SIZE: usize = 16 << 20;
 /// of any list that later stages nest: parameters, arguments, fields, tuples and patterns.
 pub const NESTING: usize = 10_000;
 
-/// The `let`s of one block.
-pub const LETS: usize = 50_000;
+/// The statements of one block.
+pub const STATEMENTS: usize = 50_000;
 
 /// The length of a chain of files that each `use` the next.
 pub const IMPORT_DEPTH: usize = 1_000;

@@ -60,6 +60,7 @@ pub(super) enum Keyword {
     Let,
     Match,
     Pub,
+    Return,
     Struct,
     True,
     Type,
@@ -140,6 +141,7 @@ impl Keyword {
             b"let" => Self::Let,
             b"match" => Self::Match,
             b"pub" => Self::Pub,
+            b"return" => Self::Return,
             b"struct" => Self::Struct,
             b"true" => Self::True,
             b"type" => Self::Type,
@@ -148,10 +150,8 @@ impl Keyword {
             b"where" => Self::Where,
             b"abstract" | b"async" | b"await" | b"become" | b"box" | b"break" | b"continue" | b"crate" | b"do"
             | b"dyn" | b"enum" | b"final" | b"for" | b"impl" | b"in" | b"loop" | b"macro" | b"mod" | b"move"
-            | b"mut" | b"override" | b"priv" | b"ref" | b"return" | b"self" | b"Self" | b"static" | b"super"
-            | b"trait" | b"try" | b"typeof" | b"unsafe" | b"unsized" | b"virtual" | b"while" | b"yield" => {
-                Self::Reserved
-            }
+            | b"mut" | b"override" | b"priv" | b"ref" | b"self" | b"Self" | b"static" | b"super" | b"trait"
+            | b"try" | b"typeof" | b"unsafe" | b"unsized" | b"virtual" | b"while" | b"yield" => Self::Reserved,
             _ => return None,
         })
     }

@@ -1,25 +1,25 @@
-//! The expressions that need no parentheses: names, literals, groups, blocks, `if` and `match`.
+//! The expressions that need no parentheses: names, literals, groups, vectors and structs.
 
 use super::expression::Context;
 use super::{Dialect, Parsed, Parser, syntax_error};
 use crate::syntax::literal::{self, Decoded, LiteralError};
 use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{Arm, Expr, ExprKind, Ident, Let, Literal, Path, PatternKind, Statement};
-use crate::syntax::{Delimiter, Diagnostic, Span, limits};
+use crate::syntax::tree::{Expr, ExprKind, Ident, Literal, Path};
+use crate::syntax::{Delimiter, Diagnostic, Span};
 
 impl Parser<'_> {
     pub(super) fn atom(&mut self, context: Context) -> Parsed<Expr> {
         let start = self.span();
         let kind = match self.kind() {
             TokenKind::Name { .. } if self.eat_if(self.peek(0).is_word("refl"), 1) => ExprKind::Refl,
-            TokenKind::Name { raw: false } if self.at_panic() => self.panic()?,
+            TokenKind::Name { raw: false } if self.at_macro() => self.macro_call()?,
             TokenKind::Name { .. } => self.named(context)?,
             TokenKind::Literal | TokenKind::Keyword(Keyword::True | Keyword::False) => self.literal_expression()?,
             TokenKind::Open(delimiter @ (Delimiter::Parenthesis | Delimiter::Invisible)) => {
                 let mut components = self.short_list(delimiter, Self::expression)?;
                 if components.len() == 1 { components.remove(0).kind } else { ExprKind::Tuple(components) }
             }
-            TokenKind::Open(Delimiter::Bracket) => ExprKind::Vector(self.list(Delimiter::Bracket, Self::expression)?),
+            TokenKind::Open(Delimiter::Bracket) => self.vector()?,
             TokenKind::Open(Delimiter::Brace) => return self.block(),
             TokenKind::Keyword(Keyword::If) => return self.conditional(),
             TokenKind::Keyword(Keyword::Match) => self.case()?,
@@ -67,22 +67,23 @@ impl Parser<'_> {
         })
     }
 
-    fn at_panic(&self) -> bool {
-        matches!(&*self.peek(0).text, "panic" | "unreachable")
-            && self.peek(1).is_punct(b'!')
-            && self.peek(2).kind == TokenKind::Open(Delimiter::Parenthesis)
-    }
-
-    /// `panic!(..)` or `unreachable!(..)`, with a text or without.
-    fn panic(&mut self) -> Parsed<ExprKind> {
-        let default = if self.peek(0).text == "panic" { "explicit panic" } else { "entered unreachable code" };
-        self.position += 2;
-        let opened = self.open(Delimiter::Parenthesis)?;
-        let text = if self.at_close(Delimiter::Parenthesis) { default.into() } else { self.string()? };
-        self.eat(",");
-        self.close(Delimiter::Parenthesis, opened)
-            .map_err(|error| error.help("the text is shown as it is, and takes no arguments"))?;
-        Ok(ExprKind::Panic(text))
+    /// `[a, b]` or `[x; n]`.
+    pub(super) fn vector(&mut self) -> Parsed<ExprKind> {
+        let opened = self.open(Delimiter::Bracket)?;
+        let mut elements = Vec::new();
+        while !self.eat_if(self.at_close(Delimiter::Bracket), 1) {
+            let element = self.expression()?;
+            if elements.is_empty() && self.eat(";") {
+                let count = self.expression()?;
+                self.close(Delimiter::Bracket, opened)?;
+                return Ok(ExprKind::Repeat(Box::new(element), Box::new(count)));
+            }
+            elements.push(element);
+            if !self.eat(",") && !self.at_close(Delimiter::Bracket) {
+                return Err(self.unclosed("`,` or ", Delimiter::Bracket, opened));
+            }
+        }
+        Ok(ExprKind::Vector(elements))
     }
 
     fn capture(&mut self) -> Parsed<ExprKind> {
@@ -111,15 +112,13 @@ impl Parser<'_> {
 
     fn named(&mut self, context: Context) -> Parsed<ExprKind> {
         let path = self.path()?;
-        if path.qualifier.is_none() && self.at_open(Delimiter::Brace) {
+        if self.at_open(Delimiter::Brace) {
             if !context.ends_at_brace {
-                return Ok(ExprKind::Struct(path, self.short_list(Delimiter::Brace, Self::field_value)?, None));
+                return self.record(path);
             }
             // No block starts with `name:`. After `Type`, it is rather a mistaken list of constructors.
-            if self.at_label(1)
-                && matches!(self.peek(1).kind, TokenKind::Name { .. })
-                && path.name.name.as_ref() != "Type"
-            {
+            let at_field = self.at_label(1) && matches!(self.peek(1).kind, TokenKind::Name { .. });
+            if at_field && path.name.name.as_ref() != "Type" {
                 let error = syntax_error(path.name.span, "a struct literal needs parentheses where a block follows");
                 return Err(error.into());
             }
@@ -127,92 +126,33 @@ impl Parser<'_> {
         Ok(ExprKind::Path(path, self.turbofish(|parser| parser.expression_in(Context::IN_ANGLES))?))
     }
 
-    fn field_value(&mut self) -> Parsed<(Ident, Expr)> {
+    fn record(&mut self, path: Path) -> Parsed<ExprKind> {
+        let (mut fields, mut base) = (Vec::new(), None);
+        for (name, value) in self.short_list(Delimiter::Brace, Self::field_value)? {
+            match name {
+                Some(name) => fields.push((name, value)),
+                None => base = Some(Box::new(value)),
+            }
+        }
+        Ok(ExprKind::Struct(path, fields, base))
+    }
+
+    /// The `..base` that may end the fields has no name.
+    fn field_value(&mut self) -> Parsed<(Option<Ident>, Expr)> {
+        if self.eat("..") {
+            let base = self.expression()?;
+            if !self.at_close(Delimiter::Brace) {
+                return Err(self.unexpected("`}`").help("`..base` comes last, with no comma after it").into());
+            }
+            return Ok((None, base));
+        }
         let name = self.name()?;
         let value = if self.eat(":") { self.expression()? } else { variable(name.clone()) };
-        Ok((name, value))
-    }
-
-    pub(super) fn block(&mut self) -> Parsed<Expr> {
-        let start = self.open(Delimiter::Brace)?;
-        let mut lets = Vec::new();
-        self.docs()?;
-        while self.eat_keyword(Keyword::Let) {
-            if lets.len() == limits::LETS {
-                return Err(syntax_error(start, format!("this block has more than {} `let`s", limits::LETS)).into());
-            }
-            lets.push(Statement::Let(self.binding()?));
-            self.docs()?;
-        }
-        let value = self.expression()?;
-        if self.at(";") {
-            let help = "a block is `let`s and then its value, which takes no `;`";
-            return Err(self.unexpected("`}`").help(help).into());
-        }
-        self.close(Delimiter::Brace, start)?;
-        // A lone expression keeps its own span: errors in a function's body point at it, not at the braces.
-        if lets.is_empty() {
-            return Ok(value);
-        }
-        Ok(Expr { kind: ExprKind::Block(lets, Box::new(value)), span: self.since(start) })
-    }
-
-    fn binding(&mut self) -> Parsed<Let> {
-        let pattern = self.pattern()?;
-        let ty = match &pattern.kind {
-            _ if !self.eat(":") => None,
-            PatternKind::Name(name) => Some(self.type_of(name, Context::FREE)?),
-            _ => Some(self.expression()?),
-        };
-        self.expect("=")?;
-        let value = self.expression()?;
-        self.semicolon()?;
-        Ok(Let { pattern, ty, value, otherwise: None })
-    }
-
-    fn conditional(&mut self) -> Parsed<Expr> {
-        let start = self.bump().span;
-        let condition = self.expression_in(Context::BEFORE_BLOCK)?;
-        let then = self.block()?;
-        if !self.eat_keyword(Keyword::Else) {
-            return Err(self.unexpected("`else`").related(start, "this `if` needs a value either way").into());
-        }
-        let otherwise = match self.kind() {
-            TokenKind::Keyword(Keyword::If) => self.nested(Self::conditional)?,
-            _ => self.block()?,
-        };
-        let kind = ExprKind::If(Box::new(condition), Box::new(then), Box::new(otherwise));
-        Ok(Expr { kind, span: self.since(start) })
-    }
-
-    fn case(&mut self) -> Parsed<ExprKind> {
-        self.bump();
-        let scrutinee = self.expression_in(Context::BEFORE_BLOCK)?;
-        let opened = self.open(Delimiter::Brace)?;
-        let mut arms = Vec::new();
-        while !self.eat_if(self.at_close(Delimiter::Brace), 1) {
-            self.docs()?;
-            let pattern = self.pattern()?;
-            self.arrow_of_arm()?;
-            let (body, needs_comma) = self.arm_body()?;
-            arms.push(Arm { pattern, guard: None, body });
-            if !self.eat(",") && needs_comma && !self.at_close(Delimiter::Brace) {
-                return Err(self.unclosed("`,` or ", Delimiter::Brace, opened));
-            }
-        }
-        Ok(ExprKind::Match(Box::new(scrutinee), arms))
-    }
-
-    fn arrow_of_arm(&mut self) -> Parsed<()> {
-        self.expect("=>").map_err(|error| match self.kind() {
-            TokenKind::Keyword(Keyword::If) => error.help("there are no guards; put an `if` in the arm").into(),
-            TokenKind::Punct { symbol: b'|', .. } => error.help("write an arm for each pattern").into(),
-            _ => error,
-        })
+        Ok((Some(name), value))
     }
 }
 
-fn variable(name: Ident) -> Expr {
+pub(super) fn variable(name: Ident) -> Expr {
     Expr { span: name.span, kind: ExprKind::Path(Path { qualifier: None, name }, None) }
 }
 

@@ -12,11 +12,11 @@ use crate::syntax::{Delimiter, Diagnostic, Precedence, Span};
 pub(super) struct Context {
     /// `{` after a name.
     pub(super) ends_at_brace: bool,
-    /// `>` and `>=`.
+    /// `>`, `>=` and `>>`.
     ends_at_angle: bool,
     /// Except before a name, a literal or `=`, which cannot follow a list of declared implicits.
     is_predicate: bool,
-    /// `||`.
+    /// `|` and `||`.
     ends_at_bar: bool,
 }
 
@@ -25,7 +25,7 @@ impl Context {
         Self { ends_at_brace: false, ends_at_angle: false, is_predicate: false, ends_at_bar: false };
     pub(super) const BEFORE_BLOCK: Self = Self { ends_at_brace: true, ..Self::FREE };
     pub(super) const IN_ANGLES: Self = Self { ends_at_angle: true, ..Self::FREE };
-    const IN_BARS: Self = Self { ends_at_bar: true, ..Self::FREE };
+    pub(super) const IN_BARS: Self = Self { ends_at_bar: true, ..Self::FREE };
 }
 
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ impl Parser<'_> {
     }
 
     /// An expression whose operators bind at least as tightly as `loosest`.
-    fn operand(&mut self, loosest: Precedence, context: Context) -> Parsed<Expr> {
+    pub(super) fn operand(&mut self, loosest: Precedence, context: Context) -> Parsed<Expr> {
         self.measured(|parser| {
             let start = parser.span();
             let first = parser.prefix(loosest, context)?;
@@ -84,36 +84,8 @@ impl Parser<'_> {
         })
     }
 
-    /// An arm's body, and whether a comma must end it. As in Rust, `{ .. } (a, b) => ..` is two arms and no call.
-    pub(super) fn arm_body(&mut self) -> Parsed<(Expr, bool)> {
-        if !matches!(self.kind(), TokenKind::Open(Delimiter::Brace) | TokenKind::Keyword(Keyword::If | Keyword::Match))
-        {
-            return Ok((self.expression()?, true));
-        }
-        self.measured(|parser| {
-            let start = parser.span();
-            let block = parser.atom(Context::FREE)?;
-            let may_continue = parser.at_open(Delimiter::Parenthesis) || parser.at("-");
-            if parser.at_open(Delimiter::Bracket) || (may_continue && parser.at_arm()) {
-                return Ok((block, false));
-            }
-            let end = parser.position;
-            let first = parser.suffixes(block, start)?;
-            let body = parser.operators(first, start, Precedence::Closure, Context::FREE)?;
-            Ok((body, parser.position > end))
-        })
-    }
-
-    /// Whether a pattern and `=>` come next.
-    fn at_arm(&mut self) -> bool {
-        let (position, depth) = (self.position, self.depth);
-        let found = self.pattern().is_ok() && self.at("=>");
-        (self.position, self.depth) = (position, depth);
-        found
-    }
-
     /// Parses a child that may be a chain of operators or calls.
-    fn measured<T>(&mut self, chain: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub(super) fn measured<T>(&mut self, chain: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         // A chain grows upwards, so each link pushes all that came before it in the chain one level down.
         let outside = mem::replace(&mut self.deepest, 0);
         let chain = self.nested(chain);
@@ -122,7 +94,13 @@ impl Parser<'_> {
     }
 
     /// Extends `left`, which began at `start`, by the operators that follow.
-    fn operators(&mut self, mut left: Expr, start: Span, loosest: Precedence, context: Context) -> Parsed<Expr> {
+    pub(super) fn operators(
+        &mut self,
+        mut left: Expr,
+        start: Span,
+        loosest: Precedence,
+        context: Context,
+    ) -> Parsed<Expr> {
         let mut previous: Option<(Precedence, usize)> = None;
         while let Some((infix, length)) = self.infix(context) {
             let precedence = infix.precedence();
@@ -168,15 +146,21 @@ impl Parser<'_> {
         Some(match symbol {
             b'-' if self.at("->") => (Infix::Arrow, 2),
             b'=' if self.at("===") => (Infix::Equality, 3),
-            b'|' if self.at("||") && !context.ends_at_bar => (Infix::Or, 2),
+            b'|' if context.ends_at_bar => return None,
+            b'|' if self.at("||") => (Infix::Or, 2),
+            b'|' => binary(BinaryOp::BitOr),
             b'&' if self.at("&&") => (Infix::And, 2),
+            b'&' => binary(BinaryOp::BitAnd),
+            b'^' => binary(BinaryOp::BitXor),
             b'+' if self.at("++") => (Infix::Append, 2),
             b'=' if self.at("==") => binary(BinaryOp::Equal),
             b'!' if self.at("!=") => binary(BinaryOp::NotEqual),
             b'<' if self.at("<=") => binary(BinaryOp::LessOrEqual),
+            b'<' if self.at("<<") => binary(BinaryOp::ShiftLeft),
             b'<' => binary(BinaryOp::Less),
             b'>' if context.ends_at_angle && !(context.is_predicate && self.is_before_operand()) => return None,
             b'>' if self.at(">=") => binary(BinaryOp::GreaterOrEqual),
+            b'>' if self.at(">>") => binary(BinaryOp::ShiftRight),
             b'>' => binary(BinaryOp::Greater),
             b'+' => binary(BinaryOp::Add),
             b'-' => binary(BinaryOp::Subtract),
@@ -188,7 +172,8 @@ impl Parser<'_> {
     }
 
     fn is_before_operand(&self) -> bool {
-        matches!(self.peek(1).kind, TokenKind::Name { .. } | TokenKind::Literal) || self.at(">=")
+        let next = self.peek(if self.at(">>") { 2 } else { 1 });
+        matches!(next.kind, TokenKind::Name { .. } | TokenKind::Literal) || self.at(">=")
     }
 
     fn prefix(&mut self, loosest: Precedence, context: Context) -> Parsed<Expr> {
@@ -202,9 +187,10 @@ impl Parser<'_> {
                 if symbol == b'-' { self.negate(operand, start)? } else { ExprKind::Not(Box::new(operand)) }
             }
             // As in Rust, a closure may be the last operand of any operator.
-            TokenKind::Punct { symbol: b'|', .. } if loosest <= Precedence::Prefix => {
-                let parameters = self.list_between("|", "|", |parser| parser.loose_parameter(Context::IN_BARS))?;
-                ExprKind::Closure(parameters, Box::new(self.expression_in(context)?))
+            TokenKind::Punct { symbol: b'|', .. } if loosest <= Precedence::Prefix => self.closure(context)?,
+            TokenKind::Keyword(Keyword::Return) if loosest <= Precedence::Prefix => {
+                self.bump();
+                ExprKind::Return(Box::new(self.returned(context)?))
             }
             TokenKind::Open(Delimiter::Parenthesis) if self.at_label(1) => self.dependent_arrow(loosest, context)?,
             _ => {
@@ -248,7 +234,7 @@ impl Parser<'_> {
     }
 
     /// Extends `target`, which began at `start`, by the calls, indices and fields that follow.
-    fn suffixes(&mut self, mut target: Expr, start: Span) -> Parsed<Expr> {
+    pub(super) fn suffixes(&mut self, mut target: Expr, start: Span) -> Parsed<Expr> {
         while matches!(self.kind(), TokenKind::Open(Delimiter::Parenthesis | Delimiter::Bracket))
             || (self.at(".") && !self.at(".."))
         {

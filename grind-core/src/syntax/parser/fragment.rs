@@ -44,13 +44,15 @@ fn splice(tokens: Vec<Token<'_>>) -> Vec<Token<'_>> {
     tokens.into_iter().zip(keep).filter_map(|(token, keep)| keep.then_some(token)).collect()
 }
 
-/// Whether a fragment is an item, a visibility, a `let`, a literal or a path.
+/// Whether a fragment is an item, a visibility, a `let`, a literal, a path or the `..` of a pattern.
 fn needs_no_group(inside: &[Token<'_>]) -> bool {
     use Keyword::{Const, Extern, Fn, Let, Pub, Struct, Type, Use};
     match inside {
         [] | [_] => true,
         [Token { kind: TokenKind::Keyword(Const | Extern | Fn | Let | Pub | Struct | Type | Use), .. }, ..] => true,
         [first, ..] if first.is_punct(b'#') => true,
+        [first, second] if first.is_punct(b'.') && second.is_punct(b'.') => true,
+        [_, at, first, second] if at.is_punct(b'@') && first.is_punct(b'.') && second.is_punct(b'.') => true,
         _ => inside.iter().all(|it| {
             matches!(it.kind, TokenKind::Name { .. } | TokenKind::Keyword(Keyword::Reserved)) || it.is_punct(b':')
         }),

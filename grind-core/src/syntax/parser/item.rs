@@ -172,13 +172,14 @@ impl<'t> Parser<'t> {
 
     fn constructor(&mut self) -> Parsed<Constructor> {
         let (docs, name, implicits) = (self.docs()?, self.defined_name()?, self.implicits()?);
-        let fields = self.optional_list(Self::field)?;
-        if self.at_open(Delimiter::Brace) {
-            let help = format!("fields go in parentheses, as in `{}(name: Nat)`", name.name);
-            return Err(self.unexpected("`,` or `}`").help(help).into());
-        }
+        let braces = self.at_open(Delimiter::Brace);
+        let fields = if braces {
+            self.short_list(Delimiter::Brace, Self::struct_field)?
+        } else {
+            self.optional_list(Self::field)?
+        };
         let result = if self.eat("->") { Some(self.expression()?) } else { None };
-        Ok(Constructor { name, docs, implicits, fields, braces: false, result })
+        Ok(Constructor { name, docs, implicits, fields, braces, result })
     }
 
     fn field(&mut self) -> Parsed<Field> {
@@ -222,6 +223,9 @@ impl<'t> Parser<'t> {
 
     fn parameter(&mut self) -> Parsed<Parameter> {
         self.docs()?;
+        if self.at_open(Delimiter::Parenthesis) {
+            return Err(self.unexpected("a name").help("name the parameter, and take it apart with `let`").into());
+        }
         let name = self.binder()?;
         self.expect(":").map_err(|error| error.help("a parameter states its type, which may be `?`"))?;
         Ok(Parameter { ty: Some(self.type_of(&name, Context::FREE)?), name })
@@ -236,9 +240,6 @@ impl<'t> Parser<'t> {
 
     /// A parameter that may leave its type out.
     pub(super) fn loose_parameter(&mut self, context: Context) -> Parsed<Parameter> {
-        if self.at_open(Delimiter::Parenthesis) {
-            return Err(self.unexpected("a name").help("name the parameter, and take it apart with `let`").into());
-        }
         let name = self.binder()?;
         Ok(Parameter { ty: if self.eat(":") { Some(self.type_of(&name, context)?) } else { None }, name })
     }

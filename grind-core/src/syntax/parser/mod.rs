@@ -5,9 +5,12 @@
 
 mod atom;
 mod attribute;
+mod block;
+mod closure;
 mod expression;
 mod fragment;
 mod item;
+mod macros;
 mod pattern;
 mod recovery;
 mod unexpected;
@@ -46,6 +49,7 @@ pub fn parse(file: FileId, tokens: Vec<Token<'_>>, dialect: Dialect, errors: &mu
         depth: 0,
         deepest: 0,
         closers: Vec::new(),
+        unused_word: None,
         errors: Vec::new(),
     };
     let module = parser.module(file);
@@ -67,8 +71,10 @@ struct Parser<'t> {
     depth: usize,
     /// The depth of the lowest node in the chain being parsed.
     deepest: usize,
-    /// For each opening delimiter, the position of its match. Computed at the first error.
+    /// For each opening delimiter, the position of its match. Computed when it is first needed.
     closers: Vec<Option<usize>>,
+    /// A word that starts no name in the source. Computed when it is first needed.
+    unused_word: Option<String>,
     errors: Vec<Diagnostic>,
 }
 

@@ -19,11 +19,16 @@ impl Parser<'_> {
         }
     }
 
-    /// Moves from an error to the next item. The broken one's keyword is at `start`.
-    pub(super) fn skip_item(&mut self, start: usize) {
+    /// The position of the token that closes the group that opens at `position`.
+    pub(super) fn closer(&mut self, position: usize) -> Option<usize> {
         if self.closers.is_empty() {
             self.closers = match_delimiters(self.tokens);
         }
+        self.closers[position]
+    }
+
+    /// Moves from an error to the next item. The broken one's keyword is at `start`.
+    pub(super) fn skip_item(&mut self, start: usize) {
         (self.depth, self.deepest) = (0, 0);
         let error = self.position;
         self.position = start;
@@ -33,7 +38,7 @@ impl Parser<'_> {
                 return;
             }
             // Only a group that is closed is known to belong to the broken item.
-            self.position = self.closers[self.position].unwrap_or(self.position) + 1;
+            self.position = self.closer(self.position).unwrap_or(self.position) + 1;
         }
     }
 
@@ -62,7 +67,7 @@ impl Parser<'_> {
             if matches!(token.kind, TokenKind::Name { .. }) && !in_a_type && !self.tokens[position + 1].is_punct(b':') {
                 names.push(Ident { name: token.text.as_ref().into(), span: token.span });
             }
-            position = self.closers[position].unwrap_or(position) + 1;
+            position = self.closer(position).unwrap_or(position) + 1;
         }
         names
     }

@@ -5,7 +5,8 @@ use crate::syntax::token::{Keyword, TokenKind};
 use crate::syntax::{Delimiter, Diagnostic, Span};
 
 /// The operators of several characters, each before its prefixes.
-const COMPOUND: [&str; 13] = ["===", "==", "=>", "->", "::", "++", "&&", "||", "!=", "<=", ">=", "..=", ".."];
+const COMPOUND: [&str; 15] =
+    ["===", "==", "=>", "->", "::", "++", "&&", "||", "!=", "<=", ">=", "<<", ">>", "..=", ".."];
 
 impl Parser<'_> {
     pub(super) fn unexpected(&self, expected: &str) -> Box<Diagnostic> {
@@ -73,7 +74,6 @@ impl Parser<'_> {
         Some(match token.kind {
             TokenKind::Keyword(Keyword::Reserved) => match &*token.text {
                 "enum" => "an enum is written `data Name { A, B(Nat) }`",
-                "return" => "the value of a block is its last expression",
                 "for" | "while" | "loop" => "there are no loops; use recursion, `map` or `fold`",
                 "mut" | "ref" | "move" => "values are immutable and shared, so leave this word out",
                 "impl" | "trait" => "there are no methods or traits; `x.f(a)` calls the function `f(x, a)`",
