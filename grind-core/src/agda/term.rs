@@ -259,6 +259,10 @@ fn operator_name(op: BinaryOp) -> &'static str {
         BinaryOp::LessOrEqual => "lessOrEqual",
         BinaryOp::Greater => "greater",
         BinaryOp::GreaterOrEqual => "greaterOrEqual",
-        _ => todo!(),
+        BinaryOp::BitAnd => "bitAnd",
+        BinaryOp::BitOr => "bitOr",
+        BinaryOp::BitXor => "bitXor",
+        BinaryOp::ShiftLeft => "shiftLeft",
+        BinaryOp::ShiftRight => "shiftRight",
     }
 }

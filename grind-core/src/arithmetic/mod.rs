@@ -66,7 +66,7 @@ pub enum Constant {
 pub enum Reason {
     /// The steps ran out.
     Budget,
-    /// The answer depends on more than is known here about products of variables.
+    /// The answer depends on more than is known here about products of variables, or about bits.
     NonLinear,
 }
 

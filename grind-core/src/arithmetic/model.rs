@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use num_traits::Zero;
+use num_traits::{ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 
 use super::budget::{Budget, Result, words};
@@ -55,6 +55,9 @@ impl Model {
             Formula::Binary(op, sort, a, b) => {
                 let (a, b) = (self.value(a, budget)?, self.value(b, budget)?);
                 budget.spend(words(&a).saturating_mul(words(&b)))?;
+                if *op == BinaryOp::ShiftLeft && !a.is_zero() {
+                    budget.spend(count(&b))?;
+                }
                 self.apply((*op, *sort, a, b))
             }
             Formula::If(condition, a, b) => {
@@ -86,7 +89,16 @@ impl Model {
             BinaryOp::LessOrEqual => (a <= b).into(),
             BinaryOp::Greater => (a > b).into(),
             BinaryOp::GreaterOrEqual => (a >= b).into(),
-            _ => todo!(),
+            BinaryOp::BitAnd => a & b,
+            BinaryOp::BitOr => a | b,
+            BinaryOp::BitXor => a ^ b,
+            BinaryOp::ShiftLeft if !a.is_zero() => a << count(&b),
+            BinaryOp::ShiftLeft | BinaryOp::ShiftRight => a >> count(&b),
         }
     }
+}
+
+/// By how many bits to shift.
+fn count(number: &BigInt) -> usize {
+    number.to_usize().unwrap_or(usize::MAX)
 }

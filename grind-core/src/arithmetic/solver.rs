@@ -118,7 +118,7 @@ impl Solver<'_> {
         }
     }
 
-    /// The variables that stand for `-`, `/` or `%`, with their operands.
+    /// The variables that stand for `-`, `/`, `%`, `&` or a shift, with their operands.
     fn partial(&self) -> impl Iterator<Item = (usize, BinaryOp, Sort, &Polynomial, &Polynomial)> {
         self.encoding.defined().filter_map(|variable| {
             let Definition { operator, operands } = self.encoding.definition(variable)?;
@@ -176,7 +176,7 @@ impl Solver<'_> {
             return model;
         }
         let (mut safe, mut negative) = (Vec::new(), Vec::new());
-        for (_, op, sort, a, b) in self.partial() {
+        for (_, op, sort, a, b) in self.partial().filter(|it| !it.1.is_on_bits()) {
             safe.push(if op == BinaryOp::Subtract { a.minus(b) } else { b.clone().offset(-1) });
             negative.extend((sort == Sort::Int).then(|| b.complement()));
         }

@@ -31,7 +31,8 @@ pub enum Formula {
     Negate(Rc<Formula>),
     /// From `Nat` to `Int`.
     ToInt(Rc<Formula>),
-    /// The sort is that of the operands. It is `Bool` only with `==` and `!=`.
+    /// The sort is that of the operands. It is `Bool` only with `==`, `!=`, `&`, `|` and `^`, and never `Int` with an
+    /// operator on bits.
     Binary(BinaryOp, Sort, Rc<Formula>, Rc<Formula>),
     /// Of any sort. It also stands for `&&`, `||`, `min`, `max` and `abs`.
     If(Rc<Formula>, Rc<Formula>, Rc<Formula>),

@@ -364,10 +364,21 @@ impl BinaryOp {
     /// Whether the operator is defined on a type.
     pub fn accepts(self, operands: Primitive) -> bool {
         match operands {
-            Primitive::Nat | Primitive::Int | Primitive::Float => true,
-            Primitive::Str => self.is_comparison(),
-            Primitive::Bool => matches!(self, Self::Equal | Self::NotEqual),
+            Primitive::Nat => true,
+            Primitive::Int | Primitive::Float => !self.is_on_bits(),
+            Primitive::Str => self.is_comparison() || self == Self::Add,
+            Primitive::Bool => self.is_equality() || matches!(self, Self::BitAnd | Self::BitOr | Self::BitXor),
         }
+    }
+
+    /// Whether it is `==` or `!=`.
+    pub fn is_equality(self) -> bool {
+        matches!(self, Self::Equal | Self::NotEqual)
+    }
+
+    /// Whether it is `&`, `|`, `^` or a shift.
+    pub fn is_on_bits(self) -> bool {
+        matches!(self, Self::BitAnd | Self::BitOr | Self::BitXor | Self::ShiftLeft | Self::ShiftRight)
     }
 }
 

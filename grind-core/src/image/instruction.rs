@@ -116,6 +116,20 @@ wired! {
     }
 
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Bitwise {
+        /// `&`.
+        And,
+        /// `|`.
+        Or,
+        /// `^`.
+        Xor,
+        /// `<<`.
+        Left,
+        /// `>>`.
+        Right,
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub enum Failure {
         /// A match has no branch for the value.
         NoBranch,
@@ -180,6 +194,8 @@ instructions! {
         MultiplyNumeral { to: Register, left: Register, right: u32, mode: Mode },
         /// The remainder by a numeral.
         RemainderNumeral { to: Register, left: Register, right: u32, mode: Mode },
+        /// An operator on the bits of two `Nat`s, or on two `Bool`s.
+        Bits { to: Register, left: Register, right: Register, operator: Bitwise },
         /// A comparison.
         Compare { to: Register, left: Register, right: Register, relation: Relation, mode: Mode },
         /// An operator on one operand.
@@ -302,6 +318,12 @@ impl Unary {
             Self::ToInt => "to_int",
             Self::ToFloat => "to_float",
         }
+    }
+}
+
+impl Bitwise {
+    pub fn symbol(self) -> &'static str {
+        ["&", "|", "^", "<<", ">>"][self as usize]
     }
 }
 

@@ -139,6 +139,7 @@ impl<'a> Evaluator<'a> {
     pub fn binary(&mut self, op: BinaryOp, of: Primitive, left: Val<'a>, right: Val<'a>) -> Result<Val<'a>> {
         let (left, right) = (self.force(left)?, self.force(right)?);
         match (of, op) {
+            (Primitive::Nat, _) if op.is_on_bits() => self.on_bits(op, left, right),
             (Primitive::Nat, _) => self.on_sums(op, left, right),
             (Primitive::Int, BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply) => self.in_ring(op, left, right),
             _ => self.on_constants(op, of, left, right),
@@ -154,6 +155,25 @@ impl<'a> Evaluator<'a> {
             _ => self.add(a, if op == BinaryOp::Add { b } else { b.negated() })?,
         };
         Ok(self.number(Primitive::Int, sum))
+    }
+
+    /// These have no laws: they compute on numerals, and are otherwise stuck.
+    #[inline(never)]
+    fn on_bits(&mut self, op: BinaryOp, left: Val<'a>, right: Val<'a>) -> Result<Val<'a>> {
+        let (a, b) = (Sum::of(left), Sum::of(right));
+        if !(a.is_numeral() && b.is_numeral()) {
+            return Ok(self.stuck(Form::Binary(op, Primitive::Nat, left, right)));
+        }
+        self.budget.spend(a.size() + b.size())?;
+        let (a, b, count) = (&a.constant, &b.constant, b.constant.to_usize().unwrap_or(usize::MAX));
+        let number = match op {
+            BinaryOp::BitAnd => a & b,
+            BinaryOp::BitOr => a | b,
+            BinaryOp::BitXor => a ^ b,
+            BinaryOp::ShiftLeft if !a.is_zero() => self.budget.spend(count).map(|()| a << count)?,
+            _ => a >> count,
+        };
+        Ok(self.nat(Sum::numeral(number)))
     }
 
     /// The other operators outside `Nat` have no laws: they compute on constants, and are otherwise stuck.
@@ -179,7 +199,16 @@ impl<'a> Evaluator<'a> {
                 Remainder => return Ok(self.constant(Literal::Float(a % b))),
                 _ => a.partial_cmp(b),
             },
-            (Form::Literal(Literal::Bool(a)), Form::Literal(Literal::Bool(b))) => a.partial_cmp(b),
+            (Form::Literal(Literal::Bool(a)), Form::Literal(Literal::Bool(b))) => match op {
+                BinaryOp::BitAnd => return Ok(self.constant(Literal::Bool(a & b))),
+                BinaryOp::BitOr => return Ok(self.constant(Literal::Bool(a | b))),
+                // `^` is `!=`.
+                _ => a.partial_cmp(b),
+            },
+            (Form::Literal(Literal::Str(a)), Form::Literal(Literal::Str(b))) if op == Add => {
+                self.budget.spend((a.len() + b.len()) / 8)?;
+                return Ok(self.constant(Literal::Str([&**a, b].concat().into())));
+            }
             (Form::Literal(Literal::Str(a)), Form::Literal(Literal::Str(b))) => a.partial_cmp(b),
             _ => return Ok(self.stuck(Form::Binary(op, of, left, right))),
         };
@@ -219,8 +248,7 @@ impl<'a> Evaluator<'a> {
             }
             Divide | Remainder => return Ok(self.stuck(Form::Binary(op, Primitive::Nat, left, right))),
             Subtract | Equal => op,
-            Less | LessOrEqual | Greater | GreaterOrEqual => Less,
-            _ => todo!(),
+            _ => Less,
         };
         self.cancel(&mut a, &mut b)?;
         Ok(match op {

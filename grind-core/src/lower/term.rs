@@ -6,7 +6,7 @@ use super::parts::{free_variables, variable_plus, without_proofs};
 use super::plan::atom;
 use super::subset::Where;
 use crate::calculus::{BinaryOp, Index, Literal, Operands, Primitive, Term, Tm, UnaryOp};
-use crate::image::{Expression, Failure, Instruction, Mode, Register, Relation, Tag, Unary};
+use crate::image::{Bitwise, Expression, Failure, Instruction, Mode, Register, Relation, Tag, Unary};
 
 /// How many items of a vector are computed before they are put away.
 const ITEMS_AT_ONCE: usize = 12;
@@ -202,6 +202,11 @@ impl Lowerer<'_> {
             BinaryOp::Multiply => Instruction::Multiply { to, left, right, mode },
             BinaryOp::Divide => Instruction::Divide { to, left, right, mode },
             BinaryOp::Remainder => Instruction::Remainder { to, left, right, mode },
+            BinaryOp::BitAnd => Instruction::Bits { to, left, right, operator: Bitwise::And },
+            BinaryOp::BitOr => Instruction::Bits { to, left, right, operator: Bitwise::Or },
+            BinaryOp::BitXor => Instruction::Bits { to, left, right, operator: Bitwise::Xor },
+            BinaryOp::ShiftLeft => Instruction::Bits { to, left, right, operator: Bitwise::Left },
+            BinaryOp::ShiftRight => Instruction::Bits { to, left, right, operator: Bitwise::Right },
             _ => Instruction::Compare { to, left, right, relation: relation(op), mode },
         }
     }

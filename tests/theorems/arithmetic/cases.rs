@@ -65,6 +65,23 @@ fn linear_goals() {
     s.proves(&[i.lt(huge), j.lt(huge)], (i * huge + j).lt(huge * huge));
 }
 
+#[test]
+fn goals_about_bits() {
+    let mut s = Scope::default();
+    let ([x, y, k], [p, q]) = (s.atoms(Nat), s.atoms(Bool));
+    for mask in [0, 1, 5, 0xf0, 0xff, 0x5555_5555_5555_5555, i64::MAX] {
+        s.proves(&[], x.and(mask).le(mask) & F::number(mask, Nat).and(x).le(x));
+    }
+    s.proves(&[], x.and(y).le(y) & x.or(y).ge(x) & x.xor(y).le(x.or(y)));
+    s.proves(&[], x.and(15).eq(x % 16) & x.and(0xf0).eq(x / 16 % 16 * 16));
+    s.proves(&[], x.left(3).eq(x * 8) & x.right(3).eq(x / 8) & x.left(70).right(70).eq(x));
+    s.proves(&[], F::number(1, Nat).left(k).gt(0) & x.right(k).le(x) & x.left(i64::MAX).ge(x));
+    s.proves(&[x.lt(256), y.lt(256)], x.left(8).or(y).lt(65536) & x.xor(y).lt(256) & x.right(4).lt(16));
+    s.proves(&[p.and(q)], p.or(q) & !p.xor(q));
+    assert_eq!(s.breaks(&[x.lt(8)], x.and(7).lt(7)).0[0], numbers(&[7])[0]);
+    assert_eq!(s.breaks(&[x.le(256)], x.right(4).lt(16)).0[0], numbers(&[256])[0]);
+}
+
 /// Splits that follow this problem's narrow directions never reach a whole point.
 #[test]
 fn splits_do_not_drift_away() {

@@ -33,6 +33,11 @@ fn value(formula: &Formula, atoms: &[BigInt], failure: Failure) -> Option<BigInt
             (BinaryOp::LessOrEqual, a, b) => (a <= b).into(),
             (BinaryOp::Greater, a, b) => (a > b).into(),
             (BinaryOp::GreaterOrEqual, a, b) => (a >= b).into(),
+            (BinaryOp::BitAnd, a, b) => a & b,
+            (BinaryOp::BitOr, a, b) => a | b,
+            (BinaryOp::BitXor, a, b) => a ^ b,
+            (BinaryOp::ShiftLeft, a, b) => a << u16::try_from(b).ok()?,
+            (BinaryOp::ShiftRight, a, b) => a >> u16::try_from(b).ok()?,
         },
     })
 }

@@ -41,7 +41,8 @@ fn judge(problem: &Problem, budget: u64) -> Verdict {
 
 #[test]
 fn verdicts_agree_with_brute_force() {
-    for (shape, quick) in [(Shape::Mixed, 300), (Shape::Dense, 200), (Shape::NonLinear, 200), (Shape::Crowded, 30)] {
+    use Shape::{Bits, Crowded, Dense, Mixed, NonLinear};
+    for (shape, quick) in [(Mixed, 300), (Dense, 200), (NonLinear, 200), (Crowded, 30), (Bits, 300)] {
         let (seeds, mut counts) = (seeds(quick, 20 * quick), [0; 3]);
         for seed in seeds.clone() {
             let problem = random::problem(shape, 3, seed);
@@ -58,7 +59,7 @@ fn verdicts_agree_with_brute_force() {
             }
         }
         let [refuted, satisfied, unknown] = counts.map(|count| 100 * count / seeds.clone().count());
-        let allowance = if shape == Shape::NonLinear { 10 } else { 0 };
+        let allowance = if matches!(shape, NonLinear | Bits) { 10 } else { 0 };
         assert!(refuted >= 15 && satisfied >= 15 && unknown <= allowance, "{shape:?}: {counts:?}");
     }
 }

@@ -66,7 +66,7 @@ impl Operand for i64 {
     }
 }
 
-macro_rules! comparisons {
+macro_rules! methods {
     ($($name:ident $op:ident),*) => {
         impl F {
             $(pub fn $name(self, other: impl Operand) -> F {
@@ -75,7 +75,8 @@ macro_rules! comparisons {
         }
     };
 }
-comparisons!(eq Equal, ne NotEqual, lt Less, le LessOrEqual, gt Greater, ge GreaterOrEqual);
+methods!(eq Equal, ne NotEqual, lt Less, le LessOrEqual, gt Greater, ge GreaterOrEqual);
+methods!(and BitAnd, or BitOr, xor BitXor, left ShiftLeft, right ShiftRight);
 
 macro_rules! operators {
     ($($bound:ident $name:ident $op:ident),*) => {

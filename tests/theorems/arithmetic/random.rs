@@ -18,8 +18,12 @@ pub enum Shape {
     NonLinear,
     /// As `Mixed`, with 12 to 35 facts that are each a disjunction.
     Crowded,
+    /// As `Mixed`, and the operators on bits.
+    Bits,
 }
 
+const ON_BITS: [BinaryOp; 5] =
+    [BinaryOp::BitAnd, BinaryOp::BitOr, BinaryOp::BitXor, BinaryOp::ShiftLeft, BinaryOp::ShiftRight];
 const COMPARISONS: [BinaryOp; 6] = [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual];
 
 pub fn problem(shape: Shape, most_atoms: u64, seed: u64) -> Problem {
@@ -83,6 +87,9 @@ impl Source {
         }
         let a = self.term(sort, depth - 1);
         let term = match self.below(12) {
+            _ if self.shape == Shape::Bits && sort == Sort::Nat && self.below(2) == 0 => {
+                a.binary(self.pick(&ON_BITS), self.term(sort, 0))
+            }
             0 | 1 => a + self.term(sort, depth - 1),
             2 | 3 => a - self.term(sort, depth - 1),
             4 => a.min(self.term(sort, depth - 1)),
@@ -107,6 +114,9 @@ impl Source {
                 let sort = if has_nat && self.below(2) == 0 { Sort::Nat } else { Sort::Int };
                 let (a, b) = (self.term(sort, 1 + depth.min(1)), self.term(sort, depth.min(1)));
                 a.binary(self.pick(&COMPARISONS), b)
+            }
+            9..13 if self.shape == Shape::Bits => {
+                self.claim(depth - 1).binary(self.pick(&ON_BITS[..3]), self.claim(depth - 1))
             }
             9 => !self.claim(depth - 1),
             10 => self.claim(depth - 1) & self.claim(depth - 1),

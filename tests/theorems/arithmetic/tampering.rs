@@ -25,6 +25,11 @@ const OPS: [BinaryOp; 11] = {
     [Add, Subtract, Multiply, Divide, Remainder, Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual]
 };
 
+const ON_BITS: [BinaryOp; 5] = {
+    use BinaryOp::*;
+    [BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight]
+};
+
 fn change_formula(formula: &Rc<Formula>, dice: Dice) -> Rc<Formula> {
     Rc::new(match (&**formula, dice(4)) {
         (Formula::Atom(_), _) => Formula::Atom(dice(4)),
@@ -167,7 +172,10 @@ fn forged_lemmas_are_refused() {
 /// A certificate may apply an operator to anything, so some value has to meet its axioms whatever the operands are.
 #[test]
 fn no_definition_is_contradictory() {
-    let partial = OPS.into_iter().flat_map(|op| [Sort::Nat, Sort::Int, Sort::Bool].map(|it| Operator::Partial(op, it)));
+    let partial = OPS
+        .into_iter()
+        .chain(ON_BITS)
+        .flat_map(|op| [Sort::Nat, Sort::Int, Sort::Bool].map(|it| Operator::Partial(op, it)));
     for operator in partial.chain([Operator::Gate, Operator::Choice]) {
         let arity = if matches!(operator, Operator::Partial(..)) { 2 } else { 3 };
         for code in 0..7i64.pow(arity) {
@@ -175,14 +183,39 @@ fn no_definition_is_contradictory() {
             let spend = &mut |_| true;
             let mut encoding = Encoding::new(&[], spend);
             encoding.define(operator, operands).unwrap();
-            let axioms = [encoding.axioms(0).unwrap(), encoding.axioms(1).unwrap()].concat();
-            let holds = |values: [i64; 2], it: &Polynomial| {
+            let axioms = [0, 1, 2].map(|variable| encoding.axioms(variable).unwrap()).concat();
+            let holds = |values: [i64; 3], it: &Polynomial| {
                 let terms = it.terms().iter().map(|(it, by)| by * it.iter().map(|v| values[*v]).product::<i64>());
                 terms.sum::<BigInt>() + it.constant() >= BigInt::ZERO
             };
-            let mut points = (-6..=6).flat_map(|v| (-3..=3).map(move |w| [v, w]));
+            let mut points = (-6..=6).flat_map(|v| (-3..=3).flat_map(move |w| (-3..=3).map(move |u| [v, w, u])));
             let is_met = points.any(|point| axioms.iter().all(|clause| clause.iter().any(|it| holds(point, it))));
             assert!(is_met, "{:?}", encoding.definition(0));
+        }
+    }
+}
+
+/// Wherever a certificate may apply it, an operator on bits meets its axioms with its true value.
+#[test]
+fn the_axioms_of_bits_are_true() {
+    let samples = [0u128, 1, 2, 3, 5, 6, 12, 15, 0xf0, 0xff, 0x100, 0x1ff, 0xffff, 0x1_0000, 0xffff_ff00, 1 << 32];
+    for (a, b) in samples.into_iter().flat_map(|a| samples.map(|b| (a, b))) {
+        let shifts = [(BinaryOp::ShiftLeft, a << (b % 64)), (BinaryOp::ShiftRight, a >> (b % 64))];
+        for (op, value) in shifts.into_iter().filter(|_| b < 64).chain([(BinaryOp::BitAnd, a & b)]) {
+            let spend = &mut |_| true;
+            let mut encoding = Encoding::new(&[], spend);
+            encoding.define(Operator::Partial(op, Sort::Nat), [a, b].map(Polynomial::number).into()).unwrap();
+            let axioms = encoding.axioms(0).unwrap();
+            // Any other variable is a quotient that the axioms have defined.
+            let variable = |v: &usize| match &encoding.definition(*v).unwrap().operands[..] {
+                [a, b] if *v > 0 => a.constant() / b.constant(),
+                _ => value.into(),
+            };
+            let holds = |it: &Polynomial| {
+                let terms = it.terms().iter().map(|(it, by)| by * it.iter().map(variable).product::<BigInt>());
+                terms.sum::<BigInt>() + it.constant() >= BigInt::ZERO
+            };
+            assert!(axioms.iter().all(|clause| clause.iter().any(holds)), "{a} {op:?} {b}");
         }
     }
 }
@@ -199,7 +232,9 @@ fn ill_sorted_problems_are_refused() {
     let hidden = F::truth(true).choose(n, x).lt(1);
     let negated = F((-n).0, Sort::Nat).lt(1);
     let faults = [n, n + 1, !n, n.lt(x), x.lt(n), n.lt(-1), p.lt(p), p + p, x.to_int().lt(1), n.choose(p, p)];
-    for (position, fact) in faults.into_iter().chain([stray, hidden, negated, n.eq(p)]).enumerate() {
+    for (position, fact) in
+        faults.into_iter().chain([stray, hidden, negated, n.eq(p), x.and(1).lt(2), p.left(p)]).enumerate()
+    {
         assert!(!accepts(fact), "{position}");
     }
     assert!(!refutes(&scope.problem(&[p], F::truth(true)), &certificate, &mut |_| false));

@@ -51,7 +51,7 @@ impl Evaluator<'_> {
                 (_, Some(left), Some(right)) if op.is_comparison() && operands == Operands::Unknown => {
                     Some(Term::new(Form::Binary(op, Operands::Known(Primitive::Nat)), [left.clone(), right.clone()]))
                 }
-                _ if operands == Operands::Unknown => {
+                _ if operands == Operands::Unknown && !op.is_on_bits() => {
                     let both = int_behind_unknown(left).zip(int_behind_unknown(right));
                     both.map(|(a, b)| recast(&Term::new(Form::Binary(op, INT), [a, b]), &binary_result(op, INT), &ty))
                 }
@@ -63,7 +63,15 @@ impl Evaluator<'_> {
         let truth = |order| literal(Literal::Bool(holds(op, order)));
         let value = match (&left.form, &right.form) {
             (Form::Error, _) | (_, Form::Error) => error(&ty),
-            (Form::Literal(Literal::Float(a)), Form::Literal(Literal::Float(b))) => match op {
+            (Form::Literal(Literal::Str(a)), Form::Literal(Literal::Str(b))) if op == BinaryOp::Add => {
+                retag(literal(Literal::Str(format!("{a}{b}").into())), &ty)
+            }
+            (Form::Literal(Literal::Bool(a)), Form::Literal(Literal::Bool(b)))
+                if matches!(op, BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor) =>
+            {
+                retag(literal(Literal::Bool(bits(op, (*a).into(), (*b).into())? == 1)), &ty)
+            }
+            (Form::Literal(Literal::Float(a)), Form::Literal(Literal::Float(b))) if !op.is_on_bits() => match op {
                 BinaryOp::Add => retag(literal(Literal::Float(a + b)), &ty),
                 BinaryOp::Subtract => retag(literal(Literal::Float(a - b)), &ty),
                 BinaryOp::Multiply => retag(literal(Literal::Float(a * b)), &ty),
@@ -82,6 +90,9 @@ impl Evaluator<'_> {
             (Form::Unknown, _) | (_, Form::Unknown) if !on_nat => unknown(&ty),
             _ => match (range(left), range(right)) {
                 (Some(a), Some(b)) if op.is_comparison() => compare(op, a, b).unwrap_or_else(|| unknown(&ty)),
+                (Some((a, _)), Some((b, _))) if op.is_on_bits() && a.min(b) < 0 => {
+                    return Ok(Some((Rule::WrongOperands, error(&ty))));
+                }
                 (Some((a, true)), Some((b, true))) => return self.arithmetic(op, a, b, &ty),
                 (Some(a), Some(b)) if on_nat => imprecise(op, a, b)?,
                 (Some(_), Some(_)) => unknown(&ty),
@@ -97,12 +108,27 @@ impl Evaluator<'_> {
             BinaryOp::Multiply => Some(a.checked_mul(b).ok_or(Undecided::Overflow)?),
             BinaryOp::Subtract => Some(a - b).filter(|it| *it >= 0 || ty.form != Form::Primitive(Primitive::Nat)),
             BinaryOp::Divide => a.checked_div(b),
-            _ => a.checked_rem(b),
+            BinaryOp::Remainder => a.checked_rem(b),
+            _ => Some(bits(op, a, b)?),
         };
         match result {
             Some(result) => number(result, ty).map(Some),
             None if self.is_approximate() => Err(Undecided::StuckArithmetic),
             None => Ok(Some((Rule::Arithmetic, error(ty)))),
+        }
+    }
+}
+
+/// One binary digit at a time, of numbers that are not negative.
+fn bits(op: BinaryOp, a: i128, b: i128) -> Outcome<i128> {
+    match op {
+        BinaryOp::ShiftLeft => (0..b.min(128)).try_fold(a, |it, _| it.checked_mul(2)).ok_or(Undecided::Overflow),
+        BinaryOp::ShiftRight => Ok((0..b.min(128)).fold(a, |it, _| it / 2)),
+        _ if a == 0 && b == 0 => Ok(0),
+        _ => {
+            let digit =
+                matches!((op, a % 2 + b % 2), (BinaryOp::BitAnd, 2) | (BinaryOp::BitOr, 1..) | (BinaryOp::BitXor, 1));
+            Ok(2 * bits(op, a / 2, b / 2)? + i128::from(digit))
         }
     }
 }

@@ -7,7 +7,8 @@
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use num_traits::{Signed, Zero};
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive, Zero};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Polynomial;
@@ -21,7 +22,7 @@ pub enum Operator {
     Gate,
     /// `if c { t } else { e }` on numbers.
     Choice,
-    /// An operation that can fail: `-` on `Nat`, `/` or `%`.
+    /// An operation that can fail, as `-` on `Nat`, `/` and `%` do, or that is known only in part: `&` or a shift.
     Partial(BinaryOp, Sort),
 }
 
@@ -131,6 +132,9 @@ impl<'a> Encoding<'a> {
         Ok(match (op, sort) {
             (BinaryOp::NotEqual, _) => self.binary(BinaryOp::Equal, sort, a, b)?.complement(),
             (BinaryOp::Equal, Sort::Bool) => self.choose(sort, a, b.clone(), b.complement())?,
+            (BinaryOp::BitAnd, Sort::Bool) => self.choose(sort, a, b, Polynomial::number(-1))?,
+            (BinaryOp::BitOr, Sort::Bool) => self.choose(sort, a, Polynomial::number(0), b)?,
+            (BinaryOp::BitXor, Sort::Bool) => self.binary(BinaryOp::NotEqual, sort, a, b)?,
             (_, Sort::Bool) => return Err(Unencodable::IllFormed),
             (BinaryOp::Equal, _) => self.choose(Sort::Bool, a.minus(&b), b.minus(&a), Polynomial::number(-1))?,
             (BinaryOp::Less, _) => b.minus(&a).offset(-1),
@@ -150,7 +154,22 @@ impl<'a> Encoding<'a> {
                     _ => self.define(Operator::Partial(op, sort), vec![a, b])?,
                 }
             }
-            _ => todo!(),
+            (_, Sort::Int) => return Err(Unencodable::IllFormed),
+            (BinaryOp::BitAnd, _) => match (a.as_number(), b.as_number()) {
+                (Some(a), Some(b)) => Polynomial::number(a & b),
+                (Some(_), None) => self.define(Operator::Partial(op, sort), vec![b, a])?,
+                _ => self.define(Operator::Partial(op, sort), vec![a, b])?,
+            },
+            // `a + b` counts the bits that both have twice.
+            (BinaryOp::BitOr | BinaryOp::BitXor, _) => {
+                let (sum, both) = (a.plus(&b), self.binary(BinaryOp::BitAnd, sort, a, b)?);
+                if op == BinaryOp::BitOr { sum.minus(&both) } else { sum.minus(&both).minus(&both) }
+            }
+            (BinaryOp::ShiftLeft | BinaryOp::ShiftRight, _) => match b.as_number().and_then(ToPrimitive::to_u8) {
+                Some(count) if op == BinaryOp::ShiftLeft => self.multiply(&a, &power_of_two(count.into()))?,
+                Some(count) => self.binary(BinaryOp::Divide, sort, a, power_of_two(count.into()))?,
+                None => self.define(Operator::Partial(op, sort), vec![a, b])?,
+            },
         })
     }
 
@@ -170,6 +189,11 @@ impl<'a> Encoding<'a> {
     /// v = a % b on Nat         v >= 0         b > 0 ⟹ v = a - b * (a / b)
     /// v = a / b on Int         b != 0 ⟹ |r| < |b|, and r is 0 or has the sign of a, where r = a - b * v
     /// v = a % b on Int         b != 0 ⟹ v = a - b * (a / b)
+    /// v = a << b               v >= 0         b >= 0 ⟹ v >= a
+    /// v = a >> b               v >= 0         a >= 0 ⟹ v <= a
+    /// v = a & b                v >= 0         a >= 0 ⟹ v <= a          b >= 0 ⟹ v <= b
+    ///                          a < 2^k and b < 2^k ⟹ a + b - v < 2^k, for k = 8, 16, 32 and 64
+    /// v = a & (2^j - 2^i)      also a >= 0 ⟹ v = a % 2^j - a % 2^i
     /// ```
     ///
     /// No formula gives an operation on `Nat` a negative operand, but a certificate may. Then `/` rounds down if
@@ -221,6 +245,26 @@ impl<'a> Encoding<'a> {
                 let r = self.remainder(Sort::Int, a, b)?;
                 [equal_unless(b.negated(), &r), equal_unless(b.clone(), &r)].concat()
             }
+            (Operator::Partial(BinaryOp::ShiftLeft, Sort::Nat), [a, b]) => {
+                with_sign(vec![vec![b.complement(), v.minus(a)]])
+            }
+            (Operator::Partial(BinaryOp::ShiftRight, Sort::Nat), [a, _]) => {
+                with_sign(vec![vec![a.complement(), a.minus(&v)]])
+            }
+            (Operator::Partial(BinaryOp::BitAnd, Sort::Nat), [a, b]) => {
+                let mut clauses = vec![vec![a.complement(), a.minus(&v)], vec![b.complement(), b.minus(&v)]];
+                for end in [8, 16, 32, 64].map(power_of_two) {
+                    clauses.push(vec![a.minus(&end), b.minus(&end), a.plus(b).minus(&v).minus(&end).complement()]);
+                }
+                if let Some(mask) = b.as_number().filter(|it| it.is_positive())
+                    && let (Some(i), j) = (mask.trailing_zeros(), mask.bits())
+                    && mask.magnitude().count_ones() == j - i
+                {
+                    let [upper, lower] = [j, i].map(|it| self.remainder(Sort::Nat, a, &power_of_two(it)));
+                    clauses.extend(equal_unless(a.complement(), &upper?.minus(&lower?)));
+                }
+                with_sign(clauses)
+            }
             _ => Vec::new(),
         })
     }
@@ -239,4 +283,8 @@ impl<'a> Encoding<'a> {
         self.spend(clause.iter().map(Polynomial::size).sum())?;
         Ok(clause)
     }
+}
+
+fn power_of_two(exponent: u64) -> Polynomial {
+    Polynomial::number(BigInt::from(1) << exponent)
 }

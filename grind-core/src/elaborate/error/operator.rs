@@ -27,6 +27,8 @@ impl OperatorFault {
                         error.help("only numbers, `Bool` and `Str` compare; use `match`, or `===` for a type")
                     }
                     ("-", "Nat") => error.help("convert it to an `Int` with `to_int`"),
+                    ("&" | "|" | "^" | "<<" | ">>", "Int" | "Float") => error.help("only a `Nat` has bits"),
+                    ("+", _) if ty.starts_with("Vec(") => error.help("to join vectors, write `++`"),
                     _ => error,
                 }
             }

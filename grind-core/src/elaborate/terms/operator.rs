@@ -26,7 +26,7 @@ impl Operator {
     }
 
     fn accepts(self, operands: Primitive) -> bool {
-        if let Self::Symbol(op) = self { op } else { BinaryOp::Add }.accepts(operands)
+        if let Self::Symbol(op) = self { op.accepts(operands) } else { is_number(operands) }
     }
 
     fn symbol(self) -> &'static str {
@@ -81,7 +81,7 @@ impl<'a> Elaborator<'_, 'a> {
     /// The expected type, if it is one that arithmetic can give.
     pub(super) fn number_hint(&mut self, hint: Option<Val<'a>>) -> Result<Option<Val<'a>>> {
         Ok(self.expected(hint)?.filter(|ty| match ty {
-            Value::Primitive(primitive) => BinaryOp::Add.accepts(*primitive),
+            Value::Primitive(primitive) => is_number(*primitive),
             _ => matches!(ty, Value::Unknown(..)),
         }))
     }
@@ -130,6 +130,10 @@ impl<'a> Elaborator<'_, 'a> {
             move |solver: &mut Solver<'a>| Ok(operation(solver, op, operands, order[0] == 1, None, span)?.0);
         Ok((self.solver.once_known(needed, ty, span, elaborate), ty))
     }
+}
+
+fn is_number(ty: Primitive) -> bool {
+    matches!(ty, Primitive::Nat | Primitive::Int | Primitive::Float)
 }
 
 /// An operator on elaborated operands, which are `swapped` if the right one is given first.

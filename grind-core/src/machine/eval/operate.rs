@@ -7,10 +7,12 @@ use crate::machine::cast::Runtime;
 use crate::machine::failure::Error;
 use crate::machine::link::stub;
 use crate::machine::value::operator::{self, Arithmetic, OperatorError, Outcome, numeral};
-use crate::machine::value::{Value, exact};
+use crate::machine::value::{Value, bits, exact};
 
 /// Arithmetic on this many digits counts as a step, so that limits and interrupts are still looked at.
 const DIGITS_PER_STEP: usize = 64;
+/// So does making this many bytes of a string or a list.
+const BYTES_PER_STEP: usize = 1024;
 
 impl Machine {
     pub(super) fn operate(&mut self, instruction: Instruction) -> Result<(Register, Value), Error> {
@@ -26,6 +28,11 @@ impl Machine {
             Instruction::SubtractNumeral { to, left, right, mode } => (Subtract, to, left, numeral(right), mode),
             Instruction::MultiplyNumeral { to, left, right, mode } => (Multiply, to, left, numeral(right), mode),
             Instruction::RemainderNumeral { to, left, right, mode } => (Remainder, to, left, numeral(right), mode),
+            Instruction::Bits { to, left, right, operator } => {
+                let operands @ [left, right] = &[self.get(left), self.get(right)];
+                let outcome = self.or_exactly(bits::any(operator, left, right), || bits::exact(operator, left, right));
+                return Ok((to, self.or_fail(outcome, operator.symbol(), operands, Mode::Nat)?));
+            }
             Instruction::Compare { to, left, right, relation, mode } => {
                 let operands @ [left, right] = &[self.get(left), self.get(right)];
                 let outcome = operator::compare(relation, mode, left, right);
@@ -41,9 +48,19 @@ impl Machine {
             _ => broken(&format!("the inner loop never stops at {instruction:?}")),
         };
         let operands @ [left, right] = &[self.get(left), right];
+        if let (Add, Some(left), Some(right)) = (operator, left.as_str(), right.as_str()) {
+            self.allocate(left.len() + right.len())?;
+            return Ok((to, Value::text([left, right].concat().into())));
+        }
         let outcome = operator::arithmetic(operator, mode, left, right);
         let outcome = self.or_exactly(outcome, || exact::arithmetic(operator, mode, left, right));
         Ok((to, self.or_fail(outcome, operator.symbol(), operands, mode)?))
+    }
+
+    /// Takes the steps for making so many bytes at once, if there is room for them.
+    fn allocate(&mut self, bytes: usize) -> Result<(), Error> {
+        self.budget.check_room(bytes).map_err(|error| self.here(error))?;
+        (0..bytes / BYTES_PER_STEP).try_for_each(|_| self.step())
     }
 
     fn or_exactly(&mut self, outcome: Outcome, exactly: impl FnOnce() -> Outcome) -> Outcome {

@@ -13,7 +13,7 @@ use crate::machine::cast::fast;
 use crate::machine::failure::Error;
 use crate::machine::link::{GlobalState, stub};
 use crate::machine::value::operator::{Arithmetic, difference, numeral};
-use crate::machine::value::{Value, operator};
+use crate::machine::value::{Value, bits, operator};
 
 /// Up to this many frames, a tail call under a cast is made as a plain call, which is faster.
 const SHALLOW: usize = 256;
@@ -253,6 +253,9 @@ impl Machine {
                 }
                 Instruction::RemainderNumeral { to, left, right, mode } => {
                     arithmetic!(Remainder, to, left, &numeral(right), mode, |a, b| (b > 0).then(|| a % b));
+                }
+                Instruction::Bits { to, left, right, operator } => {
+                    window.set(to, or_stop!(bits::usual(operator, window.get(left), window.get(right))));
                 }
                 Instruction::Compare { to, left, right, relation, mode } => {
                     let (left, right) = (window.get(left), window.get(right));

@@ -9,12 +9,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::machine::failure::{Error, ErrorKind};
-use crate::machine::value::{live_bytes, trim};
+use crate::machine::value::{live_bytes, text_bytes, trim};
 use stack::{NativeStack, RustCalls};
 
 const MOST_FRAMES: usize = 10_000_000;
 const MOST_REGISTERS: usize = 96 << 20;
-/// How much one call from the host may add to the live cells.
+/// How much one call from the host may add to the live cells and strings.
 const MOST_BYTES: usize = 3 << 29;
 /// If a call leaves more free cells than this, their pages are given back.
 const KEPT_BYTES: usize = 16 << 20;
@@ -43,8 +43,9 @@ pub struct StepLimit {
 /// How things stood when the host made its outermost call.
 #[derive(Clone, Copy)]
 struct Outermost {
+    /// Of cells and strings.
     bytes: usize,
-    /// The most that have been seen since.
+    /// The most bytes of cells that have been seen since.
     most_bytes: usize,
 }
 
@@ -53,7 +54,7 @@ impl Budget {
     pub fn enter(&mut self) -> bool {
         let is_outermost = self.outermost.is_none();
         if is_outermost {
-            self.outermost = Some(Outermost { bytes: live_bytes(), most_bytes: 0 });
+            self.outermost = Some(Outermost { bytes: live_bytes() + text_bytes(), most_bytes: 0 });
             self.stack.start();
         }
         is_outermost
@@ -95,13 +96,11 @@ impl Budget {
     /// Starts the next slice of steps, unless a limit has been reached.
     pub fn refuel(&mut self) -> Result<(), Error> {
         self.outermost.iter_mut().for_each(|start| start.most_bytes = start.most_bytes.max(live_bytes()));
-        let Budget { issued, limit, interrupt, outermost, .. } = &*self;
+        let Budget { issued, limit, interrupt, .. } = &*self;
         if interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(reached("interrupted".into()));
         }
-        if outermost.is_some_and(|start| live_bytes().saturating_sub(start.bytes) > MOST_BYTES) {
-            return Err(reached(format!("the memory limit of {} MiB was reached", MOST_BYTES >> 20)));
-        }
+        self.check_room(0)?;
         self.fuel = match limit {
             Some(limit) if limit.end <= *issued => {
                 return Err(reached(format!("the limit of {} steps was reached", limit.steps)));
@@ -111,6 +110,20 @@ impl Budget {
         };
         self.issued += self.fuel;
         Ok(())
+    }
+
+    /// How many more bytes the call may take. `None` if it has too many already.
+    pub fn room(&self) -> Option<usize> {
+        let taken = self.outermost.map_or(0, |start| (live_bytes() + text_bytes()).saturating_sub(start.bytes));
+        MOST_BYTES.checked_sub(taken)
+    }
+
+    /// Fails unless the call may take so many more bytes.
+    pub fn check_room(&self, bytes: usize) -> Result<(), Error> {
+        match self.room() {
+            Some(room) if bytes <= room => Ok(()),
+            _ => Err(reached(format!("the memory limit of {} MiB was reached", MOST_BYTES >> 20))),
+        }
     }
 
     /// Fails if the native stack has no room for deeper recursion.

@@ -37,7 +37,7 @@ pub fn unary(operator: Unary, mode: Mode, operand: &Value) -> Outcome {
     }
 }
 
-fn within_limit(number: &BigInt, mode: Mode) -> Outcome {
+pub(super) fn within_limit(number: &BigInt, mode: Mode) -> Outcome {
     match number.sign() {
         Sign::Minus if mode == Mode::Nat => Err(OperatorError::BelowZero),
         _ if number.bits() > MOST_BITS => Err(OperatorError::TooLarge),

@@ -3,6 +3,7 @@
 //! This file has the kinds of value, on top of the words and cells of `memory`. [`Shapes`] has what also takes the
 //! declarations of data types: true indices, the meet and printing.
 
+pub mod bits;
 pub mod exact;
 mod items;
 mod meet;
@@ -13,6 +14,7 @@ mod print;
 mod shape;
 mod subset;
 mod symbol;
+mod text;
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -25,6 +27,7 @@ pub use meet::Conflict;
 pub use memory::*;
 pub use shape::{Shapes, true_index};
 pub use symbol::Numbering;
+pub use text::text_bytes;
 
 /// The mark of a cell whose fields are not yet known to have their types: the host built it, or a meet did.
 const RAW: u16 = 1 << 4;
@@ -97,10 +100,6 @@ impl Value {
         Self::from_usual_float(value).unwrap_or_else(|| Self::halves(Tag::FLOAT, value.to_bits().into()))
     }
 
-    pub fn str(value: &str) -> Self {
-        Self::foreign(Tag::STR, Box::new(Box::<str>::from(value)))
-    }
-
     #[inline]
     pub fn unit() -> Self {
         Self::atom(Tag::UNIT, 0)
@@ -115,10 +114,6 @@ impl Value {
     #[inline]
     pub(crate) fn as_float(&self) -> Option<f64> {
         self.usual_float().or_else(|| self.joined_halves(Tag::FLOAT).map(|bits| f64::from_bits(bits as u64)))
-    }
-
-    pub(crate) fn as_str(&self) -> Option<&str> {
-        self.content::<Box<str>>().map(|text| &**text)
     }
 
     #[inline(always)]

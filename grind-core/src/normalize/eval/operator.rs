@@ -1,13 +1,14 @@
 //! Reduction of operators, on forced operands.
 
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
 use super::{Evaluator, cast, polynomial, reduce, ring};
-use crate::calculus::{BinaryOp, Literal, Operands, Primitive, UnaryOp};
-use crate::normalize::domain::{Sum, Val, Value};
+use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Term, UnaryOp};
+use crate::normalize::domain::{Env, Sum, Val, Value};
 use crate::normalize::inspect::is_gradual;
 
 const NAT: Operands = Operands::Known(Primitive::Nat);
@@ -49,6 +50,7 @@ pub(super) fn binary<'a>(
     let ty = || n.arena.binary_type(op, operands);
     let reduced = match (left, right) {
         (Value::Error(_), _) | (_, Value::Error(_)) => Some(n.arena.error(ty())),
+        _ if operands == NAT && op.is_on_bits() => on_bits(n, op, &Sum::of(left), &Sum::of(right)),
         _ if operands == NAT => Some(on_sums(n, op, Sum::of(left), Sum::of(right))),
         _ if operands == Operands::Unknown => on_unknown(n, op, left, right),
         (Value::Unknown(..), _) | (_, Value::Unknown(..)) => Some(n.unknown(ty())),
@@ -71,7 +73,12 @@ fn on_unknown<'a>(n: &Evaluator<'a>, op: BinaryOp, left: Val<'a>, right: Val<'a>
         return Some(n.unknown(ty));
     }
     let Some(((of, a), (other, b))) = untag(left).zip(untag(right)) else {
-        return (!left.is_neutral() && !right.is_neutral()).then(|| n.arena.error(ty));
+        // An `Int` that is still to be computed may turn out to be a `Nat`.
+        let is_open = |operand: Val<'a>| match operand {
+            &Value::Tagged { germ: Value::Primitive(Int), value, .. } => op.is_on_bits() && n.force(value).is_neutral(),
+            _ => operand.is_neutral(),
+        };
+        return (!is_open(left) && !is_open(right)).then(|| n.arena.error(ty));
     };
     let number = |value: Val<'a>| match value {
         Value::Int(number) => Some((*number).clone()),
@@ -80,6 +87,7 @@ fn on_unknown<'a>(n: &Evaluator<'a>, op: BinaryOp, left: Val<'a>, right: Val<'a>
     };
     let open = [a, b].iter().any(|it| matches!(it, Value::Nat(sum) if sum.open));
     let (of, result) = match (of, other, number(a).zip(number(b))) {
+        (Nat, Nat, _) if op.is_on_bits() => (Nat, binary(n, op, NAT, a, b)),
         (.., Some((a, b))) => (Int, on_integers(n, op, &a, &b)?),
         (Nat, Nat, _) if op.is_comparison() => (Nat, binary(n, op, NAT, a, b)),
         // A tagged `Int` is negative, so it is below every `Nat`.
@@ -102,6 +110,25 @@ fn on_unknown<'a>(n: &Evaluator<'a>, op: BinaryOp, left: Val<'a>, right: Val<'a>
         _ => return Some(n.arena.error(ty)),
     };
     Some(if op.is_comparison() { result } else { cast::tag(n, n.arena.primitive(of), ty, result) })
+}
+
+/// These have no laws. `None` if that is stuck.
+fn on_bits<'a>(n: &Evaluator<'a>, op: BinaryOp, left: &Sum<'a>, right: &Sum<'a>) -> Option<Val<'a>> {
+    if left.open || right.open {
+        return Some(n.unknown(n.arena.primitive(Primitive::Nat)));
+    }
+    (left.is_numeral() && right.is_numeral()).then_some(())?;
+    let (a, b, count) = (&left.constant, &right.constant, right.constant.to_usize().unwrap_or(usize::MAX));
+    n.budget.spend(a.iter_u64_digits().len() + b.iter_u64_digits().len()).then_some(())?;
+    let number = match op {
+        BinaryOp::BitAnd => a & b,
+        BinaryOp::BitOr => a | b,
+        BinaryOp::BitXor => a ^ b,
+        // A step for each bit, so that the budget ends long before the memory.
+        BinaryOp::ShiftLeft if !a.is_zero() => n.budget.spend(count).then(|| a << count)?,
+        _ => a >> count,
+    };
+    Some(polynomial::nat(n, Sum::numeral(number)))
 }
 
 /// `None` for a division by zero, which stays stuck.
@@ -129,11 +156,23 @@ fn on_literals<'a>(n: &Evaluator<'a>, op: BinaryOp, left: &Literal, right: &Lite
             BinaryOp::Remainder => return Some(n.arena.float(a % b)),
             _ => a.partial_cmp(b),
         },
-        (Literal::Bool(a), Literal::Bool(b)) => a.partial_cmp(b),
+        (Literal::Bool(a), Literal::Bool(b)) => match op {
+            BinaryOp::BitAnd => return Some(n.arena.boolean(a & b)),
+            BinaryOp::BitOr => return Some(n.arena.boolean(a | b)),
+            BinaryOp::BitXor => return Some(n.arena.boolean(a ^ b)),
+            _ => a.partial_cmp(b),
+        },
+        (Literal::Str(a), Literal::Str(b)) if op == BinaryOp::Add => {
+            return n.budget.spend((a.len() + b.len()) / 8).then(|| text(n, &[&**a, b].concat()));
+        }
         (Literal::Str(a), Literal::Str(b)) => a.partial_cmp(b),
         _ => return None,
     };
     Some(n.arena.boolean(holds(op, order)))
+}
+
+pub(super) fn text<'a>(n: &Evaluator<'a>, text: &str) -> Val<'a> {
+    reduce::reduce(n, Env::EMPTY, n.arena.keep(Rc::new(Term::Literal(Literal::Str(text.into())))))
 }
 
 fn on_sums<'a>(n: &Evaluator<'a>, op: BinaryOp, mut left: Sum<'a>, mut right: Sum<'a>) -> Val<'a> {
@@ -146,9 +185,8 @@ fn on_sums<'a>(n: &Evaluator<'a>, op: BinaryOp, mut left: Sum<'a>, mut right: Su
         BinaryOp::GreaterOrEqual => return on_sums(n, BinaryOp::Less, right, successor(left)),
         BinaryOp::LessOrEqual => return on_sums(n, BinaryOp::Less, left, successor(right)),
         BinaryOp::NotEqual => return unary(n, UnaryOp::Not, BOOL, on_sums(n, BinaryOp::Equal, left, right)),
-        BinaryOp::Divide | BinaryOp::Remainder => {}
         BinaryOp::Subtract | BinaryOp::Less | BinaryOp::Equal => polynomial::cancel_precise(n, &mut left, &mut right),
-        _ => todo!(),
+        _ => {}
     }
     let divisible = left.is_numeral() && right.is_numeral() && !right.is_zero() && {
         n.budget.spend(left.constant.iter_u64_digits().len() * right.constant.iter_u64_digits().len())

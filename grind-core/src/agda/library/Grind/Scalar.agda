@@ -15,6 +15,7 @@ private variable Small : Set
 
 data Arithmetic : Set where
   add subtract multiply divide remainder : Arithmetic
+  bitAnd bitOr bitXor shiftLeft shiftRight : Arithmetic
 
 data Comparison : Set where
   equal notEqual less lessOrEqual greater greaterOrEqual : Comparison
@@ -37,12 +38,39 @@ private
   bound (known (above k))   = suc k
   bound (blank _)           = 0
 
+  half : Nat → Nat
+  half n = div-helper 0 1 n 1
+
+  isOdd : Nat → Bool
+  isOdd n = mod-helper 0 1 n 1 == 1
+
+  -- The fuel is at least the number of bits.
+  bitwise : (Bool → Bool → Bool) → (fuel m n : Nat) → Nat
+  bitwise f zero       _ _ = 0
+  bitwise f (suc fuel) m n =
+    if m + n == 0 then 0 else ((if f (isOdd m) (isOdd n) then 1 else 0) + 2 * bitwise f fuel (half m) (half n))
+
+  both either differ : Bool → Bool → Bool
+  both a b   = if a then b else false
+  either a b = if a then true else b
+  differ a b = if a then not b else b
+
+  shift : (Nat → Nat) → (m count : Nat) → Nat
+  shift _    zero _           = 0
+  shift _    m    zero        = m
+  shift step m    (suc count) = shift step (step m) count
+
   onNat : Arithmetic → Nat → Nat → Gradual Nat
   onNat add       m n       = known (m + n)
   onNat multiply  m n       = known (m * n)
   onNat subtract  m n       = if m < n then blank stuck else known (m - n)
   onNat divide    m (suc n) = known (div-helper 0 n m n)
   onNat remainder m (suc n) = known (mod-helper 0 n m n)
+  onNat bitAnd     m n      = known (bitwise both (m + n) m n)
+  onNat bitOr      m n      = known (bitwise either (m + n) m n)
+  onNat bitXor     m n      = known (bitwise differ (m + n) m n)
+  onNat shiftLeft  m n      = known (shift (λ k → 2 * k) m n)
+  onNat shiftRight m n      = known (shift half m n)
   onNat _         _ zero    = blank stuck
 
   -- What is certain when an operand is `k + ?`.
@@ -89,6 +117,9 @@ private
   onInt multiply  x y = known (times x y)
   onInt divide    x y = onNat divide (magnitude x) (magnitude y) >>= λ n → known (signed (times x y) n)
   onInt remainder x y = onNat remainder (magnitude x) (magnitude y) >>= λ n → known (signed x n)
+  -- Behind `?`, a `Nat` is taken as an `Int`.
+  onInt op (pos m) (pos n) = onNat op m n >>= λ r → known (pos r)
+  onInt _  _       _       = blank error
 
   -- Floats
 
@@ -102,12 +133,13 @@ private
   ...   | known (pos 0) = primFloatTimes x 0.0
   ...   | known r       = primRatioToFloat r (times b d)
 
-  onFloat : Arithmetic → Float → Float → Float
-  onFloat add       = primFloatPlus
-  onFloat subtract  = primFloatMinus
-  onFloat multiply  = primFloatTimes
-  onFloat divide    = primFloatDiv
-  onFloat remainder = floatRemainder
+  onFloat : Arithmetic → Float → Float → Gradual Float
+  onFloat add       x y = known (primFloatPlus x y)
+  onFloat subtract  x y = known (primFloatMinus x y)
+  onFloat multiply  x y = known (primFloatTimes x y)
+  onFloat divide    x y = known (primFloatDiv x y)
+  onFloat remainder x y = known (floatRemainder x y)
+  onFloat _         _ _ = blank error
 
   -- Order
 
@@ -163,7 +195,11 @@ arithmetic : (p : Primitive) → Arithmetic → (x y : Gradual (Scalar p)) → G
 arithmetic nat op (known (exactly m)) (known (exactly n)) = onNat op m n >>= λ r → known (exactly r)
 arithmetic nat op x y   = unlessFailed x y (onBounds op x y)
 arithmetic int op x y   = onBoth x y (onInt op)
-arithmetic float op x y = onBoth x y λ a b → known (onFloat op a b)
+arithmetic float op x y = onBoth x y (onFloat op)
+arithmetic str add x y     = onBoth x y λ a b → known (primStringAppend a b)
+arithmetic bool bitAnd x y = onBoth x y λ a b → known (both a b)
+arithmetic bool bitOr x y  = onBoth x y λ a b → known (either a b)
+arithmetic bool bitXor x y = onBoth x y λ a b → known (differ a b)
 arithmetic _ _ _ _      = blank error
 
 compare : (p : Primitive) → Comparison → (x y : Gradual (Scalar p)) → GBool
