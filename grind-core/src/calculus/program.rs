@@ -158,6 +158,8 @@ pub struct Constructor {
     pub fields: Vec<Field>,
     /// How many of the fields, from the first, are implicit.
     pub implicits: usize,
+    /// The other fields are declared in braces, as a struct's are, and print with their names.
+    pub braces: bool,
     /// The result's indices, under the parameters and the fields. Each stands for the paper's equality constraint.
     pub indices: Vec<Tm>,
     /// The fields that are composed with the evidence of later ones when a value is built.

@@ -43,6 +43,7 @@ pub struct DataSignature {
 }
 
 /// What can stand before an argument list.
+#[derive(Clone)]
 pub enum Head<'a> {
     /// Any term.
     Term(Tm, Val<'a>),
@@ -158,17 +159,26 @@ impl<'a> Lookup<'a> {
         self.module == 0
     }
 
-    /// `None` if it is broken.
+    /// The struct or constructor that braces follow. `None` if it is broken.
     pub fn struct_named(&self, cx: &Context<'a>, path: &Path) -> Result<Option<ConstructorId>> {
-        let name = &path.name;
+        let (name, program) = (&path.name, self.n.program);
         let sort = self.n.arena.universe(Universe::Exact(0));
-        match self.resolve(cx, path, Some(sort), false)? {
-            Head::Data(data) if self.n.program[data].is_struct => {
-                Ok(self.has_constructors(data, name)?.then_some(ConstructorId { data, index: 0 }))
+        let id = match self.resolve(cx, path, Some(sort), false)? {
+            Head::Data(data) if program[data].is_struct => {
+                return Ok(self.has_constructors(data, name)?.then_some(ConstructorId { data, index: 0 }));
             }
-            Head::Broken => Ok(None),
-            _ => Err(Fault::NotAStruct { name: name.name.clone() }.at(name.span)),
+            Head::Constructor(id) => Some(id),
+            head => match self.items.names.resolve(self.module, path)?.variant {
+                Some(variant) => self.constructor(variant?, name)?,
+                None if matches!(head, Head::Broken) => None,
+                None => return Err(Fault::NotAStruct { name: name.name.clone() }.at(name.span)),
+            },
+        };
+        let is_named = |it: &Constructor| it.fields[it.implicits..].iter().all(|field| &*field.binder.name != "_");
+        if id.is_some_and(|id| !is_named(&program[id])) {
+            return Err(Fault::NotAStruct { name: name.name.clone() }.at(name.span));
         }
+        Ok(id)
     }
 
     /// The structs that have a field of this name. `None` if a broken item might.
@@ -189,8 +199,8 @@ impl<'a> Lookup<'a> {
     }
 }
 
-/// Puts what is given for a struct's fields in the order of its declaration. If `complete` is set, none may be
-/// missing, and it tells whether this is a pattern.
+/// Puts what is given in braces in the order of a constructor's fields, of which the implicit ones get nothing. If
+/// `complete` is set, no other may be missing, and it tells whether this is a pattern.
 pub fn arrange<'t, T>(
     constructor: &Constructor,
     given: &'t [(Ident, T)],
@@ -198,16 +208,17 @@ pub fn arrange<'t, T>(
     span: Span,
 ) -> Result<Vec<Option<&'t T>>> {
     distinct(given.iter().map(|(name, _)| name))?;
-    let names = || constructor.fields.iter().map(|field| &field.binder.name);
+    let names = || constructor.fields[constructor.implicits..].iter().map(|field| &field.binder.name);
     let mut arranged = vec![None; constructor.fields.len()];
     for (field, value) in given {
         let position = names().position(|name| *name == field.name).ok_or_else(|| {
             let (name, ty) = (field.name.clone(), constructor.name.to_string());
             Fault::NoField { suggestion: closest(&name, names()), name, ty }.at(field.span)
         })?;
-        arranged[position] = Some(value);
+        arranged[constructor.implicits + position] = Some(value);
     }
-    let missing: Vec<_> = names().zip(&arranged).filter(|(_, it)| it.is_none()).map(|(name, _)| name.clone()).collect();
+    let written = names().zip(&arranged[constructor.implicits..]);
+    let missing: Vec<_> = written.filter(|(_, it)| it.is_none()).map(|(name, _)| name.clone()).collect();
     match complete.filter(|_| !missing.is_empty()) {
         Some(in_pattern) => Err(Fault::MissingFields { names: missing, in_pattern }.at(span)),
         None => Ok(arranged),

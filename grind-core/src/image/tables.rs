@@ -262,7 +262,6 @@ wired! {
         pub id: usize,
         pub tag: Tag,
         pub name: Arc<str>,
-        pub is_struct: bool,
         pub parameters: usize,
         pub indices: usize,
         /// No field whose type mentions a parameter holds a function or a proof, unless the parameter does.
@@ -275,6 +274,8 @@ wired! {
     pub struct Variant {
         pub name: Arc<str>,
         pub implicits: usize,
+        /// Its fields print in braces, with their names.
+        pub braces: bool,
         pub fields: Plan,
         /// One for each field.
         pub roles: Vec<FieldRole>,

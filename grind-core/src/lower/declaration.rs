@@ -186,7 +186,6 @@ impl Lowerer<'_> {
             id: id.0,
             tag: self.data_tag(id),
             name: (*data.declaration.name).into(),
-            is_struct: data.is_struct,
             parameters: data.parameters.len(),
             indices: data.indices.len(),
             is_flat: self.inspect.is_flat_data(id),
@@ -227,6 +226,7 @@ impl Lowerer<'_> {
         Variant {
             name: (*constructor.name).into(),
             implicits: constructor.implicits,
+            braces: constructor.braces,
             indices,
             is_solved,
             free: free.unwrap_or_default(),

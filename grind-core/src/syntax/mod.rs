@@ -5,6 +5,7 @@
 
 mod diagnostic;
 mod encoding;
+mod habits;
 mod lexer;
 pub mod limits;
 mod literal;
@@ -18,6 +19,7 @@ pub mod tree;
 
 pub use diagnostic::Diagnostic;
 pub use encoding::{ReadError, read_source};
+pub use habits::type_for_rusts;
 pub use lexer::lex;
 pub use loader::{Loaded, Loader, load_file, load_text, load_tokens};
 pub use parser::{Dialect, parse};

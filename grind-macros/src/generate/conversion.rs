@@ -133,12 +133,12 @@ impl Generator<'_> {
     fn construct(&self, ty: &DataType, variant: &Variant, fields: impl Iterator<Item = TokenStream>) -> TokenStream {
         let span = self.places.start(variant.name.span);
         let fields = fields.map(|field| self.blame(ty, variant.name.span, field));
-        if ty.is_struct {
-            let names = variant.fields.iter().map(|field| self.places.ident(&field.name));
-            return quote_spanned!(span=> Self { #(#names: #fields),* });
-        }
-        let name = (!ty.is_tuple_struct()).then(|| self.places.ident(&variant.name)).into_iter();
+        let name = (!ty.is_rust_struct()).then(|| self.places.ident(&variant.name)).into_iter();
         let path = quote_spanned!(span=> Self #(::#name)*);
+        if variant.braces {
+            let names = variant.fields.iter().map(|field| self.places.ident(&field.name));
+            return quote_spanned!(span=> #path { #(#names: #fields),* });
+        }
         if variant.fields.is_empty() { path } else { quote_spanned!(span=> #path(#(#fields),*)) }
     }
 
@@ -171,9 +171,10 @@ impl DataType {
         Shape::Data(self.id, (0..self.generics.len()).map(Shape::Generic).collect())
     }
 
-    /// A bound `data` with one constructor that is named like it.
-    fn is_tuple_struct(&self) -> bool {
-        self.bound_to.is_some() && matches!(&self.variants[..], [only] if only.name.text == self.name.text)
+    /// A `struct`, or a bound `data` with one constructor that is named like it.
+    fn is_rust_struct(&self) -> bool {
+        let has_own_name = matches!(&self.variants[..], [only] if only.name.text == self.name.text);
+        self.is_struct || (self.bound_to.is_some() && has_own_name)
     }
 }
 

@@ -28,13 +28,17 @@ impl Generator<'_> {
     fn variant(&self, ty: &DataType, variant: &Variant, generics: &[TokenStream]) -> TokenStream {
         let fields = variant.fields.iter().map(|field| {
             let (docs, owned) = (docs::attributes(&field.docs), self.owned(&field.shape, generics));
-            let name = ty.is_struct.then(|| self.places.ident(&field.name)).into_iter();
-            quote!(#docs #(pub #name:)* #owned)
+            let name = variant.braces.then(|| self.places.ident(&field.name)).into_iter();
+            let visibility = ty.is_struct.then(|| quote!(pub));
+            quote!(#docs #visibility #(#name:)* #owned)
         });
         if ty.is_struct {
             return quote!(#(#fields),*);
         }
         let (docs, name) = (docs::attributes(&variant.docs), self.places.ident(&variant.name));
+        if variant.braces {
+            return quote!(#docs #name { #(#fields),* });
+        }
         if variant.fields.is_empty() { quote!(#docs #name) } else { quote!(#docs #name(#(#fields),*)) }
     }
 }

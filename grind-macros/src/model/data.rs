@@ -95,6 +95,7 @@ impl Builder<'_> {
             name: Name::new(&constructor.name, constructor.span),
             docs: lines(&constructor.docs),
             arity: constructor.fields.len(),
+            braces: constructor.braces,
             fields: vec![],
         };
         let mut variants: Vec<_> = data.constructors.iter().map(variant).collect();

@@ -100,6 +100,8 @@ pub struct Variant {
     pub docs: Vec<String>,
     /// How many fields grind has, with the implicit ones and proofs.
     pub arity: usize,
+    /// Rust names its fields.
+    pub braces: bool,
     pub fields: Vec<Field>,
 }
 

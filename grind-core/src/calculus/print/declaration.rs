@@ -53,7 +53,8 @@ impl Printer<'_> {
         self.line();
         self.write(&constructor.name);
         self.telescope("<", ">", &fields[..constructor.implicits]);
-        self.telescope("(", ")", &fields[constructor.implicits..]);
+        let (open, close) = if constructor.braces && !data.is_struct { (" { ", " }") } else { ("(", ")") };
+        self.telescope(open, close, &fields[constructor.implicits..]);
         if !constructor.indices.is_empty() {
             let parameters: Vec<_> = (0..data.parameters.len()).rev().map(|it| Term::var(it + fields.len())).collect();
             self.write(&format!(" -> {}", data.declaration.name));

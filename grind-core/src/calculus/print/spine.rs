@@ -70,12 +70,16 @@ impl Printer<'_> {
                 components.push(last);
                 self.list("(", ")", &components);
             }
-            _ if self.program[id.data].is_struct => {
+            _ if constructor.braces => {
                 self.constructor_name(id);
+                if !implicits_are_determined(constructor) {
+                    self.list("::<", ">", implicit);
+                }
                 self.write(" ");
                 self.braces(|printer| {
-                    printer.write(if fields.is_empty() { "" } else { " " });
-                    printer.separated(constructor.fields.iter().zip(fields), |printer, (field, value)| {
+                    printer.write(if written.is_empty() { "" } else { " " });
+                    let named = constructor.fields[constructor.implicits..].iter().zip(written);
+                    printer.separated(named, |printer, (field, value)| {
                         printer.write(&format!("{}: ", field.binder.name));
                         printer.any(value);
                     });

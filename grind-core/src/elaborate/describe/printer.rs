@@ -1,8 +1,8 @@
 //! Values as text, in the user's own names.
 
-use crate::calculus::{GlobalKind, Primitive, Term, Tm, Universe, print};
+use crate::calculus::{DataId, Declaration, FileId, GlobalKind, Name, Primitive, Span, Term, Tm, Universe, print};
 use crate::elaborate::context::Scope;
-use crate::elaborate::error::{Comparison, Fault, Reason};
+use crate::elaborate::error::{Comparison, Fault, Namesake, Reason};
 use crate::elaborate::finish::zonk_partially;
 use crate::normalize::{Evaluator, Flexible, Sum, Val, Value, conversion, inspect, polynomial, quote};
 
@@ -11,6 +11,12 @@ const SIMPLIFYING_STEPS: u64 = 20_000;
 
 /// How many variables an obligation lists.
 const LISTED_VARIABLES: usize = 64;
+
+/// How much of a type is searched for items of one name. A message shows less than this.
+const SEARCHED_NODES: usize = 2_000;
+
+/// An item's name, and where it is declared unless it is built in.
+type Mention = (Name, Option<Span>);
 
 pub struct Printer<'p, 'a> {
     pub n: &'p Evaluator<'a>,
@@ -62,13 +68,73 @@ impl<'a> Printer<'_, 'a> {
                 Reason::WholeForFloat
             }
             (Value::Pi(_), _) if std::ptr::eq(a, found) => Reason::MissingArguments,
+            (found @ (Value::Data(..) | Value::Primitive(_)), Value::Data(DataId::VEC, _)) => {
+                self.sequence_like(found).map_or(Reason::Different, Reason::NotAVec)
+            }
             (a, b) if self.might_be_equal(a, b) => Reason::Unproved,
             _ => Reason::Different,
         };
+        let (missing, namesakes) = (self.missing(found, expected), self.namesakes([expected, b], [found, a]));
         let (expected, found) = (self.show(expected), self.show(found));
         let parts = self.show_normal(b).zip(self.show_normal(a));
         let parts = parts.filter(|(b, a)| (b, a) != (&expected, &found) && a != b && reason != Reason::NotInferable);
-        Comparison { expected, found, parts, reason }
+        Comparison { expected, found, parts, reason, missing, namesakes }
+    }
+
+    /// The name of a forced type for which Rust has some of the functions that the prelude has for vectors.
+    fn sequence_like(&self, ty: Val<'a>) -> Option<&'static str> {
+        match *ty {
+            Value::Primitive(Primitive::Str) => Some("Str"),
+            Value::Data(id, _) if self.n.program[id].declaration.span.file == FileId::PRELUDE => {
+                ["Option", "Result", "List"].into_iter().find(|name| **name == *self.n.program[id].declaration.name)
+            }
+            _ => None,
+        }
+    }
+
+    /// The parameters that a function of type `found` takes, if all are named and no function is expected.
+    fn missing(&self, found: Val<'a>, expected: Val<'a>) -> Vec<String> {
+        let (Value::Pi(pi), false) = (self.n.force(found), matches!(self.n.force(expected), Value::Pi(_))) else {
+            return Vec::new();
+        };
+        let (mut names, mut rest) = (vec![pi.binder.name.to_string()], pi.body);
+        while let Term::Pi(binder, later) = &**rest {
+            names.push(binder.name.to_string());
+            rest = later;
+        }
+        // What follows an unnamed parameter belongs to the result.
+        names.into_iter().take_while(|name| name != "_" && name != "()").collect()
+    }
+
+    /// The items that one side mentions and the other does not, where the other mentions one of the same name.
+    fn namesakes(&self, expected: [Val<'a>; 2], found: [Val<'a>; 2]) -> Vec<Namesake> {
+        let [expected, found] = [expected, found].map(|values| self.items_in(values));
+        let told_apart = |own: &[Mention], others: &[Mention], is_expected| -> Vec<_> {
+            let has_namesake = |it: &&Mention| !others.contains(it) && others.iter().any(|other| other.0 == it.0);
+            let namesake =
+                |(name, declared): &Mention| Namesake { name: name.clone(), is_expected, declared: *declared };
+            own.iter().filter(has_namesake).map(namesake).collect()
+        };
+        told_apart(&expected, &found, true).into_iter().chain(told_apart(&found, &expected, false)).collect()
+    }
+
+    fn items_in(&self, values: [Val<'a>; 2]) -> Vec<Mention> {
+        let (program, mut items, mut visited) = (self.n.program, Vec::new(), 0);
+        let declared = |it: &Declaration| (it.name.clone(), Some(it.span));
+        for value in values {
+            zonk_partially(self.n, &quote::for_printing(self.n, self.scope.env, value)).any(&mut |term, _| {
+                let item = match *term {
+                    Term::Data(id, _) => Some(declared(&program[id].declaration)),
+                    Term::Global(id) => Some(declared(&program[id].declaration)),
+                    Term::Primitive(primitive) => Some((primitive.name().into(), None)),
+                    _ => None,
+                };
+                items.extend(item.filter(|item| !items.contains(item)));
+                visited += 1;
+                visited > SEARCHED_NODES
+            });
+        }
+        items
     }
 
     pub fn wrong_universe(&self, ty: Val<'a>, found: Universe, expected: Universe) -> Fault {

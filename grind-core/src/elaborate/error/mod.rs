@@ -1,9 +1,11 @@
 //! Everything that can be wrong with a program that parses. Terms in here are already printed.
 
+mod habits;
 mod operator;
 mod pattern;
 mod report;
 
+pub use habits::instead_of;
 pub use operator::OperatorFault;
 pub use pattern::PatternFault;
 pub use report::closest;
@@ -74,6 +76,14 @@ pub enum Fault {
         ty: String,
         after_arguments: bool,
     },
+    /// A call with `found` arguments of what has more parameters, where no function is expected.
+    TooFewArguments {
+        name: Name,
+        parameters: Vec<Name>,
+        found: usize,
+        /// Those that it has are the first.
+        is_prefix: bool,
+    },
     /// A closure where something else is expected.
     UnexpectedClosure {
         expected: String,
@@ -103,6 +113,16 @@ pub enum Fault {
     /// A struct literal or pattern for what is no struct.
     NotAStruct {
         name: Name,
+    },
+    /// `..base` after the fields of a constructor.
+    UpdateOfVariant {
+        name: Name,
+    },
+    /// `[T]` where a type is expected.
+    SliceType,
+    /// A `List` literal with more elements than this.
+    LongList {
+        limit: usize,
     },
     /// A field that the type does not have.
     NoField {
@@ -214,6 +234,20 @@ pub struct Comparison {
     /// The innermost parts that differ, expected first, if they are not the whole.
     pub parts: Option<(String, String)>,
     pub reason: Reason,
+    /// The named parameters that what was found still takes, if it is a function and none is expected.
+    pub missing: Vec<String>,
+    /// The different items of one name in the two.
+    pub namesakes: Vec<Namesake>,
+}
+
+/// An item in a message that shows another of the same name.
+#[derive(Debug)]
+pub struct Namesake {
+    pub name: Name,
+    /// It is in what was expected, rather than in what was found.
+    pub is_expected: bool,
+    /// `None` if it is built in.
+    pub declared: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -230,6 +264,8 @@ pub enum Reason {
     WholeForFloat,
     /// A function stands for its result.
     MissingArguments,
+    /// A value of the type of this name stands for a vector.
+    NotAVec(&'static str),
     /// An inferred type would mention a variable of an inner scope, or itself.
     NotInferable,
     /// One holds ℧.

@@ -1,7 +1,7 @@
 //! The wording of static errors.
 
-use super::{Comparison, Error, Fault, GoalKind, Place, Reason};
-use crate::calculus::Name;
+use super::{Comparison, Error, Fault, GoalKind, Namesake, Place, Reason, habits};
+use crate::calculus::{FileId, Name};
 use crate::normalize::Exhausted;
 use crate::syntax::Diagnostic;
 
@@ -31,7 +31,11 @@ impl Error {
         Some(match self.fault {
             Fault::Consequence => return None,
             Fault::UnknownName { what, name, suggestion } => {
-                suggest(error(format!("cannot find {what} `{name}`")).label("not found"), suggestion)
+                let error = error(format!("cannot find {what} `{name}`")).label("not found");
+                match habits::for_name(&name) {
+                    Some(advice) => error.help(advice),
+                    None => suggest(error, suggestion),
+                }
             }
             Fault::Private { name, declared } => {
                 error(format!("`{name}` is private to its file")).related(declared, "add `pub` to this item")
@@ -39,6 +43,10 @@ impl Error {
             Fault::UnknownConstructor { name, ty, constructors } => {
                 let error = error(format!("`{ty}` has no constructor `{name}`")).label("not found");
                 match closest(&name, constructors.iter()) {
+                    None if name.starts_with(char::is_lowercase) => error.help(match (&*ty, &*name) {
+                        ("Vec" | "List", "new") => "write `[]`".into(),
+                        _ => format!("a function belongs to no type, so it is called as `{name}(..)`"),
+                    }),
                     None if (1..=8).contains(&constructors.len()) => {
                         error.note(format!("it has {}", list(constructors.iter(), "and")))
                     }
@@ -61,7 +69,7 @@ impl Error {
             Fault::Mismatch(Comparison { found, reason: Reason::NotAType, .. }) => {
                 error("mismatched types".into()).label(format!("expected a type, found a value of type `{found}`"))
             }
-            Fault::Mismatch(Comparison { expected, found, parts: None, reason: Reason::Level }) => {
+            Fault::Mismatch(Comparison { expected, found, parts: None, reason: Reason::Level, .. }) => {
                 error("mismatched universes".into())
                     .label(format!("expected a type in `{expected}`, found one in `{found}`"))
                     .note(LEVELS)
@@ -80,6 +88,17 @@ impl Error {
             Fault::NotAFunction { ty, .. } => error("too many arguments".into())
                 .label("unexpected argument")
                 .note(format!("the arguments before it already give a `{ty}`")),
+            Fault::TooFewArguments { name, parameters, found, is_prefix } => {
+                let takes = count(parameters.len(), "argument");
+                let error = error(format!("`{name}` takes {takes}, but has {found} here"));
+                let (lead, names) =
+                    if is_prefix { ("this lacks", &parameters[found..]) } else { ("it takes", &parameters[..]) };
+                match names.iter().any(|name| &**name == "_") {
+                    true if &*name == "Vec" => error.help("the last is the length, which `?` leaves to run time"),
+                    true => error,
+                    false => error.label(format!("{lead} {}", list(names.iter(), "and"))),
+                }
+            }
             Fault::UnexpectedClosure { expected } => {
                 error("mismatched types".into()).label(format!("expected `{expected}`, found a function"))
             }
@@ -101,7 +120,14 @@ impl Error {
                 .note(format!("`{ty}` is in `{}`, and universes are not cumulative", universe(found))),
             Fault::BadLevel => error("a universe level must be one numeral below 65536".into()),
             Fault::OutOfRange { ty } => error(format!("literal out of range for `{ty}`")),
-            Fault::NotAStruct { name } => error(format!("`{name}` is not a struct")),
+            Fault::NotAStruct { name } => error(format!("`{name}` is not a struct"))
+                .note("braces follow a struct, or a constructor whose fields all have names"),
+            Fault::UpdateOfVariant { name } => error(format!("`{name}` is not a struct, so it takes no `..base`"))
+                .help("bind the other fields in a pattern, and give each of them"),
+            Fault::SliceType => error("there are no slices".into())
+                .help("write `Vec(T, n)`, with `?` for a length that is not known, or `List(T)`"),
+            Fault::LongList { limit } => error(format!("this `List` is longer than the limit of {limit}"))
+                .help("the literal of a `Vec` has no such limit"),
             Fault::NoField { name, ty, suggestion } => {
                 suggest(error(format!("no field `{name}` on type `{ty}`")).label("unknown field"), suggestion)
             }
@@ -208,8 +234,23 @@ fn explain(mut error: Diagnostic, comparison: Comparison, leave_to_run_time: &st
             _ => format!("`{found}` is not `{expected}`"),
         });
     }
+    for Namesake { name, is_expected, declared } in comparison.namesakes {
+        let subject = format!("the `{name}` that was {}", if is_expected { "expected" } else { "found" });
+        error = match declared {
+            None => error.note(format!("{subject} is the built-in one")),
+            Some(span) if span.file == FileId::PRELUDE => error.note(format!("{subject} is the prelude's")),
+            Some(span) => error.related(span, format!("{subject} is this one")),
+        };
+    }
     match comparison.reason {
-        Reason::Different | Reason::NotAType => error,
+        _ if !comparison.missing.is_empty() => {
+            let arguments = if comparison.missing.len() == 1 { "argument" } else { "arguments" };
+            error.help(format!(
+                "this is a function: it lacks the {arguments} {}",
+                list(comparison.missing.iter(), "and")
+            ))
+        }
+        Reason::Different | Reason::NotAType | Reason::NotAVec(_) => error,
         Reason::Unproved => error.help(leave_to_run_time),
         Reason::Level => error.note(LEVELS),
         Reason::WholeForFloat => error.help("write a `Float` with a decimal point, or convert with `to_float`"),

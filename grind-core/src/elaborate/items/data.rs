@@ -157,6 +157,7 @@ fn constructor<'a>(
         docs: written.docs.clone(),
         fields: fields.map(|(binder, (span, docs))| Field { binder, span, docs }).collect(),
         implicits: written.implicits.len(),
+        braces: written.braces,
         indices,
         sharpened: it.elaborator.planner().sharpened(first, &types, Some(id)),
     })

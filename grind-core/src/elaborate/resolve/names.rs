@@ -175,6 +175,11 @@ impl<'m> Names<'m> {
     }
 
     fn qualified(&self, module: usize, qualifier: &Ident, name: &Ident) -> Result<Meaning> {
+        // A function of an `impl` block, which has had its error.
+        let function = self.item(module, name).ok().flatten().filter(|_| name.name.starts_with(char::is_lowercase));
+        if function.is_some_and(|item| matches!(self.items[item].1.kind, ItemKind::Broken { .. })) {
+            return Ok(Meaning { item: function, ..Meaning::default() });
+        }
         let Some(item) = self.item(module, qualifier)? else {
             let error = || self.unknown(module, "data type", qualifier, std::iter::empty());
             return if self.is_incomplete(module) { Ok(Meaning::default()) } else { Err(error()) };

@@ -6,8 +6,10 @@
 use std::rc::Rc;
 
 use super::argument::Argument;
+use super::record::explain_kept;
+use super::sequence::of_list;
 use super::{Elaborator, Typed};
-use crate::calculus::{ConstructorId, Index, MetaId, Operands, Pending, Primitive, Span, Term, Tm, UnaryOp};
+use crate::calculus::{ConstructorId, DataId, Index, MetaId, Operands, Pending, Primitive, Span, Term, Tm, UnaryOp};
 use crate::elaborate::error::{Fault, GoalKind, Result};
 use crate::elaborate::guarantee::{GenericCall, Place};
 use crate::elaborate::lookup::Head;
@@ -18,8 +20,19 @@ use crate::syntax::tree::{Expr, ExprKind, Ident};
 enum Slot<'e, 'a> {
     /// Elaborated, or inferred.
     Filled(Tm),
-    /// Standing in as a placeholder. If it `descends`, its type says that a measure gets smaller.
-    Waiting { argument: Argument<'e>, ty: Val<'a>, place: Place, placeholder: MetaId, descends: bool },
+    /// The tail of a bare `Cons`, which has turned out to have this `List` type.
+    List(Tm, Val<'a>),
+    /// Standing in as a placeholder.
+    Waiting { argument: Argument<'e>, ty: Val<'a>, place: Place, placeholder: MetaId, special: Option<Special> },
+}
+
+/// An argument with a rule of its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Special {
+    /// Its type says that a measure gets smaller.
+    Descends,
+    /// It is the tail of a bare `Cons`, which may be a `List`.
+    Tail,
 }
 
 /// A callee and the arguments that it has been given so far.
@@ -64,6 +77,9 @@ impl<'a> Elaborator<'_, 'a> {
             (Head::Overloaded(name), _) if given.is_empty() => self.overloaded(name, callee, arguments, hint, span),
             (Head::Overloaded(_), _) => Err(Fault::TooManyImplicits { expected: 0, found: given.len() }.at(span)),
             (Head::Universe | Head::Conversion(_), _) => Err(Fault::BadLevel.at(span)),
+            (Head::Constructor(id), _) if id.data == DataId::VEC && is_bare(callee) => {
+                self.cell(id, arguments, hint, span)
+            }
             (head, _) => self.apply(head, given, arguments, hint, span),
         }
     }
@@ -115,11 +131,24 @@ impl<'a> Elaborator<'_, 'a> {
         hint: Option<Val<'a>>,
         span: Span,
     ) -> Result<Typed<'a>> {
+        let descent = self.descent(&head, arguments.len(), span)?;
+        self.apply_with(head, given, arguments, descent.map(|position| (position, Special::Descends)), hint, span)
+    }
+
+    /// The same, where the argument at one position may be `special`.
+    pub(super) fn apply_with(
+        &mut self,
+        head: Head<'a>,
+        given: &[Expr],
+        arguments: &[Argument],
+        special: Option<(usize, Special)>,
+        hint: Option<Val<'a>>,
+        span: Span,
+    ) -> Result<Typed<'a>> {
         let n = self.n;
         // A constructor's parameters come straight from the expected type, whose own hints go first.
         let expected = if matches!(head, Head::Constructor(_)) { self.expected(hint)? } else { None };
-        let descent = self.descent(&head, arguments.len(), span)?;
-        let mark = self.solver.mark();
+        let (mark, callee) = (self.solver.mark(), head.clone());
         let mut call = self.start(head, given, expected, span)?;
         let inferring = !call.slots.is_empty();
         let (guarantee, mut signature, mut last) = (self.solver.guarantee, GenericCall::default(), None);
@@ -130,22 +159,31 @@ impl<'a> Elaborator<'_, 'a> {
                 signature.add_parameter(place);
             }
             let placeholder = self.solver.unifier().new_meta(Role::Reserved(MetaKind::Argument), ty, argument.span());
-            call.slots.push(Slot::Waiting { argument, ty, place, placeholder, descends: descent == Some(position) });
+            let special = special.filter(|(at, _)| *at == position).map(|(_, special)| special);
+            call.slots.push(Slot::Waiting { argument, ty, place, placeholder, special });
             (call.ty, last) = (n.instantiate(pi, n.meta_value(placeholder)), Some(pi));
         }
-        let hint = hint.filter(|_| inferring);
-        let result = hint.and(last).map(|pi| guarantee.result(pi)).inspect(|place| signature.add_result(*place));
+        let suggested = hint.filter(|_| inferring);
+        let result = suggested.and(last).map(|pi| guarantee.result(pi)).inspect(|place| signature.add_result(*place));
         if signature.hides_types() {
             self.solver.unifier().fall_back_on_unknown(mark.meta);
         }
-        if let Some(hint) = hint {
+        if let Some(hint) = suggested {
             self.solver.unifier().suggest(mark.meta, call.ty, hint);
             if result.is_some_and(|place| place.erases_types(|| inspect::is_gradual(n, hint))) {
                 self.erase_types(&call.slots);
             }
         }
-        self.fill_all(&mut call.slots)?;
+        let outcome = self.fill_all(&mut call.slots);
+        self.check_arity(outcome, (&callee, arguments), hint, span)?;
         self.solver.end_call(mark, &signature)?;
+        if let [Slot::Filled(element), _, Slot::Filled(head), Slot::List(tail, ty)] = &call.slots[..] {
+            let (id, parameters) = (of_list(ConstructorId::CONS), vec![element.clone()]);
+            return Ok((
+                Rc::new(Term::Construct { id, parameters, fields: vec![head.clone(), tail.clone()], span }),
+                ty,
+            ));
+        }
         Ok((self.build(&mut call, true, span), call.ty))
     }
 
@@ -261,7 +299,7 @@ impl<'a> Elaborator<'_, 'a> {
     fn fill_all(&mut self, slots: &mut [Slot<'_, 'a>]) -> Result<()> {
         let waiting = slots.iter().enumerate().filter_map(|(position, slot)| match slot {
             Slot::Waiting { argument, .. } => Some((self.priority(*argument), position)),
-            Slot::Filled(_) => None,
+            Slot::Filled(_) | Slot::List(..) => None,
         });
         let mut order: Vec<_> = waiting.collect();
         order.sort_unstable();
@@ -270,7 +308,7 @@ impl<'a> Elaborator<'_, 'a> {
 
     /// Elaborates one argument, after the earlier ones that its type mentions.
     fn fill(&mut self, slots: &mut [Slot<'_, 'a>], position: usize) -> Result<()> {
-        let Slot::Waiting { argument, ty, place, placeholder, descends } = slots[position] else { return Ok(()) };
+        let Slot::Waiting { argument, ty, place, placeholder, special } = slots[position] else { return Ok(()) };
         if slots[..position].iter().any(|slot| matches!(slot, Slot::Waiting { .. })) {
             let mentioned = inspect::unsolved_in(self.n, ty);
             for earlier in 0..position {
@@ -279,12 +317,23 @@ impl<'a> Elaborator<'_, 'a> {
                 }
             }
         }
-        let descent = descends.then(|| self.solver.as_subset(ty)).flatten();
+        let descent = (special == Some(Special::Descends)).then(|| self.solver.as_subset(ty)).flatten();
         let declared = descent.map_or(ty, |subset| self.n.domain(subset));
         let mut term = match argument {
-            Argument::Expr(expr) | Argument::Tuple([expr], _) => self.check(expr, declared)?,
+            Argument::Expr(tail) if special == Some(Special::Tail) => match self.tail(tail, declared)? {
+                (term, None) => term,
+                (term, Some(list)) => {
+                    self.n.solve(placeholder, term.clone(), false);
+                    slots[position] = Slot::List(term, list);
+                    return Ok(());
+                }
+            },
+            Argument::Expr(expr) | Argument::Tuple([expr], _) => {
+                self.check(expr, declared).map_err(|error| explain_kept(error, expr))?
+            }
             Argument::Tuple(components, span) => {
-                let (term, found) = self.tuple(components, Some(declared), span)?;
+                // The `()` that `f()` passes is never a type.
+                let (term, found) = self.tuple(components, Some(declared).filter(|_| !components.is_empty()), span)?;
                 self.solver.coerce(term, found, declared, span)?
             }
         };
@@ -351,6 +400,11 @@ impl<'a> Elaborator<'_, 'a> {
             Term::Construct { id, parameters, fields, span }
         })
     }
+}
+
+/// Whether a callee is a name alone.
+fn is_bare(callee: &Expr) -> bool {
+    matches!(&callee.kind, ExprKind::Path(path, None) if path.qualifier.is_none())
 }
 
 /// The function of type `ty` that gives all its arguments to `saturated`.

@@ -4,6 +4,7 @@
 //! the expected type as a hint, and then coerced. So a cast is inserted in one place only.
 
 mod argument;
+mod arity;
 mod call;
 mod case;
 mod eta;
@@ -13,6 +14,7 @@ mod name;
 mod operator;
 mod overload;
 mod record;
+mod sequence;
 mod subset;
 
 use std::rc::Rc;

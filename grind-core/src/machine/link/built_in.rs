@@ -35,13 +35,22 @@ pub fn data_types() -> [DataType; 5] {
 fn data(id: usize, name: &str, variants: Vec<Variant>) -> DataType {
     let (parameters, indices) = (variants[0].fields.outer, variants[0].indices.len());
     let tag = Tag::BUILT_IN[id];
-    DataType { id, tag, name: name.into(), is_struct: false, parameters, indices, is_flat: true, variants }
+    DataType { id, tag, name: name.into(), parameters, indices, is_flat: true, variants }
 }
 
 fn variant(name: &str, parameters: usize, fields: Vec<Field>) -> Variant {
     let (entries, roles) = fields.into_iter().unzip();
     let fields = Plan { outer: parameters, entries, ..Plan::default() };
-    Variant { name: name.into(), implicits: 0, fields, roles, indices: Vec::new(), is_solved: false, free: Vec::new() }
+    Variant {
+        name: name.into(),
+        implicits: 0,
+        braces: false,
+        fields,
+        roles,
+        indices: Vec::new(),
+        is_solved: false,
+        free: Vec::new(),
+    }
 }
 
 fn field(name: &str, ty: Expression, mentions: Vec<usize>, role: FieldRole) -> Field {

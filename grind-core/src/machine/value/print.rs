@@ -171,7 +171,7 @@ impl Shapes {
         let Some(data) = &self.get(tag).data else { return pieces.push(Piece::Text("?")) };
         let variant = self.variant(tag);
         let shown = variant.map_or(0..fields.len(), |variant| variant.implicits..variant.roles.len());
-        let names = variant.filter(|_| data.is_struct).map(|variant| &variant.fields.entries);
+        let names = variant.filter(|variant| variant.braces).map(|variant| &variant.fields.entries);
         let [open, close] = if names.is_some() { [" { ", " }"] } else { ["(", ")"] };
         pieces.push(Piece::Text(variant.map_or(&data.name, |variant| &variant.name)));
         for position in shown.clone() {

@@ -329,7 +329,11 @@ fn unknown_attribute(name: &str, span: Span) -> Diagnostic {
                 if name.is_empty() { "unknown attribute".into() } else { format!("unknown attribute `{name}`") };
             let known =
                 "`#[decreases(..)]`, `#[deny(..)]`, `#[allow(undetermined)]`, `#[rust(..)]` and `#![check_steps(..)]`";
-            return Diagnostic::new(span, message).note(format!("the attributes are {known}"));
+            let mut error = Diagnostic::new(span, message).note(format!("the attributes are {known}"));
+            error.help.extend(
+                (name == "derive").then(|| "leave it out: data is copied, compared and printed as it is".into()),
+            );
+            return error;
         }
     };
     Diagnostic::new(span, format!("unknown form of the attribute `{name}`")).help(format!("write `{form}`"))

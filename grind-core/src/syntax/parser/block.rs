@@ -1,6 +1,7 @@
 //! Blocks and their statements, and the expressions that end in a block: `if` and `match`.
 
 use super::expression::Context;
+use super::habits::IMMUTABLE;
 use super::{Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
 use crate::syntax::tree::{Arm, Expr, ExprKind, Let, Pattern, PatternKind, Statement};
@@ -30,6 +31,9 @@ impl Parser<'_> {
                 statements.push(Statement::Let(self.binding()?));
             } else if !self.eat(";") {
                 let (expression, is_complete) = self.statement()?;
+                if self.at("=") && !self.at("=>") {
+                    return Err(syntax_error(self.span(), "there is no assignment").help(IMMUTABLE).into());
+                }
                 if self.at(";") && !is_complete && !may_be_statement(&expression) {
                     return Err(self.unused_value(&expression));
                 }

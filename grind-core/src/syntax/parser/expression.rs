@@ -127,8 +127,7 @@ impl Parser<'_> {
         let error = if precedence == Precedence::Equality {
             syntax_error(second, "`===` cannot be chained").help("put one of the equalities in parentheses")
         } else if first.is_punct(b'<') && self.at(">") {
-            syntax_error(second, "comparisons cannot be chained")
-                .help("a type is applied as in `Vec(Nat, 3)`, and implicits are given as in `f::<Nat>(x)`")
+            syntax_error(second, "comparisons cannot be chained").help("implicits are given as in `f::<Nat>(x)`")
         } else {
             syntax_error(second, "comparisons cannot be chained").help("join them with `&&`")
         };
@@ -263,7 +262,8 @@ impl Parser<'_> {
     /// What follows `target.`: a field, or a call with `target` as its first argument.
     fn member(&mut self, target: Expr) -> Parsed<ExprKind> {
         if self.kind() == TokenKind::Literal {
-            return Err(self.unexpected("a name").help("take a pair apart with `let (a, b) = pair;`").into());
+            let error = syntax_error(self.span(), "a tuple has no numbered fields");
+            return Err(error.help("take it apart with a pattern, as in `let (a, b) = pair;` or `|(a, b)| a`").into());
         }
         let name = self.name()?;
         let implicits = self.turbofish(|parser| parser.expression_in(Context::IN_ANGLES))?;

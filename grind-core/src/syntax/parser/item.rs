@@ -10,6 +10,8 @@ use crate::syntax::{Delimiter, Diagnostic, FileId, Span, limits};
 /// The rule for what follows an item's name. It gives the end of the item's header too.
 type ItemRule<'t> = fn(&mut Parser<'t>) -> Parsed<(ItemKind, Span)>;
 
+const TUPLE_STRUCT: &str = "a struct names its fields; for one without names, write `data Name { Name(A, B) }`";
+
 impl<'t> Parser<'t> {
     pub(super) fn module(&mut self, file: FileId) -> Module {
         let mut module = Module { file, ..Module::default() };
@@ -19,9 +21,10 @@ impl<'t> Parser<'t> {
         }
         while self.kind() != TokenKind::End {
             let start = self.position;
-            let parsed = if self.at_item() { self.item(&mut module) } else { self.after_items(&mut module) };
+            let at_item = self.at_item() || self.at_rust_item();
+            let parsed = if at_item { self.item(&mut module) } else { self.after_items(&mut module) };
             if let Err(error) = parsed {
-                self.errors.push(*error);
+                self.fail(*error);
                 self.skip_item(start);
             }
             // Parsing goes on past the limit, or the users of later items would be reported.
@@ -74,6 +77,10 @@ impl<'t> Parser<'t> {
             TokenKind::Keyword(Keyword::Type) => (Target::Definition, Self::alias),
             TokenKind::Keyword(Keyword::Extern) => (Target::Extern, Self::external),
             _ if self.peek(0).is_word("data") => (Target::Data, Self::data),
+            _ if self.at_rust_item() => {
+                self.rust_item(public, module);
+                return Ok(());
+            }
             TokenKind::End if attributes.is_empty() && !public => return Ok(()),
             _ => return Err(self.not_an_item()),
         };
@@ -84,7 +91,7 @@ impl<'t> Parser<'t> {
         let allow_undetermined = attributes.iter().find_map(Attribute::allow_undetermined);
         let attributes = self.attach(attributes, target);
         let (kind, header_end) = rule(self).unwrap_or_else(|error| {
-            self.errors.push(*error);
+            self.fail(*error);
             self.skip_item(keyword);
             let is_data = self.tokens[keyword].is_word("data");
             let constructors = if is_data { self.constructor_names(keyword) } else { Vec::new() };
@@ -121,7 +128,7 @@ impl<'t> Parser<'t> {
             return Err(self.unexpected("`{`"));
         }
         let body = self.block().map_err(|error| {
-            self.errors.push(*error);
+            self.fail(*error);
             self.skip_item(start);
         });
         Ok((ItemKind::Function { signature, body: body.ok() }, header_end))
@@ -193,8 +200,15 @@ impl<'t> Parser<'t> {
     }
 
     fn structure(&mut self) -> Parsed<(ItemKind, Span)> {
+        let at_types = self.at_open(Delimiter::Parenthesis) && !self.at_label(1);
+        if at_types && matches!(self.peek(1).kind, TokenKind::Name { .. }) {
+            return Err(self.unexpected("`{`").help(TUPLE_STRUCT).into());
+        }
         let parameters = self.type_parameters()?;
         let header_end = self.last_span();
+        if self.at(";") {
+            return Err(self.unexpected("`{`").help(TUPLE_STRUCT).into());
+        }
         let fields = self.short_list(Delimiter::Brace, Self::struct_field)?;
         Ok((ItemKind::Struct { parameters, fields }, header_end))
     }

@@ -9,6 +9,7 @@ mod block;
 mod closure;
 mod expression;
 mod fragment;
+mod habits;
 mod item;
 mod macros;
 mod pattern;

@@ -42,11 +42,6 @@ impl Parser<'_> {
         }
     }
 
-    /// Whether an item that only Rust has starts here. It deserves an error of its own.
-    fn at_rust_item(&self) -> bool {
-        self.kind() == TokenKind::Keyword(Keyword::Reserved) && matches!(&*self.peek(0).text, "enum" | "trait" | "mod")
-    }
-
     /// Whether the keyword here is not followed by what its item needs, as in `fn type()`.
     fn at_misused_keyword(&self) -> bool {
         matches!(self.kind(), TokenKind::Keyword(_))

@@ -1,4 +1,4 @@
-//! What to say about a token that does not fit, with advice for habits from Rust.
+//! What to say about a token that does not fit.
 
 use super::{Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
@@ -18,7 +18,7 @@ impl Parser<'_> {
         let span = token.span.to(self.peek(operator.map_or(0, |operator| operator.len() - 1)).span);
         let found = operator.map_or_else(|| self.describe(), |operator| format!("`{operator}`"));
         let mut error = syntax_error(span, format!("expected {expected}, found {found}"));
-        error.help.extend(self.advice().map(String::from));
+        error.help.extend(self.advice());
         error.label(format!("expected {expected}")).into()
     }
 
@@ -67,26 +67,5 @@ impl Parser<'_> {
             TokenKind::Doc { .. } => "a doc comment".into(),
             TokenKind::End => "the end of the input".into(),
         }
-    }
-
-    fn advice(&self) -> Option<&'static str> {
-        let token = self.peek(0);
-        Some(match token.kind {
-            TokenKind::Keyword(Keyword::Reserved) => match &*token.text {
-                "enum" => "an enum is written `data Name { A, B(Nat) }`",
-                "for" | "while" | "loop" => "there are no loops; use recursion, `map` or `fold`",
-                "mut" | "ref" | "move" => "values are immutable and shared, so leave this word out",
-                "impl" | "trait" => "there are no methods or traits; `x.f(a)` calls the function `f(x, a)`",
-                "static" => "write `const`",
-                "mod" => "import a file with `use \"other.grind\";`",
-                _ => return None,
-            },
-            TokenKind::Keyword(Keyword::Where) => "a `where` follows a name and its type, as in `(i: Nat where i < n)`",
-            TokenKind::Keyword(Keyword::Let) => "a `let` goes inside a block; at the top level, write `const`",
-            TokenKind::Punct { symbol: b'&', .. } if !self.at("&&") => "there are no references; pass the value",
-            TokenKind::Punct { symbol: b'\'', .. } => "strings go in double quotes, and there are no lifetimes",
-            TokenKind::Doc { .. } => "a plain comment starts with `//`",
-            _ => return None,
-        })
     }
 }
