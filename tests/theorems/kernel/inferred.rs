@@ -105,6 +105,8 @@ fn levels_are_found_for_a_function_that_lacks_arguments() {
     assert_proved(
         "fn large(p: 1 === 1) -> Type { let s = subst::<Nat, 1, 1>; s(|_| Type, p, Nat) }
         fn split(p: 1 === 1) -> Type { (subst::<Nat, 1, 1>)(|_| Type)(p)(Nat) }
+        fn unexpected(p: 1 === 1) -> Type { (|u: Unit| subst::<Nat, 1, 1>)(())(|_| Type, p, Nat) }
+        fn compared(p: subst::<Nat, 1, 1> === subst::<Nat, 1, 1>) -> Nat { 0 }
         fn bare() -> Type === Type -> Type === Type { sym }
         const unfolds: subst(|_| Type, refl as (1 === 1), Nat) = 3;",
     );

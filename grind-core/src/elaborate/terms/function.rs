@@ -114,7 +114,7 @@ impl<'a> Elaborator<'_, 'a> {
         let joined = universes.iter().try_fold(universes[0], |all, universe| self.n.levels.join(all, *universe));
         let universe = joined.unwrap_or_else(|| {
             let ty = self.solver.cx.eval(&term);
-            self.solver.unifier().sort_later(ty, span)
+            self.solver.unifier().sort_later(ty, universes, span)
         });
         Ok((term, self.n.arena.universe(universe)))
     }

@@ -13,6 +13,8 @@ pub(super) struct Sorting<'a> {
     scope: Scope<'a>,
     ty: Val<'a>,
     expected: Universe,
+    /// If it is a function type, the universes of its domains and its codomain.
+    parts: Vec<Universe>,
     span: Span,
 }
 
@@ -29,10 +31,10 @@ impl<'a> Unifier<'_, 'a> {
         }
     }
 
-    /// The universe of a type that cannot be told before everything is solved.
-    pub fn sort_later(&mut self, ty: Val<'a>, span: Span) -> Universe {
+    /// The universe of a function type that cannot be told before everything is solved.
+    pub fn sort_later(&mut self, ty: Val<'a>, parts: Vec<Universe>, span: Span) -> Universe {
         let expected = self.n.levels.fresh();
-        self.state.unsorted.push(Sorting { scope: self.scope.clone(), ty, expected, span });
+        self.state.unsorted.push(Sorting { scope: self.scope.clone(), ty, expected, parts, span });
         expected
     }
 
@@ -45,7 +47,8 @@ impl<'a> Unifier<'_, 'a> {
         let Value::Universe(expected) = *n.force(ty) else { return true };
         let Some(found) = n.effects.catch_approximation(|| inspect::sort_of(n, value)).0 else {
             let span = self.origin(flexible.id).span;
-            self.state.unsorted.push(Sorting { scope: self.scope.clone(), ty: value, expected, span });
+            let sorting = Sorting { scope: self.scope.clone(), ty: value, expected, parts: Vec::new(), span };
+            self.state.unsorted.push(sorting);
             return true;
         };
         let fits = self.same_level(found, expected);
@@ -70,6 +73,27 @@ impl<'a> Unifier<'_, 'a> {
         self.state.misplaced = None;
     }
 
+    /// Where the default level fits only itself, solves some levels in a way that leaves the waiting constraints a
+    /// chance. False if there are none to solve.
+    fn choose_levels(&self, waiting: &[Sorting<'a>]) -> bool {
+        let default @ Universe::Exact(_) = self.guarantee.default_level() else { return false };
+        // From the outside in, since the level of a part may be what an inner function type has to reach.
+        waiting.iter().rev().any(|sorting| self.raise_part(sorting))
+            || self.n.levels.solve_all_but(waiting.iter().map(|sorting| sorting.expected), default)
+    }
+
+    /// Gives a function type's level to its last part that has none yet, if no other part has it.
+    fn raise_part(&self, sorting: &Sorting<'a>) -> bool {
+        let levels = &self.n.levels;
+        let Universe::Exact(level @ 1..) = levels.resolve(sorting.expected) else { return false };
+        let is_low = sorting.parts.iter().all(|part| levels.least(*part) < level);
+        let mut open = sorting.parts.iter().filter_map(|part| match levels.resolve(*part) {
+            Universe::Meta(meta) if is_low => Some(meta),
+            _ => None,
+        });
+        open.next_back().map(|meta| levels.solve(meta, Universe::Exact(level))).is_some()
+    }
+
     /// Decides the constraints that waited, and gives every level that is still unsolved its default.
     pub fn finish_levels(&mut self) -> Result<()> {
         let n = self.n;
@@ -78,7 +102,7 @@ impl<'a> Unifier<'_, 'a> {
         while !waiting.is_empty() {
             let count = waiting.len();
             for sorting in std::mem::take(&mut waiting) {
-                let Sorting { ref scope, ty, expected, span } = sorting;
+                let Sorting { ref scope, ty, expected, span, .. } = sorting;
                 match inspect::sort_of(n, ty) {
                     Some(found) if !self.same_level(found, expected) => {
                         return Err(Printer { n, scope }.wrong_universe(ty, found, expected).at(span));
@@ -88,7 +112,7 @@ impl<'a> Unifier<'_, 'a> {
                     None => waiting.push(sorting),
                 }
             }
-            if waiting.len() == count {
+            if waiting.len() == count && !self.choose_levels(&waiting) {
                 n.levels.solve_rest(self.guarantee.default_level());
                 defaulted = true;
             }

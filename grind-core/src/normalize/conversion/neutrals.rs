@@ -107,7 +107,8 @@ impl<'a> Conversion<'_, 'a> {
             }
             _ => return Outcome::Inconsistent,
         };
-        let pairs = types.into_iter().chain([(left.scrutinee, right.scrutinee)]).chain(bodies);
+        let sorts = bodies.is_empty().then(|| self.sorts(left, right)).flatten();
+        let pairs = types.into_iter().chain([(left.scrutinee, right.scrutinee)]).chain(bodies).chain(sorts);
         if !self.descends(left) && !self.descends(right) {
             return self.all(pairs);
         }
@@ -119,6 +120,16 @@ impl<'a> Conversion<'_, 'a> {
         }
         Conversion { speculative: self.speculative, unfolding: Some(&unfolding), ..Conversion::new(n, self.solver) }
             .all(pairs)
+    }
+
+    /// The universes of two matches that are types. The parts of two function types need not be in one universe, and
+    /// a match without branches has nothing else to show which it is in.
+    fn sorts(&self, left: Stuck<'a>, right: Stuck<'a>) -> Option<(Val<'a>, Val<'a>)> {
+        let sort = |stuck: Stuck<'a>| {
+            let Term::Match(case) = &**stuck.term else { return None };
+            Some(self.n.force_base(self.n.eval(stuck.env, &case.result))).filter(|it| matches!(it, Value::Universe(_)))
+        };
+        sort(left).zip(sort(right))
     }
 
     /// Whether a match has a recursive function in its branches, which descends by a measure or on the value matched.

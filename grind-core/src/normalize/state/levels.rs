@@ -2,6 +2,8 @@
 
 use std::cell::RefCell;
 
+use rustc_hash::FxHashSet;
+
 use crate::calculus::Universe;
 
 /// The solution of each [`Universe::Meta`].
@@ -21,6 +23,15 @@ impl Levels {
 
     pub fn solve_rest(&self, default: Universe) {
         self.0.borrow_mut().iter_mut().for_each(|solution| _ = solution.get_or_insert(default));
+    }
+
+    /// The same, but for the levels that these stand for. False if no other was unsolved.
+    pub fn solve_all_but(&self, kept: impl Iterator<Item = Universe>, default: Universe) -> bool {
+        let kept: FxHashSet<_> = kept.map(|universe| self.resolve(universe)).collect();
+        let mut solutions = self.0.borrow_mut();
+        let open =
+            solutions.iter_mut().zip(0..).filter(|(it, meta)| it.is_none() && !kept.contains(&Universe::Meta(*meta)));
+        open.map(|(solution, _)| *solution = Some(default)).count() > 0
     }
 
     /// Follows solutions.
