@@ -9,7 +9,7 @@ use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Span, Term, Tm, Un
 use crate::elaborate::error::{GoalKind, OperatorFault, Result};
 use crate::elaborate::patterns::typed_literal;
 use crate::elaborate::solve::Solver;
-use crate::normalize::{Evaluator, Val, Value, inspect};
+use crate::normalize::{Evaluator, Flexible, Val, Value, inspect};
 use crate::syntax::tree::{self, Expr, ExprKind};
 
 /// What takes two operands of one built-in type.
@@ -41,17 +41,16 @@ impl<'a> Elaborator<'_, 'a> {
     /// ETF and its kin: a literal has its built-in type. A whole number is an `Int` where one is expected.
     pub(super) fn literal(&mut self, literal: &tree::Literal, hint: Option<Val<'a>>, span: Span) -> Result<Typed<'a>> {
         let expected = if matches!(literal, tree::Literal::Whole(_)) { self.expected(hint)? } else { None };
-        let literal = typed_literal(literal, matches!(expected, Some(Value::Primitive(Primitive::Int))), span)?;
-        let ty = self.n.arena.primitive(literal.ty());
-        let term = Rc::new(Term::Literal(literal));
-        Ok(match expected {
-            // Through `?` it can still become an `Int`, should the exact type be that. This cast cannot fail.
-            Some(unknown @ Value::Unknown(..)) => (
-                Rc::new(Term::Cast { from: self.solver.cx.quote(ty), to: self.solver.cx.quote(unknown), term, span }),
-                unknown,
-            ),
-            _ => (term, ty),
-        })
+        let Some(ty) = hint.filter(|_| expected.is_some_and(|it| is_pending(self.n, it))) else {
+            return literal_at(self.solver, literal, expected, span);
+        };
+        let literal = literal.clone();
+        let elaborate = move |solver: &mut Solver<'a>| {
+            let expected = solver.expose(ty)?.0;
+            let (term, found) = literal_at(solver, &literal, Some(expected), span)?;
+            solver.coerce(term, found, ty, span)
+        };
+        Ok((self.solver.once_known(ty, ty, span, elaborate), ty))
     }
 
     pub(super) fn connective(&mut self, left: &Expr, bodies: [Body; 2]) -> Result<Typed<'a>> {
@@ -94,16 +93,19 @@ impl<'a> Elaborator<'_, 'a> {
         span: Span,
     ) -> Result<Typed<'a>> {
         let n = self.n;
-        let hint = if op.is_comparison() { None } else { self.number_hint(hint)? };
+        let expected = hint.filter(|_| !op.is_comparison());
+        let hint = self.number_hint(expected)?;
+        let is_late = exprs.into_iter().all(is_numeral) && self.expected(expected)?.is_some_and(|it| is_pending(n, it));
+        let late = expected.filter(|_| is_late);
         // A written `?` takes the expected type, which is what makes `1 + ?` a `Nat` of at least 1.
         let is_open = |expr: &Expr| hint.is_some() && matches!(expr.kind, ExprKind::Unknown);
         let lateness = |expr| (is_open(expr), self.priority(Argument::Expr(expr)) != Priority::First);
         let order = if lateness(exprs[1]) < lateness(exprs[0]) { [1, 0] } else { [0, 1] };
 
         let [first, second] = order.map(|position| exprs[position]);
-        let a = self.infer(first, hint)?;
+        let a = self.infer(first, hint.or(late))?;
         let a_type = self.solver.expose(a.1)?.0;
-        let known = Some(a_type).filter(|ty| !inspect::is_blocked(n, ty)).or(hint);
+        let known = Some(a_type).filter(|ty| !inspect::is_blocked(n, ty)).or(hint).or(late);
         let b = match hint.filter(|_| is_open(second)) {
             Some(hint) => {
                 let ty = if matches!(a_type, Value::Primitive(_)) && !matches!(hint, Value::Unknown(..)) {
@@ -117,7 +119,7 @@ impl<'a> Elaborator<'_, 'a> {
         };
         let operands = [(a, first.span), (b, second.span)];
         let [(_, a), (_, b)] = [&operands[0].0, &operands[1].0];
-        if self.solver.guarantee.unsolved_is_unknown()
+        if (self.solver.guarantee.unsolved_is_unknown() && !is_late)
             || hint.is_some()
             || !inspect::is_blocked(n, self.solver.expose(a)?.0)
             || !inspect::is_blocked(n, self.solver.expose(b)?.0)
@@ -134,6 +136,29 @@ impl<'a> Elaborator<'_, 'a> {
 
 fn is_number(ty: Primitive) -> bool {
     matches!(ty, Primitive::Nat | Primitive::Int | Primitive::Float)
+}
+
+fn literal_at<'a>(
+    solver: &Solver<'a>,
+    literal: &tree::Literal,
+    expected: Option<Val<'a>>,
+    span: Span,
+) -> Result<Typed<'a>> {
+    let literal = typed_literal(literal, matches!(expected, Some(Value::Primitive(Primitive::Int))), span)?;
+    let ty = solver.n.arena.primitive(literal.ty());
+    let term = Rc::new(Term::Literal(literal));
+    Ok(match expected {
+        // Through `?` it can still become an `Int`, should the exact type be that. This cast cannot fail.
+        Some(unknown @ Value::Unknown(..)) => {
+            (Rc::new(Term::Cast { from: solver.cx.quote(ty), to: solver.cx.quote(unknown), term, span }), unknown)
+        }
+        _ => (term, ty),
+    })
+}
+
+/// Whether a forced type is a computation that waits for a metavariable, so that a numeral could not determine it.
+fn is_pending<'a>(n: &Evaluator<'a>, ty: Val<'a>) -> bool {
+    inspect::is_blocked(n, ty) && Flexible::of(inspect::uncast(n, ty)).is_none()
 }
 
 /// An operator on elaborated operands, which are `swapped` if the right one is given first.
