@@ -15,22 +15,33 @@ impl<'a> Guarantee<'a> {
         self.gradual && variables.chain(conditions).chain([goal]).any(|value| self.reaches_unknown(value))
     }
 
-    /// Whether an index might have held the `-`, `/`, `%`, `min` or `max` that makes a goal of a mismatch. A `?`
-    /// that is a type hides none.
-    pub fn may_hide_operator(self, index: Val<'a>) -> bool {
+    /// Whether a value in a goal might have failed a check. The goal would then have been ℧, which is not refuted.
+    pub fn may_hide_failure(self, goal: Val<'a>) -> bool {
         let n = self.n;
-        let is_unknown = |part: Val<'a>| match *part {
-            Value::Unknown(ty, _) => !inspect::is_kind(n, ty),
-            Value::Nat(sum) => sum.open,
-            _ => false,
+        let is_checked = &mut |part| match part {
+            Written::Term(Term::Cast { .. }) | Written::Value(Value::Cast { .. }) => Some(true),
+            Written::Term(Term::Global(id)) => Some(!n.program[*id].declaration.proved),
+            _ => self.is_unknown_value(part),
         };
-        let is_written = &mut |part| match part {
-            Written::Term(Term::Unknown { ty, .. }) => Some(!matches!(**ty, Term::Universe(_))),
-            Written::Value(value) => is_unknown(value).then_some(true),
-            Written::Term(_) => None,
-        };
+        self.gradual && inspect::is_gradual(n, goal) && inspect::any_written(n, goal, is_checked)
+    }
+
+    /// Whether an index might have held the `-`, `/`, `%`, `min` or `max` that makes a goal of a mismatch.
+    pub fn may_hide_operator(self, index: Val<'a>) -> bool {
+        let (n, is_unknown) = (self.n, |part| self.is_unknown_value(Written::Value(part)).is_some());
         inspect::is_gradual(n, index)
-            && (inspect::any_written(n, index, is_written) || inspect::any_normal(n, index, &|_| true, &is_unknown))
+            && (inspect::any_written(n, index, &mut |part| self.is_unknown_value(part))
+                || inspect::any_normal(n, index, &|_| true, &is_unknown))
+    }
+
+    /// Whether a part is a `?` other than a type. `None` if that is up to its own parts.
+    fn is_unknown_value(self, part: Written<'a>) -> Option<bool> {
+        match part {
+            Written::Term(Term::Unknown { ty, .. }) => Some(!matches!(**ty, Term::Universe(_))),
+            Written::Value(Value::Unknown(ty, _)) => (!inspect::is_kind(self.n, ty)).then_some(true),
+            Written::Value(Value::Nat(sum)) => sum.open.then_some(true),
+            _ => None,
+        }
     }
 
     fn reaches_unknown(self, value: Val<'a>) -> bool {

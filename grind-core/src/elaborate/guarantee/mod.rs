@@ -14,6 +14,7 @@
 //! | an implicit in a callee's signature | that implicit may be `?` | `signature` |
 //! | what a `match` would have taught | its branches may be left out, and mismatches there are casts | `refinable` |
 //! | a fact, or what let a type differ in an index | a goal that the other facts refute is tested | `facts` |
+//! | a failed check inside a goal | that goal is tested even if it is false | `facts` |
 //! | what made a recursive call smaller | the function is taken as `#[decreases(?)]` | [`admits_unproved_recursion`] |
 
 mod facts;

@@ -146,10 +146,10 @@ impl<'a> Solver<'a> {
     /// It is an error if a goal is false whatever the facts.
     fn require_possible(&self, ty: Val<'a>, kind: GoalKind, span: Span) -> Result<()> {
         match (kind != GoalKind::Unreachable).then(|| self.prover().disprove(ty)).flatten() {
-            Some(counterexample) => {
+            Some(counterexample) if !self.guarantee.may_hide_failure(ty) => {
                 Err(Fault::Refuted { kind, claim: self.prover().show_goal(ty), counterexample }.at(span))
             }
-            None => Ok(()),
+            _ => Ok(()),
         }
     }
 
