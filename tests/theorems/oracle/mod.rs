@@ -77,7 +77,7 @@ pub struct Evaluator<'d> {
     in_annotation: bool,
     /// Whether a check has passed for want of an answer.
     has_assumed: bool,
-    /// Whether an operator that checking may have cancelled has met an imprecise number.
+    /// Whether an operator that checking may have cancelled has met an imprecise number, or ℧.
     has_lost_cancellation: bool,
     /// What testing the claims of proofs has shown, if they are tested.
     claims: Option<Claims>,

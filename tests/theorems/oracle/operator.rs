@@ -40,7 +40,8 @@ impl Evaluator<'_> {
         let ty = binary_result(op, operands);
         let on_nat = operands == Operands::Known(Primitive::Nat);
         let may_cancel = !op.is_comparison() && (operands == INT || (on_nat && op == BinaryOp::Subtract));
-        self.has_lost_cancellation |= may_cancel && [left, right].into_iter().any(is_imprecise);
+        self.has_lost_cancellation |=
+            may_cancel && [left, right].into_iter().any(|it| it.form == Form::Error || is_imprecise(it));
         if !(left.is_canonical() && right.is_canonical()) {
             let certain = match (on_nat, behind_unknown(left), behind_unknown(right)) {
                 (true, ..) => self.cancel(op, left, right)?,
@@ -103,6 +104,9 @@ impl Evaluator<'_> {
     }
 
     fn arithmetic(&mut self, op: BinaryOp, a: i128, b: i128, ty: &Term) -> Contraction {
+        if self.is_approximate() && op == BinaryOp::Subtract && ty.form == Form::Unknown && (0..b).contains(&a) {
+            return Ok(Some((Rule::Operator, unknown(ty))));
+        }
         let result = match op {
             BinaryOp::Add => Some(a + b),
             BinaryOp::Multiply => Some(a.checked_mul(b).ok_or(Undecided::Overflow)?),

@@ -76,12 +76,11 @@ impl Evaluator<'_> {
         Ok(Some((Rule::Refine, Term::new(Form::Test, [ty.clone(), value.clone(), verdict]))))
     }
 
-    /// Only `false` refutes a value, and in a run a predicate that fails. One that is stuck leaves the value as it is.
+    /// `false` refutes a value, and so does a predicate that fails. One that is stuck leaves the value as it is.
     pub(super) fn test(&mut self, ty: &Term, value: &Term, verdict: &Term) -> (Rule, Term) {
         match verdict.form {
             Form::Literal(Literal::Bool(true)) => (Rule::WhereTrue, value.clone()),
-            Form::Literal(_) => (Rule::WhereFalse, error(ty)),
-            Form::Error if !self.is_approximate() => (Rule::WhereFalse, error(ty)),
+            Form::Literal(_) | Form::Error => (Rule::WhereFalse, error(ty)),
             _ => {
                 self.has_assumed = true;
                 (Rule::WhereUnknown, value.clone())

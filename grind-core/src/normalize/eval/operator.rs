@@ -88,6 +88,8 @@ fn on_unknown<'a>(n: &Evaluator<'a>, op: BinaryOp, left: Val<'a>, right: Val<'a>
     let open = [a, b].iter().any(|it| matches!(it, Value::Nat(sum) if sum.open));
     let (of, result) = match (of, other, number(a).zip(number(b))) {
         (Nat, Nat, _) if op.is_on_bits() => (Nat, binary(n, op, NAT, a, b)),
+        // A more precise program may subtract these as `Nat`s, which stays stuck.
+        (Nat, Nat, Some((a, b))) if op == BinaryOp::Subtract && a < b => return Some(reduce::approximated(n, ty)),
         (.., Some((a, b))) => (Int, on_integers(n, op, &a, &b)?),
         (Nat, Nat, _) if op.is_comparison() => (Nat, binary(n, op, NAT, a, b)),
         // A tagged `Int` is negative, so it is below every `Nat`.
