@@ -69,21 +69,24 @@ impl Evaluator<'_> {
 
     /// Gives the sharpened values. `indices` are the true indices of a constructor, and are sharpened too.
     pub(super) fn sharpen(&mut self, it: &Telescope, values: &[Term], indices: &mut [Term]) -> Outcome<Vec<Term>> {
-        let mut values = values.to_vec();
+        let mut sharp = values.to_vec();
         for _ in it.plan.iter() {
-            let next = self.round(it, &values, indices)?;
-            let has_failed = next.iter().zip(&values).any(|(new, old)| new.form == Form::Error && new != old);
-            if std::mem::replace(&mut values, next) == values || has_failed {
-                break;
+            let has_failed =
+                |next: &[Term]| next.iter().zip(&sharp).any(|(new, old)| new.form == Form::Error && new != old);
+            match self.round(it, &sharp, indices)? {
+                Some(next) if next == sharp => break,
+                Some(next) if !has_failed(&next) => sharp = next,
+                next => return Ok(it.failed(values, &next.unwrap_or(sharp))),
             }
         }
-        Ok(values)
+        Ok(sharp)
     }
 
-    fn round(&mut self, it: &Telescope, values: &[Term], indices: &mut [Term]) -> Outcome<Vec<Term>> {
-        let positions: Vec<_> = it.plan.iter().map(|it| it.0).filter(|it| is_imprecise(&values[*it])).collect();
+    /// `None` if there is no solution.
+    fn round(&mut self, it: &Telescope, values: &[Term], indices: &mut [Term]) -> Outcome<Option<Vec<Term>>> {
+        let positions = it.unknowns(values);
         if positions.is_empty() {
-            return Ok(values.to_vec());
+            return Ok(Some(values.to_vec()));
         }
         let (mut general, mut reading) = (values.to_vec(), Reading::default());
         for &position in &positions {
@@ -117,12 +120,7 @@ impl Evaluator<'_> {
         let answers = self.solve(&mut reading, &questions)?;
         if reading.has_conflict {
             self.note(Rule::NoSolution);
-            let mut failed: Vec<Term> = vec![];
-            for (position, value) in values.iter().enumerate() {
-                let fails = positions.contains(&position) || reading.is_in(&type_of(position));
-                failed.push(if fails { error(it.signature.after(&failed).domain()) } else { value.clone() });
-            }
-            return Ok(failed);
+            return Ok(None);
         }
         for (index, answer) in indices.iter_mut().zip(answers) {
             if let Some(number) = answer.filter(|number| *number >= 0) {
@@ -141,7 +139,7 @@ impl Evaluator<'_> {
             };
             fitted.push(self.evaluate(&recast(&sharp, &old, &new))?);
         }
-        Ok(fitted)
+        Ok(Some(fitted))
     }
 
     /// Walks a value beside its type.
@@ -203,6 +201,9 @@ impl Evaluator<'_> {
                 let [inner, from, to] = left.split();
                 let [from, to] = [from, to].map(|ty| reading.closed(ty));
                 let back = self.evaluate(&cast(&right, &to, &from))?;
+                if back.form == Form::Error && is_computation(inner) {
+                    return self.compare(inner, &right, are_sides, reading);
+                }
                 reading.has_conflict |= back.form == Form::Error;
                 return self.compare(inner, &back, are_sides, reading);
             }
@@ -321,6 +322,25 @@ impl Evaluator<'_> {
     }
 }
 
+impl Telescope<'_> {
+    fn unknowns(&self, values: &[Term]) -> Vec<usize> {
+        self.plan.iter().map(|it| it.0).filter(|it| is_imprecise(&values[*it])).collect()
+    }
+
+    /// What a failure leaves of the `last` values: each unknown of the `first` is ℧, and so is all that mentions one.
+    fn failed(&self, first: &[Term], last: &[Term]) -> Vec<Term> {
+        let (unknowns, variables) = (self.unknowns(first), Vec::from_iter(first.iter().map(|_| Term::fresh())));
+        let mut failed: Vec<Term> = vec![];
+        for (position, value) in last.iter().enumerate() {
+            let ty = self.signature.after(&variables[..position]).domain().clone();
+            let fails = value.form == Form::Error
+                || unknowns.iter().any(|unknown| *unknown == position || ty.mentions(&variables[*unknown]));
+            failed.push(if fails { error(self.signature.after(&failed).domain()) } else { value.clone() });
+        }
+        failed
+    }
+}
+
 impl Reading {
     fn variables(&self) -> impl Iterator<Item = &Unknown> {
         self.unknowns.iter().filter(|it| it.ty.is_some())
@@ -352,6 +372,15 @@ pub(super) fn is_imprecise(value: &Term) -> bool {
 /// A value of the base of `ty`, tested against each `where` of `ty`.
 fn retested(value: &Term, ty: &Term) -> Term {
     if ty.form == Form::Subset { tested(retested(value, &ty.parts[0]), ty) } else { value.clone() }
+}
+
+/// Whether a stuck term is more than an unknown under casts. Only an unknown has to be of its own type.
+fn is_computation(term: &Term) -> bool {
+    match term.form {
+        Form::Cast => is_computation(&term.parts[0]),
+        Form::Free(_) => false,
+        _ => !term.is_canonical(),
+    }
 }
 
 fn is_arithmetic(term: &Term) -> bool {

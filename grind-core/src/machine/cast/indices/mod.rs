@@ -25,8 +25,6 @@ use crate::machine::value::{Numbering, Value, operator};
 pub enum Telescope<'v> {
     /// A call's arguments.
     Arguments,
-    /// The same, where nothing counts as settled, so that a conflict is found if there is one.
-    AllOfArguments,
     /// A constructor's fields and then its stored indices. While it is being built, functions are sources too.
     Fields { variant: &'v Variant, is_built: bool },
 }
@@ -128,11 +126,7 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
 
     /// Whether there is anything more to read for a metavariable.
     fn is_open(&self, variable: Variable) -> bool {
-        match (self.telescope, &self.outcome.before) {
-            _ if variable >= self.environment.len() => true,
-            (Telescope::AllOfArguments, Some(before)) => is_imprecise(&before[variable]),
-            _ => is_imprecise(&self.environment[variable]),
-        }
+        self.environment.get(variable).is_none_or(is_imprecise)
     }
 
     fn read_entry(&mut self, entry: usize) -> Result<(), Error> {
