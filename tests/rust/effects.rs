@@ -22,6 +22,11 @@ fn make_batch() -> Batch {
     Batch { n, xs: (0..n).collect() }
 }
 
+fn counted_double(n: u64) -> u64 {
+    count();
+    2 * n
+}
+
 grind::grind! {
     pub struct Batch { n: Nat, xs: Vec(Nat, n) }
 
@@ -34,6 +39,15 @@ grind::grind! {
     pub fn under_a_proof() -> Nat { get([10, 20], read(), ?) }
     pub fn in_an_annotation() -> Nat { let n = read(); let v: Vec(Nat, n) = replicate(n, 0); length(zip(v, v ++ [])) }
     pub fn as_a_field() -> Nat { (Batch { n: read(), xs: [7] }).n }
+    extern fn double(n: Nat) -> Nat = counted_double;
+
+    fn in_branch<n: Nat>(xs: Vec(Nat, n), ys: ?) -> Nat {
+        let m = double(n);
+        match xs { Nil => 0, Cons(_, _) => length(ys as Vec(Nat, m)) }
+    }
+    pub fn fits_in_a_branch() -> Nat { in_branch([7], [1, 2]) }
+    pub fn differs_in_a_branch() -> Nat { in_branch([7], [1, 2, 3]) }
+
     pub fn twice() -> Nat { let n = read(); let m = read(); length(replicate(n, 0) as Vec(Nat, m)) }
 }
 
@@ -51,6 +65,14 @@ fn each_written_call_runs_once() {
     assert_eq!(counted(under_a_proof), (Ok(20), 1));
     assert_eq!(counted(in_an_annotation), (Ok(1), 1));
     assert_eq!(counted(as_a_field), (Ok(1), 1));
+}
+
+#[test]
+fn a_result_is_still_checked_against_in_a_branch_that_learns_its_argument() {
+    assert_eq!(counted(fits_in_a_branch), (Ok(2), 1));
+    let (result, calls) = counted(differs_in_a_branch);
+    assert_eq!(calls, 1);
+    assert_fails(result, Cast, &["2, found 3"]);
 }
 
 #[test]

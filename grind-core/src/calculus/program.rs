@@ -68,6 +68,8 @@ pub struct Declaration {
     pub exported: bool,
     /// Neither it nor anything that it uses holds a `?` or is `extern`: `#[deny(unknown)]` would accept it.
     pub proved: bool,
+    /// It is `extern`, or uses something that is.
+    pub calls_rust: bool,
 }
 
 /// A function, constant, type alias or extern.

@@ -229,6 +229,8 @@ pub struct Equation {
     /// A proof of this very equation, either way round, whose evidence joins the meet. With one, `from` may be any
     /// term, and need not be convertible with `to`.
     pub proof: Option<Tm>,
+    /// `to` is the definition of `from`, with the other equations applied. So a precise `from` saves computing it.
+    pub is_definition: bool,
 }
 
 #[derive(Clone, Debug)]

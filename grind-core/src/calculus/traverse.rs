@@ -290,6 +290,7 @@ impl Equation {
             from: map(&self.from, 0),
             to: map(&self.to, 0),
             proof: self.proof.as_ref().map(|proof| map(proof, 0)),
+            is_definition: self.is_definition,
         }
     }
 }

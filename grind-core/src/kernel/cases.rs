@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
         if self.known_typed {
             return Ok(());
         }
-        for Equation { binder, from, to, proof } in &transport.equations {
+        for Equation { binder, from, to, proof, .. } in &transport.equations {
             let ty = self.ty(scope, &binder.ty).and_then(|ty| self.eval.base(ty))?;
             let (from, to) = (self.value(scope, from, ty)?, self.inferable(|this| this.value(scope, to, ty))?);
             let proves = |eval: &mut Evaluator<'a>, claim| eval.equates(claim, [ty, from, to]);

@@ -72,7 +72,7 @@ impl Lowerer<'_> {
             None if is_compared || (self.inspect.may_hold_type(&equation.binder.ty) && self.has_goals()) => {
                 self.bind_index(&equation.to)
             }
-            None if self.is_proved(&equation.to) => {
+            None if equation.is_definition || self.is_proved(&equation.to) => {
                 let inputs = self.inputs(&equation.to);
                 self.left_side_or(equation, &inputs, |it, to| {
                     it.at_type_level(|it| it.term(&equation.to, Target::Into(to)))

@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use crate::calculus::{
-    BinaryOp, Binder, Branch, Equation, Index, Match, Operands, Pattern, Pending, Primitive, Program, Span, Term, Tm,
-    Transport,
+    BinaryOp, Binder, Branch, Equation, GlobalId, Index, Match, Operands, Pattern, Pending, Primitive, Program, Span,
+    Term, Tm, Transport,
 };
 use crate::normalize::Budget;
 
@@ -127,6 +127,24 @@ impl Pass<'_> {
         levels
     }
 
+    /// The variables in the types that a term checks values against.
+    fn levels_in_checks(&self, term: &Term) -> BTreeSet<usize> {
+        let mut levels = BTreeSet::new();
+        term.any(&mut |part, under| {
+            let (Term::Unknown { ty: from @ to, .. } | Term::Cast { from, to, .. }) = part else { return false };
+            let add = &mut |Index(index)| levels.extend(index.checked_sub(under).map(|it| self.level(Index(it))));
+            [from, to].into_iter().for_each(|ty| ty.for_each_free(add));
+            !self.budget.spend(from.size() + to.size())
+        });
+        levels
+    }
+
+    /// What came from Rust cannot be computed again, so its variable has no definition.
+    fn calls_rust(&self, term: &Term) -> bool {
+        let calls = |id: GlobalId| self.program.globals.get(id.0).is_some_and(|it| it.declaration.calls_rust);
+        term.any(&mut |part, _| matches!(*part, Term::Global(id) if calls(id)))
+    }
+
     fn learnt(&mut self, equations: &[Equation], result: &Tm, body: &Tm, span: Span) -> Tm {
         let depth = self.binders.len();
         // In a copy of the branch, a variable may have been replaced by its value.
@@ -160,7 +178,7 @@ impl Pass<'_> {
             self.free_levels(&body).into_iter().filter_map(|level| Some((level, dependence.definition(level)?)));
         let (cheap, costly): (Vec<_>, Vec<_>) = hidden.partition(|(_, definition)| is_arithmetic(definition));
         if !costly.is_empty() {
-            body = dependence.expand_checks(&body, 0);
+            body = dependence.redefine(costly, &result, body, span);
         }
         let mut needed = Vec::new();
         for level in self.free_levels(&body).into_iter().chain(self.free_levels(&result)) {
@@ -171,23 +189,27 @@ impl Pass<'_> {
         for (level, definition) in cheap.into_iter().filter(|(level, _)| needed.iter().all(|it| it.0 != *level)) {
             let Some(binder) = &self.binders[level] else { continue };
             let (binder, to) = (binder.with_type(binder.ty.shift(depth - level)), solve(&definition, &equations));
-            equations.push(Equation { binder, from: Term::var(depth - 1 - level), to, proof: None });
+            let from = Term::var(depth - 1 - level);
+            equations.push(Equation { binder, from, to, proof: None, is_definition: true });
             solved.push(level);
         }
 
         let bound: Vec<_> = solved.iter().copied().chain(needed.iter().map(|(level, _)| *level)).collect();
-        let rebind = |term: &Tm, binders: usize| {
-            term.rename(&mut |index| match bound[..binders].iter().position(|level| *level == self.level(index)) {
-                Some(position) => Index(binders - 1 - position),
-                None => Index(index.0 + binders),
-            })
-        };
+        let rebind = |term: &Tm, binders: usize| self.rebind(term, &bound[..binders]);
         let values = needed.iter().zip(solved.len()..).map(|((level, binder), under)| {
             (binder.with_type(rebind(&binder.ty, under)), Term::var(depth - 1 - level))
         });
         let (values, result, body) = (values.collect(), rebind(&result, bound.len()), rebind(&body, bound.len()));
         let transport = Transport { equations, values, result: self.without_pending(&result), body, span };
         Rc::new(Term::Transport(transport))
+    }
+
+    /// A term under a new binder for each of these variables, which takes its place.
+    fn rebind(&self, term: &Tm, levels: &[usize]) -> Tm {
+        term.rename(&mut |index| match levels.iter().position(|level| *level == self.level(index)) {
+            Some(position) => Index(levels.len() - 1 - position),
+            None => Index(index.0 + levels.len()),
+        })
     }
 
     /// A match inside a copied type is left to run without casts of its own.
@@ -219,16 +241,33 @@ impl Dependence<'_> {
         })
     }
 
-    /// Does so in the types that a term checks values against, and nowhere else, since computing again has a cost.
-    fn expand_checks(&mut self, term: &Tm, under: usize) -> Tm {
-        match &**term {
-            Term::Unknown { .. } => self.expand(term, under),
-            Term::Cast { from, to, term, span } => {
-                let (from, to) = (self.expand(from, under), self.expand(to, under));
-                Rc::new(Term::Cast { from, to, term: self.expand_checks(term, under), span: *span })
-            }
-            _ => term.map_children(&mut |child, binders| self.expand_checks(child, under + binders)),
+    /// Has a branch learn the definitions that its checks depend on, and no others, since computing again has a cost.
+    fn redefine(&mut self, definitions: Vec<(usize, Tm)>, result: &Tm, body: Tm, span: Span) -> Tm {
+        let (pass, checked) = (self.pass, self.pass.levels_in_checks(&body));
+        let (depth, mut levels, mut equations) = (pass.binders.len(), Vec::new(), Vec::new());
+        for (level, to) in definitions.into_iter().filter(|(level, _)| checked.contains(level)) {
+            let Some(binder) = self.binder(level) else { continue };
+            equations.push(Equation {
+                binder,
+                from: Term::var(depth - 1 - level),
+                to,
+                proof: None,
+                is_definition: true,
+            });
+            levels.push(level);
         }
+        if levels.is_empty() {
+            return body;
+        }
+        let (result, body) = (pass.without_pending(result).shift(levels.len()), pass.rebind(&body, &levels));
+        Rc::new(Term::Transport(Transport { equations, values: Vec::new(), result, body, span }))
+    }
+
+    /// A variable's binder, in which no definition hides a solved variable.
+    fn binder(&mut self, level: usize) -> Option<Binder> {
+        let pass = self.pass;
+        let binder = pass.binders[level].as_ref().filter(|_| pass.budget.descend())?;
+        Some(binder.with_type(pass.without_pending(&self.expand(&binder.ty.shift(pass.binders.len() - level), 0))))
     }
 
     fn definition(&mut self, level: usize) -> Option<Tm> {
@@ -238,6 +277,7 @@ impl Dependence<'_> {
         self.expanded.insert(level, None);
         let pass = self.pass;
         let definition = pass.definitions.iter().rev().find(|it| it.level == level && !self.solved.contains(&level))?;
+        (!pass.calls_rust(&definition.term)).then_some(())?;
         let term = self.expand(&definition.term.shift(pass.binders.len() - definition.depth), 0);
         let hides = pass.free_levels(&term).iter().any(|level| self.solved.contains(level)) && pass.budget.descend();
         self.expanded.insert(level, hides.then_some(term));
@@ -253,12 +293,11 @@ impl Dependence<'_> {
             return *known;
         }
         self.types.insert(level, false);
-        let pass = self.pass;
-        let Some(binder) = pass.binders[level].as_ref().filter(|_| pass.budget.descend()) else { return false };
-        let ty = pass.without_pending(&self.expand(&binder.ty.shift(pass.binders.len() - level), 0));
-        let depends = pass.free_levels(&ty).into_iter().filter(|free| self.collect(*free, needed)).count() > 0;
+        let Some(binder) = self.binder(level) else { return false };
+        let depends =
+            self.pass.free_levels(&binder.ty).into_iter().filter(|free| self.collect(*free, needed)).count() > 0;
         if depends {
-            needed.push((level, binder.with_type(ty)));
+            needed.push((level, binder));
             self.types.insert(level, true);
         }
         depends

@@ -140,6 +140,7 @@ impl<'m> Checker<'m> {
             docs: attributes.docs.clone(),
             exported: self.items.names.is_exported(item),
             proved: self.is_static(item),
+            calls_rust: self.items.rust_calls.by_item(item),
         }
     }
 

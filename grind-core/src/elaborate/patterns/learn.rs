@@ -222,7 +222,13 @@ impl<'a> IndexUnifier<'_, 'a> {
         let base = if let Value::Subset(_) = n.force(ty) { n.force_base(ty) } else { ty };
         let (binder, to) = (Binder { name, ty: self.cx.quote(base) }, self.cx.quote(value));
         self.cx.learn(level, self.cx.eval(&to));
-        self.refinement.equations.push(Equation { binder, from: self.cx.variable(level), to, proof: None });
+        self.refinement.equations.push(Equation {
+            binder,
+            from: self.cx.variable(level),
+            to,
+            proof: None,
+            is_definition: false,
+        });
         true
     }
 }

@@ -41,8 +41,12 @@ impl Precisions {
     }
 }
 
-/// The places that name an item which may call an `extern` function, in order.
-pub struct RustCalls(Vec<Span>);
+/// The items that may call an `extern` function.
+pub struct RustCalls {
+    items: Vec<bool>,
+    /// The places that name one, in order.
+    places: Vec<Span>,
+}
 
 impl RustCalls {
     pub fn new(names: &Names, uses: &[Uses]) -> Self {
@@ -52,14 +56,18 @@ impl RustCalls {
         let calls = uses.iter().flat_map(Uses::certain).filter(|it| impure[it.item].is_some());
         let mut places: Vec<_> = calls.map(|it| it.span).collect();
         places.sort_unstable();
-        Self(places)
+        Self { items: impure.iter().map(Option::is_some).collect(), places }
+    }
+
+    pub fn by_item(&self, item: usize) -> bool {
+        self.items[item]
     }
 
     /// Whether evaluating an expression may call Rust.
     pub fn within(&self, expr: &Expr) -> bool {
         let Span { file, start, end } = expr.span;
-        let first = self.0.partition_point(|place| (place.file, place.start) < (file, start));
+        let first = self.places.partition_point(|place| (place.file, place.start) < (file, start));
         !matches!(expr.kind, ExprKind::Closure(..))
-            && self.0.get(first).is_some_and(|place| place.file == file && place.end <= end)
+            && self.places.get(first).is_some_and(|place| place.file == file && place.end <= end)
     }
 }

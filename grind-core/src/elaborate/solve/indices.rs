@@ -122,6 +122,7 @@ impl<'a> Solver<'a> {
             from: self.cx.quote(it.from),
             to: self.cx.quote(it.to),
             proof: Some(Term::var(count - 1 - position)),
+            is_definition: false,
         };
         let equations = differences.iter().enumerate().map(equation).collect();
         let bind = |it: &Difference<'a>| {
