@@ -23,7 +23,7 @@ fn make_batch() -> Batch {
 }
 
 fn counted_double(n: u64) -> u64 {
-    count();
+    CALLS.set(CALLS.get() + 1);
     2 * n
 }
 
