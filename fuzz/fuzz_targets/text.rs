@@ -1,8 +1,11 @@
-//! Any bytes give a tree or errors that point into the text, and a tree that is printed parses to itself.
+//! Any bytes give a tree or errors that point into the text, and a tree that is printed parses to itself,
+//! also from a macro's tokens.
 #![no_main]
 
 #[path = "../../tests/support/surface.rs"]
 mod surface;
+#[path = "../../tests/support/tokens.rs"]
+mod tokens;
 
 use grind_core::syntax::{Dialect, FileId, lex, parse, read_source};
 
@@ -18,5 +21,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // Printing may add a level of nesting for each one there is, so long texts could cross the limit.
     if errors.is_empty() && text.len() < 200 {
         surface::assert_round_trip(&text);
+        tokens::assert_same_in_a_macro(&text);
     }
 });

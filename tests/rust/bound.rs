@@ -127,3 +127,19 @@ fn many_blocks_may_bind_a_type_of_another_crate() {
     assert_eq!(compare(1, 2), Ok(Ordering::Less));
     assert_eq!(is_equal(&Ordering::Equal), Ok(true));
 }
+
+#[test]
+fn braces_bind_struct_like_variants() {
+    #[derive(Debug, PartialEq)]
+    enum Event {
+        Click { x: u16, y: u16 },
+        Quit,
+    }
+    grind::grind! {
+        #[rust(Event)]
+        data Event { Click { y: Nat, x: Nat }, Quit }
+        pub fn flip(event: Event) -> Event { match event { Click { x, y } => Click { x: y, y: x }, Quit => Quit } }
+    }
+    assert_eq!(flip(&Event::Click { x: 1, y: 2 }), Ok(Event::Click { x: 2, y: 1 }));
+    assert_eq!(flip(&Event::Quit), Ok(Event::Quit));
+}

@@ -21,6 +21,10 @@ grind::grind! {
     pub struct Batch { size: Nat, inputs: Vec(Float, size), labels: Vec(Nat, size) }
     pub struct Grid(r: Nat, c: Nat) { cells: Vec(Vec(Bool, c), r) }
     pub data Perfect: Nat -> Type { Tip -> Perfect(0), Fork<h: Nat>(Perfect(h), Perfect(h)) -> Perfect(h + 1) }
+    pub data Figure { Dot, Blank {}, Ring { inner: Nat, outer: Nat where inner <= outer }, Framed { r#in: Figure } }
+    pub fn thicken(f: Figure) -> Figure {
+        match f { Ring { inner, outer } => Framed { r#in: Ring { inner, outer: outer + 1 } }, _ => Blank {} }
+    }
     pub struct Handler { run: Nat -> Nat, extra: ? }
 
     pub fn lighten(c: Colour) -> Colour { Mixed(c, Some(Grey(255))) }
@@ -39,6 +43,16 @@ grind::grind! {
 
 fn node<A>(left: Tree<A>, value: A, right: Tree<A>) -> Tree<A> {
     Tree::Node(Box::new(left), value, Box::new(right))
+}
+
+#[test]
+fn a_constructor_with_braces_is_a_struct_like_variant() -> Result<(), Error> {
+    let framed = Figure::Framed { r#in: Box::new(Figure::Ring { inner: 1, outer: 3 }) };
+    assert_eq!(thicken(&Figure::Ring { inner: 1, outer: 2 })?, framed);
+    assert_eq!(framed.to_value().to_string(), "Framed { in: Ring { inner: 1, outer: 3 } }");
+    assert_eq!(thicken(&Figure::Dot)?, Figure::Blank {});
+    assert_fails(thicken(&Figure::Ring { inner: 2, outer: 1 }), Cast, &["2 <= 1"]);
+    Ok(())
 }
 
 #[test]

@@ -139,3 +139,19 @@ fn an_extern_may_call_grind_but_not_for_ever() {
     assert_eq!(count_down(10), Ok(10));
     crate::on_small_stack(|| assert_fails(count_down(1_000_000), Limit, &[]));
 }
+
+#[test]
+fn the_base_of_an_update_is_evaluated_once() {
+    use std::sync::atomic::{AtomicU64, Ordering};
+    static CALLS: AtomicU64 = AtomicU64::new(0);
+    fn next() -> u64 {
+        CALLS.fetch_add(1, Ordering::Relaxed) + 1
+    }
+    let kept = grind::grind! {
+        extern fn tick() -> Nat = next;
+        struct Row { label: Str, size: Nat, cells: Vec(Nat, size) }
+        fn fresh() -> Row { let size = tick(); Row { label: "a", size, cells: [7; size] } }
+        { let row = Row { label: "b", ..fresh() }; (row.label, row.size, row.cells as Vec(Nat, ?)) }
+    };
+    assert_eq!((kept, CALLS.load(Ordering::Relaxed)), (Ok(("b".into(), (1, vec![7]))), 1));
+}

@@ -7,6 +7,7 @@ use grind_core::stack::on_large_stack;
 use grind_core::syntax::PRELUDE;
 
 use crate::surface::{assert_round_trip, read};
+use crate::tokens::assert_same_in_a_macro;
 use crate::{assert_errors, assert_shapes};
 
 #[test]
@@ -148,7 +149,8 @@ fn printing_then_parsing_gives_the_same_tree() {
         let suites = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs")).unwrap();
         let files = suites.flat_map(|suite| fs::read_dir(suite.unwrap().path())).flatten().map(|it| it.unwrap().path());
         let texts = files.filter_map(|path| fs::read_to_string(path).ok());
-        let checked = texts.filter(|text| read(text).is_ok()).inspect(|text| assert_round_trip(text)).count();
+        let programs = texts.filter(|text| read(text).is_ok()).inspect(|text| assert_round_trip(text));
+        let checked = programs.filter(|text| assert_same_in_a_macro(text)).count();
         assert!(checked > 80, "only {checked} programs were found");
     });
 }

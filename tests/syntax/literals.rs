@@ -33,7 +33,7 @@ fn malformed_numbers() {
         ("1e+", "exponent has no digits"),
         ("1u8", "cannot end in `u8`"),
         ("1.5u64", "cannot end in `u64`"),
-        ("p.0", "expected a name"),
+        ("p.0", "no numbered fields"),
     ]);
 }
 

@@ -37,6 +37,10 @@ fn an_error_ends_only_its_item() {
         ("data D { A(x y), B<n: N> -> D(n) C }", r#"broken D["A", "B", "C"], z"#),
         ("#[derive(Clone)] data D {}", "D, z"),
         ("use std::fs;", "z"),
+        ("enum E { A, B(u8), C { x: u8 } }", r#"broken E["A", "B", "C"], z"#),
+        ("impl<T> Tr for S<T> { fn a(&self) {} pub fn b() {} }", "broken a[], broken b[], z"),
+        ("fn a() -> impl Tr { 1 }", "broken a[], z"),
+        ("fn a() -> A { if b { return 1 + } 2 }", "signature a, z"),
     ] {
         assert_eq!(on_large_stack(|| salvage(&format!("{broken}\npub data z {{}}"))), (left.into(), 1), "for {broken}");
     }
@@ -65,13 +69,16 @@ fn every_way_to_nest_is_bounded() {
     let over = limits::NESTING + 1;
     let openers =
         ["(", "[", "{", "f(", "-", "!", "|x| ", "a -> ", "a ++ ", "if ", "P { x: ", "f::<", "if a { b } else "];
-    let chains = [" + 1", "(1)", ".f", ".f()", " as T", " && b"];
+    let openers =
+        [&openers[..], &["return ", "{ if a {", "{ let a = b else ", "P { ..", "[a; ", "assert!(", "|(a)| "]].concat();
+    let chains = [" | 1", " + 1", "(1)", ".f", ".f()", " as T", " && b"];
     let texts = (openers.iter().map(|opener| opener.repeat(over)))
         .chain(chains.iter().map(|link| format!("a{}", link.repeat(over))))
-        .chain([format!("match e {{ {}", "Some(".repeat(over))])
+        .chain(["Some(", "x @ ", "(a | "].map(|opener| format!("match e {{ {}", opener.repeat(over))))
         // Each chain is short, but each is the first operand of the next.
         .chain([format!("{}a{}", "(".repeat(101), format!("{})", " + 1".repeat(100)).repeat(101))]);
     texts.for_each(|text| assert_errors(&[(&text, "nested too deeply")]));
+    assert_errors(&[(&format!("match e {{ a{} => 1 }}", " | a".repeat(over)), "longer than the limit")]);
     assert_errors(&[(&format!("({})", "1, ".repeat(over)), "longer than the limit")]);
     assert_errors(&[(&format!("{{ {} }}", "let _=1;".repeat(limits::STATEMENTS + 1)), "more than 50000 statements")]);
 }

@@ -9,11 +9,13 @@ use crate::syntax::{Delimiter, Token};
 
 pub(super) fn restore(mut tokens: Vec<Token<'_>>) -> Vec<Token<'_>> {
     for position in 1..tokens.len() {
+        let TokenKind::Punct { symbol, joint: false } = tokens[position].kind else { continue };
+        let before = |wanted| tokens[position - 1].is_punct(wanted);
+        let after = |wanted| tokens.get(position + 1).is_some_and(|next| next.is_punct(wanted));
+        // Rust takes the `>` that closes a list for the start of `>=` or `>>`, and so cuts `f::<A>=>` after the `=`.
+        let is_cut = before(b'>') && matches!(symbol, b'=' | b'>') && (after(b'=') || after(b'>'));
         // Neither `+ +` nor `== =` can mean anything else.
-        if let TokenKind::Punct { symbol: symbol @ (b'+' | b'='), joint: false } = tokens[position].kind
-            && tokens.get(position + 1).is_some_and(|next| next.is_punct(symbol))
-            && (symbol == b'+' || tokens[position - 1].is_punct(b'='))
-        {
+        if is_cut || (symbol == b'+' && after(b'+')) || (symbol == b'=' && before(b'=') && after(b'=')) {
             tokens[position].kind = TokenKind::Punct { symbol, joint: true };
         }
     }
