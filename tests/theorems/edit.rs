@@ -104,9 +104,29 @@ fn computing_sorts(module: &Module) -> Vec<Span> {
     found
 }
 
+/// Whether `expr` holds a `return` from the function around it. If it is in the value of a `let`, it goes into `found`:
+/// with `?` in its place, the rest of the block would run.
+fn returning(expr: &mut Expr, in_let: bool, found: &mut Vec<Span>) -> bool {
+    let mut values = vec![];
+    if let ExprKind::Block(statements, _) = &expr.kind {
+        values.extend(statements.iter().filter_map(|it| if let Statement::Let(it) = it { Some(it.value.span) } else { None }));
+    }
+    let is_closure = matches!(expr.kind, ExprKind::Closure(..));
+    let mut returns = matches!(expr.kind, ExprKind::Return(_));
+    for child in children(expr) {
+        let in_let = !is_closure && (in_let || values.contains(&child.span));
+        returns |= returning(child, in_let, found) && !is_closure;
+    }
+    found.extend((returns && in_let).then_some(expr.span));
+    returns
+}
+
 /// The position and span of each expression that the gradual guarantees allow to become `?`, and that is not `?` yet.
 pub fn loosenable(module: &mut Module) -> Vec<(usize, Span)> {
     let mut exempt = computing_sorts(module);
+    for root in expressions(module) {
+        returning(root, false, &mut exempt);
+    }
     for item in &module.items {
         let ItemKind::Data { constructors, .. } = &item.kind else { continue };
         for result in constructors.iter().flat_map(|it| &it.result) {

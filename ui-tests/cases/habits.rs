@@ -31,9 +31,9 @@ grind::grind! {
 
     fn lacking() -> Nat { area(2) }
 
-    data List { End }
+    data Pair { Own }
 
-    fn hidden() -> List { chars("a") }
+    fn hidden() -> Pair { (1, 2) }
 }
 
 fn main() {}
