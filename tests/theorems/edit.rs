@@ -109,7 +109,9 @@ fn computing_sorts(module: &Module) -> Vec<Span> {
 fn returning(expr: &mut Expr, in_let: bool, found: &mut Vec<Span>) -> bool {
     let mut values = vec![];
     if let ExprKind::Block(statements, _) = &expr.kind {
-        values.extend(statements.iter().filter_map(|it| if let Statement::Let(it) = it { Some(it.value.span) } else { None }));
+        values.extend(
+            statements.iter().filter_map(|it| if let Statement::Let(it) = it { Some(it.value.span) } else { None }),
+        );
     }
     let is_closure = matches!(expr.kind, ExprKind::Closure(..));
     let mut returns = matches!(expr.kind, ExprKind::Return(_));

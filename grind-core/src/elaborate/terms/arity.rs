@@ -4,10 +4,10 @@ use std::iter;
 
 use super::Elaborator;
 use super::argument::Argument;
-use crate::calculus::{FileId, Name, Span, Term};
+use crate::calculus::{DataId, FileId, Name, Span, Term};
 use crate::elaborate::error::{Comparison, Error, Fault, Reason, Result, instead_of};
 use crate::elaborate::lookup::Head;
-use crate::normalize::{Val, Value};
+use crate::normalize::{Closure, Val, Value};
 use crate::syntax::tree::{Expr, ExprKind};
 
 impl<'a> Elaborator<'_, 'a> {
@@ -45,6 +45,16 @@ impl<'a> Elaborator<'_, 'a> {
             }
             _ => error,
         })
+    }
+
+    /// An error in a call whose arguments go on after the parameter of `last`.
+    pub(super) fn explain_extra_argument(&self, error: Box<Error>, last: Option<Closure<'a>>) -> Box<Error> {
+        let takes_a_pair =
+            last.is_some_and(|pi| matches!(self.n.force(self.n.domain(pi)), Value::Data(DataId::PAIR, _)));
+        if !(takes_a_pair && matches!(error.fault, Fault::Mismatch(_))) {
+            return error;
+        }
+        error.advise(Some("`(A, B) -> C` takes one pair; a function of two arguments is `A -> B -> C`"))
     }
 
     /// The name of a declared callee, and those of its written parameters.

@@ -153,7 +153,9 @@ impl<'a> Elaborator<'_, 'a> {
         let inferring = !call.slots.is_empty();
         let (guarantee, mut signature, mut last) = (self.solver.guarantee, GenericCall::default(), None);
         for (position, &argument) in arguments.iter().enumerate() {
-            let pi = self.next_parameter(&mut call, argument, position > 0, span)?;
+            let pi = self
+                .next_parameter(&mut call, argument, position > 0, span)
+                .map_err(|error| self.explain_extra_argument(error, last))?;
             let (ty, place) = (n.domain(pi), guarantee.parameter(pi));
             if inferring {
                 signature.add_parameter(place);

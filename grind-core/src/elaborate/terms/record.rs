@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::argument::Argument;
 use super::{Elaborator, Typed};
-use crate::calculus::{Binder, ConstructorId, DataId, Span, Term};
+use crate::calculus::{Binder, ConstructorId, DataId, Field, Index, Primitive, Span, Term};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::error::{Error, Fault, Result};
 use crate::elaborate::guarantee::GenericCall;
@@ -49,7 +49,7 @@ impl<'a> Elaborator<'_, 'a> {
     }
 
     /// The result has the type of the base. A field that is kept is checked like one that is written, so its type may
-    /// mention those that changed.
+    /// mention those that changed. A proof about them is a goal.
     ///
     /// ```text
     /// S { x: a, ..b }  ↝  { let base = b; S { x: a, y: base.y } }
@@ -72,8 +72,11 @@ impl<'a> Elaborator<'_, 'a> {
         let at_base = |kind| Expr { kind, span: base.span };
         let named = |name| Ident { name, span: base.span };
         let variable = at_base(ExprKind::Path(Path { qualifier: None, name: named(BASE.into()) }, None));
-        let kept = constructor.fields.iter().map(|field| named(field.binder.name.clone()));
-        let kept: Vec<_> = kept.map(|name| at_base(ExprKind::Field(Box::new(variable.clone()), name))).collect();
+        let keep = |(position, field): (usize, &Field)| match is_proved_again(&field.binder.ty, &given[..position]) {
+            true => at_base(ExprKind::Infer),
+            false => at_base(ExprKind::Field(Box::new(variable.clone()), named(field.binder.name.clone()))),
+        };
+        let kept: Vec<_> = constructor.fields.iter().enumerate().map(keep).collect();
         let arguments: Vec<_> =
             given.iter().zip(&kept).map(|(given, kept)| Argument::Expr(given.unwrap_or(kept))).collect();
 
@@ -111,6 +114,13 @@ impl<'a> Elaborator<'_, 'a> {
         hint.into_iter().for_each(|hint| self.solver.unifier().suggest(mark.meta, ty, hint));
         ty
     }
+}
+
+/// Whether a field of type `ty` is a proof that a goal can give, about one of the `earlier` fields that changes.
+fn is_proved_again(ty: &Term, earlier: &[Option<&Expr>]) -> bool {
+    let Term::Equality { ty: sides, .. } = ty else { return false };
+    matches!(**sides, Term::Primitive(Primitive::Bool | Primitive::Nat | Primitive::Int) | Term::Unknown { .. })
+        && earlier.iter().rev().enumerate().any(|(index, given)| given.is_some() && ty.mentions(Index(index)))
 }
 
 /// Adds to the error of an argument, if that is a field which an update takes from its base.
