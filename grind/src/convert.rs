@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::__private::{Any, Bool, Float, Int, OptionOf, Str, VecOf, from_value, to_value};
+use crate::__private::{Any, Bool, Float, Int, OptionOf, ResultOf, Str, VecOf, from_value, to_value};
 use crate::{Error, Value};
 
 /// A Rust value that can be passed for `?` or for a type parameter.
@@ -98,6 +98,7 @@ convert_as! {
     Str: [] String, [] char;
     VecOf<Any>: [T] Vec<T>, [T] VecDeque<T>, [T] {const N: usize} [T; N];
     OptionOf<Any>: [T] Option<T>;
+    ResultOf<Any, Any>: [T, E] Result<T, E>;
     (): [] ();
     (Any, Any): [A, B] (A, B);
     (Any, (Any, Any)): [A, B, C] (A, B, C);

@@ -44,7 +44,7 @@ pub use value::Value;
 /// | `Bool` `Nat` `Int` `Float` `Unit` | `bool` `u64` `i64` `f64` `()` | same |
 /// | `Str` | `&str` | `String` |
 /// | `Vec(A, n)`, `List(A)` | `&[A]` | `Vec<A>` |
-/// | `Option(A)`, `Pair(A, B)` | `Option<A>`, `(A, B)` | same |
+/// | `Option(A)`, `Result(A, B)`, `Pair(A, B)` | `Option<A>`, `Result<A, B>`, `(A, B)` | same |
 /// | `pub data`, `pub struct`, `#[rust(..)]` types | `&Name` | `Name` |
 /// | implicit `<A>` | a generic `A: IntoValue + FromValue` | same |
 /// | `A -> B` | `impl Fn(A) -> B + 'static` | [`Value`] |

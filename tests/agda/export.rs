@@ -86,6 +86,7 @@ fn what_cannot_be_translated_is_an_error_with_its_place() {
         ("struct Range { low: Nat, high: Nat where low <= high }", "has a `where`"),
         ("fn first(xs: Vec(Nat, 2)) -> Nat { xs[0] }", "has a `where`"),
         ("fn small(n: Nat) -> n % 4 < 4 { _ }", "proved by arithmetic"),
+        ("fn name(n: Nat) -> Str { to_string(n) }", "no `to_string`"),
         ("fn never() -> Nat { panic!() }", "`panic!`"),
         ("#[decreases(n)] fn log(n: Nat) -> Nat { if n < 2 { 0 } else { log(n / 2) + 1 } }", "by a measure"),
     ];

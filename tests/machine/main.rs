@@ -4,6 +4,7 @@
 
 mod costs;
 mod host;
+mod library;
 mod limits;
 mod subsets;
 mod values;

@@ -108,3 +108,36 @@ fn another_block_needs_the_same_declaration() -> Result<(), Error> {
     assert_fails(different::Shape::from_value(one::circle()?), Cast, &["Shape"]);
     Ok(())
 }
+
+mod results {
+    use grind::{FromValue, IntoValue};
+
+    fn parse(text: &str) -> Result<u32, String> {
+        text.parse().map_err(|_| format!("not a number: {text}"))
+    }
+
+    grind::grind! {
+        extern fn number(text: Str) -> Result(Nat, Str) = parse;
+
+        pub data Outcome { Done, Then(Result(Outcome, Nat)) }
+
+        pub fn half(text: Str) -> Result(Nat, Str) { match number(text) { Ok(n) => Ok(n / 2), Err(why) => Err(why) } }
+        pub fn flip<A, B>(result: Result(A, B)) -> Result(B, A) { match result { Ok(a) => Err(a), Err(b) => Ok(b) } }
+        pub fn digit(result: Result((n: Nat where n < 10), Unit)) -> Bool { result == Ok(7) }
+        pub fn wrap(outcome: Outcome) -> Outcome { Then(Ok(outcome)) }
+        pub fn same(value: ?) -> ? { value }
+    }
+
+    #[test]
+    fn a_result_is_rusts_own() {
+        assert_eq!(half("8"), Ok(Ok(4)));
+        assert_eq!(half("x"), Ok(Err("not a number: x".into())));
+        assert_eq!(flip(Ok::<u8, bool>(1)), Ok(Err(1)));
+        assert_eq!(digit(Ok(7)), Ok(true));
+        assert_eq!(digit(Ok(10)).unwrap_err().kind(), grind::ErrorKind::Cast);
+        assert_eq!(wrap(&Outcome::Done), Ok(Outcome::Then(Ok(Box::new(Outcome::Done)))));
+        let value = same(Err::<u8, _>("why".to_owned()).into_value()).unwrap();
+        assert_eq!(value.to_string(), r#"Err("why")"#);
+        assert_eq!(Result::<u8, String>::from_value(value), Ok(Err("why".into())));
+    }
+}

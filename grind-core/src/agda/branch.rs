@@ -61,10 +61,10 @@ impl Translator<'_> {
             Pattern::Literal(literal) => {
                 let (primitive, value) = (literal.ty(), Typed::literal(literal.clone()));
                 let test = match operands(primitive) {
-                    Operands::Unknown => self.binary(BinaryOp::Equal, Operands::Unknown, scrutinee.clone(), value).expr,
                     Operands::Known(_) => {
                         call("identical", [operand_type(primitive), scrutinee.expr.clone(), value.expr])
                     }
+                    operands => self.binary(BinaryOp::Equal, operands, scrutinee.clone(), value).expr,
                 };
                 choose(test, self.check(scope, &branch.body, &result)?, otherwise)
             }

@@ -86,7 +86,8 @@ impl Translator<'_> {
 
     fn member(&self, scope: &Scope, id: DataId, position: usize) -> Result<Expr> {
         let level = scope.level(self.program[id].universe)?;
-        Ok(call("member", [number(position), call("family", [number(id.0), number(level as usize)])]))
+        let implicits = Head::List.on(self.program[id].constructors.iter().map(|it| number(it.implicits)));
+        Ok(call("member", [number(position), call("family", [number(id.0), number(level as usize), implicits])]))
     }
 
     /// Describes the fields of the constructor `of`, or else a type's indices.

@@ -108,6 +108,7 @@ impl Translator<'_> {
             Term::Unary { op, operands, operand, .. } => {
                 let operand = self.infer(scope, operand)?;
                 self.unary(*op, *operands, operand)
+                    .ok_or_else(|| untranslatable(scope.span, "the model has no `to_string` or `chars`"))?
             }
             Term::Binary { op, operands, left, right, .. } => {
                 let (left, right) = (self.infer(scope, left)?, self.infer(scope, right)?);
@@ -192,11 +193,13 @@ impl Translator<'_> {
         levels.into_iter().collect()
     }
 
-    fn unary(&self, op: UnaryOp, operands: Operands, operand: Typed) -> Typed {
+    fn unary(&self, op: UnaryOp, operands: Operands, operand: Typed) -> Option<Typed> {
         let convert = |name, from, to| {
             Type::primitive(to).of(call(name, [self.bridge(operand.clone(), &Type::primitive(from)).expr]))
         };
-        match (op, operands) {
+        Some(match (op, operands) {
+            (UnaryOp::ToString | UnaryOp::Chars, _) => return None,
+            (UnaryOp::Sqrt, _) => convert("squareRoot", Primitive::Float, Primitive::Float),
             (UnaryOp::Not, _) => convert("invert", Primitive::Bool, Primitive::Bool),
             (UnaryOp::ToInt, _) => convert("toInt", Primitive::Nat, Primitive::Int),
             (UnaryOp::ToFloat, _) => convert("toFloat", Primitive::Int, Primitive::Float),
@@ -204,17 +207,18 @@ impl Translator<'_> {
                 let ty = Type::primitive(primitive);
                 ty.of(call("negate", [operand_type(primitive), self.bridge(operand, &ty).expr]))
             }
-            (UnaryOp::Negate, Operands::Unknown) => {
+            (UnaryOp::Negate, _) => {
                 let ty = Type::unknown(operand.ty.level);
                 ty.of(call("negateUnknown", [self.bridge(operand, &ty).expr]))
             }
-        }
+        })
     }
 
     pub(super) fn binary(&self, op: BinaryOp, operands: Operands, left: Typed, right: Typed) -> Typed {
         let ty = match operands {
             Operands::Known(primitive) => Type::primitive(primitive),
-            Operands::Unknown => Type::unknown(left.ty.level.max(right.ty.level)),
+            // Behind `?`, values of all types have one form.
+            Operands::Unknown | Operands::Any => Type::unknown(left.ty.level.max(right.ty.level)),
         };
         let (left, right) = (self.bridge(left, &ty).expr, self.bridge(right, &ty).expr);
         let operator = call(operator_name(op), []);
@@ -222,8 +226,8 @@ impl Translator<'_> {
             (Operands::Known(Primitive::Nat), _) if op == BinaryOp::Add => Head::Sum.on([left, right]),
             (Operands::Known(primitive), false) => call("arithmetic", [operand_type(primitive), operator, left, right]),
             (Operands::Known(primitive), true) => call("compare", [operand_type(primitive), operator, left, right]),
-            (Operands::Unknown, false) => call("arithmeticUnknown", [operator, left, right]),
-            (Operands::Unknown, true) => call("compareUnknown", [operator, left, right]),
+            (_, false) => call("arithmeticUnknown", [operator, left, right]),
+            (_, true) => call("compareUnknown", [operator, left, right]),
         };
         if op.is_comparison() { Type::primitive(Primitive::Bool).of(expr) } else { ty.of(expr) }
     }

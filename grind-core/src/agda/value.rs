@@ -79,10 +79,12 @@ impl Value {
             Self::Function(_) => "<fn>".into(),
             Self::Proof(_) => "refl".into(),
             Self::Constructor(ConstructorId::UNIT | ConstructorId::PAIR, fields) => format!("({})", all(fields)),
-            Self::Constructor(id, fields) if program[id.data].is_struct => {
+            Self::Constructor(id, fields) if program[*id].braces => {
                 let show = |(field, value): (&Field, &Self)| format!("{}: {}", field.binder.name, value.show(program));
-                let fields: Vec<_> = program[*id].fields.iter().zip(fields).map(show).collect();
-                format!("{} {{ {} }}", program[*id].name, fields.join(", "))
+                let fields = program[*id].fields.iter().zip(fields).skip(program[*id].implicits);
+                let fields = fields.map(show).collect::<Vec<_>>().join(", ");
+                let space = if fields.is_empty() { "" } else { " " };
+                format!("{} {{{space}{fields}{space}}}", program[*id].name)
             }
             Self::Constructor(id, fields) => applied(&program[*id].name, &fields[program[*id].implicits..]),
             Self::Primitive(primitive) => primitive.name().into(),

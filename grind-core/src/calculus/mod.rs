@@ -9,6 +9,7 @@ mod measure;
 mod order;
 pub mod print;
 mod program;
+pub mod structure;
 mod term;
 mod traverse;
 mod variable;

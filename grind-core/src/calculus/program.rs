@@ -44,7 +44,8 @@ impl DataId {
     pub const VEC: Self = Self(2);
     pub const LIST: Self = Self(3);
     pub const OPTION: Self = Self(4);
-    pub const BUILT_IN: [Self; 5] = [Self::UNIT, Self::PAIR, Self::VEC, Self::LIST, Self::OPTION];
+    pub const RESULT: Self = Self(5);
+    pub const BUILT_IN: [Self; 6] = [Self::UNIT, Self::PAIR, Self::VEC, Self::LIST, Self::OPTION, Self::RESULT];
 }
 
 impl ConstructorId {
@@ -53,6 +54,8 @@ impl ConstructorId {
     pub const NIL: Self = Self { data: DataId::VEC, index: 0 };
     /// Its fields are the tail's length, the head and the tail.
     pub const CONS: Self = Self { data: DataId::VEC, index: 1 };
+    pub const LIST_NIL: Self = Self { data: DataId::LIST, index: 0 };
+    pub const LIST_CONS: Self = Self { data: DataId::LIST, index: 1 };
 }
 
 /// What every declaration has.

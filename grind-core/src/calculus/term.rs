@@ -37,8 +37,8 @@ pub enum Term {
     Match(Match),
     /// What a branch learns about indices or from `refl`: the paper's `subst`.
     Transport(Transport),
-    /// Picks the arm for the data type of a value of type `?`, to read a field that several structs have. The arms
-    /// bind nothing and have type `?`.
+    /// Picks the arm for the data type of a value of type `?`, to read a field that several structs have, or to take
+    /// apart a `Vec` or a `List`. The arms bind nothing and have type `?`.
     Dispatch { scrutinee: Tm, arms: Vec<(DataId, Tm)>, span: Span },
     /// `left === right`, both of type `ty`.
     Equality { ty: Tm, left: Tm, right: Tm },
@@ -117,6 +117,12 @@ pub enum UnaryOp {
     ToInt,
     /// From `Int` to `Float`.
     ToFloat,
+    /// On `Float`.
+    Sqrt,
+    /// From any type to `Str`.
+    ToString,
+    /// From `Str` to `List(Str)`.
+    Chars,
 }
 
 /// The type of an operator's operands.
@@ -125,6 +131,8 @@ pub enum Operands {
     Known(Primitive),
     /// They have type `?`, and their values pick the meaning. Arithmetic gives a `?`, a comparison a `Bool`.
     Unknown,
+    /// Each has a type of its own, and only its [structure](super::structure) counts: for `==`, `!=` and `to_string`.
+    Any,
 }
 
 #[derive(Clone, Debug)]
@@ -359,6 +367,20 @@ impl Primitive {
             Self::Float => "Float",
             Self::Str => "Str",
         }
+    }
+}
+
+impl UnaryOp {
+    /// The operation that the prelude calls so, and what it takes.
+    pub fn named(name: &str) -> Option<(Self, Operands)> {
+        Some(match name {
+            "nat_to_int" => (Self::ToInt, Operands::Known(Primitive::Nat)),
+            "int_to_float" => (Self::ToFloat, Operands::Known(Primitive::Int)),
+            "float_sqrt" => (Self::Sqrt, Operands::Known(Primitive::Float)),
+            "any_to_str" => (Self::ToString, Operands::Any),
+            "str_to_chars" => (Self::Chars, Operands::Known(Primitive::Str)),
+            _ => return None,
+        })
     }
 }
 

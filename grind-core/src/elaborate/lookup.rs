@@ -7,7 +7,7 @@ use super::error::{Fault, Result, closest};
 use super::resolve::{Meaning, Names, OVERLOADED, RustCalls, Variant, distinct};
 use super::sharpen::Plans;
 use crate::calculus::{
-    Constructor, ConstructorId, DataId, DataState, GlobalId, Primitive, Span, Term, Tm, UnaryOp, Universe,
+    Constructor, ConstructorId, DataId, DataState, GlobalId, Operands, Primitive, Span, Term, Tm, UnaryOp, Universe,
 };
 use crate::normalize::{Evaluator, Val, Value};
 use crate::syntax::tree::{Expr, Ident, Path};
@@ -55,8 +55,8 @@ pub enum Head<'a> {
     Constructor(ConstructorId),
     /// `Type`, whose argument is a level.
     Universe,
-    /// A conversion that only the prelude can name.
-    Conversion(UnaryOp),
+    /// A built-in operation that only the prelude can name.
+    Conversion((UnaryOp, Operands)),
     /// `min`, `max` or `abs`.
     Overloaded(&'static str),
     /// An item with an error. It is taken as `?`, so that it causes no more.
@@ -149,9 +149,10 @@ impl<'a> Lookup<'a> {
         match (name, Primitive::named(name)) {
             (_, Some(it)) => Some(Head::Term(Rc::new(Term::Primitive(it)), self.n.arena.universe(Universe::Exact(0)))),
             ("Type", _) => Some(Head::Universe),
-            ("nat_to_int", _) if self.is_prelude() => Some(Head::Conversion(UnaryOp::ToInt)),
-            ("int_to_float", _) if self.is_prelude() => Some(Head::Conversion(UnaryOp::ToFloat)),
-            _ => OVERLOADED.into_iter().find(|it| *it == name).map(Head::Overloaded),
+            _ => match UnaryOp::named(name).filter(|_| self.is_prelude()) {
+                Some(operation) => Some(Head::Conversion(operation)),
+                None => OVERLOADED.into_iter().find(|it| *it == name).map(Head::Overloaded),
+            },
         }
     }
 

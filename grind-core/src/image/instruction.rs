@@ -71,6 +71,11 @@ impl Relation {
     /// One side is NaN.
     pub const UNORDERED: u8 = 8;
 
+    /// Whether it is `==` or `!=`.
+    pub fn is_equality(self) -> bool {
+        (self.0 & Self::LESS == 0) == (self.0 & Self::GREATER == 0)
+    }
+
     pub fn spaced_symbol(self) -> &'static str {
         ["", " < ", " == ", " <= ", " > ", " != ", " >= ", ""][usize::from(self.0 & !Self::UNORDERED)]
     }
@@ -99,7 +104,7 @@ wired! {
         Int,
         /// `Float`, `Str` or `Bool`.
         Other,
-        /// `?`.
+        /// `?`, or data.
         Unknown,
     }
 
@@ -113,6 +118,12 @@ wired! {
         ToInt,
         /// From `Int` to `Float`.
         ToFloat,
+        /// Of a `Float`.
+        Sqrt,
+        /// From any value to `Str`.
+        ToString,
+        /// From `Str` to `List(Str)`.
+        Chars,
     }
 
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -317,6 +328,9 @@ impl Unary {
             Self::Not => "!",
             Self::ToInt => "to_int",
             Self::ToFloat => "to_float",
+            Self::Sqrt => "sqrt",
+            Self::ToString => "to_string",
+            Self::Chars => "chars",
         }
     }
 }

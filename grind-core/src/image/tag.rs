@@ -79,13 +79,16 @@ impl Tag {
     pub const OPTION_TYPE: Self = Self(38);
     pub const NONE: Self = Self(39);
     pub const SOME: Self = Self(40);
+    pub const RESULT_TYPE: Self = Self(41);
+    pub const OK: Self = Self(42);
+    pub const ERR: Self = Self(43);
 
     /// The tags from here on are given out as images are loaded.
-    pub const FIRST_DECLARED: Self = Self(41);
+    pub const FIRST_DECLARED: Self = Self(44);
 
     /// The prelude's data types that every thread has, in the order of their `DataId`s.
-    pub const BUILT_IN: [Self; 5] =
-        [Self::UNIT_TYPE, Self::PAIR_TYPE, Self::VEC_TYPE, Self::LIST_TYPE, Self::OPTION_TYPE];
+    pub const BUILT_IN: [Self; 6] =
+        [Self::UNIT_TYPE, Self::PAIR_TYPE, Self::VEC_TYPE, Self::LIST_TYPE, Self::OPTION_TYPE, Self::RESULT_TYPE];
 
     /// The tag of this data type's constructor.
     pub fn constructor(self, index: usize) -> Self {

@@ -89,12 +89,12 @@ fn words(number: &BigInt) -> usize {
     number.iter_u64_digits().len().max(1)
 }
 
-/// `-` keeps an `Int` or a `Float`, `!` keeps a `Bool`, and the conversions go from `Nat` to `Int` to `Float`.
+/// `-`, `!` and `sqrt` keep their operand's type, and the conversions go from `Nat` to `Int` to `Float`.
 pub fn unary_result(op: UnaryOp, of: Primitive) -> Option<Primitive> {
     match (op, of) {
         (UnaryOp::Negate, Primitive::Int | Primitive::Float) | (UnaryOp::Not, Primitive::Bool) => Some(of),
         (UnaryOp::ToInt, Primitive::Nat) => Some(Primitive::Int),
-        (UnaryOp::ToFloat, Primitive::Int) => Some(Primitive::Float),
+        (UnaryOp::ToFloat, Primitive::Int) | (UnaryOp::Sqrt, Primitive::Float) => Some(Primitive::Float),
         _ => None,
     }
 }
@@ -123,6 +123,8 @@ impl<'a> Evaluator<'a> {
         Ok(match (op, &operand.form) {
             (UnaryOp::Not, Form::Literal(Literal::Bool(truth))) => self.constant(Literal::Bool(!truth)),
             (UnaryOp::Negate, Form::Literal(Literal::Float(number))) => self.constant(Literal::Float(-number)),
+            (UnaryOp::Sqrt, Form::Literal(Literal::Float(number))) => self.constant(Literal::Float(number.sqrt())),
+            (UnaryOp::Chars, Form::Literal(Literal::Str(text))) => self.chars(text)?,
             (UnaryOp::Negate, _) if of == Primitive::Int => {
                 let sum = Sum::of(operand);
                 self.budget.spend(sum.size())?;

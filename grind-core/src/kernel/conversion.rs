@@ -258,6 +258,10 @@ impl<'a> Evaluator<'a> {
                 (self.compare(a, c, effort)? && self.compare(b, d, effort)?)
                     || (commutes && self.compare(a, d, effort)? && self.compare(b, c, effort)?)
             }
+            (&Form::Compared(f, a, b), &Form::Compared(g, c, d)) if f == g => {
+                return self.pairwise(&[a, b], &[c, d], effort);
+            }
+            (&Form::Shown(a), &Form::Shown(b)) => return Ok(Rest::Last(a, b)),
             (&Form::Call(f, xs, a), &Form::Call(g, ys, b)) => {
                 let pairs: Vec<_> = xs.iter().zip(ys.iter()).collect();
                 (f == g && self.all(pairs.into_iter().rev(), |this, (x, y)| this.compare(x, y, effort))?)

@@ -157,6 +157,8 @@ impl<'a> Evaluator<'a> {
             }
             Form::Unary(op, of, operand) => self.unary(op, of, operand),
             Form::Binary(op, of, left, right) => self.binary(op, of, left, right),
+            Form::Compared(op, left, right) => self.compared(op, left, right),
+            Form::Shown(operand) => self.shown(operand),
             Form::Nat(sum) => self.rebuild(sum, Primitive::Nat, &mut Self::force),
             Form::Int(sum) => self.rebuild(sum, Primitive::Int, &mut Self::force),
             Form::Decided(ty) => self.decided(ty),
@@ -229,6 +231,13 @@ impl<'a> Evaluator<'a> {
             Term::Binary { op, operands: Operands::Known(of), left, right, .. } => {
                 let (left, right) = (self.delay(env, left)?, self.delay(env, right)?);
                 self.binary(*op, *of, left, right).map(Step::Done)
+            }
+            Term::Unary { operands: Operands::Any, operand, .. } => {
+                self.delay(env, operand).and_then(|operand| self.shown(operand)).map(Step::Done)
+            }
+            Term::Binary { op, operands: Operands::Any, left, right, .. } => {
+                let (left, right) = (self.delay(env, left)?, self.delay(env, right)?);
+                self.compared(*op, left, right).map(Step::Done)
             }
             Term::Refine(refine) => Ok(Step::Continue(env, &refine.value)),
             Term::Var(_) | Term::Apply(_) | Term::Primitive(_) | Term::Pi(..) | Term::Lambda(..) | Term::Subset(..) => {

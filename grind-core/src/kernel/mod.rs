@@ -8,6 +8,7 @@
 //! | `budget` | steps and stack, so that checking ends |
 //! | `value`, `level` | values and universe levels |
 //! | `eval`, `arithmetic` | reduction to weak head normal form; operators, and the laws of whole numbers |
+//! | `structure` | `==` on data, `to_string` and `chars` |
 //! | `conversion` | whether two values are equal |
 //! | `facts` | what a branch knows, by unification |
 //! | `typing`, `cases` | the typing rules; those of `match` and transport, with coverage |
@@ -30,6 +31,7 @@ mod level;
 mod positivity;
 mod reflection;
 pub mod replay;
+mod structure;
 mod subsets;
 mod termination;
 mod typing;

@@ -212,6 +212,13 @@ impl<'a> Checker<'a> {
             Term::Binary { op, operands: Operands::Known(of), left, right, .. } => {
                 self.binary(scope, *op, *of, [left, right])?
             }
+            Term::Unary { op: UnaryOp::ToString, operands: Operands::Any, operand, .. } => {
+                self.infer(scope, operand, None).map(|_| self.eval.primitive(Primitive::Str))?
+            }
+            Term::Binary { op, operands: Operands::Any, left, right, .. } if op.is_equality() => {
+                self.infer(scope, left, None)?;
+                self.infer(scope, right, None).map(|_| self.eval.primitive(Primitive::Bool))?
+            }
             _ => return Err(Refusal::Unproved),
         };
         Ok(Type::Value(ty))
@@ -416,8 +423,11 @@ impl<'a> Checker<'a> {
     }
 
     fn unary(&mut self, scope: Scope<'a>, op: UnaryOp, of: Primitive, operand: &'a Term) -> Result<Val<'a>> {
-        let result = unary_result(op, of).ok_or(Refusal::Mismatch)?;
-        self.check(scope, operand, self.eval.primitive(of)).map(|()| self.eval.primitive(result))
+        let result = match (op, of) {
+            (UnaryOp::Chars, Primitive::Str) => self.eval.list_of_strings()?,
+            _ => self.eval.primitive(unary_result(op, of).ok_or(Refusal::Mismatch)?),
+        };
+        self.check(scope, operand, self.eval.primitive(of)).map(|()| result)
     }
 
     /// Both operands have one type that has the operator. A comparison gives a `Bool`, and arithmetic that type.

@@ -44,6 +44,10 @@ pub enum Form<'a> {
     Call(GlobalId, Env<'a>, Val<'a>),
     Unary(UnaryOp, Primitive, Val<'a>),
     Binary(BinaryOp, Primitive, Val<'a>, Val<'a>),
+    /// `==` or `!=` on data.
+    Compared(BinaryOp, Val<'a>, Val<'a>),
+    /// `to_string`.
+    Shown(Val<'a>),
     /// A `Nat` that is not just one atom. It is neutral unless it is a numeral.
     Nat(&'a Sum<'a>),
     /// The same for an `Int`.
@@ -88,8 +92,8 @@ impl<'a> Value<'a> {
     pub fn parts(&self) -> Vec<Val<'a>> {
         match self.form {
             Form::Variable(ref definition) => definition.get().into_iter().collect(),
-            Form::Apply(a, b) | Form::Binary(_, _, a, b) => vec![a, b],
-            Form::Unary(_, _, part) | Form::Decided(part) => vec![part],
+            Form::Apply(a, b) | Form::Binary(_, _, a, b) | Form::Compared(_, a, b) => vec![a, b],
+            Form::Unary(_, _, part) | Form::Shown(part) | Form::Decided(part) => vec![part],
             Form::Call(_, arguments, _) => arguments.iter().collect(),
             Form::Nat(sum) | Form::Int(sum) => sum.terms.iter().flat_map(|term| term.atoms.iter().copied()).collect(),
             Form::Data(_, parts) | Form::Construct(_, parts) => parts.to_vec(),
@@ -101,7 +105,8 @@ impl<'a> Value<'a> {
     pub fn is_neutral(&self) -> bool {
         match self.form {
             Form::Variable(_) | Form::Opaque(_) | Form::Apply(..) | Form::Match(..) | Form::Call(..) => true,
-            Form::Unary(..) | Form::Binary(..) | Form::Decided(_) | Form::Panic => true,
+            Form::Unary(..) | Form::Binary(..) | Form::Compared(..) | Form::Shown(_) => true,
+            Form::Decided(_) | Form::Panic => true,
             Form::Nat(sum) | Form::Int(sum) => !sum.is_numeral(),
             _ => false,
         }

@@ -256,6 +256,7 @@ fn binary(op: BinaryOp, operands: Operands, sides: [Symbolic; 2]) -> Option<Symb
         _ => return None,
     };
     let is_whole = match operands {
+        Operands::Any => false,
         Operands::Known(ty) => matches!(ty, Primitive::Nat | Primitive::Int),
         // Behind `?`, it takes a number to show that the operands are whole.
         Operands::Unknown => !op.is_comparison() && left.as_number().or(right.as_number()).is_some(),

@@ -279,15 +279,24 @@ impl<'p> Lowerer<'p> {
         self.tally(span);
         let mut paths = self.paths(target);
         for (id, arm) in arms {
-            let (tag, otherwise) = (self.data_tag(*id).constructor(0), self.code.label());
-            self.code.emit(Instruction::MatchTag { from, tag, otherwise });
+            let (data, taken, otherwise) = (self.data_tag(*id), self.code.label(), self.code.label());
+            let last = self.program[*id].constructors.len().saturating_sub(1);
+            for index in 0..last {
+                let next = self.code.label();
+                self.code.emit(Instruction::MatchTag { from, tag: data.constructor(index), otherwise: next });
+                self.code.jump(taken);
+                self.code.place(next);
+            }
+            self.code.emit(Instruction::MatchTag { from, tag: data.constructor(last), otherwise });
+            self.code.place(taken);
             self.path(&mut paths, &[], |it, target| it.term(arm, target));
             self.code.place(otherwise);
         }
         self.unknown_path(&mut paths, from, 0, None, span);
         self.code.place(paths.default);
         let field = arms.first().and_then(|(_, arm)| self.field_name(arm));
-        self.close(paths, from, Some(field.unwrap_or("")), span);
+        let reads_field = arms.first().is_none_or(|(id, _)| self.program[*id].is_struct);
+        self.close(paths, from, reads_field.then_some(field.unwrap_or("")), span);
     }
 
     /// The field that an arm of a `Dispatch` reads.

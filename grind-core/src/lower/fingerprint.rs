@@ -113,9 +113,14 @@ impl Digest {
                 digest.add((&data.declaration.name, data.is_struct, data.parameters.len(), data.indices.len()));
                 data.parameters.iter().chain(&data.indices).for_each(|binder| digest.term(&binder.ty));
                 for constructor in &data.constructors {
-                    digest.add((&constructor.name, constructor.implicits, constructor.fields.len()));
+                    digest.add((
+                        &constructor.name,
+                        constructor.implicits,
+                        constructor.braces,
+                        constructor.fields.len(),
+                    ));
                     for field in &constructor.fields {
-                        digest.add(data.is_struct.then_some(&field.binder.name));
+                        digest.add(constructor.braces.then_some(&field.binder.name));
                         digest.term(&field.binder.ty);
                     }
                     constructor.indices.iter().for_each(|index| digest.term(index));

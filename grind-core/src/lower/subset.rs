@@ -248,7 +248,7 @@ pub fn outermost_check(term: &Tm) -> Option<Span> {
 }
 
 fn add_fallible_spans(term: &Term, spans: &mut Vec<Span>) {
-    use crate::calculus::Operands::Unknown;
+    use crate::calculus::Operands::{Any, Unknown};
 
     match term {
         Term::Decided(_) => return,
@@ -259,7 +259,7 @@ fn add_fallible_spans(term: &Term, spans: &mut Vec<Span>) {
             spans.push(case.span);
         }
         Term::Binary { op: BinaryOp::Subtract | BinaryOp::Divide | BinaryOp::Remainder, span, .. }
-        | Term::Binary { operands: Unknown, span, .. }
+        | Term::Binary { operands: Unknown | Any, span, .. }
         | Term::Unary { operands: Unknown, span, .. }
         | Term::Construct { span, .. }
         | Term::Dispatch { span, .. }

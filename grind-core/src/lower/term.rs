@@ -155,15 +155,24 @@ impl Lowerer<'_> {
                     UnaryOp::Not => Unary::Not,
                     UnaryOp::ToInt => Unary::ToInt,
                     UnaryOp::ToFloat => Unary::ToFloat,
+                    UnaryOp::Sqrt => Unary::Sqrt,
+                    UnaryOp::ToString => Unary::ToString,
+                    UnaryOp::Chars => Unary::Chars,
                 };
                 let from = self.operand(operand, to);
                 self.at(*span);
                 self.code.emit(Instruction::Unary { to, from, operator, mode: mode(*operands) });
+                if matches!(op, UnaryOp::ToString | UnaryOp::Chars) {
+                    self.code.holds_cell(to);
+                }
             }
             Term::Binary { op, operands, left, right, span } => {
                 let instruction = self.binary(*op, mode(*operands), left, right, to);
                 self.at(*span);
                 self.code.emit(instruction);
+                if (*op, *operands) == (BinaryOp::Add, Operands::Known(Primitive::Str)) {
+                    self.code.holds_cell(to);
+                }
             }
             Term::Unknown { ty, span } => {
                 self.at(*span);
@@ -291,7 +300,7 @@ pub fn mode(operands: Operands) -> Mode {
         Operands::Known(Primitive::Nat) => Mode::Nat,
         Operands::Known(Primitive::Int) => Mode::Int,
         Operands::Known(_) => Mode::Other,
-        Operands::Unknown => Mode::Unknown,
+        Operands::Unknown | Operands::Any => Mode::Unknown,
     }
 }
 

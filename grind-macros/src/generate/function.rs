@@ -1,7 +1,7 @@
 //! The calls across the boundary: from Rust to exported functions and the final expression, and back to closures
 //! and externs.
 
-use grind_core::calculus::GlobalId;
+use grind_core::calculus::{DataId, GlobalId};
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 
@@ -124,7 +124,12 @@ impl Generator<'_> {
         let marker = self.marker(&signature.result, &[]);
         let blame = |tokens| self.places.blame(function.path.span, tokens);
         let arguments = blame(quote!((#(#arguments),*)));
-        body.extend(quote!(let #result = #private::Returned(#path #arguments);));
+        let mut call = quote!(#path #arguments);
+        // Where a `Result` is declared, an `Err` is a value and no failure.
+        if matches!(signature.result, Shape::Data(DataId::RESULT, _)) {
+            call = quote!(::core::result::Result::<_, ::core::convert::Infallible>::Ok(#call));
+        }
+        body.extend(quote!(let #result = #private::Returned(#call);));
         body.extend(blame(quote! {
             let #result = &#result.split().map_err(|#error| #private::Failed(#error).failure())?;
             #private::give::<#marker, _>(#result)

@@ -21,6 +21,7 @@ impl Generator<'_> {
             Shape::Data(DataId::UNIT | DataId::PAIR, _) => quote!((#(#parts),*)),
             Shape::Data(DataId::VEC | DataId::LIST, _) => quote!(::std::vec::Vec<#(#parts)*>),
             Shape::Data(DataId::OPTION, _) => quote!(::core::option::Option<#(#parts)*>),
+            Shape::Data(DataId::RESULT, _) => quote!(::core::result::Result<#(#parts),*>),
             Shape::Data(id, _) => match self.interface.data_type(*id) {
                 Some(ty) => self.named(ty, &parts),
                 None => self.broken_type(&[]),
@@ -70,6 +71,7 @@ impl Generator<'_> {
             Shape::Data(DataId::VEC, _) => quote!(#private::VecOf<#(#parts)*>),
             Shape::Data(DataId::LIST, _) => quote!(#private::ListOf<#(#parts)*>),
             Shape::Data(DataId::OPTION, _) => quote!(#private::OptionOf<#(#parts)*>),
+            Shape::Data(DataId::RESULT, _) => quote!(#private::ResultOf<#(#parts),*>),
             Shape::Data(id, _) => {
                 let name = self.marker_name(*id);
                 quote!(#markers::#name<(#(#parts,)*)>)
@@ -86,7 +88,7 @@ impl Generator<'_> {
 pub fn is_borrowed(shape: &Shape) -> bool {
     match shape {
         Shape::Primitive(primitive) => *primitive == Primitive::Str,
-        Shape::Data(id, _) => ![DataId::UNIT, DataId::PAIR, DataId::OPTION].contains(id),
+        Shape::Data(id, _) => ![DataId::UNIT, DataId::PAIR, DataId::OPTION, DataId::RESULT].contains(id),
         Shape::Generic(_) | Shape::Unknown | Shape::Boxed(_) | Shape::Broken => false,
     }
 }

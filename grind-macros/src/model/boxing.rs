@@ -30,7 +30,11 @@ impl Layout {
     fn of(types: &[DataType]) -> Self {
         let in_place =
             |generics: &[usize]| Contents { generics: generics.iter().copied().collect(), ..Contents::default() };
-        let mut layout = Self(BTreeMap::from([(DataId::PAIR, in_place(&[0, 1])), (DataId::OPTION, in_place(&[0]))]));
+        let mut layout = Self(BTreeMap::from([
+            (DataId::PAIR, in_place(&[0, 1])),
+            (DataId::OPTION, in_place(&[0])),
+            (DataId::RESULT, in_place(&[0, 1])),
+        ]));
         let mut is_settled = false;
         while !is_settled {
             is_settled = true;

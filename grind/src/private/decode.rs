@@ -10,7 +10,9 @@ use std::sync::Arc;
 use grind_core::machine::parts::{unwrap_arc_slice, unwrap_rc_slice};
 use grind_core::machine::{self, Constructor, ErrorKind, View};
 
-use super::{Any, Bin, Bool, Built, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, Step, Str, VecOf, Walk};
+use super::{
+    Any, Bin, Bool, Built, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, ResultOf, Step, Str, VecOf, Walk,
+};
 use crate::{Error, FromValue, Value};
 
 /// A Rust type that can hold values of the grind type with the marker `S`.
@@ -161,6 +163,24 @@ impl<S, T: Decode<S>> Decode<OptionOf<S>> for Option<T> {
 
     fn discard(self, bin: &mut Bin) {
         discard_items::<S, T>(self, bin);
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<S, R, T: Decode<S>, E: Decode<R>> Decode<ResultOf<S, R>> for Result<T, E> {
+    fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
+        match value.view() {
+            View::Data(Constructor::OK, [inner]) => walk.decode(Step::Field("0"), inner).map(Built::keep).map(Ok),
+            View::Data(Constructor::ERR, [inner]) => walk.decode(Step::Field("0"), inner).map(Built::keep).map(Err),
+            _ => walk.refuse(value, "Result"),
+        }
+    }
+
+    fn discard(self, bin: &mut Bin) {
+        match self {
+            Ok(value) => discard_items::<S, T>([value], bin),
+            Err(error) => discard_items::<R, E>([error], bin),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use grind_core::machine::{self, Constructor, ErrorKind};
 
-use super::{Any, Bool, Call, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, Step, Str, VecOf, Walk};
+use super::{Any, Bool, Call, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, ResultOf, Step, Str, VecOf, Walk};
 use crate::{Error, IntoValue, Value};
 
 /// A Rust type that can stand for the grind type with the marker `S`.
@@ -106,6 +106,16 @@ impl<S, T: Encode<S>> Encode<OptionOf<S>> for Option<T> {
         Some(match self {
             Some(value) => Raw::data(Constructor::SOME, [walk.encode(Step::Field("0"), value)?]),
             None => Raw::data(Constructor::NONE, []),
+        })
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<S, R, T: Encode<S>, E: Encode<R>> Encode<ResultOf<S, R>> for Result<T, E> {
+    fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
+        Some(match self {
+            Ok(value) => Raw::data(Constructor::OK, [walk.encode(Step::Field("0"), value)?]),
+            Err(error) => Raw::data(Constructor::ERR, [walk.encode(Step::Field("0"), error)?]),
         })
     }
 }

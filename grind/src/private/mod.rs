@@ -34,6 +34,7 @@ pub enum Str {}
 pub struct VecOf<S>(PhantomData<S>);
 pub struct ListOf<S>(PhantomData<S>);
 pub struct OptionOf<S>(PhantomData<S>);
+pub struct ResultOf<S, R>(PhantomData<(S, R)>);
 
 /// The marker of `?` and of type parameters, which defers to `IntoValue` and `FromValue`.
 pub enum Any {}
@@ -51,6 +52,7 @@ impl<S, T> Concrete for (S, T) {}
 impl<S> Concrete for VecOf<S> {}
 impl<S> Concrete for ListOf<S> {}
 impl<S> Concrete for OptionOf<S> {}
+impl<S, R> Concrete for ResultOf<S, R> {}
 
 /// Stands for an implicit, which is read off the other values, or for a proof, which is tested.
 #[must_use]

@@ -3,6 +3,7 @@
 mod cases;
 mod meaning;
 mod notation;
+mod operators;
 mod random;
 mod tampering;
 mod z3;

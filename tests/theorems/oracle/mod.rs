@@ -15,6 +15,7 @@ mod proved;
 mod reduce;
 mod rule;
 mod sharpen;
+mod structure;
 mod subset;
 mod subtyping;
 pub mod term;

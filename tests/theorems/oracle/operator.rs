@@ -7,6 +7,7 @@ use grind_core::calculus::{BinaryOp, Literal, Operands, Primitive, UnaryOp};
 use super::cast::tag_whole;
 use super::conversion::INT;
 use super::sharpen::is_imprecise;
+use super::structure::{chars, list_of_strings, untagged};
 use super::term::{Form, Term, cast, error, literal, nat, primitive, recast, universe, unknown};
 use super::{Contraction, Evaluator, Outcome, Rule, Undecided};
 
@@ -14,6 +15,7 @@ impl Evaluator<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, operands: Operands, operand: &Term) -> Contraction {
         let ty = unary_result(op, operands);
         let value = match (op, &untagged(operand).form) {
+            (UnaryOp::ToString, _) => return self.show(operand),
             (UnaryOp::Negate, _) if operands == INT && !operand.is_canonical() => {
                 let whole = Term::new(Form::Unary(op, operands), [operand.clone()]);
                 return Ok(self.simplify_int(&whole)?.map(|it| (Rule::Operator, it)));
@@ -27,6 +29,8 @@ impl Evaluator<'_> {
             (_, Form::Unknown | Form::AtLeast(_)) => unknown(&ty),
             (UnaryOp::Not, Form::Literal(Literal::Bool(value))) => literal(Literal::Bool(!value)),
             (UnaryOp::Negate, Form::Literal(Literal::Float(value))) => retag(literal(Literal::Float(-value)), &ty),
+            (UnaryOp::Sqrt, Form::Literal(Literal::Float(value))) => literal(Literal::Float(value.sqrt())),
+            (UnaryOp::Chars, Form::Literal(Literal::Str(text))) => chars(text),
             (UnaryOp::ToFloat, Form::Literal(Literal::Int(value))) => literal(Literal::Float(*value as f64)),
             _ => match whole(untagged(operand)) {
                 Some(value) => return number(if op == UnaryOp::Negate { -value } else { value }, &ty).map(Some),
@@ -37,6 +41,9 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn binary(&mut self, op: BinaryOp, operands: Operands, left: &Term, right: &Term) -> Contraction {
+        if operands == Operands::Any || (op.is_equality() && matches!(untagged(left).form, Form::Cell(..))) {
+            return self.compare_data(op, left, right);
+        }
         let ty = binary_result(op, operands);
         let on_nat = operands == Operands::Known(Primitive::Nat);
         let may_cancel = !op.is_comparison() && (operands == INT || (on_nat && op == BinaryOp::Subtract));
@@ -140,7 +147,7 @@ fn bits(op: BinaryOp, a: i128, b: i128) -> Outcome<i128> {
 pub(super) fn operand_type(operands: Operands) -> Term {
     match operands {
         Operands::Known(ty) => primitive(ty),
-        Operands::Unknown => unknown(&universe()),
+        Operands::Unknown | Operands::Any => unknown(&universe()),
     }
 }
 
@@ -149,16 +156,14 @@ pub(super) fn unary_result(op: UnaryOp, operands: Operands) -> Term {
         UnaryOp::Negate => operand_type(operands),
         UnaryOp::Not => primitive(Primitive::Bool),
         UnaryOp::ToInt => primitive(Primitive::Int),
-        UnaryOp::ToFloat => primitive(Primitive::Float),
+        UnaryOp::ToFloat | UnaryOp::Sqrt => primitive(Primitive::Float),
+        UnaryOp::ToString => primitive(Primitive::Str),
+        UnaryOp::Chars => list_of_strings(),
     }
 }
 
 pub(super) fn binary_result(op: BinaryOp, operands: Operands) -> Term {
     if op.is_comparison() { primitive(Primitive::Bool) } else { operand_type(operands) }
-}
-
-fn untagged(value: &Term) -> &Term {
-    if value.form == Form::Tag { &value.parts[2] } else { value }
 }
 
 /// The `Nat` that a term of type `?` was cast from.

@@ -172,6 +172,9 @@ impl Printer<'_> {
             UnaryOp::Negate => "-",
             UnaryOp::Not => "!",
             UnaryOp::ToInt => return self.list("to_int(", ")", [operand]),
+            UnaryOp::Sqrt => return self.list("sqrt(", ")", [operand]),
+            UnaryOp::ToString => return self.list("to_string(", ")", [operand]),
+            UnaryOp::Chars => return self.list("chars(", ")", [operand]),
             UnaryOp::ToFloat => return self.list("to_float(", ")", [operand]),
         };
         self.form(Precedence::Prefix, place, |printer| {

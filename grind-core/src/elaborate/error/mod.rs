@@ -6,7 +6,7 @@ mod pattern;
 mod report;
 
 pub use habits::instead_of;
-pub use operator::OperatorFault;
+pub use operator::{Incomparable, OperatorFault};
 pub use pattern::PatternFault;
 pub use report::closest;
 

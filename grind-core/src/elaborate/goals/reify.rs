@@ -240,7 +240,7 @@ fn unary_sorts(op: UnaryOp, operands: Operands) -> Option<(Sort, Sort)> {
     match op {
         UnaryOp::Negate | UnaryOp::Not => Some((sort, sort)),
         UnaryOp::ToInt => Some((sort, Sort::Int)),
-        UnaryOp::ToFloat => None,
+        UnaryOp::ToFloat | UnaryOp::Sqrt | UnaryOp::ToString | UnaryOp::Chars => None,
     }
 }
 

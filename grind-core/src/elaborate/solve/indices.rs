@@ -217,7 +217,8 @@ impl<'a> Solver<'a> {
     /// Whether an index holds an operator whose laws depend on facts, as it is written or in its normal form.
     fn has_operator(&self, index: Val<'a>) -> bool {
         let n = self.n;
-        let is_lawless = |op| matches!(op, BinaryOp::Subtract | BinaryOp::Divide | BinaryOp::Remainder);
+        let is_lawless =
+            |op: BinaryOp| op.is_on_bits() || matches!(op, BinaryOp::Subtract | BinaryOp::Divide | BinaryOp::Remainder);
         let is_written = |value| {
             inspect::any_written(n, value, &mut |part| match part {
                 Written::Term(&Term::Binary { op, .. }) | Written::Value(&Value::Binary(op, ..)) => {

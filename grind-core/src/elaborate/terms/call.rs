@@ -9,7 +9,7 @@ use super::argument::Argument;
 use super::record::explain_kept;
 use super::sequence::of_list;
 use super::{Elaborator, Typed};
-use crate::calculus::{ConstructorId, DataId, Index, MetaId, Operands, Pending, Primitive, Span, Term, Tm, UnaryOp};
+use crate::calculus::{ConstructorId, DataId, Index, MetaId, Pending, Span, Term, Tm};
 use crate::elaborate::error::{Fault, GoalKind, Result};
 use crate::elaborate::guarantee::{GenericCall, Place};
 use crate::elaborate::lookup::Head;
@@ -107,13 +107,6 @@ impl<'a> Elaborator<'_, 'a> {
         let Ok(Head::Global(id)) = self.lookup.resolve(&self.solver.cx, path, None, true) else { return false };
         let global = &self.n.program[id];
         global.implicits + count < global.arity && self.planner().sharpens_later(id, global.implicits + count)
-    }
-
-    fn conversion(&mut self, op: UnaryOp, operand: &Expr, span: Span) -> Result<Typed<'a>> {
-        let (from, to) =
-            if op == UnaryOp::ToInt { (Primitive::Nat, Primitive::Int) } else { (Primitive::Int, Primitive::Float) };
-        let operand = self.check(operand, self.n.arena.primitive(from))?;
-        Ok((Rc::new(Term::Unary { op, operands: Operands::Known(from), operand, span }), self.n.arena.primitive(to)))
     }
 
     /// EApp and EAppUnk. `given` are the arguments in `::<..>`.

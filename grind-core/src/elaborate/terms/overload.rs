@@ -25,7 +25,7 @@ impl Variants {
             Operands::Known(Primitive::Nat) => 0,
             Operands::Known(Primitive::Int) => 1,
             Operands::Known(_) => 2,
-            Operands::Unknown => 3,
+            Operands::Unknown | Operands::Any => 3,
         };
         Term::apply(Rc::new(Term::Global(self.globals[position])), arguments, span)
     }

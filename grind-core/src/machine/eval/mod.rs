@@ -17,6 +17,7 @@ mod proved;
 mod run;
 mod runtime;
 mod slow;
+mod structure;
 mod thread;
 mod window;
 

@@ -1,7 +1,7 @@
 //! Operators whose fast path has no result: they fail, or a type is being computed and the result is exact.
 
 use super::Machine;
-use crate::image::{Instruction, Mode, Register, SiteId};
+use crate::image::{Instruction, Mode, Register, SiteId, Unary};
 use crate::invariant::broken;
 use crate::machine::cast::Runtime;
 use crate::machine::failure::Error;
@@ -11,8 +11,6 @@ use crate::machine::value::{Value, bits, exact};
 
 /// Arithmetic on this many digits counts as a step, so that limits and interrupts are still looked at.
 const DIGITS_PER_STEP: usize = 64;
-/// So does making this many bytes of a string or a list.
-const BYTES_PER_STEP: usize = 1024;
 
 impl Machine {
     pub(super) fn operate(&mut self, instruction: Instruction) -> Result<(Register, Value), Error> {
@@ -35,12 +33,21 @@ impl Machine {
             }
             Instruction::Compare { to, left, right, relation, mode } => {
                 let operands @ [left, right] = &[self.get(left), self.get(right)];
+                if relation.is_equality() && self.store.shapes.are_of_one_type(left, right) {
+                    return Ok((to, self.compare_data(relation, left, right)?));
+                }
                 let outcome = operator::compare(relation, mode, left, right);
                 let outcome = self.or_exactly(outcome, || operator::compare_any(relation, mode, left, right));
                 return Ok((to, self.or_fail(outcome, relation.spaced_symbol().trim(), operands, mode)?));
             }
             Instruction::Unary { to, from, operator, mode } => {
                 let operands @ [operand] = &[self.get(from)];
+                match (operator, operand.as_str()) {
+                    (Unary::ToString, Some(_)) => return Ok((to, operand.clone())),
+                    (Unary::ToString, None) => return Ok((to, self.show(operand)?)),
+                    (Unary::Chars, Some(text)) => return Ok((to, self.chars(text)?)),
+                    _ => {}
+                }
                 let outcome = operator::unary(operator, mode, operand);
                 let outcome = self.or_exactly(outcome, || exact::unary(operator, mode, operand));
                 return Ok((to, self.or_fail(outcome, operator.symbol(), operands, mode)?));
@@ -49,18 +56,11 @@ impl Machine {
         };
         let operands @ [left, right] = &[self.get(left), right];
         if let (Add, Some(left), Some(right)) = (operator, left.as_str(), right.as_str()) {
-            self.allocate(left.len() + right.len())?;
-            return Ok((to, Value::text([left, right].concat().into())));
+            return Ok((to, self.concatenate(left, right)?));
         }
         let outcome = operator::arithmetic(operator, mode, left, right);
         let outcome = self.or_exactly(outcome, || exact::arithmetic(operator, mode, left, right));
         Ok((to, self.or_fail(outcome, operator.symbol(), operands, mode)?))
-    }
-
-    /// Takes the steps for making so many bytes at once, if there is room for them.
-    fn allocate(&mut self, bytes: usize) -> Result<(), Error> {
-        self.budget.check_room(bytes).map_err(|error| self.here(error))?;
-        (0..bytes / BYTES_PER_STEP).try_for_each(|_| self.step())
     }
 
     fn or_exactly(&mut self, outcome: Outcome, exactly: impl FnOnce() -> Outcome) -> Outcome {
@@ -70,7 +70,13 @@ impl Machine {
         }
     }
 
-    fn or_fail(&mut self, outcome: Outcome, symbol: &str, operands: &[Value], mode: Mode) -> Result<Value, Error> {
+    pub(super) fn or_fail(
+        &mut self,
+        outcome: Outcome,
+        symbol: &str,
+        operands: &[Value],
+        mode: Mode,
+    ) -> Result<Value, Error> {
         let digits: usize = operands.iter().map(|operand| operand.least().unwrap_or(operand).fields().len()).sum();
         (0..digits / DIGITS_PER_STEP).try_for_each(|_| self.step())?;
         outcome.or_else(|error| self.fail(self.origin().site, self.describe().operator(error, symbol, operands, mode)))

@@ -23,6 +23,8 @@ impl Constructor {
     pub const LIST_CONS: Self = Self(Tag::LIST_CONS);
     pub const NONE: Self = Self(Tag::NONE);
     pub const SOME: Self = Self(Tag::SOME);
+    pub const OK: Self = Self(Tag::OK);
+    pub const ERR: Self = Self(Tag::ERR);
 }
 
 /// What a value is.
@@ -65,7 +67,8 @@ impl Value {
                 _ => Self::UNKNOWN,
             };
         }
-        let is_checked = matches!(tag, Tag::PAIR | Tag::SOME) && !fields.iter().any(Self::is_unchecked);
+        let is_checked =
+            matches!(tag, Tag::PAIR | Tag::SOME | Tag::OK | Tag::ERR) && !fields.iter().any(Self::is_unchecked);
         let value = Self::taking(tag, &mut fields);
         if is_checked { value } else { value.into_raw() }
     }

@@ -112,18 +112,13 @@ impl Budget {
         Ok(())
     }
 
-    /// How many more bytes the call may take. `None` if it has too many already.
-    pub fn room(&self) -> Option<usize> {
-        let taken = self.outermost.map_or(0, |start| (live_bytes() + text_bytes()).saturating_sub(start.bytes));
-        MOST_BYTES.checked_sub(taken)
-    }
-
     /// Fails unless the call may take so many more bytes.
     pub fn check_room(&self, bytes: usize) -> Result<(), Error> {
-        match self.room() {
-            Some(room) if bytes <= room => Ok(()),
-            _ => Err(reached(format!("the memory limit of {} MiB was reached", MOST_BYTES >> 20))),
+        let taken = self.outermost.map_or(0, |start| (live_bytes() + text_bytes()).saturating_sub(start.bytes));
+        if taken.saturating_add(bytes) > MOST_BYTES {
+            return Err(reached(format!("the memory limit of {} MiB was reached", MOST_BYTES >> 20)));
         }
+        Ok(())
     }
 
     /// Fails if the native stack has no room for deeper recursion.

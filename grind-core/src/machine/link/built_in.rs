@@ -7,7 +7,7 @@ use crate::image::{
 
 type Field = (Entry, FieldRole);
 
-pub fn data_types() -> [DataType; 5] {
+pub fn data_types() -> [DataType; 6] {
     let length = |offset| Expression::Variable { position: 1, offset };
     let rule = |place, value: Expression| vec![IndexRule { place, pattern: value.clone(), value, symbolic: None }];
     let nil = Variant {
@@ -29,6 +29,7 @@ pub fn data_types() -> [DataType; 5] {
         data(2, "Vec", vec![nil, cons]),
         data(3, "List", vec![variant("Nil", 1, vec![]), list_cons]),
         data(4, "Option", vec![variant("None", 1, vec![]), variant("Some", 1, vec![parameter("_", 0)])]),
+        data(5, "Result", vec![variant("Ok", 2, vec![parameter("_", 0)]), variant("Err", 2, vec![parameter("_", 1)])]),
     ]
 }
 

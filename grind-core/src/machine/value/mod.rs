@@ -12,6 +12,7 @@ mod number;
 pub mod operator;
 mod print;
 mod shape;
+mod structure;
 mod subset;
 mod symbol;
 mod text;

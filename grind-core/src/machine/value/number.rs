@@ -133,8 +133,8 @@ impl Shapes {
             if value.is_oversized() {
                 return Some(value);
             }
-            if let Some(variant) = self.variant(value.tag()).filter(|_| seen.is_new(value, value)) {
-                waiting.extend(value.fields()[variant.implicits..variant.roles.len()].iter().rev());
+            if seen.is_new(value, value) {
+                waiting.extend(self.explicit_fields(value).iter().rev());
             }
         }
         None

@@ -176,14 +176,13 @@ pub fn compare(relation: Relation, mode: Mode, left: &Value, right: &Value) -> O
 
 /// [`compare`] as a type computes it.
 pub fn compare_any(relation: Relation, mode: Mode, left: &Value, right: &Value) -> Outcome {
-    let is_equality = (relation.0 & Relation::LESS == 0) == (relation.0 & Relation::GREATER == 0);
     let holds = if let (Some(left), Some(right)) = (left.as_float(), right.as_float()) {
         relation.holds(left, right)
     } else if let Some(order) = left.order(right) {
         relation.holds(order, Ordering::Equal)
     } else if let (Some(left), Some(right)) = (left.as_str(), right.as_str()) {
         relation.holds(left, right)
-    } else if left.tag() == Tag::BOOL && right.tag() == Tag::BOOL && is_equality {
+    } else if left.tag() == Tag::BOOL && right.tag() == Tag::BOOL && relation.is_equality() {
         relation.holds(left.payload(), right.payload())
     } else if left.is_error() || right.is_error() {
         return Ok(Value::ERROR);
@@ -219,6 +218,7 @@ pub fn unary(operator: Unary, mode: Mode, operand: &Value) -> Outcome {
         _ if operand.is_oversized() => Err(OperatorError::Oversized),
         (Unary::Negate, Some(whole), _) => in_range(mode, -whole).map(Value::whole),
         (Unary::Negate, _, Some(float)) => Ok(Value::float(-float)),
+        (Unary::Sqrt, _, Some(float)) => Ok(Value::float(float.sqrt())),
         (Unary::Not, ..) if operand.tag() == Tag::BOOL => Ok(Value::bool(operand.payload() == 0)),
         (Unary::ToInt, Some(whole), _) => in_range(Mode::Int, whole).map(Value::whole),
         (Unary::ToFloat, Some(whole), _) => Ok(Value::float(whole as i64 as f64)),

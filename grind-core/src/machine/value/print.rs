@@ -30,20 +30,31 @@ enum Piece<'v> {
 impl Shapes {
     /// Stops with `..` once the text is longer than `limit`.
     pub fn print(&self, value: &Value, limit: usize) -> String {
-        self.print_piece(Piece::Value(value), limit)
+        self.print_piece(Piece::Value(value), limit, false).unwrap_or_else(|start| start + "..")
     }
 
-    fn print_piece(&self, piece: Piece<'_>, limit: usize) -> String {
+    /// What `to_string` gives for a value that is no `Str` and holds no `?`, unless that is longer than `limit`.
+    pub fn to_string(&self, value: &Value, limit: usize) -> Option<String> {
+        self.print_piece(Piece::Value(value), limit, true).ok()
+    }
+
+    /// Fails with the start of a text that is too long. A text that `is_result` is the same for equal values, so it
+    /// spells out every number and no type.
+    fn print_piece(&self, piece: Piece<'_>, limit: usize, is_result: bool) -> Result<String, String> {
         let mut text = String::new();
         let mut waiting = vec![piece];
         while let Some(piece) = waiting.pop() {
             if text.len() > limit {
                 text.truncate((0..=limit).rfind(|end| text.is_char_boundary(*end)).unwrap_or(0));
-                return text + "..";
+                return Err(text);
             }
             let start = waiting.len();
             match piece {
                 Piece::Text(piece) => text.push_str(piece),
+                Piece::Value(value) if is_result && self.is_any_type(value) => text.push_str("<type>"),
+                Piece::Value(value) if is_result && value.is_oversized() => {
+                    text.extend(value.as_big().map(|number| number.to_string()));
+                }
                 Piece::Value(value) => self.open(value, &mut text, &mut waiting),
                 Piece::Items(rest) => match rest.fields() {
                     [_, head, tail] => waiting.extend([Piece::Text(", "), Piece::Value(head), Piece::Items(tail)]),
@@ -74,7 +85,7 @@ impl Shapes {
             }
             waiting[start..].reverse();
         }
-        text
+        Ok(text)
     }
 
     /// The value for an error message.
@@ -84,7 +95,8 @@ impl Shapes {
 
     /// A predicate as it is written, with the values that it captured, for an error message.
     pub fn brief_predicate(&self, closure: &Value) -> String {
-        self.print_piece(Piece::Predicate(closure, &self.predicate(closure).name), BRIEF)
+        let piece = Piece::Predicate(closure, &self.predicate(closure).name);
+        self.print_piece(piece, BRIEF, false).unwrap_or_else(|start| start + "..")
     }
 
     /// Prints the start of a value, and adds its other pieces from left to right.

@@ -8,7 +8,7 @@ use super::facts::{Fact, Former};
 use super::value::Entry;
 use super::{Constructed, Env, Sum, Val, Value};
 use crate::calculus::{
-    BinaryOp, ConstructorId, Depth, Level, Literal, Operands, Primitive, Span, Tm, UnaryOp, Universe,
+    BinaryOp, ConstructorId, DataId, Depth, Level, Literal, Operands, Primitive, Span, Tm, UnaryOp, Universe,
 };
 
 #[derive(Default)]
@@ -112,7 +112,9 @@ impl<'a> Arena<'a> {
         match op {
             UnaryOp::Negate | UnaryOp::Not => self.operand_type(operands),
             UnaryOp::ToInt => self.primitive(Primitive::Int),
-            UnaryOp::ToFloat => self.primitive(Primitive::Float),
+            UnaryOp::ToFloat | UnaryOp::Sqrt => self.primitive(Primitive::Float),
+            UnaryOp::ToString => self.primitive(Primitive::Str),
+            UnaryOp::Chars => self.alloc(Value::Data(DataId::LIST, self.slice([self.primitive(Primitive::Str)]))),
         }
     }
 
@@ -120,10 +122,11 @@ impl<'a> Arena<'a> {
         self.operand_type(if op.is_comparison() { Operands::Known(Primitive::Bool) } else { operands })
     }
 
+    /// Every type is consistent with that of [`Operands::Any`].
     pub fn operand_type(&'a self, operands: Operands) -> Val<'a> {
         match operands {
             Operands::Known(primitive) => self.primitive(primitive),
-            Operands::Unknown => self.unknown_type(),
+            Operands::Unknown | Operands::Any => self.unknown_type(),
         }
     }
 
@@ -133,6 +136,10 @@ impl<'a> Arena<'a> {
 
     pub fn float(&'a self, number: f64) -> Val<'a> {
         self.alloc(Value::Literal(self.literals.alloc(Literal::Float(number))))
+    }
+
+    pub fn text(&'a self, text: &str) -> Val<'a> {
+        self.alloc(Value::Literal(self.literals.alloc(Literal::Str(text.into()))))
     }
 
     pub fn int(&'a self, number: BigInt) -> Val<'a> {

@@ -10,6 +10,7 @@ mod operator;
 pub(crate) mod polynomial;
 mod reduce;
 pub(super) mod ring;
+mod structure;
 mod subset;
 pub(crate) mod template;
 

@@ -1,14 +1,13 @@
 //! Reduction of operators, on forced operands.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
-use super::{Evaluator, cast, polynomial, reduce, ring};
-use crate::calculus::{BinaryOp, Literal, Operands, Primitive, Term, UnaryOp};
-use crate::normalize::domain::{Env, Sum, Val, Value};
+use super::{Evaluator, cast, polynomial, reduce, ring, structure};
+use crate::calculus::{BinaryOp, Literal, Operands, Primitive, UnaryOp};
+use crate::normalize::domain::{Sum, Val, Value};
 use crate::normalize::inspect::is_gradual;
 
 const NAT: Operands = Operands::Known(Primitive::Nat);
@@ -19,6 +18,10 @@ pub(super) fn unary<'a>(n: &Evaluator<'a>, op: UnaryOp, operands: Operands, oper
     match (op, operand) {
         (_, Value::Error(_)) => n.arena.error(ty()),
         (_, Value::Unknown(_, span)) => n.unknown_at(ty(), *span),
+        (UnaryOp::ToString, _) => structure::to_string(n, operand)
+            .unwrap_or_else(|| stuck(n, Value::Unary(op, operands, operand), &[operand], ty)),
+        (UnaryOp::Chars, Value::Literal(Literal::Str(string))) => structure::chars(n, string),
+        (UnaryOp::Sqrt, Value::Literal(Literal::Float(number))) => n.arena.float(number.sqrt()),
         (UnaryOp::Not, Value::Literal(Literal::Bool(truth))) => n.arena.boolean(!truth),
         (UnaryOp::Negate, Value::Literal(Literal::Float(number))) => n.arena.float(-number),
         (UnaryOp::Negate, Value::Int(number)) => n.arena.int(-*number),
@@ -52,6 +55,8 @@ pub(super) fn binary<'a>(
         (Value::Error(_), _) | (_, Value::Error(_)) => Some(n.arena.error(ty())),
         _ if operands == NAT && op.is_on_bits() => on_bits(n, op, &Sum::of(left), &Sum::of(right)),
         _ if operands == NAT => Some(on_sums(n, op, Sum::of(left), Sum::of(right))),
+        _ if operands == Operands::Any => structure::compare(n, op, left, right),
+        (Value::Tagged { germ: Value::Data(..), .. }, _) if op.is_equality() => structure::compare(n, op, left, right),
         _ if operands == Operands::Unknown => on_unknown(n, op, left, right),
         (Value::Unknown(..), _) | (_, Value::Unknown(..)) => Some(n.unknown(ty())),
         (Value::Int(a), Value::Int(b)) => on_integers(n, op, a, b),
@@ -165,16 +170,12 @@ fn on_literals<'a>(n: &Evaluator<'a>, op: BinaryOp, left: &Literal, right: &Lite
             _ => a.partial_cmp(b),
         },
         (Literal::Str(a), Literal::Str(b)) if op == BinaryOp::Add => {
-            return n.budget.spend((a.len() + b.len()) / 8).then(|| text(n, &[&**a, b].concat()));
+            return n.budget.spend((a.len() + b.len()) / 8).then(|| n.arena.text(&[&**a, b].concat()));
         }
         (Literal::Str(a), Literal::Str(b)) => a.partial_cmp(b),
         _ => return None,
     };
     Some(n.arena.boolean(holds(op, order)))
-}
-
-pub(super) fn text<'a>(n: &Evaluator<'a>, text: &str) -> Val<'a> {
-    reduce::reduce(n, Env::EMPTY, n.arena.keep(Rc::new(Term::Literal(Literal::Str(text.into())))))
 }
 
 fn on_sums<'a>(n: &Evaluator<'a>, op: BinaryOp, mut left: Sum<'a>, mut right: Sum<'a>) -> Val<'a> {

@@ -4,7 +4,8 @@ use std::ptr;
 
 use rustc_hash::FxHashSet;
 
-use super::written::{is_gradual, parts};
+use super::written::{is_gradual, parts, unsolved_in};
+use crate::calculus::Operands;
 use crate::normalize::domain::{Val, Value};
 use crate::normalize::eval::Evaluator;
 
@@ -72,6 +73,7 @@ pub fn is_blocked<'a>(n: &Evaluator<'a>, value: Val<'a>) -> bool {
             n.budget.descend() && is_blocked(n, head)
         }
         Value::Cast { from, to, value } => [from, to, value].iter().any(|part| is_blocked(n, n.force(part))),
+        Value::Unary(_, Operands::Any, _) | Value::Binary(_, Operands::Any, ..) => !unsolved_in(n, value).is_empty(),
         Value::Tagged { .. } | Value::Meet { .. } | Value::Unary(..) | Value::Binary(..) | Value::Nat(_) => {
             n.budget.descend() && parts(value).iter().any(|part| is_blocked(n, n.force(part)))
         }

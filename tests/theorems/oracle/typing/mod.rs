@@ -4,7 +4,9 @@ mod branch;
 
 use std::collections::HashMap;
 
-use grind_core::calculus::{ConstructorId, DataId, Definition, GlobalId, GlobalKind, Literal, Primitive, Universe};
+use grind_core::calculus::{
+    ConstructorId, DataId, Definition, GlobalId, GlobalKind, Literal, Operands, Primitive, Universe,
+};
 
 use super::operator::{binary_result, operand_type, unary_result};
 use super::subset::holds;
@@ -217,6 +219,10 @@ impl<'d> Checker<'d> {
             (Form::Meet, [ty, sides @ ..]) => {
                 self.level(ty)?;
                 self.check_each(sides, ty)?
+            }
+            (Form::Unary(_, Operands::Any) | Form::Binary(_, Operands::Any), parts) => {
+                parts.iter().try_for_each(|part| self.infer(part).map(drop))?;
+                primitive(if parts.len() == 1 { Primitive::Str } else { Primitive::Bool })
             }
             (Form::Unary(op, operands), parts) => {
                 self.check_each(parts, &operand_type(*operands))?;

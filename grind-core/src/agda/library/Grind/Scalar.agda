@@ -50,9 +50,8 @@ private
   bitwise f (suc fuel) m n =
     if m + n == 0 then 0 else ((if f (isOdd m) (isOdd n) then 1 else 0) + 2 * bitwise f fuel (half m) (half n))
 
-  both either differ : Bool → Bool → Bool
-  both a b   = if a then b else false
-  either a b = if a then true else b
+  anyOf differ : Bool → Bool → Bool
+  anyOf a b  = if a then true else b
   differ a b = if a then not b else b
 
   shift : (Nat → Nat) → (m count : Nat) → Nat
@@ -66,8 +65,8 @@ private
   onNat subtract  m n       = if m < n then blank stuck else known (m - n)
   onNat divide    m (suc n) = known (div-helper 0 n m n)
   onNat remainder m (suc n) = known (mod-helper 0 n m n)
-  onNat bitAnd     m n      = known (bitwise both (m + n) m n)
-  onNat bitOr      m n      = known (bitwise either (m + n) m n)
+  onNat bitAnd     m n      = known (bitwise _&&_ (m + n) m n)
+  onNat bitOr      m n      = known (bitwise anyOf (m + n) m n)
   onNat bitXor     m n      = known (bitwise differ (m + n) m n)
   onNat shiftLeft  m n      = known (shift (λ k → 2 * k) m n)
   onNat shiftRight m n      = known (shift half m n)
@@ -197,8 +196,8 @@ arithmetic nat op x y   = unlessFailed x y (onBounds op x y)
 arithmetic int op x y   = onBoth x y (onInt op)
 arithmetic float op x y = onBoth x y (onFloat op)
 arithmetic str add x y     = onBoth x y λ a b → known (primStringAppend a b)
-arithmetic bool bitAnd x y = onBoth x y λ a b → known (both a b)
-arithmetic bool bitOr x y  = onBoth x y λ a b → known (either a b)
+arithmetic bool bitAnd x y = onBoth x y λ a b → known (a && b)
+arithmetic bool bitOr x y  = onBoth x y λ a b → known (anyOf a b)
 arithmetic bool bitXor x y = onBoth x y λ a b → known (differ a b)
 arithmetic _ _ _ _      = blank error
 
@@ -230,6 +229,9 @@ invert x = x >>= λ a → known (not a)
 
 toInt : Gradual Natural → Gradual Int
 toInt x = x >>= λ { (exactly n) → known (pos n) ; (above _) → blank unknown }
+
+squareRoot : Gradual Float → Gradual Float
+squareRoot x = x >>= λ a → known (primFloatSqrt a)
 
 toFloat : Gradual Int → Gradual Float
 toFloat x = x >>= λ a → known (primIntToFloat a)
@@ -283,6 +285,42 @@ arithmeticUnknown op x y with onBoth (isBlank x) (isBlank y) (λ _ _ → known t
   tagScalar q (arithmetic q op (untagScalar q x) (untagScalar q y))
 ... | known _ | _          = blank error
 
+private
+  implicitsOf : Family → Nat → Nat
+  implicitsOf f tag with nth tag (Family.implicits f)
+  ... | count ∷ _ = count
+  ... | []        = 0
+
+  -- `==` on data. From left to right, the first parts that are not equal decide.
+  equalParts  : (x y : GUnk Small) → GBool
+  equalFields : (skipped : Nat) (xs ys : List (GUnk Small)) → GBool
+
+  equalParts x@(blank _) y = onBoth (isBlank x) (isBlank y) λ _ _ → blank unknown
+  equalParts x (blank b) = blank b
+  equalParts (scalar nat (above _)) _ = blank unknown
+  equalParts _ (scalar nat (above _)) = blank unknown
+  equalParts (fun _) _    = blank error
+  equalParts _ (fun _)    = blank error
+  equalParts (type _ _) _ = blank error
+  equalParts _ (type _ _) = blank error
+  equalParts (proof _) (proof _) = known true
+  equalParts (scalar unit _) (scalar unit _) = known true
+  equalParts (scalar p a) (scalar q b) with compare p equal (known a) (castScalar q p (known b))
+  ... | known truth = known truth
+  ... | blank _     = known false
+  equalParts (node f i xs _) (node g j ys _) =
+    if (Family.id f == Family.id g) && (i == j) then equalFields (implicitsOf f i) xs ys else known false
+  equalParts _ _ = known false
+
+  equalFields (suc k) (_ ∷ xs) (_ ∷ ys) = equalFields k xs ys
+  equalFields zero    (x ∷ xs) (y ∷ ys) = equalParts x y >>= λ alike → if alike then equalFields 0 xs ys else known false
+  equalFields _       _        _        = known true
+
+  onData : Comparison → (x y : GUnk Small) → GBool
+  onData equal    x y = equalParts x y
+  onData notEqual x y = invert (equalParts x y)
+  onData _        _ _ = blank error
+
 compareUnknown : Comparison → (x y : GUnk Small) → GBool
 compareUnknown op x y = onBoth (isBlank x) (isBlank y) λ _ _ → tagged x y
   where
@@ -290,6 +328,8 @@ compareUnknown op x y = onBoth (isBlank x) (isBlank y) λ _ _ → tagged x y
     tagged (scalar nat m) (scalar nat n) = compare nat op (known m) (known n)
     tagged (scalar nat _) (scalar int _) = known (holds op over)
     tagged (scalar int _) (scalar nat _) = known (holds op below)
+    tagged x@(scalar unit _) y@(scalar unit _) = onData op x y
+    tagged x@(node f _ _ _)  y@(node g _ _ _)  = if Family.id f == Family.id g then onData op x y else blank error
     tagged (scalar p a)   y              = compare p op (known a) (untagScalar p y)
     tagged _              _              = blank error
 

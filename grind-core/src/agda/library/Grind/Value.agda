@@ -96,10 +96,12 @@ data GData (s : Shape) : Set where
   blank : Blank → GData s
   node  : ⟦ s ⟧ (GData s) → GData s
 
--- A data type's number in the program, and its level.
+-- A data type's number in the program, its level, and how many implicit fields each constructor has.
 record Family : Set where
   constructor family
-  field id level : Nat
+  field
+    id level  : Nat
+    implicits : List Nat
 
 -- The unknown type, where `Small` holds the types that fit in it. The rule ?Π is what keeps it strictly positive.
 data GUnk (Small : Set) : Set where

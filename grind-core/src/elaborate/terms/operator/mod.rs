@@ -1,5 +1,7 @@
 //! Literals and operators.
 
+mod equality;
+
 use std::rc::Rc;
 
 use super::argument::{Argument, Priority};
@@ -77,6 +79,20 @@ impl<'a> Elaborator<'_, 'a> {
         Ok((Rc::new(Term::Unary { op: UnaryOp::Negate, operands, operand, span }), ty))
     }
 
+    /// An operation that only the prelude can name.
+    pub(super) fn conversion(
+        &mut self,
+        (op, operands): (UnaryOp, Operands),
+        operand: &Expr,
+        span: Span,
+    ) -> Result<Typed<'a>> {
+        let operand = match operands {
+            Operands::Known(of) => self.check(operand, self.n.arena.primitive(of))?,
+            _ => self.infer(operand, None)?.0,
+        };
+        Ok((Rc::new(Term::Unary { op, operands, operand, span }), self.n.arena.unary_type(op, operands)))
+    }
+
     /// The expected type, if it is one that arithmetic can give.
     pub(super) fn number_hint(&mut self, hint: Option<Val<'a>>) -> Result<Option<Val<'a>>> {
         Ok(self.expected(hint)?.filter(|ty| match ty {
@@ -115,6 +131,7 @@ impl<'a> Elaborator<'_, 'a> {
                 };
                 (self.check(second, ty)?, ty)
             }
+            None if op.is_comparison() && matches!(a_type, Value::Data(..)) => self.second_operand(second, a_type)?,
             None => self.infer(second, known)?,
         };
         let operands = [(a, first.span), (b, second.span)];
@@ -173,6 +190,14 @@ fn operation<'a>(
     let n = solver.n;
     let [(a, a_span), (b, b_span)] = operands;
     let (a_type, b_type) = (solver.expose(a.1)?.0, solver.expose(b.1)?.0);
+    if let Operator::Symbol(op @ (BinaryOp::Equal | BinaryOp::NotEqual)) = op
+        && [a_type, b_type].iter().any(|ty| matches!(ty, Value::Data(..)))
+    {
+        equality::require_comparable(solver, op, [a.1, b.1], b_span, span)?;
+        let (left, right) = if swapped { (b.0, a.0) } else { (a.0, b.0) };
+        let term = Term::Binary { op, operands: Operands::Any, left, right, span };
+        return Ok((Rc::new(term), n.arena.primitive(Primitive::Bool)));
+    }
     let operands = match operand_type(n, a_type, b_type, hint) {
         Some(Operands::Known(it)) if !op.accepts(it) => Err(n.arena.primitive(it)),
         Some(operands) => Ok(operands),

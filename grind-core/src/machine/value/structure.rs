@@ -1,0 +1,72 @@
+//! What `==` on data and `to_string` see of a value: its constructors and their explicit fields, down to constants.
+
+use super::{Seen, Shapes, Value};
+use crate::image::Tag;
+
+impl Shapes {
+    /// Whether both are constructors of one data type.
+    pub fn are_of_one_type(&self, left: &Value, right: &Value) -> bool {
+        self.data_of(left.tag()).zip(self.data_of(right.tag())).is_some_and(|(a, b)| a.tag == b.tag)
+    }
+
+    /// `true`, `false` or `?`: from left to right, the first parts that are not equal decide. It fails with those
+    /// parts if one is a function or a type.
+    pub fn equal<'v>(&self, left: &'v Value, right: &'v Value) -> Result<Value, [&'v Value; 2]> {
+        let (mut waiting, mut seen, mut next) = (Vec::new(), Seen::default(), Some((left, right)));
+        while let Some((left, right)) = next.take().or_else(|| waiting.pop()) {
+            if let Some(unknown) = as_unknown(left).or_else(|| as_unknown(right)) {
+                return Ok(unknown);
+            }
+            let is_equal = match left.tag() {
+                _ if [left, right].iter().any(|it| it.tag().is_function() || self.is_any_type(it)) => {
+                    return Err([left, right]);
+                }
+                tag if tag != right.tag() => false,
+                Tag::FLOAT => left.as_float() == right.as_float(),
+                tag => tag.is_data() || left.same_head(right),
+            };
+            if !is_equal {
+                return Ok(Value::FALSE);
+            }
+            if left.tag().is_data() && seen.is_new(left, right) {
+                for pair in self.explicit_fields(left).iter().zip(self.explicit_fields(right)).rev() {
+                    waiting.extend(next.replace(pair));
+                }
+            }
+        }
+        Ok(Value::TRUE)
+    }
+
+    /// The first `?` that a value holds, outside types, proofs, functions and implicit fields.
+    pub fn unknown_part(&self, value: &Value) -> Option<Value> {
+        let (mut waiting, mut seen) = (vec![value], Seen::default());
+        while let Some(value) = waiting.pop() {
+            if let Some(unknown) = as_unknown(value) {
+                return Some(unknown);
+            }
+            if !value.is_known_precise() && seen.is_new(value, value) {
+                waiting.extend(self.explicit_fields(value).iter().rev());
+            }
+        }
+        None
+    }
+
+    /// [`Self::is_type`], or a meet of types that is not computed.
+    pub(super) fn is_any_type(&self, value: &Value) -> bool {
+        self.is_type(value) || matches!(value.tag(), Tag::BOTH | Tag::CLASH | Tag::FAMILY_MEET)
+    }
+
+    /// Empty unless it is a constructor.
+    pub(super) fn explicit_fields<'v>(&self, value: &'v Value) -> &'v [Value] {
+        self.variant(value.tag()).map_or(&[], |variant| &value.fields()[variant.implicits..variant.roles.len()])
+    }
+}
+
+/// The `?` of `k + ?` or of the unknown function, or ℧ for itself.
+fn as_unknown(value: &Value) -> Option<Value> {
+    match (value.tag(), value.fields()) {
+        (Tag::ERROR, _) => Some(Value::ERROR),
+        (Tag::WRAPPER, [function, ..]) => function.is_unknown().then(|| function.clone()),
+        _ => value.bound().map(|_| Value::at_least(0, value)),
+    }
+}
