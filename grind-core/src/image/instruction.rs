@@ -277,9 +277,9 @@ instructions! {
         Guard { first: Register, second: Register, otherwise: Label },
         /// Goes on if it is precise, and any function in it is proved and captures such values.
         GuardProved { from: Register, otherwise: Label },
-        /// Takes an index of `source`, less `offset`, if that is precise and `from` admits it; else jumps. If there is
-        /// no other source and this one has nothing to tell, it takes `from`.
-        Sharpen { to: Register, from: Register, source: Register, index: u16, offset: u16, is_only: bool, otherwise: Label },
+        /// Takes an index of `source`, less `offset` and over `factor`, if that is precise and `from` admits it; else
+        /// jumps. If there is no other source and this one has nothing to tell, it takes `from`.
+        Sharpen { to: Register, from: Register, source: Register, index: u8, factor: u8, offset: u16, is_only: bool, otherwise: Label },
         /// Goes on if the two are the same value, however imprecise.
         CheckSame { first: Register, second: Register, otherwise: Label },
         /// Casts to a primitive type or `Type`.

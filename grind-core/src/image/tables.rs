@@ -251,8 +251,9 @@ wired! {
     #[derive(Clone, Copy, Debug)]
     pub struct DirectIndex {
         pub data: Tag,
-        pub index: usize,
-        /// The index is the entry plus this.
+        pub index: u8,
+        /// The index is the entry times `factor`, plus `offset`.
+        pub factor: u8,
         pub offset: u16,
     }
 

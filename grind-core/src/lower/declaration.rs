@@ -272,7 +272,7 @@ impl Lowerer<'_> {
         }
         let sharpened = self.sharpened_entries(&entries, &constructor.sharpened);
         let is_direct = sharpened.iter().all(|it| it.is_direct(dependents(&entries, it.entry).len()));
-        let follows_last = |it: &Sharpened| matches!(it.sources[..], [source] if source.entry + 1 == entries.len() && source.direct.is_some_and(|direct| direct.offset == 0));
+        let follows_last = |it: &Sharpened| matches!(it.sources[..], [source] if source.entry + 1 == entries.len() && source.direct.is_some_and(|direct| (direct.factor, direct.offset) == (1, 0)));
         let layout = Rc::new(CellLayout {
             places,
             size: entries.len() + stored.len(),

@@ -116,9 +116,9 @@ impl Lowerer<'_> {
         let Term::Data(id, arguments) = &*self.inspect.expose(ty) else { return None };
         let mut mentioning = arguments.iter().enumerate().filter(|(_, it)| free_variables(it, 0).contains(&variable));
         let (position, argument) = mentioning.next().filter(|_| mentioning.next().is_none())?;
-        let index = position.checked_sub(self.program[*id].parameters.len())?;
-        let offset = variable_plus(argument, without_casts)?.1.try_into().ok()?;
-        Some(DirectIndex { data: self.data_tag(*id), index, offset })
+        let index = position.checked_sub(self.program[*id].parameters.len())?.try_into().ok()?;
+        let (factor, offset) = linear(argument)?;
+        Some(DirectIndex { data: self.data_tag(*id), index, factor, offset })
     }
 
     pub fn expression(&mut self, term: &Tm, telescope: &Telescope, under: usize) -> Expression {
@@ -217,6 +217,26 @@ impl Lowerer<'_> {
             }
             _ => Expression::Unknown { site: SiteId::NONE },
         }
+    }
+}
+
+/// A variable times a small numeral other than 0, plus another: those two.
+fn linear(term: &Tm) -> Option<(u8, u16)> {
+    let Term::Binary { op, operands, left, right, .. } = &**without_casts(term) else {
+        return matches!(**without_casts(term), Term::Var(_)).then_some((1, 0));
+    };
+    let (rest, number) = match (&**without_casts(left), &**without_casts(right)) {
+        (_, &Term::Literal(Literal::Nat(number))) => (left, number),
+        (&Term::Literal(Literal::Nat(number)), _) => (right, number),
+        _ => return None,
+    };
+    let (factor, offset) = linear(rest)?;
+    match (op, operands) {
+        (BinaryOp::Add, _) => Some((factor, offset.checked_add(number.try_into().ok()?)?)),
+        (BinaryOp::Multiply, Operands::Known(Primitive::Nat)) if number > 0 => {
+            Some((factor.checked_mul(number.try_into().ok()?)?, offset.checked_mul(number.try_into().ok()?)?))
+        }
+        _ => None,
     }
 }
 

@@ -113,13 +113,22 @@ impl Lowerer<'_> {
             let (to, is_only) = (self.code.allocate(1), sources.len() == 1 && !must_learn);
             let Some(from) = arguments[*entry] else { continue };
             let sources = sources.iter().filter_map(|source| arguments[source.entry].zip(source.direct));
-            for (rank, (source, DirectIndex { index, offset, .. })) in sources.enumerate() {
-                let index = index as u16;
-                if rank == 0 {
-                    self.code.emit(Instruction::Sharpen { to, from, source, index, offset, is_only, otherwise });
+            for (rank, (source, DirectIndex { index, factor, offset, .. })) in sources.enumerate() {
+                if rank == 0 || factor > 1 {
+                    let from = if rank == 0 { from } else { to };
+                    self.code.emit(Instruction::Sharpen {
+                        to,
+                        from,
+                        source,
+                        index,
+                        factor,
+                        offset,
+                        is_only,
+                        otherwise,
+                    });
                 } else {
                     let expected = if offset == 0 { to } else { self.code.push(Binding::Offset(to, offset.into())) };
-                    self.code.emit(Instruction::CheckIndex { from: source, index, expected, otherwise });
+                    self.code.emit(Instruction::CheckIndex { from: source, index: index.into(), expected, otherwise });
                 }
                 sharpened[*entry] = Some(to);
             }

@@ -126,6 +126,10 @@ impl<R: Runtime> Caster<'_, R> {
         if proof.tag() == Tag::PROOF && from.same(to) {
             return Ok(proof);
         }
+        let (left, right) = (to.argument(1), to.argument(2));
+        if proof.is_unknown() && !left.is_cell() && left.is_precise() && left.word() == right.word() {
+            return Ok(Value::node(Tag::PROOF, [left.clone()]));
+        }
         self.runtime.check_native_depth()?;
         let fault = |fault: Fault| fault.about(&proof, to);
         let old = match proof.fields().first() {
@@ -135,7 +139,7 @@ impl<R: Runtime> Caster<'_, R> {
         };
         let ty = to.argument(0);
         let evidence = if old.is_unknown() { old } else { self.convert(old, from.argument(0), ty)? };
-        let sides = self.meet(to.argument(1), to.argument(2), ty).map_err(fault)?;
+        let sides = self.meet(left, right, ty).map_err(fault)?;
         let evidence = self.meet(&evidence, &sides, ty).map_err(|it| fault(it.remembering(&evidence)))?;
         Ok(match proof.fields() {
             _ if evidence.is_error() => evidence,

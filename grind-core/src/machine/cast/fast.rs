@@ -37,23 +37,26 @@ pub fn has_index(shapes: &Shapes, value: &Value, index: u16, expected: &Value) -
     expected.is_unknown() || shapes.word_index(value, index.into()).is_some_and(|found| expected.admits(&found))
 }
 
-/// What an argument becomes, given that the `index` of `source` is the argument plus `offset`.
+/// What an argument becomes, given an index that is the argument times `factor`, plus `offset`.
 #[inline(always)]
-pub fn sharpened(
-    shapes: &Shapes,
-    argument: &Value,
-    source: &Value,
-    [index, offset]: [u16; 2],
-    is_only_source: bool,
-) -> Option<Value> {
-    let mut found = shapes.word_index(source, index.into())?;
+pub fn sharpened(argument: &Value, mut found: Value, factor: u8, offset: u16, is_only_source: bool) -> Option<Value> {
     if offset > 0 {
         found = Value::from_scaled(difference(found.scaled()?, i64::from(offset) * 4, Mode::Nat)?);
+    }
+    if factor > 1 {
+        found = quotient(&found, factor)?;
     }
     if found.is_unknown() && is_only_source {
         return Some(argument.clone());
     }
     (found.is_precise() && argument.admits(&found)).then_some(found)
+}
+
+/// A `Nat` of one word over a number that divides it.
+#[inline(always)]
+pub fn quotient(number: &Value, divisor: u8) -> Option<Value> {
+    let (number, divisor) = (u64::try_from(number.scaled()? / 4).ok()?, u64::from(divisor));
+    (number.checked_rem(divisor)? == 0).then(|| Value::nat(number / divisor))
 }
 
 /// Whether tags, marks and one-word indices show that the arguments need no cast. Omitted indices are filled in on

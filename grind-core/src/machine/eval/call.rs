@@ -193,7 +193,7 @@ impl Machine {
             if cell.tag() != tag {
                 tag = cell.tag();
                 let sharpened = self.store.shapes.variant(tag).and_then(|variant| variant.fields.sharpened.first());
-                follows = sharpened.and_then(|it| Some((it.entry, it.sources.first()?.direct?.index)));
+                follows = sharpened.and_then(|it| Some((it.entry, it.sources.first()?.direct?.index.into())));
             }
             let Some((hole, fields)) = cell.fields_mut().and_then(<[_]>::split_last_mut) else { return Ok(result) };
             let mut is_complete = !self.log.is_keeping_going();

@@ -370,8 +370,9 @@ impl Machine {
                 Instruction::GuardProved { from, otherwise } => {
                     require!(window.get(from).is_precise() || is_proved(store, window.get(from)), otherwise);
                 }
-                Instruction::Sharpen { to, from, source, index, offset, is_only, otherwise } => {
-                    match fast::sharpened(shapes, window.get(from), window.get(source), [index, offset], is_only) {
+                Instruction::Sharpen { to, from, source, index, factor, offset, is_only, otherwise } => {
+                    let found = shapes.word_index(window.get(source), index.into());
+                    match found.and_then(|it| fast::sharpened(window.get(from), it, factor, offset, is_only)) {
                         Some(value) => window.set(to, value),
                         None => go!(otherwise.0),
                     }

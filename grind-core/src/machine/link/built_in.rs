@@ -20,7 +20,7 @@ pub fn data_types() -> [DataType; 6] {
         indices: rule(IndexPlace::Slot { position: 0, offset: 1 }, length(1)),
         ..variant("Cons", 1, vec![n, parameter("head", 0), recursive("tail", Tag::VEC_TYPE, 2)])
     };
-    let tail = Source { entry: 2, direct: Some(DirectIndex { data: Tag::VEC_TYPE, index: 0, offset: 0 }) };
+    let tail = Source { entry: 2, direct: Some(DirectIndex { data: Tag::VEC_TYPE, index: 0, factor: 1, offset: 0 }) };
     cons.fields.sharpened = vec![Sharpened { entry: 0, sources: vec![tail] }];
     let list_cons = variant("Cons", 1, vec![parameter("_", 0), recursive("_", Tag::LIST_TYPE, 1)]);
     [

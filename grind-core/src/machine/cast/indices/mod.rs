@@ -14,7 +14,7 @@ mod solve;
 
 use std::collections::HashMap;
 
-use super::{Caster, Environment, Runtime};
+use super::{Caster, Environment, Runtime, fast};
 use crate::algebra::{Polynomial, Variable};
 use crate::image::{Expression, OpaquePart, Plan, Sharpened, Symbolic, Tag, Variant};
 use crate::machine::failure::{Error, Fault};
@@ -135,16 +135,47 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
         for &unknown in &declared.mentions {
             let Some(sharpened) = self.sharpened(unknown).filter(|_| self.is_open(unknown)) else { continue };
             let source = sharpened.sources.iter().find(|source| source.entry == entry);
-            // An index that is just the unknown plus a numeral is read without computing the type.
+            // An index that is linear in the unknown is read without computing the type.
             let (shapes, value) = (self.caster.shapes(), &self.environment[position]);
             let direct = source.and_then(|source| source.direct).filter(|it| shapes.get(value.tag()).ty == it.data);
-            let found = direct.and_then(|it| operator::minus(&shapes.index(value, it.index), it.offset.into()));
+            let found = direct.and_then(|it| {
+                let multiple = operator::minus(&shapes.index(value, it.index.into()), it.offset.into())?;
+                if it.factor == 1 { Some(multiple) } else { fast::quotient(&multiple, it.factor) }
+            });
             needs_type |= !found.map_or(Ok(false), |found| self.try_to_learn(unknown, &found))?;
         }
         if needs_type && plan.sharpened.iter().any(|it| it.sources.iter().any(|source| source.entry == entry)) {
+            self.read_first_parts(&declared.ty, self.environment[position].clone())?;
+            if !declared.mentions.iter().any(|&it| self.is_open(it) && self.sharpened(it).is_some()) {
+                return Ok(());
+            }
             let scope = self.symbolic_scope(position, &declared.mentions);
             let ty = self.evaluate(&declared.ty, declared.symbolic.as_ref(), Environment::of(&scope))?;
             self.read_source(entry, ty)?;
+        }
+        Ok(())
+    }
+
+    /// Reads the indices of a value, of its first part that is of its type's one parameter, and so on. That settles the
+    /// shape of a matrix without computing its type, and stops at anything that takes more.
+    fn read_first_parts(&mut self, mut ty: &Expression, mut value: Value) -> Result<(), Error> {
+        while let Expression::Node { tag, parts } = ty
+            && let Some(data) = self.caster.shapes().data_of(value.tag()).filter(|data| data.tag == *tag)
+            && let ([parameter], indices) = parts.split_at(data.parameters)
+        {
+            let fields = &data.variant(value.tag()).fields.entries;
+            let first = fields.iter().position(|it| matches!(it.ty, Expression::Variable { position: 0, offset: 0 }));
+            for (index, expected) in indices.iter().enumerate() {
+                let &Expression::Variable { position, offset } = expected else { continue };
+                if self.is_open(position) && self.sharpened(position).is_some() {
+                    let found = operator::minus(&self.caster.shapes().index(&value, index), offset);
+                    if !found.map_or(Ok(false), |found| self.try_to_learn(position, &found))? {
+                        return Ok(());
+                    }
+                }
+            }
+            let Some(first) = first else { break };
+            (ty, value) = (parameter, value.fields()[first].clone());
         }
         Ok(())
     }
@@ -254,7 +285,7 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
         match self.declared_type(variable) {
             Some(Expression::Node { tag: Tag::NAT_TYPE, .. }) if value.tag() == Tag::AT_LEAST => Ok(value),
             Some(&Expression::Node { tag, ref parts })
-                if parts.is_empty() && !super::fast::has_type(self.caster.shapes(), &value, tag) =>
+                if parts.is_empty() && !fast::has_type(self.caster.shapes(), &value, tag) =>
             {
                 self.caster.convert(value, &Value::UNKNOWN, &Value::atom(tag, 0))
             }
