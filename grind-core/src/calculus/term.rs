@@ -237,7 +237,7 @@ pub struct Equation {
     /// A proof of this very equation, either way round, whose evidence joins the meet. With one, `from` may be any
     /// term, and need not be convertible with `to`.
     pub proof: Option<Tm>,
-    /// `to` is the definition of `from`, with the other equations applied. So a precise `from` saves computing it.
+    /// It is in the body of a transport, and `to` is the definition of `from` with that one's equations applied.
     pub is_definition: bool,
 }
 

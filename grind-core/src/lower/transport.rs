@@ -12,14 +12,23 @@ impl Lowerer<'_> {
     /// Binds each variable to the right side of its equation. The uses that no type depends on get a variable of their
     /// own, which is the left side if that is precise.
     pub fn transport(&mut self, transport: &Transport, target: Target) {
+        self.transport_within(transport, None, target);
+    }
+
+    /// `outer` are the sides of the enclosing transport's equations. If they are precise, it has changed nothing.
+    fn transport_within(&mut self, transport: &Transport, outer: Option<&[Binding]>, target: Target) {
         let binders = transport.binders();
         let result =
             Some(&transport.result).filter(|ty| free_variables(ty, 0).first().is_some_and(|index| *index < binders));
         let has_casts = result.is_some() || !transport.values.is_empty();
         let (mut body, mut read) = (transport.body.clone(), free_variables(&transport.body, 0));
+        let redefines = matches!(&*body, Term::Transport(inner) if inner.equations.iter().any(|it| it.is_definition));
         let (mut bindings, mut kept) = (Vec::new(), Vec::new());
         for (equation, variable) in transport.equations.iter().zip((0..binders).rev()) {
-            let side = has_casts.then(|| self.right_side(equation));
+            let side = match outer {
+                Some(outer) if equation.is_definition => Some(self.definition(equation, outer)),
+                _ => (has_casts || redefines).then(|| self.right_side(equation)),
+            };
             if read.contains(&(variable + kept.len()))
                 && self.may_be_imprecise(&equation.to)
                 && let Some(split) = split_off_plain_uses(self.program, &body, Index(variable + kept.len()))
@@ -47,15 +56,33 @@ impl Lowerer<'_> {
             types.into_iter().for_each(|types| self.load(Expression::Nat { value: 0 }, types));
             self.guard_transport(transport, result, &bindings, types);
         }
+        let sides = transport.equations.iter().zip(&bindings).filter(|_| redefines);
+        let sides: Vec<_> = sides.flat_map(|(equation, to)| [self.bind_index(&equation.from), *to]).collect();
         let depth = self.code.scope.locals.len();
         self.code.scope.locals.extend(bindings.into_iter().chain(kept));
-        self.term(&body, target);
+        match &*body {
+            Term::Transport(inner) if redefines => self.transport_within(inner, Some(&sides), target),
+            _ => self.term(&body, target),
+        }
         self.code.scope.locals.truncate(depth);
         if let (Some(types), Target::Into(to)) = (types, target) {
             self.at(transport.span);
             self.code.emit(Instruction::CastBack { to, types });
             self.code.holds_cell(to);
         }
+    }
+
+    /// A `let` variable is computed again only if what it is defined from may have changed.
+    fn definition(&mut self, equation: &Equation, unchanged: &[Binding]) -> Binding {
+        let (register, [otherwise, end]) = (self.push_annotation(&equation.from), [(); 2].map(|()| self.code.label()));
+        self.guard(unchanged, otherwise);
+        self.code.place(end);
+        self.code.holds_cell(register);
+        self.aside(otherwise, |it| {
+            it.at_type_level(|it| it.term(&equation.to, Target::Into(register)));
+            it.code.jump(end);
+        });
+        Binding::Register(register)
     }
 
     fn may_be_imprecise(&mut self, term: &Tm) -> bool {
@@ -72,7 +99,7 @@ impl Lowerer<'_> {
             None if is_compared || (self.inspect.may_hold_type(&equation.binder.ty) && self.has_goals()) => {
                 self.bind_index(&equation.to)
             }
-            None if equation.is_definition || self.is_proved(&equation.to) => {
+            None if self.is_proved(&equation.to) => {
                 let inputs = self.inputs(&equation.to);
                 self.left_side_or(equation, &inputs, |it, to| {
                     it.at_type_level(|it| it.term(&equation.to, Target::Into(to)))

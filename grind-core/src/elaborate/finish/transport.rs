@@ -190,7 +190,7 @@ impl Pass<'_> {
             let Some(binder) = &self.binders[level] else { continue };
             let (binder, to) = (binder.with_type(binder.ty.shift(depth - level)), solve(&definition, &equations));
             let from = Term::var(depth - 1 - level);
-            equations.push(Equation { binder, from, to, proof: None, is_definition: true });
+            equations.push(Equation { binder, from, to, proof: None, is_definition: false });
             solved.push(level);
         }
 
