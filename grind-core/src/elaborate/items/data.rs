@@ -163,11 +163,11 @@ fn constructor<'a>(
     })
 }
 
-/// A small type that a cast has lifted above the data type's sort is cast back down to it.
+/// A type that a cast has lifted above the data type's sort is cast back down to it, if it is small or may have been.
 fn field_type(it: &mut Attempt, sort: Universe, written: &Expr) -> Result<Tm> {
     let (n, (term, universe)) = (it.elaborator.n, it.elaborator.check_type(written)?);
     let is_above = |universe| matches!(sort, Universe::Exact(level) if n.levels.least(universe) > level);
-    if !is_above(universe) || inspect::sort_of(n, it.cx().eval(&term)).is_none_or(is_above) {
+    if !is_above(universe) || inspect::least_sort(n, it.cx().eval(&term)).is_none_or(is_above) {
         return Ok(term);
     }
     let [from, to] = [universe, sort].map(|universe| n.arena.universe(universe));

@@ -234,9 +234,8 @@ impl<'t> Walker<'t> {
         if size.wild {
             // Only a parameter that has been matched has parts.
             let has_parts = |parameter| {
-                self.forms
-                    .iter()
-                    .any(|it| it.scrutinee.wild || it.scrutinee.bounds.iter().any(|(of, _)| *of == parameter))
+                let is_it = |&(of, _): &(usize, i128)| of == parameter || self.may_equate;
+                self.forms.iter().any(|it| it.scrutinee.wild || it.scrutinee.bounds.iter().any(is_it))
             };
             return (0..self.parameters).map(|parameter| (parameter, change(has_parts(parameter)))).collect();
         }

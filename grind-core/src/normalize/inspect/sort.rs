@@ -31,6 +31,20 @@ pub fn sort_of<'a>(n: &Evaluator<'a>, ty: Val<'a>) -> Option<Universe> {
     }
 }
 
+/// The same, if each `?` in the type stood for a small type.
+pub fn least_sort<'a>(n: &Evaluator<'a>, ty: Val<'a>) -> Option<Universe> {
+    n.budget.descend().then_some(())?;
+    match *n.force_base(ty) {
+        Value::Unknown(..) => Some(Universe::Exact(0)),
+        Value::Equality { ty, .. } => least_sort(n, ty),
+        Value::Pi(pi) => {
+            let domain = n.domain(pi);
+            n.levels.join(least_sort(n, domain)?, least_sort(n, n.instantiate(pi, n.arena.fresh(domain)))?)
+        }
+        _ => sort_of(n, ty),
+    }
+}
+
 /// Whether the values of a type are types or type families.
 pub fn is_kind<'a>(n: &Evaluator<'a>, mut ty: Val<'a>) -> bool {
     loop {

@@ -145,8 +145,10 @@ impl<'a> Elaborator<'_, 'a> {
         }
         // As in `let add = |x, y| x + y;`, where a later call gives the types.
         let (needed, ty) = (*a, if op.is_comparison() { n.arena.primitive(Primitive::Bool) } else { *a });
-        let elaborate =
-            move |solver: &mut Solver<'a>| Ok(operation(solver, op, operands, order[0] == 1, None, span)?.0);
+        let elaborate = move |solver: &mut Solver<'a>| {
+            let (term, found) = operation(solver, op, operands, order[0] == 1, None, span)?;
+            solver.coerce(term, found, ty, span)
+        };
         Ok((self.solver.once_known(needed, ty, span, elaborate), ty))
     }
 }
