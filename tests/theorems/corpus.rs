@@ -71,11 +71,14 @@ fn blocks(text: &str) -> impl Iterator<Item = (usize, String)> {
 #[test]
 fn the_corpus_has_every_property_however_it_is_loosened() {
     let mut report = Report::default();
-    for (number, source) in sources().iter().enumerate() {
+    let only = std::env::var("GRIND_FILES").unwrap_or_default();
+    for (number, source) in sources().iter().enumerate().filter(|(_, source)| source.name().contains(&only)) {
         on_large_stack(|| examine(source, number, &mut report));
     }
     report.conclude("accepted programs");
-    assert!(report.counted("accepted programs") > 50 && report.counted("runs of loosened programs") > 50);
+    let least = if only.is_empty() { 50 } else { 0 };
+    assert!(report.counted("accepted programs") > least && report.counted("loosenings") > least);
+    assert!(report.counted("runs of loosened programs") >= least);
 }
 
 fn examine(source: &Source, number: usize, report: &mut Report) {

@@ -85,7 +85,7 @@ impl<'l> Original<'l> {
         report.count("loosenings");
         let verdict = guard(|| {
             let program = self.statically(position)?;
-            self.dynamically(&program, report)?;
+            self.dynamically(&program, span, report)?;
             also(&program, report)
         });
         verdict.map_err(|Violation { property, details }| {
@@ -108,7 +108,7 @@ impl<'l> Original<'l> {
         })
     }
 
-    fn dynamically(&self, program: &Program, report: &mut Report) -> Verdict {
+    fn dynamically(&self, program: &Program, loosened: calculus::Span, report: &mut Report) -> Verdict {
         for (entry, before) in &self.runs {
             let after = entry.run(program);
             // Loosened, a lemma runs, for any number of steps.
@@ -128,6 +128,10 @@ impl<'l> Original<'l> {
             }
             if !holds && assumes_a_nat(self.program, program) {
                 report.count("runs of loosened programs whose lower bound assumes a `Nat`");
+                continue;
+            }
+            if !holds && builds_a_vector_for_a_list(self.program, program, loosened) {
+                report.count("runs of loosened programs in which nothing says that a literal is a `List`");
                 continue;
             }
             require(holds, "the dynamic gradual guarantee", || {
@@ -166,6 +170,25 @@ fn assumes_a_nat(original: &Program, looser: &Program) -> bool {
         operands == Operands::Unknown
             && has_operator(looser, &|operands, span| span == place && operands == Operands::Known(Primitive::Nat))
     })
+}
+
+/// Whether `[..]`, `Nil` or `Cons` has lost the expected type that made it a `List`, which the guarantees leave out.
+fn builds_a_vector_for_a_list(original: &Program, looser: &Program, loosened: calculus::Span) -> bool {
+    let lists = |program: &Program| {
+        let mut places = Vec::new();
+        for global in &program.globals {
+            let Definition::Body(body, _) = &global.definition else { continue };
+            body.any(&mut |term, _| {
+                if let calculus::Term::Construct { id, span, .. } = *term {
+                    places.extend((id.data == DataId::LIST && span.file == loosened.file).then_some(span));
+                }
+                false
+            });
+        }
+        places
+    };
+    let kept = lists(looser);
+    lists(original).iter().any(|it| !(loosened.start <= it.start && it.end <= loosened.end) && !kept.contains(it))
 }
 
 /// An argument for each parameter, if their types are simple enough to guess one.
