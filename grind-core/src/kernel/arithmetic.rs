@@ -172,7 +172,9 @@ impl<'a> Evaluator<'a> {
             BinaryOp::BitAnd => a & b,
             BinaryOp::BitOr => a | b,
             BinaryOp::BitXor => a ^ b,
-            BinaryOp::ShiftLeft if !a.is_zero() => self.budget.spend(count).map(|()| a << count)?,
+            BinaryOp::ShiftLeft if !a.is_zero() => {
+                self.budget.spend((count / 64).saturating_pow(2)).map(|()| a << count)?
+            }
             _ => a >> count,
         };
         Ok(self.nat(Sum::numeral(number)))

@@ -47,12 +47,6 @@ impl<'a> Conversion<'_, 'a> {
                 let types = self.head_types(f, g);
                 Rest::Last(self.all(types.into_iter().chain([(f, g)])), a, b)
             }
-            (&Value::Unary(_, Operands::Any, a), &Value::Unary(_, Operands::Any, b)) => {
-                Rest::Done(self.of_any_types(a, b))
-            }
-            (&Value::Binary(f, Operands::Any, a, b), &Value::Binary(g, Operands::Any, c, d)) if f == g => {
-                Rest::Done(self.of_any_types(a, c).max(self.of_any_types(b, d)))
-            }
             (&Value::Unary(f, of, a), &Value::Unary(g, other, b)) if f == g => Rest::Last(operands(of, other), a, b),
             (&Value::Binary(f, of, a, b), &Value::Binary(g, other, c, d))
                 if f == g && operands(of, other) != Outcome::Inconsistent =>
@@ -85,18 +79,6 @@ impl<'a> Conversion<'_, 'a> {
             }
             _ => Rest::Done(Outcome::Inconsistent),
         }
-    }
-
-    /// Two forced operands whose types may differ. They solve a metavariable only if those are at hand to compare.
-    fn of_any_types(&mut self, left: Val<'a>, right: Val<'a>) -> Outcome {
-        let outcome = match inspect::type_of(self.n, left).zip(inspect::type_of(self.n, right)) {
-            Some((a, b)) if !identical(left, right) => {
-                self.all([(self.n.force_base(a), self.n.force_base(b)), (left, right)])
-            }
-            _ => self.rigidly(false, |it| it.values(left, right)),
-        };
-        self.conflict = None;
-        outcome
     }
 
     /// The types of two neutral functions, unless comparing the functions will show that they have one.

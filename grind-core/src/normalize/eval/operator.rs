@@ -131,8 +131,8 @@ fn on_bits<'a>(n: &Evaluator<'a>, op: BinaryOp, left: &Sum<'a>, right: &Sum<'a>)
         BinaryOp::BitAnd => a & b,
         BinaryOp::BitOr => a | b,
         BinaryOp::BitXor => a ^ b,
-        // A step for each bit, so that the budget ends long before the memory.
-        BinaryOp::ShiftLeft if !a.is_zero() => n.budget.spend(count).then(|| a << count)?,
+        // It costs what squaring up to this size does, so the budget ends long before the memory.
+        BinaryOp::ShiftLeft if !a.is_zero() => n.budget.spend((count / 64).saturating_pow(2)).then(|| a << count)?,
         _ => a >> count,
     };
     Some(polynomial::nat(n, Sum::numeral(number)))

@@ -279,6 +279,9 @@ private
   isBlank _         = known tt
 
 arithmeticUnknown : Arithmetic → (x y : GUnk Small) → GUnk Small
+-- A more precise program may subtract these as `Nat`s, which stays stuck below zero.
+arithmeticUnknown subtract (scalar nat (exactly m)) (scalar nat (exactly n)) =
+  if m < n then blank unknown else scalar nat (exactly (m - n))
 arithmeticUnknown op x y with onBoth (isBlank x) (isBlank y) (λ _ _ → known tt) | x
 ... | blank b | _          = blank b
 ... | known _ | scalar p _ = share (operandType p) λ q →

@@ -9,26 +9,44 @@ use crate::calculus::{BinaryOp, Binder, Data, DataId, MetaId, Primitive, Span, T
 use crate::elaborate::error::{Incomparable, OperatorFault, Result};
 use crate::elaborate::solve::{Solver, Typed};
 use crate::elaborate::terms::Elaborator;
+use crate::elaborate::terms::argument::{Argument, Priority};
 use crate::elaborate::unify::Role;
 use crate::normalize::{Env, Evaluator, Val, Value, inspect};
-use crate::syntax::tree::Expr;
+use crate::syntax::tree::{Expr, ExprKind};
 
 impl<'a> Elaborator<'_, 'a> {
     /// The second operand, given that the first is of the data type `ty`.
     pub(super) fn second_operand(&mut self, operand: &Expr, ty: Val<'a>) -> Result<Typed<'a>> {
-        let mut lengths = Vec::new();
+        let (n, first, mut lengths) = (self.n, self.solver.mark().meta, Vec::new());
         let hint = loosened(self.solver, ty, &mut lengths, operand.span);
-        let typed = self.infer(operand, Some(hint))?;
-        // Where the operand has no length of its own, as in `None`, that of the first will do.
-        for (id, length) in lengths.into_iter().filter(|(id, _)| self.n.metas.get(*id).is_open()) {
-            self.n.solve(id, self.solver.cx.quote(length), false);
+        let (term, found) = self.infer(operand, Some(hint))?;
+        // Where the operand has no length of its own, as in `None` or `FZ`, that of the first will do.
+        for (id, length) in lengths.into_iter().filter(|(id, _)| n.metas.get(*id).is_open()) {
+            n.solve(id, self.solver.cx.quote(length), false);
         }
-        Ok(typed)
+        self.solver.unifier().suggest(first, found, ty);
+        Ok((term, found))
+    }
+
+    /// Whether an expression is data that is made of literals alone, so that the other operand should give it its type.
+    pub(super) fn is_constant_data(&self, expr: &Expr) -> bool {
+        let is_constant = |part: &Expr| {
+            matches!(part.kind, ExprKind::Literal(_)) || (self.n.budget.descend() && self.is_constant_data(part))
+        };
+        // A name that is not elaborated first is a constructor.
+        self.priority(Argument::Expr(expr)) == Priority::Then
+            && match &expr.kind {
+                ExprKind::Path(..) => true,
+                ExprKind::Tuple(parts) | ExprKind::Vector(parts) | ExprKind::Call(_, parts) => {
+                    parts.iter().all(is_constant)
+                }
+                _ => false,
+            }
     }
 }
 
 /// A forced type without the `where`s in its parameters, and with a metavariable for each index that is a `Nat`. As a
-/// hint, it gives literals their meaning and asks nothing of values. `lengths` gets those with what they replace.
+/// hint, it gives literals their meaning and asks nothing of values. `lengths` gets each with what it replaces.
 fn loosened<'a>(solver: &mut Solver<'a>, ty: Val<'a>, lengths: &mut Vec<(MetaId, Val<'a>)>, span: Span) -> Val<'a> {
     let n = solver.n;
     let Value::Data(id, arguments) = *ty else { return ty };
@@ -47,7 +65,7 @@ fn loosened<'a>(solver: &mut Solver<'a>, ty: Val<'a>, lengths: &mut Vec<(MetaId,
     }
     for index in &arguments[parameters.len()..] {
         let meta = solver.unifier().new_meta(Role::Hole, n.arena.primitive(Primitive::Nat), span);
-        lengths.push((meta, index));
+        lengths.push((meta, *index));
         parts.push(n.meta_value(meta));
     }
     n.arena.alloc(Value::Data(id, n.arena.slice(parts)))

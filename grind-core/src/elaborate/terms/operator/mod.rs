@@ -115,7 +115,8 @@ impl<'a> Elaborator<'_, 'a> {
         let late = expected.filter(|_| is_late);
         // A written `?` takes the expected type, which is what makes `1 + ?` a `Nat` of at least 1.
         let is_open = |expr: &Expr| hint.is_some() && matches!(expr.kind, ExprKind::Unknown);
-        let lateness = |expr| (is_open(expr), self.priority(Argument::Expr(expr)) != Priority::First);
+        let is_data = |expr| op.is_comparison() && self.is_constant_data(expr);
+        let lateness = |expr| (is_open(expr), self.priority(Argument::Expr(expr)) != Priority::First, is_data(expr));
         let order = if lateness(exprs[1]) < lateness(exprs[0]) { [1, 0] } else { [0, 1] };
 
         let [first, second] = order.map(|position| exprs[position]);
