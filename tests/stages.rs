@@ -73,7 +73,10 @@ const WALLS: &[(&str, &[Room])] = &[
             ("guarantee", &["context"]),
             ("unify", &["error", "context", "finish", "describe", "goals", "guarantee"]),
             ("solve", &["error", "context", "describe", "goals", "guarantee", "unify"]),
-            ("patterns", &["error", "resolve", "context", "lookup", "describe", "guarantee", "unify", "solve"]),
+            (
+                "patterns",
+                &["error", "resolve", "context", "lookup", "finish", "describe", "guarantee", "unify", "solve"],
+            ),
             (
                 "terms",
                 &[

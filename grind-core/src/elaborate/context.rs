@@ -34,6 +34,16 @@ pub trait Scoped<'a>: Sized {
         result
     }
 
+    /// Runs `job` without the names that were bound since there were `count`. Their variables stay in scope.
+    fn with_names<T>(&mut self, count: usize, job: impl FnOnce(&mut Self) -> T) -> T {
+        let Context { names, trail, .. } = self.context();
+        let hidden: Vec<_> =
+            trail.drain(count..).rev().filter_map(|name| Some((names.get_mut(&name)?.pop()?, name))).collect();
+        let result = self.scoped(job);
+        hidden.into_iter().rev().for_each(|(local, name)| self.context().name(&name, local));
+        result
+    }
+
     /// Runs `job` in a scope that was saved earlier.
     fn within<T>(&mut self, scope: &Scope<'a>, job: impl FnOnce(&mut Self) -> T) -> T {
         self.scoped(|this| {
@@ -192,6 +202,10 @@ impl<'a> Context<'a> {
 
     pub fn local(&self, name: &str) -> Option<Local<'a>> {
         self.names.get(name)?.last().copied()
+    }
+
+    pub fn name_count(&self) -> usize {
+        self.trail.len()
     }
 
     pub fn local_names(&self) -> impl Iterator<Item = &Name> {

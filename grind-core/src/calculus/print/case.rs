@@ -93,7 +93,12 @@ impl Printer<'_> {
                 if self.is_explicit() && !implicit.is_empty() {
                     self.write(&format!("::<{}>", implicit.join(", ")));
                 }
-                if !written.is_empty() {
+                let constructor = &self.program[*id];
+                if constructor.braces {
+                    let fields = constructor.fields[implicit.len()..].iter().zip(written);
+                    let fields: Vec<_> = fields.map(|(field, name)| format!("{}: {name}", field.binder.name)).collect();
+                    self.write(&format!(" {{ {} }}", fields.join(", ")));
+                } else if !written.is_empty() {
                     self.write(&format!("({})", written.join(", ")));
                 }
             }

@@ -3,4 +3,5 @@
 mod transport;
 mod zonk;
 
+pub use transport::JOIN;
 pub use zonk::{Zonker, zonk_partially};

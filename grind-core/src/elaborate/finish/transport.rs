@@ -13,6 +13,9 @@ use crate::calculus::{
 };
 use crate::normalize::Budget;
 
+/// The name of a `let` that is a join point, which no program can write.
+pub const JOIN: &str = "join'";
+
 pub fn make_explicit(program: &Program, budget: &Budget, scope: &[Binder], term: &Tm) -> Tm {
     if !term.any(&mut |part, _| matches!(part, Term::Pending(_))) {
         return term.clone();
@@ -55,8 +58,10 @@ impl Pass<'_> {
             })),
             Term::Let { binder, value, body } => {
                 let (binder, value) = (binder.with_type(self.term(&binder.ty)), self.term(value));
-                let definition = Definition { level: depth, term: value.clone(), depth };
-                let body = self.under(vec![Some(binder.clone())], vec![definition], body);
+                // No type mentions a join point, and writing one out would undo its sharing.
+                let definition =
+                    (&*binder.name != JOIN).then(|| Definition { level: depth, term: value.clone(), depth });
+                let body = self.under(vec![Some(binder.clone())], Vec::from_iter(definition), body);
                 Rc::new(Term::Let { binder, value, body })
             }
             Term::Pi(binder, body) | Term::Lambda(binder, body) | Term::Subset(binder, body) => {

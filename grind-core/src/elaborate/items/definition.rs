@@ -11,6 +11,7 @@ use crate::elaborate::describe::{Detail, Obligation, ObligationKind};
 use crate::elaborate::error::Result;
 use crate::elaborate::lookup::State;
 use crate::elaborate::resolve::distinct;
+use crate::normalize::Val;
 use crate::syntax::tree::{Expr, Ident, Item, ItemKind, Parameter};
 
 /// What the kinds of global have in common.
@@ -49,6 +50,11 @@ struct Head {
     body: Option<Tm>,
 }
 
+/// Only the body of a function may `return`.
+pub fn check_definition<'a>(it: &mut Attempt<'_, 'a>, kind: GlobalKind, body: &Expr, goal: Val<'a>) -> Result<Tm> {
+    if kind == GlobalKind::Function { it.elaborator.check_body(body, goal) } else { it.elaborator.check(body, goal) }
+}
+
 fn signature(it: &mut Attempt, parts: &Parts, inferred: bool) -> Result<Head> {
     distinct(parts.implicits.iter().chain(parts.parameters).map(|parameter| &parameter.name))?;
     let mut binders = it.elaborator.telescope(parts.implicits)?;
@@ -60,7 +66,7 @@ fn signature(it: &mut Attempt, parts: &Parts, inferred: bool) -> Result<Head> {
         (Some(result), body) => {
             let (result, _) = it.elaborator.check_type(result)?;
             let goal = it.cx().eval(&result);
-            (result, body.map(|body| it.elaborator.check(body, goal)).transpose()?)
+            (result, body.map(|body| check_definition(it, parts.kind, body, goal)).transpose()?)
         }
         (None, body) => {
             let (body, universe) = it.elaborator.check_type(body.expect("an alias has a body"))?;

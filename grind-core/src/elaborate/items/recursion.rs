@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::attempt::Attempt;
-use super::definition::Parts;
+use super::definition::{Parts, check_definition};
 use super::termination::{self, Verdict};
 use crate::calculus::{BinaryOp, Declaration, Definition, GlobalId, GlobalKind, Primitive, Recursion, Span, Term, Tm};
 use crate::elaborate::describe::{Detail, ObligationKind};
@@ -34,7 +34,7 @@ fn member(it: &mut Attempt, item: usize, id: GlobalId, body: &Expr) -> Result<Me
     }
     let goal = it.cx().eval(result);
     it.elaborator.measure = n.eval_all(it.cx().scope().env, &global.measure);
-    let body = it.elaborator.check(body, goal)?;
+    let body = check_definition(it, global.kind, body, goal)?;
     it.elaborator.solver.finish()?;
     let (descends, shares_arms) = (!it.elaborator.solver.leftovers().descent, it.elaborator.default_arms.were_shared());
     Ok(Member { item, id, body: Term::lambdas(&binders, it.zonker.term(&binders, &body)), descends, shares_arms })

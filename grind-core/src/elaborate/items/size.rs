@@ -5,7 +5,8 @@
 use rustc_hash::FxHashSet;
 
 use crate::calculus::{
-    BinaryOp, Constructor, ConstructorId, GlobalId, Index, Literal, Match, Pattern, Premise, Program, Span, Term, Tm,
+    BinaryOp, Constructor, ConstructorId, DataId, GlobalId, Index, Literal, Match, Pattern, Premise, Program, Span,
+    Term, Tm,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -46,6 +47,8 @@ struct Size {
     bounds: Vec<(usize, i128)>,
     /// It may stand for anything: it is `?`, or a part of one.
     wild: bool,
+    /// It is the view of a vector or a list of type `?`, or a part of one.
+    viewed: bool,
 }
 
 /// The enclosing branches' knowledge that a value has a form, whose fields are the variables from `first` on.
@@ -269,10 +272,14 @@ impl<'t> Walker<'t> {
             }),
             Term::Vector { items, .. } if items.is_empty() => self.constructed(ConstructorId::NIL, &[]),
             Term::Construct { id, fields, .. } => self.constructed(*id, fields),
-            // A field of a value of type `?`.
-            Term::Let { value, body, .. } if self.up_to_unknown && matches!(**body, Term::Dispatch { .. }) => {
-                self.size(value).plus(-1)
-            }
+            // A field of a value of type `?`, or the view of one, which has its tail one level deeper than it does.
+            Term::Let { value, body, .. } if self.up_to_unknown => match &**body {
+                Term::Dispatch { arms, .. } if arms.iter().any(|(id, _)| *id == DataId::VEC) => {
+                    Size { viewed: true, ..self.size(value).plus(1) }
+                }
+                Term::Dispatch { .. } => self.size(value).plus(-1),
+                _ => Size::default(),
+            },
             // A field of a struct.
             Term::Match(case) if case.branches.len() == 1 && case.default.is_none() => {
                 let (depth, mut size) = (self.variables.len(), Size::default());
@@ -302,8 +309,15 @@ impl<'t> Walker<'t> {
                     || is_index(constructor, position)
                     || size.bounds.iter().any(|&(of, plus)| of == form.first + position && plus <= 0)
             };
+            if form.scrutinee.viewed && fields.is_empty() && [DataId::VEC, DataId::LIST].contains(&id.data) {
+                return Some(-1);
+            }
             (*form.pattern == Pattern::Constructor(id) && sizes.iter().enumerate().all(kept)).then_some(0)
         });
+        if let Some(tail) = sizes.last().filter(|it| it.viewed && [DataId::VEC, DataId::LIST].contains(&id.data)) {
+            size.viewed = true;
+            size.bounds.extend(tail.plus(1).bounds);
+        }
         size.wild |= self.up_to_unknown && self.forms.iter().any(|form| form.scrutinee.wild);
         size
     }
@@ -313,6 +327,7 @@ impl<'t> Walker<'t> {
         let sizes: Vec<_> = self.forms.iter().filter_map(|form| Some(form.scrutinee.plus(excess(form)?))).collect();
         Size {
             wild: sizes.iter().any(|size| size.wild),
+            viewed: sizes.iter().any(|size| size.viewed),
             bounds: sizes.into_iter().flat_map(|size| size.bounds).collect(),
         }
     }
@@ -325,9 +340,6 @@ fn is_index(constructor: &Constructor, position: usize) -> bool {
 
 impl Size {
     fn plus(&self, number: i128) -> Self {
-        Self {
-            bounds: self.bounds.iter().map(|(variable, plus)| (*variable, plus + number)).collect(),
-            wild: self.wild,
-        }
+        Self { bounds: self.bounds.iter().map(|(variable, plus)| (*variable, plus + number)).collect(), ..*self }
     }
 }

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use super::resolve::{Pat, Shape, typed_literal};
+use super::pattern::{Pat, Shape};
+use super::resolve::typed_literal;
 use crate::calculus::{ConstructorId, Literal, Pattern, Primitive, Program};
 use crate::elaborate::error::Result;
 use crate::normalize::{Val, Value};
@@ -16,7 +17,7 @@ const SMALL: usize = 16;
 pub struct Cases {
     /// The cases that some pattern names, each with the rows that do.
     pub named: Vec<(Pattern, Vec<usize>)>,
-    /// The rows whose pattern matches anything.
+    /// The rows whose pattern matches anything, or a range.
     pub shared: Vec<usize>,
     /// Cases that no pattern names.
     pub others: Vec<Pattern>,
@@ -47,7 +48,7 @@ impl Cases {
         let mut shared = Vec::new();
         for (row, pattern) in patterns.iter().enumerate() {
             let case = match (&pattern.shape, offset) {
-                (Shape::Any(_), _) => {
+                (Shape::Any(_) | Shape::Range(_), _) => {
                     shared.push(row);
                     continue;
                 }
@@ -62,6 +63,7 @@ impl Cases {
                 )?),
                 (Shape::Offset(own, _), _) => Pattern::Offset(offset.unwrap_or(*own)),
                 (Shape::Refl, _) => Pattern::Refl,
+                (Shape::Or(_) | Shape::Binding(..), _) => unreachable!("a column is expanded before it is split"),
             };
             named.entry(key(&case)).or_insert_with(|| (case, Vec::new())).1.push(row);
         }
@@ -110,7 +112,7 @@ fn key(case: &Pattern) -> Key {
 
 /// The patterns for the `arity` fields of a case that `pattern` matches.
 pub fn specialize(pattern: &Pat, case: &Pattern, arity: usize) -> Vec<Rc<Pat>> {
-    let only = |shape| vec![Rc::new(Pat { shape, span: pattern.span })];
+    let only = |shape| vec![Pat::new(shape, pattern.span)];
     match (&pattern.shape, case) {
         (Shape::Constructor(_, fields), _) => fields.clone(),
         (Shape::Offset(own, name), Pattern::Offset(offset)) if own == offset => only(Shape::Any(name.clone())),
@@ -118,6 +120,7 @@ pub fn specialize(pattern: &Pat, case: &Pattern, arity: usize) -> Vec<Rc<Pat>> {
         (Shape::Literal(tree::Literal::Whole(number)), Pattern::Offset(offset)) => {
             only(Shape::Literal(tree::Literal::Whole(number - i128::from(*offset))))
         }
+        (Shape::Range(range), Pattern::Offset(offset)) => only(Shape::Range(range.less(*offset))),
         _ => vec![Pat::wildcard(pattern.span); arity],
     }
 }

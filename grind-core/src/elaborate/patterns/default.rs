@@ -4,6 +4,8 @@
 //! multiply with each nested match. So there are copies only where a type in scope hangs on what the cases teach, and
 //! an item that fails without more of them is tried again with all. A copy may also fail where the shared branch does
 //! not, as when its case rules out an arm of a `match` inside it. So the last try is with none.
+//!
+//! The same three tries decide how much code is copied before it becomes a join point: a little, much, or none.
 
 use std::cell::Cell;
 
@@ -14,13 +16,17 @@ use crate::elaborate::context::Scope;
 use crate::normalize::inspect::{self, Written};
 use crate::normalize::{Evaluator, Val, Value};
 
-/// How one item treats the wildcards of matches on indexed families.
+/// How many nodes of the surface tree the copies of some code may have together, at first and in the second try.
+const ALLOWANCES: [usize; 2] = [128, 4096];
+
+/// How one item treats the wildcards of matches on indexed families, and other code that several branches reach.
 #[derive(Default)]
 pub struct DefaultArms {
     always_copy: Cell<bool>,
     never_copy: Cell<bool>,
     shared: Cell<bool>,
     copied: Cell<bool>,
+    joined: Cell<bool>,
 }
 
 impl DefaultArms {
@@ -30,7 +36,24 @@ impl DefaultArms {
 
     /// Whether copying always would have made a difference.
     pub fn were_shared(&self) -> bool {
-        self.shared.get()
+        self.shared.get() || self.joined.get()
+    }
+
+    /// Whether copying always might have done without a join point.
+    pub fn were_joined(&self) -> bool {
+        self.joined.get()
+    }
+
+    /// The largest size that copies can have. Nobody needs to count past it.
+    pub fn allowance(&self) -> usize {
+        ALLOWANCES[usize::from(self.always_copy.get())]
+    }
+
+    /// Whether to make copies of this size in all, rather than a join point.
+    pub fn affords(&self, size: usize) -> bool {
+        let copies = !self.never_copy.get() && size <= self.allowance();
+        if copies { &self.copied } else { &self.joined }.set(true);
+        copies
     }
 
     pub fn never_copy(&self) {

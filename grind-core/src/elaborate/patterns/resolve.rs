@@ -1,54 +1,17 @@
-//! Patterns with their names resolved and their sugar removed.
+//! Resolving the names of patterns, and removing their sugar.
 
 use std::rc::Rc;
 
-use crate::calculus::{self, ConstructorId, Name, Span};
+use rustc_hash::FxHashSet;
+
+use super::pattern::{Pat, Shape, Spelling};
+use super::range::Range;
+use crate::calculus::{self, ConstructorId, DataId, Name, Span};
 use crate::elaborate::context::Context;
 use crate::elaborate::error::{Fault, PatternFault, Result};
 use crate::elaborate::lookup::{Lookup, arrange};
 use crate::elaborate::resolve::distinct;
 use crate::syntax::tree::{Ident, Literal, Path, Pattern, PatternKind};
-
-pub struct Pat {
-    pub shape: Shape,
-    pub span: Span,
-}
-
-pub enum Shape {
-    /// `_` or a variable.
-    Any(Option<Name>),
-    /// With a pattern for every field, implicit ones first.
-    Constructor(ConstructorId, Vec<Rc<Pat>>),
-    /// A literal.
-    Literal(Literal),
-    /// `k + n`, for a positive `n`.
-    Offset(u64, Option<Name>),
-    /// `refl`.
-    Refl,
-}
-
-impl Pat {
-    pub fn wildcard(span: Span) -> Rc<Self> {
-        Rc::new(Self { shape: Shape::Any(None), span })
-    }
-
-    pub fn truth(truth: bool, span: Span) -> Rc<Self> {
-        Rc::new(Self { shape: Shape::Literal(Literal::Bool(truth)), span })
-    }
-
-    /// The patterns for the two halves of a pair, unless it is bound as a whole.
-    pub fn components(self: &Rc<Self>) -> Option<[Rc<Self>; 2]> {
-        match &self.shape {
-            Shape::Any(None) => Some([self.clone(), self.clone()]),
-            Shape::Constructor(ConstructorId::PAIR, fields) => Some([fields[0].clone(), fields[1].clone()]),
-            _ => None,
-        }
-    }
-
-    pub fn name(&self) -> Option<&Name> {
-        if let Shape::Any(name) = &self.shape { name.as_ref() } else { None }
-    }
-}
 
 /// Resolves the patterns of one scope.
 pub struct PatternResolver<'r, 'a> {
@@ -77,39 +40,51 @@ impl PatternResolver<'_, '_> {
 
     fn subpattern<'p>(&self, pattern: &'p Pattern, variables: &mut Vec<&'p Ident>) -> Result<Rc<Pat>> {
         let span = pattern.span;
-        let node = |shape| Rc::new(Pat { shape, span });
+        let node = |shape| Pat::new(shape, span);
         let mut variable = |name: &'p Ident| {
             variables.push(name);
             (&*name.name != "_").then(|| name.name.clone())
         };
         Ok(node(match &pattern.kind {
-            PatternKind::Wildcard => Shape::Any(None),
+            PatternKind::Wildcard | PatternKind::Rest => Shape::Any(None),
             PatternKind::Name(name) if self.lookup.items.names.is_variable(self.lookup.module, name) => {
                 Shape::Any(variable(name))
             }
             PatternKind::Name(name) => {
-                self.constructor_pattern(&Path { qualifier: None, name: name.clone() }, &[], &[], variables, span)?
+                return self.constructor_pattern(
+                    &Path { qualifier: None, name: name.clone() },
+                    &[],
+                    &[],
+                    variables,
+                    span,
+                );
             }
             PatternKind::Literal(literal) => Shape::Literal(literal.clone()),
             PatternKind::Refl => Shape::Refl,
             PatternKind::Offset(name, 0) => Shape::Any(variable(name)),
             PatternKind::Offset(name, offset) => Shape::Offset(*offset, variable(name)),
             PatternKind::Tuple(components) => {
+                if let Some(rest) = rest_among(components).filter(|rest| rest + 1 < components.len()) {
+                    return Err(PatternFault::RestInTuple.at(components[rest].span));
+                }
                 let components = self.subpatterns(components, variables)?.into_iter().rev();
                 let pairs =
                     components.reduce(|rest, first| node(Shape::Constructor(ConstructorId::PAIR, vec![first, rest])));
                 return Ok(pairs.unwrap_or_else(|| node(Shape::Constructor(ConstructorId::UNIT, Vec::new()))));
             }
-            PatternKind::Vector(items) => {
-                let nil = node(Shape::Constructor(ConstructorId::NIL, Vec::new()));
-                return Ok(self.subpatterns(items, variables)?.into_iter().rev().fold(nil, |tail, head| {
-                    node(Shape::Constructor(ConstructorId::CONS, vec![Pat::wildcard(span), head, tail]))
-                }));
-            }
+            PatternKind::Vector(items) => return self.vector_pattern(items, variables, span),
             PatternKind::Constructor { path, implicits, fields } => {
-                self.constructor_pattern(path, implicits, fields, variables, span)?
+                return self.constructor_pattern(path, implicits, fields, variables, span);
             }
-            PatternKind::Or(_) | PatternKind::Range { .. } | PatternKind::Binding(..) | PatternKind::Rest => todo!(),
+            PatternKind::Or(alternatives) => self.alternatives(alternatives, variables)?,
+            PatternKind::Range { low, high, inclusive } => {
+                Shape::Range(Range::new(low.as_ref(), high.as_ref(), *inclusive, span)?)
+            }
+            PatternKind::Binding(name, inner) => match (variable(name), self.subpattern(inner, variables)?) {
+                (name, inner) if matches!(inner.shape, Shape::Any(None)) => Shape::Any(name),
+                (Some(name), inner) => Shape::Binding(name, inner),
+                (None, inner) => return Ok(inner),
+            },
             PatternKind::Struct { path, fields, rest } => {
                 let id = self.lookup.struct_named(self.cx, path)?.ok_or_else(|| Fault::Consequence.at(span))?;
                 let arranged = arrange(&self.lookup.n.program[id], fields, (!rest).then_some(true), path.name.span)?;
@@ -125,6 +100,38 @@ impl PatternResolver<'_, '_> {
         patterns.iter().map(|pattern| self.subpattern(pattern, variables)).collect()
     }
 
+    /// Each alternative binds the variables of the first.
+    fn alternatives<'p>(&self, alternatives: &'p [Pattern], variables: &mut Vec<&'p Ident>) -> Result<Shape> {
+        let (mut resolved, mut first) = (Vec::new(), None);
+        for alternative in alternatives {
+            let mut own = Vec::new();
+            resolved.push(self.subpattern(alternative, &mut own)?);
+            own.retain(|it| &*it.name != "_");
+            distinct(own.iter().copied())?;
+            let (bound, span) = first.get_or_insert_with(|| (own.clone(), alternative.span));
+            for (some, others, span) in [(&*bound, &own, alternative.span), (&own, &*bound, *span)] {
+                let others: FxHashSet<_> = others.iter().map(|it| &it.name).collect();
+                if let Some(only) = some.iter().find(|it| !others.contains(&it.name)) {
+                    return Err(PatternFault::Unbound { name: only.name.clone(), bound: only.span }.at(span));
+                }
+            }
+        }
+        variables.extend(first.into_iter().flat_map(|(bound, _)| bound));
+        Ok(Shape::Or(resolved))
+    }
+
+    fn vector_pattern<'p>(&self, items: &'p [Pattern], variables: &mut Vec<&'p Ident>, span: Span) -> Result<Rc<Pat>> {
+        let rest = rest_among(items);
+        if let Some(rest) = rest.filter(|rest| rest + 1 < items.len()) {
+            return Err(PatternFault::RestInVector.at(items[rest].span));
+        }
+        let spelling = if rest.is_some() { Spelling::Slice } else { Spelling::Sequence };
+        let node = |id, fields| Rc::new(Pat { shape: Shape::Constructor(id, fields), span, spelling });
+        let mut items = self.subpatterns(items, variables)?;
+        let end = rest.and_then(|_| items.pop()).unwrap_or_else(|| node(ConstructorId::NIL, Vec::new()));
+        Ok(items.into_iter().rfold(end, |tail, head| node(ConstructorId::CONS, vec![Pat::wildcard(span), head, tail])))
+    }
+
     fn constructor_pattern<'p>(
         &self,
         path: &Path,
@@ -132,7 +139,7 @@ impl PatternResolver<'_, '_> {
         fields: &'p [Pattern],
         variables: &mut Vec<&'p Ident>,
         span: Span,
-    ) -> Result<Shape> {
+    ) -> Result<Rc<Pat>> {
         let (names, name) = (&self.lookup.items.names, &path.name.name);
         let variant = match names.resolve(self.lookup.module, path)?.variant {
             Some(variant) => variant?,
@@ -148,14 +155,29 @@ impl PatternResolver<'_, '_> {
         if implicits.len() > constructor.implicits {
             return Err(Fault::TooManyImplicits { expected: constructor.implicits, found: implicits.len() }.at(span));
         }
-        if fields.len() != expected {
-            return Err(PatternFault::Arity { name: name.clone(), expected, found: fields.len() }.at(span));
+        let rest = rest_among(fields);
+        let found = fields.len() - usize::from(rest.is_some());
+        if found > expected || (found < expected && rest.is_none()) {
+            return Err(PatternFault::Arity { name: name.clone(), expected, found }.at(span));
         }
         let mut all = self.subpatterns(implicits, variables)?;
         all.resize(constructor.implicits, Pat::wildcard(span));
         all.extend(self.subpatterns(fields, variables)?);
-        Ok(Shape::Constructor(id, all))
+        if let Some(position) = rest.map(|rest| constructor.implicits + rest) {
+            all.splice(position..=position, vec![Pat::wildcard(span); expected - found]);
+        }
+        let is_sequence = id.data == DataId::VEC && path.qualifier.is_none() && implicits.is_empty();
+        let spelling = if is_sequence { Spelling::Sequence } else { Spelling::Exact };
+        Ok(Rc::new(Pat { shape: Shape::Constructor(id, all), span, spelling }))
     }
+}
+
+/// The position of `..` or `name @ ..`.
+fn rest_among(patterns: &[Pattern]) -> Option<usize> {
+    patterns.iter().position(|pattern| match &pattern.kind {
+        PatternKind::Binding(_, inner) => matches!(inner.kind, PatternKind::Rest),
+        kind => matches!(kind, PatternKind::Rest),
+    })
 }
 
 /// A literal of the calculus. A whole number is a `Nat` unless it is negative or `as_int` is set.

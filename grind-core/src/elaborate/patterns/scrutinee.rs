@@ -1,7 +1,8 @@
 //! Bringing a column to the type that its patterns ask for.
 
 use super::learn::{KnownValue, indices};
-use super::resolve::{Pat, Shape};
+use super::pattern::{Pat, Shape};
+use super::range::Range;
 use super::table::{Column, Subject};
 use crate::calculus::{DataId, Primitive, Program, Span, Tm};
 use crate::elaborate::error::{Fault, PatternFault, Result};
@@ -34,10 +35,7 @@ pub fn prepare<'a>(
     span: Span,
 ) -> Result<Split<'a>> {
     let n = solver.n;
-    let term = match &column.subject {
-        Subject::Variable(level) => solver.cx.variable(*level),
-        Subject::Term(term) => term.clone(),
-    };
+    let term = column.term(&solver.cx);
     let value = solver.cx.eval(&term);
     // Other patterns name their type, but `refl` does not say what it equates.
     let is_proof = patterns.iter().any(|pattern| matches!(pattern.shape, Shape::Refl));
@@ -45,8 +43,7 @@ pub fn prepare<'a>(
     let dynamic = matches!(found, Value::Unknown(..));
     let ty = if dynamic || inspect::is_blocked(n, found) { pattern_type(solver, found, patterns, span) } else { found };
     if let Some(wrong) = patterns.iter().find(|pattern| !fits(pattern, ty)) {
-        let ty = solver.show(if dynamic { ty } else { column.ty });
-        return Err(PatternFault::Mismatch { pattern: describe_pattern(n.program, wrong), ty }.at(wrong.span));
+        return Err(mismatch(n.program, wrong, ty, solver.show(if dynamic { ty } else { column.ty })).at(wrong.span));
     }
     if let Value::Data(id, _) = *ty
         && !lookup.has_constructors(id, &Ident { name: "_".into(), span })?
@@ -56,7 +53,8 @@ pub fn prepare<'a>(
     let unchanged = std::ptr::eq(ty, found) && !inexact;
     let scrutinee = if unchanged { term } else { solver.coerce(term, column.ty, ty, span)? };
     indices(n.program, ty).into_iter().try_for_each(|index| solver.settle_index(index))?;
-    let imprecision = solver.guarantee.imprecision((!dynamic).then_some(value), &indices(n.program, ty));
+    let mut imprecision = solver.guarantee.imprecision((!dynamic).then_some(value), &indices(n.program, ty));
+    imprecision.any |= matches!(column.subject, Subject::View(_));
     let known = if unchanged { KnownValue::of(n, value) } else { KnownValue::Nothing };
     Ok(Split { value: solver.cx.eval(&scrutinee), scrutinee, ty, known, imprecision, position })
 }
@@ -71,15 +69,15 @@ fn pattern_type<'a>(solver: &mut Solver<'a>, found: Val<'a>, patterns: &[&Pat], 
         Some(Shape::Constructor(id, _)) => inferred_data(solver, id.data, span),
         Some(Shape::Refl) if dynamic => equality_germ(n, found),
         Some(Shape::Literal(Literal::Bool(_))) => n.arena.primitive(Primitive::Bool),
-        Some(Shape::Literal(Literal::Float(_))) => n.arena.primitive(Primitive::Float),
+        Some(Shape::Literal(Literal::Float(_)) | Shape::Range(Range::Float { .. })) => {
+            n.arena.primitive(Primitive::Float)
+        }
         Some(Shape::Literal(Literal::Str(_))) => n.arena.primitive(Primitive::Str),
         Some(_) if has(|shape| matches!(shape, Shape::Offset(..))) => n.arena.primitive(Primitive::Nat),
         // Behind `?` a whole number may be either kind, so it is matched as it is.
         None | Some(Shape::Refl) => found,
         Some(_) if dynamic => found,
-        Some(_) if has(|shape| matches!(shape, Shape::Literal(Literal::Whole(..0)))) => {
-            n.arena.primitive(Primitive::Int)
-        }
+        Some(_) if has(Shape::is_negative) => n.arena.primitive(Primitive::Int),
         Some(_) => n.arena.primitive(Primitive::Nat),
     }
 }
@@ -92,17 +90,27 @@ fn inferred_data<'a>(solver: &mut Solver<'a>, id: DataId, span: Span) -> Val<'a>
     n.arena.alloc(Value::Data(id, n.arena.slice(env.to_vec())))
 }
 
-fn describe_pattern(program: &Program, pattern: &Pat) -> String {
-    let ty = match &pattern.shape {
-        Shape::Constructor(id, _) => &program[id.data].declaration.name,
-        Shape::Literal(Literal::Bool(_)) => "Bool",
-        Shape::Literal(Literal::Float(_)) => "Float",
-        Shape::Literal(Literal::Str(_)) => "Str",
-        Shape::Literal(Literal::Whole(..0)) => "Int",
-        Shape::Literal(Literal::Whole(_)) | Shape::Offset(..) => "Nat",
-        Shape::Refl | Shape::Any(_) => return "`refl`".into(),
+/// The error for a pattern that does not fit the forced type `forced`, which is shown as `ty`.
+fn mismatch(program: &Program, pattern: &Pat, forced: Val, ty: String) -> PatternFault {
+    let declared = |id: DataId| (&*program[id].declaration.name, Some(program[id].declaration.span));
+    let (name, place) = match &pattern.shape {
+        Shape::Constructor(id, _) => declared(id.data),
+        Shape::Literal(Literal::Bool(_)) => ("Bool", None),
+        Shape::Literal(Literal::Float(_)) | Shape::Range(Range::Float { .. }) => ("Float", None),
+        Shape::Literal(Literal::Str(_)) => ("Str", None),
+        shape if shape.is_negative() => ("Int", None),
+        Shape::Literal(Literal::Whole(_)) | Shape::Offset(..) | Shape::Range(_) => ("Nat", None),
+        Shape::Refl | Shape::Any(_) | Shape::Or(_) | Shape::Binding(..) => {
+            return PatternFault::Mismatch { pattern: "`refl`".into(), ty, namesakes: None };
+        }
     };
-    format!("one of type `{ty}`")
+    let expected = match *forced {
+        Value::Data(id, _) => Some(declared(id)),
+        Value::Primitive(primitive) => Some((primitive.name(), None)),
+        _ => None,
+    };
+    let namesakes = expected.filter(|it| it.0 == name).map(|(_, other)| (name.into(), [other, place]));
+    PatternFault::Mismatch { pattern: format!("one of type `{name}`"), ty, namesakes }
 }
 
 /// Whether a pattern can match a value of a forced type.
@@ -110,13 +118,14 @@ fn fits(pattern: &Pat, ty: Val) -> bool {
     match (&pattern.shape, ty) {
         (Shape::Any(_), _) | (Shape::Refl, Value::Equality { .. }) => true,
         (Shape::Constructor(id, _), Value::Data(data, _)) => id.data == *data,
-        (Shape::Literal(Literal::Whole(_)), Value::Unknown(..)) => true,
+        (Shape::Literal(Literal::Whole(_)) | Shape::Range(Range::Whole { .. }), Value::Unknown(..)) => true,
+        (shape @ Shape::Range(Range::Whole { .. }), Value::Primitive(Primitive::Nat)) => !shape.is_negative(),
         (shape, Value::Primitive(primitive)) => matches!(
             (shape, primitive),
             (Shape::Offset(..) | Shape::Literal(Literal::Whole(0..)), Primitive::Nat)
-                | (Shape::Literal(Literal::Whole(_)), Primitive::Int)
+                | (Shape::Literal(Literal::Whole(_)) | Shape::Range(Range::Whole { .. }), Primitive::Int)
                 | (Shape::Literal(Literal::Bool(_)), Primitive::Bool)
-                | (Shape::Literal(Literal::Float(_)), Primitive::Float)
+                | (Shape::Literal(Literal::Float(_)) | Shape::Range(Range::Float { .. }), Primitive::Float)
                 | (Shape::Literal(Literal::Str(_)), Primitive::Str)
         ),
         _ => false,

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use super::MatchCompiler;
 use super::cases::{Cases, specialize};
 use super::learn::{self, KnownValue};
-use super::resolve::{Pat, Shape};
+use super::pattern::{Pat, Shape};
+use super::range::{self, Bounds};
 use super::scrutinee::{Split, prepare};
 use super::table::{Column, Row, Subject, Table, narrow};
 use crate::calculus::formula::Sort;
@@ -26,12 +27,15 @@ impl<'a> MatchCompiler<'_, 'a> {
         let types: Vec<_> = columns.map(|(_, column)| column.ty).chain([self.goal]).collect();
         let is_copied =
             || self.default_arms.are_copied(self.n, self.solver.cx.scope(), &split, cases.others.len(), &types);
-        let expand = cases.complete && (cases.shared.is_empty() || is_copied());
+        let has_ranges = cases.shared.iter().any(|row| !patterns[*row].is_any());
+        let expand =
+            cases.complete && (cases.shared.is_empty() || (has_ranges && cases.others.len() <= 1) || is_copied());
         let mut branches = Vec::new();
         let mut settled = false;
         let others = cases.others.iter().filter(|_| expand).map(|pattern| (pattern, &[][..]));
         for (pattern, own) in cases.named.iter().map(|(pattern, rows)| (pattern, &rows[..])).chain(others) {
             let mut rows = [own, &cases.shared].concat();
+            rows.retain(|row| !matches!(&patterns[*row].shape, Shape::Range(range) if !range.meets(pattern)));
             rows.sort_unstable();
             let rows: Vec<_> = rows.into_iter().map(|row| &table.rows[row]).collect();
             let case = Case { pattern, rows: &rows, named: !own.is_empty() };
@@ -40,9 +44,12 @@ impl<'a> MatchCompiler<'_, 'a> {
         let mut default = None;
         if !expand && (!cases.others.is_empty() || !cases.complete) {
             let rows: Vec<_> = cases.shared.iter().map(|row| &table.rows[*row]).collect();
-            let mut rest = narrow(&table, position, &rows, Vec::new(), |_| Vec::new());
+            let mut rest = match has_ranges {
+                true => range::left_over(&table, position, &rows, &cases),
+                false => narrow(&table, position, &rows, Vec::new(), |_| Vec::new()),
+            };
             rest.optional |= split.imprecision.any || settled;
-            let example = cases.others.first().map(|it| (it.clone(), self.arity(it)));
+            let example = cases.others.first().filter(|_| !has_ranges).map(|it| (it.clone(), self.arity(it)));
             let decided = example.map(|(pattern, arity)| self.path.decide(table.columns[position].id, pattern, arity));
             default = self.scoped(|this| {
                 this.make_refinable(split.ty, split.imprecision);
@@ -68,7 +75,7 @@ impl<'a> MatchCompiler<'_, 'a> {
         }
     }
 
-    fn make_refinable(&mut self, matched: Val<'a>, imprecision: Imprecision) {
+    pub(super) fn make_refinable(&mut self, matched: Val<'a>, imprecision: Imprecision) {
         let facts = self.solver.guarantee.with_refinable(self.solver.cx.scope(), matched, imprecision);
         self.solver.cx.assume(facts);
     }
@@ -92,7 +99,7 @@ impl<'a> MatchCompiler<'_, 'a> {
         let (n, arity) = (self.n, self.arity(case.pattern));
         let fields: Vec<_> =
             case.rows.iter().map(|row| specialize(&row.patterns[split.position], case.pattern, arity)).collect();
-        let written = |position: usize| fields.iter().find_map(|patterns| patterns[position].name()).cloned();
+        let written = |position: usize| fields.iter().find_map(|patterns| patterns[position].label()).cloned();
         let (names, locals, value) = self.bind_fields(case.pattern, split.ty, &written);
 
         let Some(refinement) = learn::refine(n, &mut self.solver.cx, split, value) else { return Ok(None) };
@@ -110,7 +117,11 @@ impl<'a> MatchCompiler<'_, 'a> {
         let columns = ids.into_iter().zip(locals).enumerate().map(|(position, (id, local))| {
             let examined = might_be_empty(position)
                 || fields.iter().any(|patterns| !matches!(patterns[position].shape, Shape::Any(_)));
-            Column { id, subject: Subject::Variable(local.level), ty: local.ty, examined, is_witness: false }
+            let bounds = match *case.pattern {
+                Pattern::Offset(offset) => table.columns[split.position].bounds.less(offset),
+                _ => Bounds::default(),
+            };
+            Column { examined, bounds, ..Column::new(id, Subject::Variable(local.level), local.ty) }
         });
         let mut rest = narrow(table, split.position, case.rows, columns.collect(), |row| fields[row].clone());
         rest.optional |= refinement.contradicts_value || (refinement.imprecise && !case.named);

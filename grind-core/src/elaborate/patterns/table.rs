@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use super::resolve::Pat;
+use super::pattern::{Pat, Shape};
+use super::range::Bounds;
 use crate::calculus::{Level, Name, Tm};
-use crate::elaborate::context::Local;
+use crate::elaborate::context::{Context, Local};
 use crate::normalize::Val;
 
 #[derive(Clone)]
@@ -17,6 +18,10 @@ pub struct Column<'a> {
     pub examined: bool,
     /// It is a scrutinee that no arm looks at, which can only be there to rule a case out.
     pub is_witness: bool,
+    /// What is known of it as a whole number.
+    pub bounds: Bounds,
+    /// The rows' copies already count all its cases.
+    pub is_counted: bool,
 }
 
 #[derive(Clone)]
@@ -25,6 +30,17 @@ pub enum Subject {
     Variable(Level),
     /// A term that is looked at once, before anything is bound.
     Term(Tm),
+    /// The same, for the head and the tail of a vector or a list of type `?`.
+    View(Tm),
+}
+
+/// Where a row leads.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Target {
+    /// The arm with this number.
+    Arm(usize),
+    /// The join point in this variable, which tries the later arms.
+    Join(Level),
 }
 
 #[derive(Clone)]
@@ -33,7 +49,11 @@ pub struct Row<'a> {
     pub patterns: Vec<Rc<Pat>>,
     /// The variables of the patterns that are already matched.
     pub bindings: Vec<(Name, Local<'a>)>,
-    pub arm: usize,
+    pub target: Target,
+    /// Its guard is still to be tested.
+    pub guarded: bool,
+    /// About how often its arm is checked, over all tables.
+    pub copies: usize,
 }
 
 #[derive(Clone)]
@@ -44,13 +64,95 @@ pub struct Table<'a> {
     pub optional: bool,
     /// It only asks whether one column has any value, and looks no deeper.
     pub emptiness_test: bool,
+    /// A row has matched, but its guard was false.
+    pub after_guard: bool,
 }
 
 impl<'a> Column<'a> {
+    pub fn new(id: usize, subject: Subject, ty: Val<'a>) -> Self {
+        Self { id, subject, ty, examined: true, is_witness: false, bounds: Bounds::default(), is_counted: false }
+    }
+
+    pub fn term(&self, cx: &Context<'a>) -> Tm {
+        match &self.subject {
+            Subject::Variable(level) => cx.variable(*level),
+            Subject::Term(term) | Subject::View(term) => term.clone(),
+        }
+    }
+
     /// What a pattern binds by being a variable in this column.
     pub fn binding(&self, pattern: &Pat) -> Option<(Name, Local<'a>)> {
         let Subject::Variable(level) = self.subject else { return None };
         Some((pattern.name()?.clone(), Local { level, ty: self.ty }))
+    }
+}
+
+impl<'a> Row<'a> {
+    /// The position of the first pattern that has to be looked at.
+    pub fn first_test(&self) -> Option<usize> {
+        self.patterns.iter().position(|pattern| !pattern.is_any())
+    }
+
+    /// Whether no later row is ever tried.
+    pub fn is_total(&self) -> bool {
+        !self.guarded && self.first_test().is_none()
+    }
+
+    /// Whether the two have the same tests left, for the same arm, and bind the same variables.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let variables = |row: &Self| row.bindings.iter().map(|(name, it)| (name.clone(), it.level)).collect::<Vec<_>>();
+        self.tests_like(other) && variables(self) == variables(other)
+    }
+
+    fn tests_like(&self, other: &Self) -> bool {
+        let is_like =
+            |(a, b): (&Rc<Pat>, &Rc<Pat>)| Rc::ptr_eq(a, b) || (a.is_any() && b.is_any() && a.name() == b.name());
+        (self.target, self.guarded, self.patterns.len()) == (other.target, other.guarded, other.patterns.len())
+            && self.patterns.iter().zip(&other.patterns).all(is_like)
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn with_rows(&self, rows: Vec<Row<'a>>) -> Self {
+        Self { columns: self.columns.clone(), rows, ..*self }
+    }
+
+    /// Gives each alternative in a column a row, and binds the names before `@`. False if there were neither.
+    pub fn expand(&mut self, position: usize) -> bool {
+        let is_compound = |row: &Row| matches!(row.patterns[position].shape, Shape::Or(_) | Shape::Binding(..));
+        if !self.rows.iter().any(is_compound) {
+            return false;
+        }
+        let mut pending = std::mem::take(&mut self.rows);
+        pending.reverse();
+        while let Some(mut row) = pending.pop() {
+            match &row.patterns[position].clone().shape {
+                Shape::Or(alternatives) => pending.extend(alternatives.iter().rev().map(|alternative| {
+                    row.patterns[position] = alternative.clone();
+                    row.clone()
+                })),
+                Shape::Binding(name, inner) => {
+                    let whole = Pat::new(Shape::Any(Some(name.clone())), inner.span);
+                    row.bindings.extend(self.columns[position].binding(&whole));
+                    row.patterns[position] = inner.clone();
+                    pending.push(row);
+                }
+                _ => self.rows.push(row),
+            }
+        }
+        true
+    }
+
+    /// Drops each alternative that can only match where the one before it does.
+    pub fn drop_repeats(&mut self) {
+        self.rows.dedup_by(|later, first| if first.guarded { later.is_like(first) } else { later.tests_like(first) });
+    }
+
+    /// Drops the rows after one that always matches.
+    pub fn drop_shadowed(&mut self) {
+        if let Some(total) = self.rows.iter().position(Row::is_total) {
+            self.rows.truncate(total + 1);
+        }
     }
 }
 

@@ -1,12 +1,27 @@
 //! The choices that lead to a case, and the pattern that they spell.
 
+use super::table::Column;
 use crate::calculus::{ConstructorId, DataId, Literal, Pattern, Program};
 
 #[derive(Default)]
 pub struct Path {
     columns: usize,
     /// A column, what it was found to be, and the columns of its fields.
-    decisions: Vec<(usize, Pattern, Vec<usize>)>,
+    pub decisions: Vec<Decision>,
+    /// The columns that hold a vector or a list as an `Option` of its head and tail.
+    pub views: Vec<usize>,
+    /// Vectors and lists are spelt with brackets.
+    pub brackets: bool,
+}
+
+pub type Decision = (usize, Pattern, Vec<usize>);
+
+/// A path that is being spelt.
+struct Witness<'w, 'a> {
+    path: &'w Path,
+    program: &'w Program,
+    /// The columns that are left, for their bounds.
+    left: &'w [Column<'a>],
 }
 
 impl Path {
@@ -27,18 +42,30 @@ impl Path {
         self.decisions.pop();
     }
 
-    pub fn render(&self, program: &Program) -> String {
-        self.column(program, 0, DEPTH)
+    pub fn render(&self, program: &Program, left: &[Column]) -> String {
+        Witness { path: self, program, left }.column(0, DEPTH)
     }
+}
 
+impl Witness<'_, '_> {
     fn find(&self, column: usize) -> Option<(&Pattern, &[usize])> {
-        self.decisions.iter().find(|(id, ..)| *id == column).map(|(_, pattern, fields)| (pattern, &fields[..]))
+        self.path.decisions.iter().find(|(id, ..)| *id == column).map(|(_, pattern, fields)| (pattern, &fields[..]))
     }
 
-    fn column(&self, program: &Program, column: usize, depth: usize) -> String {
-        let Some((pattern, fields)) = self.find(column) else { return "_".into() };
+    fn column(&self, column: usize, depth: usize) -> String {
+        let program = self.program;
+        let Some((pattern, fields)) = self.find(column) else { return self.range(column, 0).unwrap_or("_".into()) };
         let Some(depth) = depth.checked_sub(1) else { return "..".into() };
-        let part = |column: &usize| self.column(program, *column, depth);
+        let part = |column: &usize| self.column(*column, depth);
+        if let Some(cell) = self.cell(column).filter(|_| self.path.brackets || self.path.views.contains(&column)) {
+            return match (cell.map(|parts| parts.map(|it| it.as_ref().map_or("_".into(), part))), self.path.brackets) {
+                (None, true) => "[]".into(),
+                (None, false) => "Nil".into(),
+                (Some([head, tail]), false) => format!("Cons({head}, {tail})"),
+                (Some([head, tail]), true) if tail == "[]" => format!("[{head}]"),
+                (Some([head, tail]), true) => format!("[{head}, {}", tail.strip_prefix('[').unwrap_or("..]")),
+            };
+        }
         match *pattern {
             Pattern::Refl => "refl".into(),
             Pattern::Literal(Literal::Bool(truth)) => truth.to_string(),
@@ -52,10 +79,15 @@ impl Path {
                 let flat = rest.strip_prefix('(').and_then(|it| it.strip_suffix(')')).filter(|it| !it.is_empty());
                 format!("({first}, {})", flat.unwrap_or(&rest))
             }
-            Pattern::Constructor(id) if program[id.data].is_struct => {
-                let named = program[id].fields.iter().zip(fields).filter(|(_, column)| self.find(**column).is_some());
+            Pattern::Constructor(id) if program[id].braces => {
+                let named = program[id]
+                    .fields
+                    .iter()
+                    .zip(fields.iter().map(part))
+                    .skip(program[id].implicits)
+                    .filter(|(_, text)| text != "_");
                 let named: String =
-                    named.map(|(field, column)| [&field.binder.name, ": ", &part(column), ", "].concat()).collect();
+                    named.map(|(field, text)| [&field.binder.name, ": ", &text, ", "].concat()).collect();
                 format!("{} {{ {named}.. }}", program[id].name)
             }
             Pattern::Constructor(id) => {
@@ -74,7 +106,24 @@ impl Path {
         match self.find(column) {
             Some((Pattern::Offset(more), fields)) => self.number(fields[0], offset + u128::from(*more)),
             Some((Pattern::Literal(Literal::Nat(number)), _)) => (offset + u128::from(*number)).to_string(),
-            _ => format!("_ + {offset}"),
+            _ => self.range(column, offset).unwrap_or_else(|| format!("_ + {offset}")),
+        }
+    }
+
+    fn range(&self, column: usize, offset: u128) -> Option<String> {
+        self.left.iter().find(|it| it.id == column)?.bounds.spell(offset.try_into().ok()?)
+    }
+
+    /// For a vector or a list, the columns of its head and its tail, unless it is empty.
+    fn cell(&self, column: usize) -> Option<Option<[Option<usize>; 2]>> {
+        let (Pattern::Constructor(id), fields) = self.find(column)? else { return None };
+        let is_view = self.path.views.contains(&column) && id.data == DataId::OPTION;
+        match *fields {
+            _ if !is_view && ![DataId::VEC, DataId::LIST].contains(&id.data) => None,
+            [] => Some(None),
+            [pair] => Some(Some([0, 1].map(|side| self.find(pair).map(|(_, parts)| parts[side])))),
+            [length, _, _] if self.find(length).is_some() => None,
+            [.., head, tail] => Some(Some([Some(head), Some(tail)])),
         }
     }
 }

@@ -235,7 +235,9 @@ impl<'w> Walker<'w> {
     fn struct_name(&mut self, path: &Path) {
         let Ok(meaning) = self.names.resolve(self.module, path) else { return };
         let variant = meaning.variant.and_then(Result::ok).map(|variant| variant.item);
-        meaning.item.into_iter().chain(variant).for_each(|item| self.add(item, path.name.span, Need::Constructors));
+        let is_struct = |item: &usize| matches!(self.names.items[*item].1.kind, ItemKind::Struct { .. });
+        let item = meaning.item.filter(is_struct).or(variant).or(meaning.item);
+        item.into_iter().for_each(|item| self.add(item, path.name.span, Need::Constructors));
     }
 
     fn all(&mut self, exprs: impl IntoIterator<Item = &'w Expr>) {

@@ -1,21 +1,23 @@
-//! `match`, `if` and `let` with a pattern: their scrutinees and bodies. `patterns` does the rest.
+//! `match`, `if`, `if let` and `let` with a pattern: their scrutinees, guards and bodies. `patterns` does the rest.
 
 use std::rc::Rc;
 use std::slice;
 
-use super::{Elaborator, Typed};
+use super::{Elaborator, Flow, Parts, Typed, exits};
 use crate::calculus::{Literal, Primitive, Span, Term, Tm};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::error::Result;
-use crate::elaborate::patterns::{MatchProblem, Pat, PatternResolver};
+use crate::elaborate::patterns::{Clause, Form, MatchProblem, Part, Pat, PatternResolver};
 use crate::normalize::Val;
-use crate::syntax::tree::{Arm, Expr, ExprKind, Let, Statement};
+use crate::syntax::tree::{Arm, Expr, ExprKind, Let, Pattern, Statement};
 
 /// What an arm evaluates to.
 #[derive(Clone, Copy)]
 pub enum Body<'e> {
-    /// An expression after any number of `let`s.
+    /// An expression after any number of statements.
     Block(&'e [Statement], &'e Expr),
+    /// The `else` of a `let`.
+    Otherwise(&'e Expr),
     /// The short circuit of `&&` or `||`.
     Constant(bool),
 }
@@ -23,6 +25,28 @@ pub enum Body<'e> {
 impl<'e> Body<'e> {
     pub fn of(expr: &'e Expr) -> Self {
         Self::Block(&[], expr)
+    }
+}
+
+struct Case<'e> {
+    pattern: Rc<Pat>,
+    guard: Option<&'e Expr>,
+    body: Body<'e>,
+}
+
+impl<'e> Case<'e> {
+    fn new(pattern: Rc<Pat>, body: Body<'e>) -> Self {
+        Self { pattern, guard: None, body }
+    }
+
+    /// Its size with what follows it, or some number past `limit`.
+    fn size(&self, flow: Flow, limit: usize) -> usize {
+        let body = match self.body {
+            Body::Block(statements, result) => flow.size(statements, result, limit),
+            Body::Otherwise(expr) => exits::size(&[], expr, limit),
+            Body::Constant(_) => 1,
+        };
+        self.pattern.size() + self.guard.map_or(0, |guard| exits::size(&[], guard, limit)) + body
     }
 }
 
@@ -45,24 +69,55 @@ impl<'a> Elaborator<'_, 'a> {
         PatternResolver { lookup: self.lookup, cx: &self.solver.cx }
     }
 
-    pub(super) fn match_arms(&mut self, scrutinee: &Expr, arms: &[Arm], goal: Val<'a>, span: Span) -> Result<Tm> {
-        let patterns = arms.iter().map(|arm| self.patterns().pattern(&arm.pattern)).collect::<Result<Vec<_>>>()?;
-        let bodies: Vec<_> = arms.iter().map(|arm| Body::of(&arm.body)).collect();
-        self.cases(Scrutinee::new(scrutinee, None), &patterns, &bodies, goal, span.to(scrutinee.span), false)
+    pub(super) fn match_arms(&mut self, scrutinee: &Expr, arms: &[Arm], flow: Flow<'_, 'a>, span: Span) -> Result<Tm> {
+        let mut cases = Vec::new();
+        for Arm { pattern, guard, body } in arms {
+            cases.push(Case {
+                pattern: self.patterns().pattern(pattern)?,
+                guard: guard.as_ref(),
+                body: Body::of(body),
+            });
+        }
+        let may_share = flow.has_rest() || cases.iter().any(|it| it.guard.is_some() || it.pattern.is_compound());
+        let form = Form { span: span.to(scrutinee.span), in_let: false, sharing: may_share.then_some(self.copies) };
+        self.cases(Scrutinee::new(scrutinee, None), &cases, flow, form)
     }
 
-    /// A `let` with a pattern, before `rest`.
-    pub(super) fn destructure(&mut self, binding: &Let, rest: Body, goal: Val<'a>) -> Result<Tm> {
-        let pattern = self.patterns().pattern(&binding.pattern)?;
-        let typed = binding.ty.as_ref().map(|_| self.initializer(binding)).transpose()?;
+    pub(super) fn if_let(
+        &mut self,
+        pattern: &Pattern,
+        scrutinee: &Expr,
+        [yes, no]: [&Expr; 2],
+        flow: Flow<'_, 'a>,
+    ) -> Result<Tm> {
+        let (span, patterns) = (pattern.span.to(scrutinee.span), self.patterns());
+        let cases =
+            [Case::new(patterns.pattern(pattern)?, Body::of(yes)), Case::new(Pat::wildcard(span), Body::of(no))];
         self.cases(
-            Scrutinee::new(&binding.value, typed.as_ref()),
-            &[pattern],
-            &[rest],
-            goal,
-            binding.pattern.span,
-            true,
+            Scrutinee::new(scrutinee, None),
+            &cases,
+            flow,
+            Form { span, in_let: false, sharing: Some(self.copies) },
         )
+    }
+
+    /// A `let` with a pattern, before `rest`. Its value may be elaborated already.
+    pub(super) fn destructure(
+        &mut self,
+        binding: &Let,
+        typed: Option<Typed<'a>>,
+        rest: Body,
+        flow: Flow<'_, 'a>,
+    ) -> Result<Tm> {
+        let span = binding.pattern.span;
+        let mut cases = vec![Case::new(self.patterns().pattern(&binding.pattern)?, rest)];
+        cases.extend(binding.otherwise.iter().map(|it| Case::new(Pat::wildcard(span), Body::Otherwise(it))));
+        let sharing = (cases.len() > 1 || cases[0].pattern.is_compound()).then_some(self.copies);
+        self.cases(Scrutinee::new(&binding.value, typed.as_ref()), &cases, flow, Form { span, in_let: true, sharing })
+    }
+
+    pub(super) fn conditional(&mut self, condition: &Expr, bodies: [Body; 2], goal: Val<'a>) -> Result<Tm> {
+        self.branch_on(condition, bodies, Flow::value(goal))
     }
 
     /// EIf, as a match on `Bool` with the bodies for `true` and `false`.
@@ -72,32 +127,32 @@ impl<'a> Elaborator<'_, 'a> {
     /// ──────────────────────────────────────────────────────────────
     ///                 if c { a } else { b } ⇐ T
     /// ```
-    pub(super) fn conditional(&mut self, condition: &Expr, bodies: [Body; 2], goal: Val<'a>) -> Result<Tm> {
+    pub(super) fn branch_on(&mut self, condition: &Expr, [yes, no]: [Body; 2], flow: Flow<'_, 'a>) -> Result<Tm> {
         let (ty, span) = (self.n.arena.primitive(Primitive::Bool), condition.span);
         let typed = (self.check(condition, ty)?, ty);
-        let patterns = [true, false].map(|truth| Pat::truth(truth, span));
-        self.cases(Scrutinee::new(condition, Some(&typed)), &patterns, &bodies, goal, span, false)
+        let cases = [Case::new(Pat::truth(true, span), yes), Case::new(Pat::truth(false, span), no)];
+        self.cases(Scrutinee::new(condition, Some(&typed)), &cases, flow, Form { span, in_let: false, sharing: None })
     }
 
-    fn cases(
-        &mut self,
-        scrutinee: Scrutinee<'_, 'a>,
-        patterns: &[Rc<Pat>],
-        bodies: &[Body],
-        goal: Val<'a>,
-        span: Span,
-        in_let: bool,
-    ) -> Result<Tm> {
-        self.solver.unifier().settle_all(goal);
-        let mut problem = MatchProblem::new(patterns, goal, span, in_let);
-        let Self { n, lookup, default_arms, measure, ascribed, .. } = *self;
+    fn cases(&mut self, scrutinee: Scrutinee<'_, 'a>, cases: &[Case], flow: Flow<'_, 'a>, form: Form) -> Result<Tm> {
+        self.solver.unifier().settle_all(flow.goal);
+        let clauses = cases.iter().map(|case| Clause {
+            pattern: case.pattern.clone(),
+            guarded: case.guard.is_some(),
+            weight: form.sharing.map_or(0, |_| case.size(flow, self.default_arms.allowance())),
+        });
+        let ((mut problem, patterns), parts) = (MatchProblem::new(clauses.collect(), flow.goal, form), self.parts());
         self.scoped(|this| {
-            this.add_columns(&mut problem, MatchProblem::ROOT, scrutinee, patterns)?;
-            problem.compile(this.solver, lookup, default_arms, &mut |solver, arm| match bodies[arm] {
-                Body::Block(lets, result) => {
-                    Elaborator { n, solver, lookup, default_arms, measure, ascribed }.block(lets, result, goal)
+            this.add_columns(&mut problem, MatchProblem::ROOT, scrutinee, &patterns)?;
+            problem.compile(this.solver, parts.lookup, parts.default_arms, &mut |solver, part, copies| {
+                let mut this = Parts { copies: copies.max(parts.copies), ..parts }.with(solver);
+                let (Part::Guard(arm) | Part::Body(arm)) = part;
+                match (part, cases[arm].guard, cases[arm].body) {
+                    (Part::Guard(_), Some(guard), _) => this.check(guard, this.n.arena.primitive(Primitive::Bool)),
+                    (.., Body::Block(statements, result)) => this.block(statements, result, flow),
+                    (.., Body::Otherwise(expr)) => this.follow(expr, flow.leaving()),
+                    (.., Body::Constant(truth)) => Ok(Rc::new(Term::Literal(Literal::Bool(truth)))),
                 }
-                Body::Constant(truth) => Ok(Rc::new(Term::Literal(Literal::Bool(truth)))),
             })
         })
     }

@@ -64,8 +64,8 @@ impl<'a> Elaborator<'_, 'a> {
             }
             let goal = pi.map(|pi| n.instantiate(pi, argument));
             let (term, ty) = match (rest, goal) {
-                ([], Some(goal)) => (this.check(body, goal)?, goal),
-                ([], None) => this.infer(body, None)?,
+                ([], Some(goal)) => (this.check_body(body, goal)?, goal),
+                ([], None) => this.infer_body(body)?,
                 (_, Some(goal)) => {
                     let (term, found) = this.lambda(rest, body, Some(goal), span)?;
                     (this.solver.coerce(term, found, goal, span)?, goal)

@@ -5,9 +5,11 @@
 
 mod argument;
 mod arity;
+mod block;
 mod call;
 mod case;
 mod eta;
+mod exits;
 mod field;
 mod function;
 mod name;
@@ -20,6 +22,7 @@ mod subset;
 use std::rc::Rc;
 
 use argument::Argument;
+use block::Flow;
 use case::Body;
 use operator::Operator;
 
@@ -33,7 +36,7 @@ use super::solve::{Coercion, Solver, Typed};
 use super::unify::Role;
 use crate::calculus::{Binder, Span, Term, Tm, Universe};
 use crate::normalize::{Evaluator, MetaSolver, Val, Value, equality_germ};
-use crate::syntax::tree::{Expr, ExprKind, Let, Parameter, Statement};
+use crate::syntax::tree::{Expr, ExprKind, Parameter};
 
 /// The typing rules of expressions. All that it changes is in the solver.
 pub struct Elaborator<'e, 'a> {
@@ -45,6 +48,25 @@ pub struct Elaborator<'e, 'a> {
     pub measure: &'a [Val<'a>],
     /// The type after the innermost `as`.
     ascribed: Option<Val<'a>>,
+    /// About how many copies there are of the code at hand.
+    copies: usize,
+}
+
+/// An elaborator without its solver, for where that is lent out.
+#[derive(Clone, Copy)]
+struct Parts<'a> {
+    lookup: Lookup<'a>,
+    default_arms: &'a DefaultArms,
+    measure: &'a [Val<'a>],
+    ascribed: Option<Val<'a>>,
+    copies: usize,
+}
+
+impl<'a> Parts<'a> {
+    fn with<'e>(self, solver: &'e mut Solver<'a>) -> Elaborator<'e, 'a> {
+        let Self { lookup, default_arms, measure, ascribed, copies } = self;
+        Elaborator { n: solver.n, solver, lookup, default_arms, measure, ascribed, copies }
+    }
 }
 
 impl<'a> Scoped<'a> for Elaborator<'_, 'a> {
@@ -55,7 +77,12 @@ impl<'a> Scoped<'a> for Elaborator<'_, 'a> {
 
 impl<'e, 'a> Elaborator<'e, 'a> {
     pub fn new(solver: &'e mut Solver<'a>, lookup: Lookup<'a>, default_arms: &'a DefaultArms) -> Self {
-        Self { n: solver.n, solver, lookup, default_arms, measure: &[], ascribed: None }
+        Self { n: solver.n, solver, lookup, default_arms, measure: &[], ascribed: None, copies: 1 }
+    }
+
+    fn parts(&self) -> Parts<'a> {
+        let Self { lookup, default_arms, measure, ascribed, copies, .. } = *self;
+        Parts { lookup, default_arms, measure, ascribed, copies }
     }
 
     pub fn planner(&self) -> Planner<'a> {
@@ -70,9 +97,11 @@ impl<'e, 'a> Elaborator<'e, 'a> {
             ExprKind::Infer => self.solver.hole(Role::Hole, ty, expr.span),
             ExprKind::Panic(text) => self.panic(text, ty, expr.span),
             ExprKind::Ascription(value, target) if matches!(target.kind, ExprKind::Infer) => self.ascribe(value, ty),
-            ExprKind::Block(lets, result) => self.block(lets, result, ty),
-            ExprKind::If(condition, yes, no) => self.conditional(condition, [Body::of(yes), Body::of(no)], ty),
-            ExprKind::Match(scrutinee, arms) => self.match_arms(scrutinee, arms, ty, expr.span),
+            ExprKind::Block(..)
+            | ExprKind::If(..)
+            | ExprKind::IfLet(..)
+            | ExprKind::Match(..)
+            | ExprKind::Return(_) => self.control(expr, Flow::value(ty)),
             _ => {
                 let (term, found) = self.infer(expr, Some(ty))?;
                 let is_ascribed = self.ascribed.is_some_and(|ascribed| std::ptr::eq(ascribed, ty));
@@ -93,7 +122,13 @@ impl<'e, 'a> Elaborator<'e, 'a> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Unknown => Ok((self.unknown(self.n.arena.unknown_type(), span), self.n.arena.unknown_type())),
-            ExprKind::Infer | ExprKind::Panic(_) | ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..) => {
+            ExprKind::Infer
+            | ExprKind::Panic(_)
+            | ExprKind::Block(..)
+            | ExprKind::If(..)
+            | ExprKind::IfLet(..)
+            | ExprKind::Match(..)
+            | ExprKind::Return(_) => {
                 let ty = hint.unwrap_or_else(|| self.solver.unifier().new_type(span));
                 Ok((self.check(expr, ty)?, ty))
             }
@@ -112,7 +147,6 @@ impl<'e, 'a> Elaborator<'e, 'a> {
             ExprKind::Vector(items) => self.vector(items, hint, span),
             ExprKind::Repeat(value, count) => self.repeat(value, count, hint, span),
             ExprKind::Struct(path, fields, base) => self.struct_literal(path, fields, base.as_deref(), hint, span),
-            ExprKind::IfLet(..) | ExprKind::Return(_) => todo!(),
             ExprKind::Field(record, field) => self.field(record, field),
             ExprKind::Closure(parameters, body) => self.closure(parameters, body, hint, span),
             ExprKind::Arrow(domains, codomain) => self.arrow(domains, codomain, span),
@@ -187,45 +221,6 @@ impl<'e, 'a> Elaborator<'e, 'a> {
     /// The former of the expected type, if there is one.
     fn expected(&mut self, hint: Option<Val<'a>>) -> Result<Option<Val<'a>>> {
         hint.map(|hint| Ok(self.solver.expose(hint)?.0)).transpose()
-    }
-
-    /// A `let` defines its variable, also for types. One with a pattern is a `match`.
-    ///
-    /// ```text
-    /// v ⇒ A    e ⇐ T, where x: A is v
-    /// ───────────────────────────────
-    ///       { let x = v; e } ⇐ T
-    /// ```
-    fn block(&mut self, lets: &[Statement], result: &Expr, ty: Val<'a>) -> Result<Tm> {
-        self.scoped(|this| {
-            let mut bindings = Vec::new();
-            let mut rest = lets;
-            let body = loop {
-                let Some((first, later)) = rest.split_first() else { break this.check(result, ty)? };
-                let Statement::Let(first) = first else { todo!() };
-                let Some(name) = this.patterns().variable_pattern(&first.pattern) else {
-                    break this.destructure(first, Body::Block(later, result), ty)?;
-                };
-                let (value, of) = this.initializer(first)?;
-                bindings.push((Binder { name: name.clone(), ty: this.solver.cx.quote(of) }, value.clone()));
-                let calls_rust = this.lookup.calls_rust(std::slice::from_ref(&first.value));
-                let local =
-                    this.solver.cx.push(name.clone(), of, Some(this.solver.cx.definition(&value, of, calls_rust)));
-                this.solver.cx.name(&name, local);
-                rest = later;
-            };
-            Ok(bindings
-                .into_iter()
-                .rev()
-                .fold(body, |body, (binder, value)| Rc::new(Term::Let { binder, value, body })))
-        })
-    }
-
-    /// The value of a `let`, at its stated type if it has one.
-    fn initializer(&mut self, binding: &Let) -> Result<Typed<'a>> {
-        let Some(ty) = &binding.ty else { return self.infer(&binding.value, None) };
-        let ty = self.eval_type(ty)?;
-        Ok((self.check(&binding.value, ty)?, ty))
     }
 
     /// Checks expressions against one type, starting with those that say most about it.

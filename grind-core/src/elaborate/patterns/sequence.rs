@@ -1,0 +1,103 @@
+//! `Nil`, `Cons` and `[..]`, which match a `Vec` or a `List`, whichever the column is.
+//!
+//! A value of type `?` may be either, and so may its tail. It is matched through a *view*: `None` if it is empty, and
+//! else `Some` of its head and its tail, both of type `?`.
+
+use std::rc::Rc;
+
+use super::MatchCompiler;
+use super::pattern::{Pat, Shape, Spelling};
+use super::table::{Column, Subject, Table, narrow};
+use crate::calculus::{Binder, Branch, ConstructorId, DataId, Match, Pattern, Term, Tm};
+use crate::elaborate::context::Scoped;
+use crate::elaborate::describe::ObligationKind;
+use crate::elaborate::error::Result;
+use crate::elaborate::guarantee::Imprecision;
+use crate::normalize::{Val, Value, data_germ};
+
+const NONE: ConstructorId = ConstructorId { data: DataId::OPTION, index: 0 };
+const SOME: ConstructorId = ConstructorId { data: DataId::OPTION, index: 1 };
+
+impl<'a> MatchCompiler<'_, 'a> {
+    pub(super) fn split_sequence(&mut self, mut table: Table<'a>, position: usize) -> Result<Tm> {
+        let patterns = || table.rows.iter().map(|row| &row.patterns[position]);
+        self.path.brackets |= patterns().any(|it| it.spelling == Spelling::Slice);
+        let other = patterns().find(|it| it.spelling == Spelling::Exact && !it.is_any());
+        let names_list =
+            other.is_some_and(|it| matches!(it.shape, Shape::Constructor(id, _) if id.data == DataId::LIST));
+        let is_list = match self.solver.expose(table.columns[position].ty)?.0 {
+            Value::Data(id, _) => *id == DataId::LIST,
+            unknown @ Value::Unknown(..) if other.is_none() => return self.split_view(table, position, unknown),
+            _ => names_list,
+        };
+        for pattern in table.rows.iter_mut().map(|row| &mut row.patterns[position]).filter(|_| is_list) {
+            if let (Shape::Constructor(id, fields), false) = (&pattern.shape, pattern.spelling == Spelling::Exact) {
+                let (id, fields) = (ConstructorId { data: DataId::LIST, ..*id }, fields.iter().skip(1).cloned());
+                *pattern = Pat::new(Shape::Constructor(id, fields.collect()), pattern.span);
+            }
+        }
+        self.split(table, position)
+    }
+
+    fn split_view(&mut self, table: Table<'a>, position: usize, unknown: Val<'a>) -> Result<Tm> {
+        let (n, column) = (self.n, &table.columns[position]);
+        let pair = n.arena.alloc(Value::Data(DataId::PAIR, n.arena.slice(vec![unknown; 2])));
+        let ty = n.arena.alloc(Value::Data(DataId::OPTION, n.arena.slice(vec![pair])));
+        let value = self.solver.coerce(column.term(&self.solver.cx), column.ty, unknown, self.span)?;
+        let view = self.view(value, [unknown, pair, ty]);
+        let as_option = |row: usize| {
+            let pattern = &table.rows[row].patterns[position];
+            let node = |id, fields| Pat::new(Shape::Constructor(id, fields), pattern.span);
+            vec![match pattern.parts() {
+                _ if pattern.is_any() => Pat::wildcard(pattern.span),
+                [] => node(NONE, Vec::new()),
+                fields => node(SOME, vec![node(ConstructorId::PAIR, fields[1..].to_vec())]),
+            }]
+        };
+        let columns = vec![Column::new(column.id, Subject::View(view), ty)];
+        let viewed = narrow(&table, position, &Vec::from_iter(&table.rows), columns, as_option);
+        self.path.views.push(column.id);
+        self.scoped(|this| {
+            for id in [DataId::VEC, DataId::LIST] {
+                this.make_refinable(data_germ(n, id), Imprecision { scrutinee: true, any: true });
+            }
+            this.split(viewed, position)
+        })
+    }
+
+    /// The view of `value`. The types are `?`, the pair of two such, and the `Option` of that.
+    fn view(&mut self, value: Tm, [unknown, pair, option]: [Val<'a>; 3]) -> Tm {
+        let (n, span) = (self.n, self.span);
+        let from = self.solver.show(unknown);
+        self.solver.oblige(ObligationKind::Cast { from }, span, data_germ(n, DataId::VEC));
+        // All these types are closed, but may hold metavariables for levels.
+        let [unknown, pair, option] = [unknown, pair, option].map(|ty| self.solver.cx.quote(ty));
+        let cast = |term, from: &Tm, to: &Tm| Rc::new(Term::Cast { from: from.clone(), to: to.clone(), term, span });
+        let construct = |id, parameters: &[&Tm], fields| {
+            Rc::new(Term::Construct { id, parameters: parameters.iter().copied().cloned().collect(), fields, span })
+        };
+        let arms = [DataId::VEC, DataId::LIST].map(|data| {
+            let germ = self.solver.cx.quote(data_germ(n, data));
+            let of_tail = match &*germ {
+                Term::Data(DataId::VEC, arguments) => {
+                    Rc::new(Term::Data(data, vec![arguments[0].clone(), Term::var(2)]))
+                }
+                _ => germ.clone(),
+            };
+            let parts = vec![Term::var(1), cast(Term::var(0), &of_tail, &unknown)];
+            let cell = construct(SOME, &[&pair], vec![construct(ConstructorId::PAIR, &[&unknown, &unknown], parts)]);
+            let branches =
+                [construct(NONE, &[&pair], Vec::new()), cell].into_iter().enumerate().map(|(index, body)| {
+                    let id = ConstructorId { data, index };
+                    let names = n.program[id].fields.iter().map(|field| field.binder.name.clone()).collect();
+                    Branch { pattern: Pattern::Constructor(id), names, body }
+                });
+            let (scrutinee, result) = (cast(Term::var(0), &unknown, &germ), option.clone());
+            let case = Match { scrutinee, ty: germ, result, branches: branches.collect(), default: None, span };
+            (data, cast(Rc::new(Term::Match(case)), &option, &unknown))
+        });
+        let body = Rc::new(Term::Dispatch { scrutinee: Term::var(0), arms: arms.into(), span });
+        let binder = Binder { name: "_".into(), ty: unknown.clone() };
+        cast(Rc::new(Term::Let { binder, value, body }), &unknown, &option)
+    }
+}

@@ -1,0 +1,341 @@
+//! Blocks, statements and `return`.
+//!
+//! The calculus has no jumps, so the rest of a block moves into the branches of a statement that go on to it:
+//! `if c { return a; } b` is `if c { a } else { b }`. There the rest knows what its branch does. If several branches go
+//! on, each gets a copy of a small rest, and they share a large one as a join point.
+
+use std::rc::Rc;
+
+use super::case::Body;
+use super::exits::{self, Exits};
+use super::{Elaborator, Typed, checked_at};
+use crate::calculus::{Binder, DataId, Level, Span, Term, Tm};
+use crate::elaborate::context::Scoped;
+use crate::elaborate::error::{Fault, PatternFault, Result};
+use crate::elaborate::patterns::Join;
+use crate::normalize::{Former, Val, Value, template};
+use crate::syntax::tree::{Expr, ExprKind, Let, Statement};
+
+/// Where an expression stands.
+#[derive(Clone, Copy)]
+pub struct Flow<'f, 'a> {
+    /// The type of the term, which holds what comes after the expression.
+    pub goal: Val<'a>,
+    /// That is the result of a function or a closure.
+    may_return: bool,
+    then: Then<'f, 'a>,
+}
+
+/// What becomes of an expression's value.
+#[derive(Clone, Copy)]
+enum Then<'f, 'a> {
+    /// It is the result.
+    Result,
+    /// It must not have one, as the `else` of a `let`.
+    Nothing,
+    /// The rest of a block follows, in one of so many copies.
+    Rest(&'f Rest<'f, 'a>, usize),
+    /// The same, in the join point of this variable.
+    Jump(&'f Rest<'f, 'a>, Level),
+    /// It is never computed.
+    Unreachable(Option<Val<'a>>),
+}
+
+/// What follows a statement that may leave.
+struct Rest<'f, 'a> {
+    /// The statement, if it is a `let`.
+    binding: Option<&'f Let>,
+    /// The type of its value, unless the only branch that goes on is to tell.
+    ty: Option<Val<'a>>,
+    statements: &'f [Statement],
+    result: &'f Expr,
+    /// How many names it sees.
+    names: usize,
+    flow: Flow<'f, 'a>,
+}
+
+impl<'a> Flow<'_, 'a> {
+    pub fn value(goal: Val<'a>) -> Self {
+        Self { goal, may_return: false, then: Then::Result }
+    }
+
+    pub fn leaving(self) -> Self {
+        Self { then: Then::Nothing, ..self }
+    }
+
+    /// Whether the rest of a block is written out after the expression.
+    pub fn has_rest(self) -> bool {
+        matches!(self.then, Then::Rest(..))
+    }
+
+    /// The size of a block here with what is written out after it, or some number past `limit`.
+    pub fn size(self, statements: &[Statement], result: &Expr, limit: usize) -> usize {
+        let own = exits::size(statements, result, limit);
+        match self.then {
+            Then::Rest(rest, copies)
+                if own <= limit && Exits::of_block(statements, result, self.is_statement()).onward > 0 =>
+            {
+                own + copies.saturating_mul(rest.size(limit - own)).min(limit)
+            }
+            _ => own,
+        }
+    }
+
+    fn is_statement(self) -> bool {
+        match self.then {
+            Then::Rest(rest, _) | Then::Jump(rest, _) => rest.binding.is_none(),
+            then => matches!(then, Then::Nothing),
+        }
+    }
+}
+
+impl Rest<'_, '_> {
+    fn size(&self, limit: usize) -> usize {
+        let otherwise = self.binding.and_then(|it| it.otherwise.as_ref()).map_or(0, |it| exits::size(&[], it, limit));
+        self.flow.size(self.statements, self.result, limit) + otherwise
+    }
+}
+
+impl<'a> Elaborator<'_, 'a> {
+    /// Checks the body of a function or a closure, which `return` leaves.
+    pub fn check_body(&mut self, body: &Expr, goal: Val<'a>) -> Result<Tm> {
+        self.follow(body, Flow { goal, may_return: true, then: Then::Result })
+    }
+
+    pub(super) fn infer_body(&mut self, body: &Expr) -> Result<Typed<'a>> {
+        if !Exits::of(body, false).returns {
+            return self.infer(body, None);
+        }
+        let ty = self.solver.unifier().new_type(body.span);
+        Ok((self.check_body(body, ty)?, ty))
+    }
+
+    /// An expression, with what comes after it.
+    ///
+    /// ```text
+    ///     e ⇐ R, the result of the function
+    /// ──────────────────────────────────────
+    /// return e, whatever comes after it ⇐ R
+    /// ```
+    pub(super) fn follow(&mut self, expr: &Expr, flow: Flow<'_, 'a>) -> Result<Tm> {
+        let goes_on = matches!(flow.then, Then::Rest(..) | Then::Jump(..));
+        match &expr.kind {
+            _ if goes_on && !Exits::of(expr, flow.is_statement()).leaves => self.arrive(expr, flow),
+            ExprKind::Block(..)
+            | ExprKind::If(..)
+            | ExprKind::IfLet(..)
+            | ExprKind::Match(..)
+            | ExprKind::Return(_) => {
+                self.solver.cx.descend(expr.span)?;
+                self.control(expr, flow)
+            }
+            // A `?` here may stand for a `return`.
+            ExprKind::Panic(_) | ExprKind::Unknown => self.check(expr, flow.goal),
+            _ => self.arrive(expr, flow),
+        }
+    }
+
+    /// A form that passes `flow` on to its parts.
+    pub(super) fn control(&mut self, expr: &Expr, flow: Flow<'_, 'a>) -> Result<Tm> {
+        let term = match &expr.kind {
+            ExprKind::Block(statements, result) => self.block(statements, result, flow),
+            ExprKind::If(condition, yes, no) => self.branch_on(condition, [Body::of(yes), Body::of(no)], flow),
+            ExprKind::IfLet(pattern, scrutinee, yes, no) => self.if_let(pattern, scrutinee, [yes, no], flow),
+            ExprKind::Match(scrutinee, arms) => self.match_arms(scrutinee, arms, flow, expr.span),
+            ExprKind::Return(value) if flow.may_return => self.follow(value, Flow { then: Then::Result, ..flow }),
+            _ => Err(PatternFault::MisplacedReturn.at(expr.span)),
+        };
+        match &expr.kind {
+            ExprKind::If(test, _, no) | ExprKind::IfLet(_, test, _, no) if no.span.start <= test.span.start => {
+                advise(term, no, "an `if` without `else` has the value `()`: add an `else`")
+            }
+            _ => term,
+        }
+    }
+
+    /// An expression that has a value, with what comes after it.
+    fn arrive(&mut self, expr: &Expr, flow: Flow<'_, 'a>) -> Result<Tm> {
+        match flow.then {
+            Then::Result => self.check(expr, flow.goal),
+            Then::Nothing => Err(PatternFault::ElseGoesOn.at(expr.span)),
+            Then::Unreachable(ty) => self.value(expr, ty).map(|(term, _)| term),
+            Then::Jump(rest, level) => {
+                let (value, _) = self.awaited(expr, rest)?;
+                Ok(Join::jump(&self.solver.cx, level, vec![value]))
+            }
+            Then::Rest(rest, copies) => {
+                let value =
+                    if rest.binding.is_none() && is_unit(expr) { None } else { Some(self.awaited(expr, rest)?) };
+                let outer = self.copies;
+                self.copies = outer.saturating_mul(copies);
+                let term = self.with_names(rest.names, |this| this.resume(rest, value));
+                self.copies = outer;
+                term
+            }
+        }
+    }
+
+    fn value(&mut self, expr: &Expr, ty: Option<Val<'a>>) -> Result<Typed<'a>> {
+        let Some(ty) = ty else { return self.infer(expr, None) };
+        Ok((self.check(expr, ty)?, ty))
+    }
+
+    fn awaited(&mut self, expr: &Expr, rest: &Rest<'_, 'a>) -> Result<Typed<'a>> {
+        if rest.binding.is_some() { self.value(expr, rest.ty) } else { self.statement(expr) }
+    }
+
+    /// A statement that does not leave has the value `()`, so that none is dropped.
+    fn statement(&mut self, expr: &Expr) -> Result<Typed<'a>> {
+        let typed = self.value(expr, Some(self.unit_type()));
+        advise(typed, expr, "the value of a statement is dropped: write `return ..;` to leave with it")
+    }
+
+    fn unit_type(&self) -> Val<'a> {
+        self.n.arena.alloc(Value::Data(DataId::UNIT, &[]))
+    }
+
+    /// A `let` defines its variable, also for types. One with a pattern is a `match`.
+    ///
+    /// ```text
+    /// v ⇒ A    e ⇐ T, where x: A is v
+    /// ───────────────────────────────
+    ///       { let x = v; e } ⇐ T
+    /// ```
+    pub(super) fn block(&mut self, mut statements: &[Statement], result: &Expr, flow: Flow<'_, 'a>) -> Result<Tm> {
+        self.scoped(|this| {
+            let mut bindings = Vec::new();
+            let body = loop {
+                let Some((first, later)) = statements.split_first() else { break this.follow(result, flow)? };
+                let (binding, expr) = match first {
+                    Statement::Let(binding) => (Some(binding), &binding.value),
+                    Statement::Expr(expr) => (None, expr),
+                };
+                let exits = Exits::of(expr, binding.is_none());
+                if exits.returns || (exits.leaves && binding.is_none()) {
+                    let names = this.solver.cx.name_count();
+                    break this.fork(
+                        expr,
+                        exits,
+                        Rest { binding, ty: None, statements: later, result, names, flow },
+                    )?;
+                }
+                let value = match binding {
+                    Some(binding) if !this.is_simple(binding) => {
+                        let typed = binding.ty.as_ref().map(|_| this.initializer(binding)).transpose()?;
+                        break this.destructure(binding, typed, Body::Block(later, result), flow)?;
+                    }
+                    Some(binding) => this.initializer(binding)?,
+                    None => this.statement(expr)?,
+                };
+                bindings.push(this.define(binding, value));
+                statements = later;
+            };
+            Ok(bindings.into_iter().rfold(body, |body, (binder, value)| Rc::new(Term::Let { binder, value, body })))
+        })
+    }
+
+    fn is_simple(&self, binding: &Let) -> bool {
+        binding.otherwise.is_none() && self.patterns().variable_pattern(&binding.pattern).is_some()
+    }
+
+    /// The value of a `let`, at its stated type if it has one.
+    fn initializer(&mut self, binding: &Let) -> Result<Typed<'a>> {
+        let ty = binding.ty.as_ref().map(|ty| self.eval_type(ty)).transpose()?;
+        self.value(&binding.value, ty)
+    }
+
+    /// Adds the variable of a simple `let`, or one for the value of a statement.
+    fn define(&mut self, binding: Option<&Let>, (value, ty): Typed<'a>) -> (Binder, Tm) {
+        let name = binding.and_then(|it| self.patterns().variable_pattern(&it.pattern)).unwrap_or_else(|| "_".into());
+        let calls_rust = binding.is_some_and(|it| self.lookup.calls_rust(std::slice::from_ref(&it.value)));
+        let cx = &mut self.solver.cx;
+        let binder = Binder { name: name.clone(), ty: cx.quote(ty) };
+        let local = cx.push(name.clone(), ty, Some(cx.definition(&value, ty, calls_rust)));
+        cx.name(&name, local);
+        (binder, value)
+    }
+
+    /// A statement that may leave, or the value of such a `let`, with the rest of its block.
+    fn fork(&mut self, expr: &Expr, exits: Exits, mut rest: Rest<'_, 'a>) -> Result<Tm> {
+        let (flow, ways) = (rest.flow, exits.onward + usize::from(exits.unknown));
+        rest.ty = match rest.binding.map(|binding| &binding.ty) {
+            None => Some(self.unit_type()),
+            Some(Some(ty)) => Some(self.eval_type(ty)?),
+            Some(None) => (ways != 1 || exits.onward == 0).then(|| self.solver.unifier().new_type(expr.span)),
+        };
+        if exits.onward == 0 {
+            let term = self.follow(expr, Flow { then: Then::Rest(&rest, 1), ..flow })?;
+            return self.unreachable(&rest, exits.unknown).map(|()| term);
+        }
+        let size = || match exits.onward {
+            1 => 0,
+            copies => rest.size(self.default_arms.allowance()).saturating_mul(copies).saturating_mul(self.copies),
+        };
+        if ways == 1 || self.default_arms.affords(size()) {
+            return self.follow(expr, Flow { then: Then::Rest(&rest, exits.onward), ..flow });
+        }
+        self.solver.unifier().settle_all(flow.goal);
+        let like = rest.ty.map(|ty| template::arrow(self.n, ty, self.unit_type()));
+        let join = Join::declare(self.n, self, like, flow.goal);
+        let branches = self.follow(expr, Flow { then: Then::Jump(&rest, join.level), ..flow })?;
+        join.define(self, branches, |this, parameters| {
+            this.resume(&rest, rest.binding.map(|_| (this.solver.cx.variable(parameters[0].level), parameters[0].ty)))
+        })
+    }
+
+    /// The rest of a block, after a statement with this value.
+    fn resume(&mut self, rest: &Rest<'_, 'a>, value: Option<Typed<'a>>) -> Result<Tm> {
+        let Rest { binding, statements, result, flow, .. } = *rest;
+        if let Some(binding) = binding.filter(|binding| !self.is_simple(binding)) {
+            return self.destructure(binding, value, Body::Block(statements, result), flow);
+        }
+        let binding = value.map(|value| self.define(binding, value));
+        let body = self.block(statements, result, flow)?;
+        Ok(binding.into_iter().fold(body, |body, (binder, value)| Rc::new(Term::Let { binder, value, body })))
+    }
+
+    /// Checks and drops a rest that no branch goes on to. A `?` among those may have taught it anything.
+    fn unreachable(&mut self, rest: &Rest<'_, 'a>, after_unknown: bool) -> Result<()> {
+        let then = match rest.flow.then {
+            _ if is_unit(rest.result) => Then::Unreachable(None),
+            Then::Rest(outer, _) | Then::Jump(outer, _) => Then::Unreachable(outer.ty),
+            Then::Nothing => Then::Unreachable(None),
+            then => then,
+        };
+        let rest = Rest { flow: Flow { then, ..rest.flow }, ..*rest };
+        let (n, parts) = (self.n, self.parts());
+        self.solver.dry_run(|solver| {
+            parts.with(solver).scoped(|this| {
+                let cx = &mut this.solver.cx;
+                if after_unknown {
+                    cx.assume(cx.scope().facts.with_refinable(n.arena, &[Former::Unknown], cx.scope().depth()));
+                }
+                let variable = rest.binding.and(rest.ty).map(|ty| cx.push("_".into(), ty, None));
+                let value = variable.map(|local| (cx.variable(local.level), local.ty));
+                this.resume(&rest, value).map(drop)
+            })
+        })
+    }
+}
+
+fn is_unit(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Tuple(components) if components.is_empty())
+}
+
+/// Adds advice to a mismatch between the type of `expr` and the one that its place needs.
+fn advise<T>(result: Result<T>, expr: &Expr, advice: &str) -> Result<T> {
+    result.map_err(|error| match error.fault {
+        Fault::Mismatch(_) if error.advice.is_none() && is_result(expr, error.span) => error.advise(Some(advice)),
+        _ => error,
+    })
+}
+
+/// Whether one of the values that an expression may have is written at `span`.
+fn is_result(expr: &Expr, span: Span) -> bool {
+    match &expr.kind {
+        ExprKind::Block(_, result) => is_result(result, span),
+        ExprKind::If(_, yes, no) | ExprKind::IfLet(_, _, yes, no) => is_result(yes, span) || is_result(no, span),
+        ExprKind::Match(_, arms) => arms.iter().any(|arm| is_result(&arm.body, span)),
+        _ => checked_at(expr) == span,
+    }
+}
