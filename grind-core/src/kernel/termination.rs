@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 use std::iter;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -42,6 +43,8 @@ struct Walker<'w, 't> {
     parameters: usize,
     variables: Vec<Size>,
     shapes: Vec<Shape<'t>>,
+    /// The enclosing `let`s of functions, by their variables, with the bounds that the arguments of all uses so far have.
+    locals: FxHashMap<usize, Option<Vec<Size>>>,
     calls: Vec<Path>,
 }
 
@@ -51,9 +54,9 @@ pub fn check<'t>(signature: &Signature<'t>, budget: &mut Budget, bodies: &[(Glob
     let (knot, mut calls) = (bodies.iter().map(|it| it.0).collect(), FxHashMap::default());
     for &(caller, body) in bodies {
         let lambdas = iter::successors(Some(body), |it| if let Term::Lambda(_, body) = it { Some(body) } else { None });
-        let (parameters, variables, shapes) = (lambdas.count() - 1, Vec::new(), Vec::new());
+        let (parameters, (variables, shapes, locals)) = (lambdas.count() - 1, Default::default());
         let mut walker =
-            Walker { signature, budget, knot: &knot, caller, parameters, variables, shapes, calls: vec![] };
+            Walker { signature, budget, knot: &knot, caller, parameters, variables, shapes, locals, calls: vec![] };
         walker.function(body)?;
         calls.insert(caller, walker.calls);
     }
@@ -125,8 +128,12 @@ impl<'t> Walker<'_, 't> {
     fn walk(&mut self, term: &'t Term) -> Result<()> {
         self.budget.descend()?;
         match term {
-            Term::Var(_) | Term::Primitive(_) | Term::Literal(_) => Ok(()),
-            Term::Global(_) | Term::Apply(_) => self.call(term),
+            Term::Var(_) if self.locals.is_empty() => Ok(()),
+            Term::Primitive(_) | Term::Literal(_) => Ok(()),
+            Term::Var(_) | Term::Global(_) | Term::Apply(_) => self.call(term),
+            Term::Let { binder, value, body } if matches!(**value, Term::Lambda(..)) => {
+                self.walk(&binder.ty).and_then(|()| self.local_function(value, body))
+            }
             Term::Let { binder, value, body } => {
                 let size = self.walk(&binder.ty).and_then(|()| self.walk(value)).and_then(|()| self.size(value))?;
                 self.under([size], |this| this.walk(body))
@@ -144,8 +151,10 @@ impl<'t> Walker<'_, 't> {
                     sizes.push([self.size(&equation.from)?, lent].concat());
                 }
                 transport.values.iter().try_for_each(|(_, value)| self.size(value).map(|size| sizes.push(size)))?;
-                each_part(term, &mut |part, binders| {
-                    self.under(sizes[..binders].iter().cloned(), |this| this.walk(part))
+                each_part(term, &mut |part, binders| match (&**part, binders) {
+                    // A variable that is carried across keeps its size, by which its uses are found.
+                    (Term::Var(_), 0) if transport.values.iter().any(|(_, value)| Rc::ptr_eq(value, part)) => Ok(()),
+                    _ => self.under(sizes[..binders].iter().cloned(), |this| this.walk(part)),
                 })
             }
             _ => each_part(term, &mut |part, binders| match binders {
@@ -153,6 +162,36 @@ impl<'t> Walker<'_, 't> {
                 _ => self.under(vec![Size::new(); binders], |this| this.walk(part)),
             }),
         }
+    }
+
+    /// `let f = function; body` means `body` with the function for each `f`. So a parameter has the bounds that its
+    /// argument has at every use, and none if some use gives it no argument.
+    fn local_function(&mut self, mut function: &'t Term, body: &'t Term) -> Result<()> {
+        let depth = self.variables.len();
+        self.locals.insert(depth, None);
+        self.under([vec![(depth, 0)]], |this| this.walk(body))?;
+        for size in self.locals.remove(&depth).flatten().unwrap_or_default() {
+            let Term::Lambda(binder, rest) = function else { break };
+            self.walk(&binder.ty)?;
+            self.variables.push(size);
+            function = rest;
+        }
+        self.walk(function).map(|()| self.variables.truncate(depth))
+    }
+
+    /// Records the use of a variable for each local function that it may be.
+    fn local_call(&mut self, variable: &'t Term, arguments: &[&'t Tm]) -> Result<()> {
+        for (local, _) in self.size(variable)? {
+            let Some(earlier) = self.locals.get(&local).cloned() else { continue };
+            let mut sizes = arguments.iter().map(|argument| self.size(argument)).collect::<Result<Vec<_>>>()?;
+            sizes.iter_mut().for_each(|size| size.retain(|(variable, _)| *variable < local));
+            let both = |(a, b): (&Size, &Size)| {
+                a.iter().filter_map(|a| b.iter().find(|b| a.0 == b.0).map(|b| (a.0, a.1.max(b.1)))).collect()
+            };
+            let common = earlier.map(|earlier| earlier.iter().zip(&sizes).map(both).collect());
+            self.locals.insert(local, Some(common.unwrap_or(sizes)));
+        }
+        Ok(())
     }
 
     /// A part of a constructor's value is smaller by at least 1, and the `k` of `k + n` by `n`.
@@ -193,6 +232,7 @@ impl<'t> Walker<'_, 't> {
                 self.calls.push(Path::new(self.caller, callee, changes));
             }
             Term::Global(_) => {}
+            Term::Var(_) => self.local_call(term, &Vec::from_iter(arguments.clone()))?,
             _ => self.walk(term)?,
         }
         arguments.into_iter().try_for_each(|argument| self.walk(argument))

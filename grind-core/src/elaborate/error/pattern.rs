@@ -26,8 +26,8 @@ pub enum PatternFault {
     Bounds,
     /// A `..` that is not last in a tuple.
     RestInTuple,
-    /// A `..` that is not last in brackets.
-    RestInVector,
+    /// The same in brackets that match a `List`.
+    RestInList,
     /// A `return` whose surroundings need its value, or that is in no function.
     MisplacedReturn,
     /// The `else` of a `let` has a value.
@@ -90,8 +90,8 @@ impl PatternFault {
             Self::RestInTuple => error("`..` must come last in a tuple pattern".into())
                 .note("`(a, b, c)` is `(a, (b, c))`, so a tuple has no last component of its own")
                 .help("write `_` for each component that is left out"),
-            Self::RestInVector => error("`..` must come last in a `[..]` pattern".into())
-                .help("to look at the end of a vector, match `xs.reverse()` against `[last, ..]`"),
+            Self::RestInList => error("`..` must come last in a pattern for a `List`".into())
+                .help("find the last element by recursion, with arms for `[last]` and `[_, rest @ ..]`"),
             Self::MisplacedReturn => error("`return` cannot be used here".into())
                 .note("it leaves a function or a closure from a statement, a branch, or the value of a `let`")
                 .help("inside a larger expression, give the part with the `return` a `let` of its own"),

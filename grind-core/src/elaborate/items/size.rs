@@ -8,6 +8,7 @@ use crate::calculus::{
     BinaryOp, Constructor, ConstructorId, DataId, GlobalId, Index, Literal, Match, Pattern, Premise, Program, Span,
     Term, Tm,
 };
+use crate::elaborate::finish::JOIN;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Change {
@@ -69,6 +70,8 @@ struct Walker<'t> {
     parameters: usize,
     variables: Vec<Size>,
     forms: Vec<Form<'t>>,
+    /// The variable of each enclosing join point, and the sizes that hold at all the jumps to it so far.
+    joins: Vec<(usize, Option<Vec<Size>>)>,
     edges: Vec<Edge>,
 }
 
@@ -80,9 +83,19 @@ pub fn calls(
     mut body: &Tm,
     up_to_unknown: bool,
 ) -> Vec<Edge> {
-    let (variables, forms, edges) = Default::default();
-    let mut walker =
-        Walker { program, members, caller, up_to_unknown, may_equate: false, parameters: 0, variables, forms, edges };
+    let (variables, forms, joins, edges) = Default::default();
+    let mut walker = Walker {
+        program,
+        members,
+        caller,
+        up_to_unknown,
+        may_equate: false,
+        parameters: 0,
+        variables,
+        forms,
+        joins,
+        edges,
+    };
     loop {
         body = match &**body {
             Term::Lambda(_, inner) => {
@@ -115,6 +128,21 @@ impl<'t> Walker<'t> {
     fn walk(&mut self, term: &'t Tm) {
         match &**term {
             Term::Global(_) | Term::Apply(_) => self.call(term),
+            Term::Let { binder, value, body } if &*binder.name == JOIN => {
+                self.walk(&binder.ty);
+                self.joins.push((self.variables.len(), None));
+                self.under(vec![Size::default()], |this| this.walk(body));
+                let (mut sizes, mut value) = (self.joins.pop().and_then(|it| it.1).unwrap_or_default(), value);
+                sizes.retain(|_| {
+                    if let Term::Lambda(_, body) = &**value {
+                        value = body;
+                        true
+                    } else {
+                        false
+                    }
+                });
+                self.under(sizes, |this| this.walk(value));
+            }
             Term::Let { binder, value, body } => {
                 [&binder.ty, value].into_iter().for_each(|part| self.walk(part));
                 let size = self.size(value);
@@ -226,9 +254,28 @@ impl<'t> Walker<'t> {
                 self.edges.push(Edge::new(self.caller, callee, changes.collect(), span));
             }
             Term::Global(_) => {}
+            Term::Var(_) if !self.joins.is_empty() => self.jump(term, &arguments),
             _ => self.walk(term),
         }
         arguments.into_iter().for_each(|argument| self.walk(argument));
+    }
+
+    /// If `callee` is a join point, its parameters are no larger than what is known of these arguments allows.
+    fn jump(&mut self, callee: &'t Tm, arguments: &[&'t Tm]) {
+        let callee = self.size(callee).bounds;
+        let Some(join) = self.joins.iter().rposition(|(level, _)| callee.contains(&(*level, 0))) else { return };
+        let (level, earlier) = (self.joins[join].0, self.joins[join].1.take());
+        let sizes = arguments.iter().enumerate().map(|(position, argument)| {
+            let mut size = self.size(argument);
+            // What a `?` may stand for hangs on the matches around the jump.
+            let changes = self.changes(&size).into_iter();
+            size.bounds.extend(changes.map(|(parameter, change)| (parameter, -i128::from(change == Change::Smaller))));
+            size.bounds.retain(|(variable, _)| *variable < level);
+            size.bounds.sort_unstable();
+            size.bounds.dedup_by_key(|(variable, _)| *variable);
+            earlier.as_ref().map_or(size.clone(), |earlier| earlier[position].either(&size))
+        });
+        self.joins[join].1 = Some(sizes.collect());
     }
 
     /// How a size compares with each parameter that it is known to compare with.
@@ -339,6 +386,15 @@ fn is_index(constructor: &Constructor, position: usize) -> bool {
 }
 
 impl Size {
+    /// What holds of a value that has one size or the other.
+    fn either(&self, other: &Self) -> Self {
+        let weaker = |&(variable, plus): &(usize, i128)| {
+            other.bounds.iter().find(|it| it.0 == variable).map(|it| (variable, plus.max(it.1)))
+        };
+        let bounds = self.bounds.iter().filter_map(weaker).collect();
+        Self { bounds, wild: false, viewed: self.viewed || other.viewed }
+    }
+
     fn plus(&self, number: i128) -> Self {
         Self { bounds: self.bounds.iter().map(|(variable, plus)| (*variable, plus + number)).collect(), ..*self }
     }

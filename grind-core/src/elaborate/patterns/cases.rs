@@ -63,7 +63,9 @@ impl Cases {
                 )?),
                 (Shape::Offset(own, _), _) => Pattern::Offset(offset.unwrap_or(*own)),
                 (Shape::Refl, _) => Pattern::Refl,
-                (Shape::Or(_) | Shape::Binding(..), _) => unreachable!("a column is expanded before it is split"),
+                (Shape::Or(_) | Shape::Binding(..) | Shape::Reversed(_), _) => {
+                    unreachable!("a column is expanded before it is split")
+                }
             };
             named.entry(key(&case)).or_insert_with(|| (case, Vec::new())).1.push(row);
         }

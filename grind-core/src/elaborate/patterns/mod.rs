@@ -231,6 +231,9 @@ impl<'a> MatchCompiler<'_, 'a> {
                 self.n.budget.spend(table.rows.len() * table.columns.len());
                 return self.compile(table);
             }
+            if table.rows.iter().any(|row| matches!(row.patterns[position].shape, Shape::Reversed(_))) {
+                return self.reverse(table, position);
+            }
             if let Some(term) = self.share(&mut table, position)? {
                 return Ok(term);
             }

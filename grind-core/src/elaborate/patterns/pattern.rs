@@ -29,6 +29,8 @@ pub enum Shape {
     Or(Vec<Rc<Pat>>),
     /// `name @ p`
     Binding(Name, Rc<Pat>),
+    /// A vector that matches this from its last element to its first: `[.., z]` is the reverse of `[z, ..]`.
+    Reversed(Rc<Pat>),
 }
 
 /// How a constructor of `Vec` is written.
@@ -79,6 +81,11 @@ impl Pat {
         matches!(self.shape, Shape::Any(_))
     }
 
+    /// Whether the two are one part of a pattern, or both `_`, or one variable.
+    pub fn is_like(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || (self.is_any() && other.is_any() && self.name() == other.name())
+    }
+
     /// The variable that it is.
     pub fn name(&self) -> Option<&Name> {
         if let Shape::Any(name) = &self.shape { name.as_ref() } else { None }
@@ -96,7 +103,7 @@ impl Pat {
     pub fn parts(&self) -> &[Rc<Self>] {
         match &self.shape {
             Shape::Constructor(_, parts) | Shape::Or(parts) => parts,
-            Shape::Binding(_, inner) => std::slice::from_ref(inner),
+            Shape::Binding(_, inner) | Shape::Reversed(inner) => std::slice::from_ref(inner),
             _ => &[],
         }
     }
@@ -107,9 +114,9 @@ impl Pat {
         std::iter::from_fn(move || pending.pop().inspect(|it| pending.extend(it.parts().iter().map(|part| &**part))))
     }
 
-    /// Whether it holds an alternative, a range or a `name @`.
+    /// Whether it holds an alternative, a range, a `name @` or the end of a vector.
     pub fn is_compound(&self) -> bool {
-        matches!(self.shape, Shape::Or(_) | Shape::Range(_) | Shape::Binding(..))
+        matches!(self.shape, Shape::Or(_) | Shape::Range(_) | Shape::Binding(..) | Shape::Reversed(_))
             || self.parts().iter().any(|part| part.is_compound())
     }
 

@@ -21,6 +21,9 @@ use crate::syntax::tree::Literal;
 /// Up to this many ranges are tried in the order of their arms, and more by bisection.
 const IN_ORDER: usize = 8;
 
+/// How many runs of numbers a missing pattern lists.
+const SPELT: usize = 4;
+
 #[derive(Clone, Copy)]
 pub enum Range {
     /// Both bounds belong to it.
@@ -134,19 +137,22 @@ impl Bounds {
         (low, high)
     }
 
-    /// The first run of numbers that is left, plus `offset`, as a pattern. `None` if no range has looked at them.
+    /// The first runs of numbers that are left, plus `offset`, as a pattern. `None` if no range has looked at them.
     pub fn spell(&self, offset: i128) -> Option<String> {
         let (low, high) = (self.low?, self.high?);
-        let taken = self.taken.iter().flat_map(|taken| taken.iter()).find(|it| (low..=high).contains(it));
-        let (low, high) = (low + offset, taken.map_or(high, |it| it - 1) + offset);
-        let is_endless = [i64::MAX.into(), u64::MAX.into()].contains(&high);
-        Some(match (low == i64::MIN.into(), is_endless) {
-            _ if low == high => low.to_string(),
-            (true, true) => "_".into(),
-            (true, false) => format!("..={high}"),
-            (false, true) => format!("{low}.."),
-            (false, false) => format!("{low}..={high}"),
-        })
+        let taken = || self.taken.iter().flat_map(|taken| taken.iter()).filter(|it| (low..=high).contains(it));
+        let runs = [low].into_iter().chain(taken().map(|it| it + 1)).zip(taken().map(|it| it - 1).chain([high]));
+        let spelt = runs.filter(|(low, high)| low <= high).take(SPELT).map(|(low, high)| {
+            let (low, high) = (low + offset, high + offset);
+            match (low == i64::MIN.into(), [i64::MAX.into(), u64::MAX.into()].contains(&high)) {
+                _ if low == high => low.to_string(),
+                (true, true) => "_".into(),
+                (true, false) => format!("..={high}"),
+                (false, true) => format!("{low}.."),
+                (false, false) => format!("{low}..={high}"),
+            }
+        });
+        Some(spelt.collect::<Vec<_>>().join(" | "))
     }
 }
 

@@ -122,14 +122,17 @@ impl PatternResolver<'_, '_> {
 
     fn vector_pattern<'p>(&self, items: &'p [Pattern], variables: &mut Vec<&'p Ident>, span: Span) -> Result<Rc<Pat>> {
         let rest = rest_among(items);
-        if let Some(rest) = rest.filter(|rest| rest + 1 < items.len()) {
-            return Err(PatternFault::RestInVector.at(items[rest].span));
-        }
         let spelling = if rest.is_some() { Spelling::Slice } else { Spelling::Sequence };
         let node = |id, fields| Rc::new(Pat { shape: Shape::Constructor(id, fields), span, spelling });
+        let cell = |tail, head| node(ConstructorId::CONS, vec![Pat::wildcard(span), head, tail]);
+        let reversed = |pattern| Pat::new(Shape::Reversed(pattern), span);
         let mut items = self.subpatterns(items, variables)?;
-        let end = rest.and_then(|_| items.pop()).unwrap_or_else(|| node(ConstructorId::NIL, Vec::new()));
-        Ok(items.into_iter().rfold(end, |tail, head| node(ConstructorId::CONS, vec![Pat::wildcard(span), head, tail])))
+        let last = items.split_off(rest.map_or(items.len(), |rest| rest + 1));
+        let mut end = rest.and_then(|_| items.pop()).unwrap_or_else(|| node(ConstructorId::NIL, Vec::new()));
+        if !last.is_empty() {
+            end = reversed(last.into_iter().fold(if end.name().is_some() { reversed(end) } else { end }, cell));
+        }
+        Ok(items.into_iter().rfold(end, cell))
     }
 
     fn constructor_pattern<'p>(

@@ -100,7 +100,7 @@ fn mismatch(program: &Program, pattern: &Pat, forced: Val, ty: String) -> Patter
         Shape::Literal(Literal::Str(_)) => ("Str", None),
         shape if shape.is_negative() => ("Int", None),
         Shape::Literal(Literal::Whole(_)) | Shape::Offset(..) | Shape::Range(_) => ("Nat", None),
-        Shape::Refl | Shape::Any(_) | Shape::Or(_) | Shape::Binding(..) => {
+        Shape::Refl | Shape::Any(_) | Shape::Or(_) | Shape::Binding(..) | Shape::Reversed(_) => {
             return PatternFault::Mismatch { pattern: "`refl`".into(), ty, namesakes: None };
         }
     };

@@ -7,13 +7,16 @@ use std::rc::Rc;
 
 use super::MatchCompiler;
 use super::pattern::{Pat, Shape, Spelling};
-use super::table::{Column, Subject, Table, narrow};
+use super::scrutinee::{Split, prepare};
+use super::table::{Column, Row, Subject, Table, narrow};
 use crate::calculus::{Binder, Branch, ConstructorId, DataId, Match, Pattern, Term, Tm};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::describe::ObligationKind;
-use crate::elaborate::error::Result;
+use crate::elaborate::error::{Fault, PatternFault, Result};
 use crate::elaborate::guarantee::Imprecision;
+use crate::elaborate::lookup::Head;
 use crate::normalize::{Val, Value, data_germ};
+use crate::syntax::tree::Ident;
 
 const NONE: ConstructorId = ConstructorId { data: DataId::OPTION, index: 0 };
 const SOME: ConstructorId = ConstructorId { data: DataId::OPTION, index: 1 };
@@ -37,6 +40,43 @@ impl<'a> MatchCompiler<'_, 'a> {
             }
         }
         self.split(table, position)
+    }
+
+    /// Adds a column for the reverse of a vector, for the rows that look at its end. The two have one length, so what
+    /// a split of either teaches holds of both.
+    pub(super) fn reverse(&mut self, mut table: Table<'a>, position: usize) -> Result<Option<Tm>> {
+        let is_reversed = |pattern: &&Rc<Pat>| matches!(pattern.shape, Shape::Reversed(_));
+        let span =
+            table.rows.iter().map(|row| &row.patterns[position]).find(is_reversed).map_or(self.span, |it| it.span);
+        let column = &table.columns[position];
+        if let Value::Data(DataId::LIST, _) = self.solver.expose(column.ty)?.0 {
+            return Err(PatternFault::RestInList.at(span));
+        }
+        let empty = Pat::new(Shape::Constructor(ConstructorId::NIL, Vec::new()), span);
+        let Split { scrutinee, ty, .. } = prepare(self.solver, self.lookup, column, &[&empty], position, span)?;
+        let function = self
+            .lookup
+            .item_head(self.lookup.items.names.in_prelude("reverse"), &Ident { name: "reverse".into(), span })?;
+        let (Head::Global(function), Value::Data(_, implicits)) = (function, ty) else {
+            return Err(Fault::Consequence.at(span));
+        };
+        let arguments = implicits.iter().map(|it| self.solver.cx.quote(it)).chain([scrutinee]).collect();
+        let value = Term::apply(Rc::new(Term::Global(function)), arguments, span);
+        let binder = Binder { name: "_".into(), ty: self.solver.cx.quote(ty) };
+        let body = self.scoped(|this| {
+            let level = this.solver.cx.push("_".into(), ty, Some(this.solver.cx.eval(&value))).level;
+            let id = this.path.new_column();
+            this.path.reversals.push((table.columns[position].id, id));
+            this.path.brackets = true;
+            table.columns.insert(position + 1, Column::new(id, Subject::Variable(level), ty));
+            for Row { patterns, .. } in &mut table.rows {
+                let (own, any) = (patterns[position].clone(), Pat::wildcard(span));
+                let both = if let Shape::Reversed(inner) = &own.shape { [any, inner.clone()] } else { [own, any] };
+                patterns.splice(position..=position, both);
+            }
+            this.compile(table)
+        })?;
+        Ok(body.map(|body| Rc::new(Term::Let { binder, value, body })))
     }
 
     fn split_view(&mut self, table: Table<'a>, position: usize, unknown: Val<'a>) -> Result<Tm> {

@@ -50,8 +50,8 @@ impl<'a> MatchCompiler<'_, 'a> {
             if let Some(cut) = copied.and_then(|copied| cut(&table.rows, copied)) {
                 return self.fall_through(table, cut).map(Some);
             }
-            let last = table.columns.len() - 1;
-            for outside in [(position, last - position), (0, 0)].into_iter().take(if last == 0 { 1 } else { 2 }) {
+            let narrow = (position, table.columns.len() - 1 - position.max(last_difference(&table.rows)));
+            for outside in [narrow].into_iter().chain(Some((0, 0)).filter(|all| *all != narrow)) {
                 if let Some(term) = self.merge(table, position, outside)? {
                     return Ok(Some(term));
                 }
@@ -100,7 +100,7 @@ impl<'a> MatchCompiler<'_, 'a> {
 
     fn head(&self, pattern: &Pat) -> Option<Head> {
         Some(match &pattern.shape {
-            Shape::Any(_) | Shape::Or(_) | Shape::Binding(..) => return None,
+            Shape::Any(_) | Shape::Or(_) | Shape::Binding(..) | Shape::Reversed(_) => return None,
             Shape::Constructor(id, _) => Head::Choice(id.index, self.n.program[id.data].constructors.len()),
             Shape::Literal(Literal::Bool(truth)) => Head::Choice((*truth).into(), 2),
             Shape::Refl => Head::Choice(0, 1),
@@ -146,4 +146,12 @@ fn cut(rows: &[Row], copied: usize) -> Option<usize> {
         true => Some(copied),
         false => Some(rows.iter().take(copied).take_while(|row| row.guarded).count()).filter(|guarded| *guarded > 0),
     }
+}
+
+/// The last column in which the alternatives of the first arm differ. They cannot go on alike before they are past it.
+fn last_difference(rows: &[Row]) -> usize {
+    let others = rows.iter().take_while(|row| row.target == rows[0].target);
+    let differences =
+        others.filter_map(|row| row.patterns.iter().zip(&rows[0].patterns).rposition(|(a, b)| !a.is_like(b)));
+    differences.max().unwrap_or(0)
 }

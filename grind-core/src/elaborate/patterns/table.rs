@@ -105,10 +105,8 @@ impl<'a> Row<'a> {
     }
 
     fn tests_like(&self, other: &Self) -> bool {
-        let is_like =
-            |(a, b): (&Rc<Pat>, &Rc<Pat>)| Rc::ptr_eq(a, b) || (a.is_any() && b.is_any() && a.name() == b.name());
         (self.target, self.guarded, self.patterns.len()) == (other.target, other.guarded, other.patterns.len())
-            && self.patterns.iter().zip(&other.patterns).all(is_like)
+            && self.patterns.iter().zip(&other.patterns).all(|(a, b)| a.is_like(b))
     }
 }
 

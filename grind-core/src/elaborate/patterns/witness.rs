@@ -10,6 +10,8 @@ pub struct Path {
     pub decisions: Vec<Decision>,
     /// The columns that hold a vector or a list as an `Option` of its head and tail.
     pub views: Vec<usize>,
+    /// Columns, each with that of its reverse.
+    pub reversals: Vec<(usize, usize)>,
     /// Vectors and lists are spelt with brackets.
     pub brackets: bool,
 }
@@ -54,6 +56,9 @@ impl Witness<'_, '_> {
 
     fn column(&self, column: usize, depth: usize) -> String {
         let program = self.program;
+        if let Some(text) = self.ending(column, depth) {
+            return text;
+        }
         let Some((pattern, fields)) = self.find(column) else { return self.range(column, 0).unwrap_or("_".into()) };
         let Some(depth) = depth.checked_sub(1) else { return "..".into() };
         let part = |column: &usize| self.column(*column, depth);
@@ -108,6 +113,20 @@ impl Witness<'_, '_> {
             Some((Pattern::Literal(Literal::Nat(number)), _)) => (offset + u128::from(*number)).to_string(),
             _ => self.range(column, offset).unwrap_or_else(|| format!("_ + {offset}")),
         }
+    }
+
+    /// A vector as its reverse shows it, if that is split and it is not known to be empty.
+    fn ending(&self, column: usize, depth: usize) -> Option<String> {
+        let mut reverses =
+            self.path.reversals.iter().filter(|it| it.0 == column && !matches!(self.cell(column), Some(None)));
+        let (mut rest, mut items) = (Some(reverses.find_map(|it| self.cell(it.1))?), Vec::new());
+        while let Some(Some([head, tail])) = rest.filter(|_| items.len() < depth) {
+            items.push(head.map_or("_".into(), |head| self.column(head, depth / 2)));
+            rest = tail.and_then(|tail| self.cell(tail));
+        }
+        items.extend((rest != Some(None)).then(|| "..".into()));
+        items.reverse();
+        Some(format!("[{}]", items.join(", ")))
     }
 
     fn range(&self, column: usize, offset: u128) -> Option<String> {

@@ -352,8 +352,16 @@ impl<'w> Walker<'w> {
                 self.path(&Path { qualifier: None, name: name.clone() }, true);
             }
             PatternKind::Name(name) | PatternKind::Offset(name, _) => self.bind(name),
-            PatternKind::Tuple(parts) | PatternKind::Vector(parts) | PatternKind::Or(parts) => {
-                parts.iter().for_each(|part| self.pattern(part))
+            PatternKind::Tuple(parts) | PatternKind::Or(parts) => parts.iter().for_each(|part| self.pattern(part)),
+            PatternKind::Vector(parts) => {
+                let is_rest = |part: &Pattern| match &part.kind {
+                    PatternKind::Binding(_, inner) => matches!(inner.kind, PatternKind::Rest),
+                    kind => matches!(kind, PatternKind::Rest),
+                };
+                if parts.iter().rev().skip(1).any(is_rest) {
+                    self.add(self.names.in_prelude("reverse"), pattern.span, Need::Name);
+                }
+                parts.iter().for_each(|part| self.pattern(part));
             }
             PatternKind::Constructor { path, implicits, fields } => {
                 self.path(path, true);

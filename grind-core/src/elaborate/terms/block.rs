@@ -13,7 +13,7 @@ use crate::calculus::{Binder, DataId, Level, Span, Term, Tm};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::error::{Fault, PatternFault, Result};
 use crate::elaborate::patterns::Join;
-use crate::normalize::{Former, Val, Value, template};
+use crate::normalize::{Former, Val, Value, inspect, template};
 use crate::syntax::tree::{Expr, ExprKind, Let, Statement};
 
 /// Where an expression stands.
@@ -312,7 +312,14 @@ impl<'a> Elaborator<'_, 'a> {
                 }
                 let variable = rest.binding.and(rest.ty).map(|ty| cx.push("_".into(), ty, None));
                 let value = variable.map(|local| (cx.variable(local.level), local.ty));
-                this.resume(&rest, value).map(drop)
+                this.resume(&rest, value)?;
+                // A variable that gets no value and is not used may have any type.
+                match rest.ty.filter(|ty| inspect::is_blocked(n, n.force(ty))) {
+                    Some(ty) => this
+                        .tuple(&[], None, rest.result.span)
+                        .and_then(|(unit, found)| this.solver.coerce(unit, found, ty, rest.result.span).map(drop)),
+                    None => Ok(()),
+                }
             })
         })
     }
