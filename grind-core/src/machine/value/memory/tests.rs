@@ -1,4 +1,4 @@
-//! Each path through the `unsafe` code. They mean most under a sanitizer.
+//! Each path through the `unsafe` code. They mean most under Miri or a sanitizer.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -8,6 +8,9 @@ use std::thread;
 use super::parts::{take_apart, unwrap_arc_slice, unwrap_rc_slice};
 use super::{Value, hold_destructors, live_bytes, trim};
 use crate::image::Tag;
+
+/// Miri is thousands of times slower.
+const LINKS: usize = if cfg!(miri) { 100 } else { 10_000 };
 
 /// Counts its drops, and then lets go of a value.
 struct Counted(Rc<Cell<usize>>, Value);
@@ -56,9 +59,9 @@ fn random_graphs_keep_their_contents_and_are_freed() {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (seed >> 33) as usize % end
     };
-    let mut roots = Value::zeros(200);
+    let mut roots = Value::zeros(LINKS.min(500) * 2 / 5);
     let mut weights = vec![0; roots.len()];
-    for round in 0..20_000 {
+    for round in 0..2 * LINKS {
         let position = below(roots.len());
         assert_eq!(weight(&roots[position], 2), weights[position]);
         let value = match below(8) {
@@ -73,7 +76,7 @@ fn random_graphs_keep_their_contents_and_are_freed() {
         };
         weights[position] = weight(&value, 2);
         roots[position] = value;
-        if round % 1000 == 0 {
+        if round % (LINKS / 10) == 0 {
             trim();
         }
     }
@@ -86,12 +89,12 @@ fn chains_through_any_field_or_through_closures_drop_on_a_small_stack() {
     let job = || {
         for (length, link) in [(1, 0), (3, 0), (3, 1), (3, 2), (16, 0), (16, 15)] {
             let field = |rest: &Value, position| if position == link { rest.clone() } else { Value::float(1e300) };
-            drop((0..10_000).fold(Value::unit(), |rest, _| Value::build(Tag::TUPLE, length, |at| field(&rest, at))));
+            drop((0..LINKS).fold(Value::unit(), |rest, _| Value::build(Tag::TUPLE, length, |at| field(&rest, at))));
             trim();
         }
         let drops = Rc::default();
-        drop((0..10_000).fold(Value::unit(), |rest, _| Value::node(Tag::TUPLE, [closure(&drops, rest)])));
-        assert_eq!((live_bytes(), drops.get()), (0, 10_000));
+        drop((0..LINKS).fold(Value::unit(), |rest, _| Value::node(Tag::TUPLE, [closure(&drops, rest)])));
+        assert_eq!((live_bytes(), drops.get()), (0, LINKS));
     };
     thread::Builder::new().stack_size(64 << 10).spawn(job).unwrap().join().unwrap();
 }
