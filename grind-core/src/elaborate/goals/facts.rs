@@ -153,7 +153,7 @@ impl<'a> Gatherer<'_, 'a> {
     fn subject(&mut self, subject: &Subject<'a>) {
         let (n, (env, term)) = (self.n, subject.written);
         let Value::Local(_, value) = *subject.value else { return };
-        let is_unconditional = || !inspect::is_gradual(n, value) && !rests_on_branch(n, self.scope.depth(), value);
+        let is_unconditional = || !inspect::is_gradual(n, value) && !self.rests_on_guard(value);
         if subject.is_conditional && !is_unconditional() {
             return;
         }
@@ -176,6 +176,35 @@ impl<'a> Gatherer<'_, 'a> {
         {
             self.type_of(subject.value, ty, 0);
         }
+    }
+
+    /// Whether a value holds a proof that may use what an inner branch knows, and this scope does not.
+    fn rests_on_guard(&self, value: Val<'a>) -> bool {
+        let n = self.n;
+        inspect::any_written(n, value, &mut |part| {
+            if let Written::Value(Value::Thunk(thunk)) = part
+                && let Term::Refine(refine) = &**thunk.term
+                && let Term::Decided(proof) = &*refine.proof
+                && n.budget.descend()
+            {
+                let value = n.eval(thunk.env, &refine.value);
+                let env = n.arena.push(thunk.env, value);
+                let is_guarded = |premise: &'a Premise| match premise {
+                    Premise::Type(term) => self.rests_on_guard(n.eval(env, term)),
+                    Premise::Case(comparison) => !self.is_condition(env, comparison),
+                };
+                return Some(self.rests_on_guard(value) || proof.premises.iter().any(is_guarded));
+            }
+            uses_branch(n, self.scope.depth(), part)
+        })
+    }
+
+    /// Whether an enclosing branch knows a comparison.
+    fn is_condition(&self, env: Env<'a>, comparison: &'a Term) -> bool {
+        let (n, Term::Binary { op, left, right, .. }) = (self.n, comparison) else { return false };
+        let is =
+            |known, side| n.budget.on_allowance(STEPS, || conversion::same(n, known, n.eval(env, side))) == Some(true);
+        self.scope.conditions().any(|it| it.op == *op && is(it.right, right) && is(it.left, left))
     }
 
     fn is_variable(&self, value: Val<'a>) -> bool {
@@ -205,7 +234,12 @@ impl<'a> Gatherer<'_, 'a> {
 /// Whether a value holds a proof that uses, or may come to use, what a branch knows. The variables of `scope` do not
 /// count.
 pub fn rests_on_branch<'a>(n: &Evaluator<'a>, scope: Depth, value: Val<'a>) -> bool {
-    inspect::any_written(n, value, &mut |part| match part {
+    inspect::any_written(n, value, &mut |part| uses_branch(n, scope, part))
+}
+
+/// The same for one part. `None` if that hangs on its own parts.
+fn uses_branch<'a>(n: &Evaluator<'a>, scope: Depth, part: Written<'a>) -> Option<bool> {
+    match part {
         Written::Term(Term::Decided(proof)) => {
             proof.premises.iter().any(|it| matches!(it, Premise::Case(_))).then_some(true)
         }
@@ -216,5 +250,5 @@ pub fn rests_on_branch<'a>(n: &Evaluator<'a>, scope: Depth, value: Val<'a>) -> b
             (meta.solution.is_none() && is_proof()).then_some(true)
         }
         _ => None,
-    })
+    }
 }
