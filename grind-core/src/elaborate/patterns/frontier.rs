@@ -71,10 +71,6 @@ impl<'a> Exit<'a> {
                 .all(|(a, b)| level(&a.subject) == level(&b.subject) && a.bounds == b.bounds)
             && self.signature.zip(other.signature).is_some_and(|(a, b)| conversion::same(n, a, b))
     }
-
-    fn is_shared(&self) -> bool {
-        self.leaves > 1 && self.table.rows.first().is_some_and(|row| matches!(row.target, Target::Arm(_)))
-    }
 }
 
 impl<'a> MatchCompiler<'_, 'a> {
@@ -96,14 +92,19 @@ impl<'a> MatchCompiler<'_, 'a> {
             this.test(table.clone(), position).ok().and(this.frontier.take())
         });
         self.path.decisions.clone_from(&decisions);
-        let Some(mut frontier) = collected.filter(|it| it.exits.iter().any(Exit::is_shared)) else { return Ok(None) };
+        let Some(mut frontier) = collected.filter(|it| it.exits.iter().any(|exit| self.is_shared(exit))) else {
+            return Ok(None);
+        };
         for (target, copies) in &mut frontier.copies {
             let reaching = frontier.exits.iter().filter(|exit| exit.table.rows.iter().any(|row| row.target == *target));
             *copies = copies.saturating_mul(reaching.count().max(1));
         }
         self.scoped(|this| {
             let mut joins = Vec::new();
-            for exit in frontier.exits.iter_mut().filter(|exit| exit.is_shared()) {
+            for exit in &mut frontier.exits {
+                if !this.is_shared(exit) {
+                    continue;
+                }
                 let join = Join::declare(this.n, this, exit.signature, this.goal);
                 exit.join = Some(join.level);
                 joins.push((join, exit.table.clone(), std::mem::take(&mut exit.decisions)));
@@ -123,6 +124,10 @@ impl<'a> MatchCompiler<'_, 'a> {
             this.path.decisions = decisions;
             Ok(Some(Some(term)))
         })
+    }
+
+    fn is_shared(&self, exit: &Exit) -> bool {
+        exit.leaves > 1 && exit.table.rows.first().is_some_and(|row| !self.is_slight(row))
     }
 
     /// Goes on from a table at the frontier: by a jump, if it has a join point.

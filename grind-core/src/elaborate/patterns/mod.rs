@@ -29,7 +29,7 @@ use frontier::Frontier;
 pub use join::Join;
 use learn::indices;
 pub use pattern::Pat;
-use pattern::{Shape, Spelling};
+use pattern::Shape;
 pub use resolve::{PatternResolver, typed_literal};
 use table::{Column, Row, Subject, Table, Target};
 use witness::Path;
@@ -248,7 +248,7 @@ impl<'a> MatchCompiler<'_, 'a> {
             Shape::Range(range) if range.is_float() || patterns.all(|it| it.is_any() || it.range().is_some()) => {
                 self.compare(table, position)
             }
-            _ if table.rows.iter().any(|row| row.patterns[position].spelling != Spelling::Exact) => {
+            _ if table.rows.iter().any(|row| row.patterns[position].is_sequence()) => {
                 self.split_sequence(table, position).map(Some)
             }
             _ => self.split(table, position).map(Some),

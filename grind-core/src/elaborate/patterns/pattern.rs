@@ -33,7 +33,7 @@ pub enum Shape {
     Reversed(Rc<Pat>),
 }
 
-/// How a constructor of `Vec` is written.
+/// How a constructor of `Vec` or `Pair` is written.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Spelling {
     /// So that it can mean nothing else. Any other pattern is this too.
@@ -42,6 +42,8 @@ pub enum Spelling {
     Sequence,
     /// As `[a, ..]`, which it also has.
     Slice,
+    /// As `(a, ..)`.
+    OpenTuple,
 }
 
 impl Shape {
@@ -84,6 +86,11 @@ impl Pat {
     /// Whether the two are one part of a pattern, or both `_`, or one variable.
     pub fn is_like(&self, other: &Self) -> bool {
         std::ptr::eq(self, other) || (self.is_any() && other.is_any() && self.name() == other.name())
+    }
+
+    /// Whether it matches a `List` as well as a `Vec`.
+    pub(super) fn is_sequence(&self) -> bool {
+        matches!(self.spelling, Spelling::Sequence | Spelling::Slice)
     }
 
     /// The variable that it is.

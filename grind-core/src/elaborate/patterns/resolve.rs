@@ -67,9 +67,10 @@ impl PatternResolver<'_, '_> {
                 if let Some(rest) = rest_among(components).filter(|rest| rest + 1 < components.len()) {
                     return Err(PatternFault::RestInTuple.at(components[rest].span));
                 }
-                let components = self.subpatterns(components, variables)?.into_iter().rev();
-                let pairs =
-                    components.reduce(|rest, first| node(Shape::Constructor(ConstructorId::PAIR, vec![first, rest])));
+                let spelling = if rest_among(components).is_some() { Spelling::OpenTuple } else { Spelling::Exact };
+                let pairs = self.subpatterns(components, variables)?.into_iter().rev().reduce(|rest, first| {
+                    Rc::new(Pat { shape: Shape::Constructor(ConstructorId::PAIR, vec![first, rest]), span, spelling })
+                });
                 return Ok(pairs.unwrap_or_else(|| node(Shape::Constructor(ConstructorId::UNIT, Vec::new()))));
             }
             PatternKind::Vector(items) => return self.vector_pattern(items, variables, span),

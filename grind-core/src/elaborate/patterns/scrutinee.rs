@@ -1,7 +1,7 @@
 //! Bringing a column to the type that its patterns ask for.
 
 use super::learn::{KnownValue, indices};
-use super::pattern::{Pat, Shape};
+use super::pattern::{Pat, Shape, Spelling};
 use super::range::Range;
 use super::table::{Column, Subject};
 use crate::calculus::{DataId, Primitive, Program, Span, Tm};
@@ -43,7 +43,10 @@ pub fn prepare<'a>(
     let dynamic = matches!(found, Value::Unknown(..));
     let ty = if dynamic || inspect::is_blocked(n, found) { pattern_type(solver, found, patterns, span) } else { found };
     if let Some(wrong) = patterns.iter().find(|pattern| !fits(pattern, ty)) {
-        return Err(mismatch(n.program, wrong, ty, solver.show(if dynamic { ty } else { column.ty })).at(wrong.span));
+        let fault = mismatch(n.program, wrong, ty, solver.show(if dynamic { ty } else { column.ty }));
+        let advice = (wrong.spelling == Spelling::OpenTuple)
+            .then_some("`..` in a tuple stands for at least one component: leave it out if there is none");
+        return Err(fault.at(wrong.span).advise(advice));
     }
     if let Value::Data(id, _) = *ty
         && !lookup.has_constructors(id, &Ident { name: "_".into(), span })?

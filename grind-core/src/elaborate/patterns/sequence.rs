@@ -25,7 +25,7 @@ impl<'a> MatchCompiler<'_, 'a> {
     pub(super) fn split_sequence(&mut self, mut table: Table<'a>, position: usize) -> Result<Tm> {
         let patterns = || table.rows.iter().map(|row| &row.patterns[position]);
         self.path.brackets |= patterns().any(|it| it.spelling == Spelling::Slice);
-        let other = patterns().find(|it| it.spelling == Spelling::Exact && !it.is_any());
+        let other = patterns().find(|it| !it.is_sequence() && !it.is_any());
         let names_list =
             other.is_some_and(|it| matches!(it.shape, Shape::Constructor(id, _) if id.data == DataId::LIST));
         let is_list = match self.solver.expose(table.columns[position].ty)?.0 {
@@ -34,7 +34,7 @@ impl<'a> MatchCompiler<'_, 'a> {
             _ => names_list,
         };
         for pattern in table.rows.iter_mut().map(|row| &mut row.patterns[position]).filter(|_| is_list) {
-            if let (Shape::Constructor(id, fields), false) = (&pattern.shape, pattern.spelling == Spelling::Exact) {
+            if let (Shape::Constructor(id, fields), true) = (&pattern.shape, pattern.is_sequence()) {
                 let (id, fields) = (ConstructorId { data: DataId::LIST, ..*id }, fields.iter().skip(1).cloned());
                 *pattern = Pat::new(Shape::Constructor(id, fields.collect()), pattern.span);
             }

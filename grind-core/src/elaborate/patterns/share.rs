@@ -20,6 +20,9 @@ use crate::syntax::tree::Literal;
 /// How many other cases a range is held against, to estimate its copies.
 const NEIGHBOURS: usize = 64;
 
+/// The size of code that costs no more than a jump.
+const JUMP: usize = 4;
+
 /// The case that a pattern names.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Head {
@@ -41,7 +44,7 @@ impl<'a> MatchCompiler<'_, 'a> {
         for (number, row) in table.rows.iter().enumerate() {
             let (Target::Arm(arm), Some(&cases @ 2..)) = (row.target, reach.get(&row.target)) else { continue };
             let before = table.rows[..number].last().map(|row| row.target);
-            if before != Some(row.target) {
+            if before != Some(row.target) && !self.is_slight(row) {
                 size = size.saturating_add(row.copies.saturating_mul(cases).saturating_mul(self.arms[arm].weight));
                 copied = copied.or(before.map(|_| number));
             }
@@ -63,6 +66,11 @@ impl<'a> MatchCompiler<'_, 'a> {
             row.copies = row.copies.saturating_mul(reach.get(&row.target).copied().unwrap_or(1));
         }
         Ok(None)
+    }
+
+    /// Whether a copy of a row is no larger than a jump to it.
+    pub(super) fn is_slight(&self, row: &Row) -> bool {
+        row.is_total() && !matches!(row.target, Target::Arm(arm) if self.arms[arm].weight > JUMP)
     }
 
     /// About how many cases of a column each arm gets into. It needs no types, so that it can come before the split.
