@@ -17,5 +17,6 @@ mod promise;
 mod report;
 mod settings;
 mod shrink;
+mod sugar;
 #[path = "../support/surface.rs"]
 mod surface;

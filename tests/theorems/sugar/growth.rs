@@ -1,0 +1,172 @@
+//! Or-patterns, guards and early returns give terms of polynomial size, which are proved and run as they should.
+
+use grind_core::calculus::Definition;
+use grind_core::stack::on_large_stack;
+
+use crate::generated::{accept, load};
+use crate::oracle::View;
+use crate::product::{Machine, no_arguments};
+
+const DATA: &str = "#![deny(unknown, partial)]
+data Letter { A, B, C }
+data Tree { Leaf, Left(Tree), Right(Tree) }
+";
+
+/// The size of `f` in a program whose `main` gives `value`.
+fn size((text, value): (String, usize)) -> usize {
+    let text = format!("{DATA}{text}");
+    let program = accept(&load(&text)).unwrap_or_else(|error| panic!("{text}\n{error:?}"));
+    let main = program.main.expect("it has a `main`");
+    let found = Machine::load(&program, &[main]).call(main, &no_arguments(&program, main));
+    assert_eq!(found.ok(), Some(View::leaf(value)), "{text}");
+    let function = program.globals.iter().find(|it| &*it.declaration.name == "f").expect("it has an `f`");
+    let Definition::Body(body, _) = &function.definition else { panic!("`f` has a body") };
+    body.size()
+}
+
+/// With twice as many parts, the term is at most a little over four times as large.
+fn assert_polynomial(program: impl Fn(usize) -> (String, usize) + Sync) {
+    on_large_stack(|| {
+        let (small, large) = (size(program(15)), size(program(30)));
+        assert!(large <= 5 * small && large < 100_000, "15 parts give {small} nodes, and 30 give {large}");
+    });
+}
+
+fn join(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect::<Vec<_>>().join(separator)
+}
+
+/// `f` of `count` parameters of type `ty`, which matches their tuple, and a `main` that passes `argument` for each.
+fn wide(count: usize, ty: &str, arms: &str, argument: &str) -> String {
+    let (parameters, names) = (join(count, ", ", |i| format!("x{i}: {ty}")), join(count, ", ", |i| format!("x{i}")));
+    let arguments = vec![argument; count].join(", ");
+    format!("fn f({parameters}) -> Nat {{ match ({names}) {{ {arms} }} }}\nfn main() -> Nat {{ f({arguments}) }}")
+}
+
+/// A tuple pattern with `pattern` at `position`, and `_` elsewhere.
+fn only(count: usize, position: usize, pattern: &str) -> String {
+    format!("({})", join(count, ", ", |i| if i == position { pattern } else { "_" }.into()))
+}
+
+#[test]
+fn alternatives_in_each_component() {
+    assert_polynomial(|n| (wide(n, "Letter", &format!("({}) => 1, _ => 0", vec!["A | B"; n].join(", ")), "B"), 1));
+    assert_polynomial(|n| (wide(n, "Nat", &format!("({}) => 1, _ => 0", vec!["0 | 2..=5"; n].join(", ")), "4"), 1));
+}
+
+#[test]
+fn alternatives_that_cover_without_a_wildcard() {
+    assert_polynomial(|n| {
+        let others = join(n, ", ", |i| format!("{} => {i}", only(n, i, "C")));
+        (wide(n, "Letter", &format!("({}) => 99, {others}", vec!["A | B"; n].join(", ")), "A"), 99)
+    });
+}
+
+#[test]
+fn alternatives_that_bind_variables() {
+    assert_polynomial(|n| {
+        let pattern = join(n, ", ", |i| format!("(0, y{i}) | (y{i}, _)"));
+        (wide(n, "(Nat, Nat)", &format!("({pattern}) => {}", join(n, " + ", |i| format!("y{i}"))), "(0, 2)"), 2 * n)
+    });
+}
+
+#[test]
+fn alternatives_that_span_two_fields() {
+    assert_polynomial(|n| {
+        let arms = format!("({}) => 1, _ => 0", vec!["(A, B) | (B, A | C)"; n].join(", "));
+        (wide(n, "(Letter, Letter)", &arms, "(B, C)"), 1)
+    });
+}
+
+#[test]
+fn alternatives_inside_alternatives() {
+    assert_polynomial(|n| {
+        let pattern = (0..n).fold("Leaf".into(), |inner: String, _| format!("Leaf | Left({inner})"));
+        let function = format!("fn f(t: Tree) -> Nat {{ match t {{ {pattern} => 1, _ => 0 }} }}");
+        (format!("{function}\nfn main() -> Nat {{ f(Left(Left(Leaf))) }}"), 1)
+    });
+}
+
+#[test]
+fn arms_with_alternatives_inside_each_other() {
+    for pattern in ["(A, _) | (_, A)", "(A | B, A | B)"] {
+        assert_polynomial(|n| {
+            let body = (0..n)
+                .fold("1".into(), |inner: String, i| format!("match (x{i}, y{i}) {{ {pattern} => {inner}, _ => 0 }}"));
+            let parameters = join(n, ", ", |i| format!("x{i}: Letter, y{i}: Letter"));
+            (
+                format!(
+                    "fn f({parameters}) -> Nat {{ {body} }}\nfn main() -> Nat {{ f({}) }}",
+                    vec!["B, A"; n].join(", ")
+                ),
+                1,
+            )
+        });
+    }
+}
+
+#[test]
+fn recursion_on_a_variable_of_alternatives() {
+    assert_polynomial(|n| {
+        let (parameters, names) = (join(n, ", ", |i| format!("x{i}: Letter")), join(n, ", ", |i| format!("x{i}")));
+        let arm = format!("({}, Left(t) | Right(t)) => 1 + f({names}, t)", vec!["A | B"; n].join(", "));
+        let function = format!("fn f({parameters}, tree: Tree) -> Nat {{ match ({names}, tree) {{ {arm}, _ => 0 }} }}");
+        (format!("{function}\nfn main() -> Nat {{ f({}, Left(Right(Leaf))) }}", vec!["A"; n].join(", ")), 2)
+    });
+}
+
+#[test]
+fn guards_over_a_wide_tuple() {
+    assert_polynomial(|n| {
+        let arms = join(n, ", ", |i| format!("{} if y > {1} => y - {1}", only(n, i, "Some(y)"), n - i));
+        (wide(n, "Option(Nat)", &format!("{arms}, _ => 0"), "Some(5)"), 1)
+    });
+}
+
+#[test]
+fn guards_that_keep_lengths_and_recursion() {
+    assert_polynomial(|n| {
+        let (parameters, names) = (join(n, ", ", |i| format!("x{i}: Bool")), join(n, ", ", |i| format!("x{i}")));
+        let arm = |i| format!("({}, [y, rest @ ..]) if y > {i} => Cons(y - {i}, f({names}, rest))", only(n, i, "true"));
+        let body = format!("match (({names}), ys) {{ {}, (_, [_, ..]) => ys, (_, []) => [] }}", join(n, ", ", arm));
+        let function = format!("fn f<n: Nat>({parameters}, ys: Vec(Nat, n)) -> Vec(Nat, n) {{ {body} }}");
+        (format!("{function}\nfn main() -> Nat {{ f(false, {}, [5, 8])[1] }}", vec!["true"; n - 1].join(", ")), 7)
+    });
+}
+
+#[test]
+fn nested_early_returns_in_sequence() {
+    let statements: [fn(usize) -> String; 4] = [
+        |i| format!("if a > {i} {{ if b == {i} {{ return a - {i}; }} }}"),
+        |i| format!("match (a, b) {{ (1.., {i}) if a > {i} => return a - {i}, _ => {{}} }}"),
+        |i| format!("if let (Some({i}), true) = (Some(b), a > {i}) {{ return a - {i}; }}"),
+        |i| format!("let c = if b != {i} {{ 1 }} else if a > {i} {{ return a - {i} }} else {{ 2 }};"),
+    ];
+    for statement in statements {
+        assert_polynomial(|n| {
+            let body = format!("if a >= n {{ return 0; }} {} xs[a]", join(n, " ", statement));
+            let function = format!("fn f<n: Nat>(xs: Vec(Nat, n), a: Nat, b: Nat) -> Nat {{ {body} }}");
+            (format!("{function}\nfn main() -> Nat {{ f([7; 20], 14, 12) + f([7; 20], 3, 12) }}"), 9)
+        });
+    }
+}
+
+#[test]
+fn a_chain_of_if_let() {
+    assert_polynomial(|n| {
+        let chain = join(n, " else ", |i| format!("if let Some((0, {i})) = o {{ {i} }}"));
+        (
+            format!(
+                "fn f(o: Option((Nat, Nat))) -> Nat {{ {chain} else {{ 0 }} }}\nfn main() -> Nat {{ f(Some((0, 11))) }}"
+            ),
+            11,
+        )
+    });
+}
+
+#[test]
+fn a_range_is_not_spelt_out() {
+    let function =
+        |end| format!("fn f(n: Nat) -> Nat {{ match n {{ 0..={end} => 1, _ => 0 }} }}\nfn main() -> Nat {{ f(2) }}");
+    on_large_stack(|| assert_eq!(size((function(3), 1)), size((function(1_000_000), 1))));
+}
