@@ -22,8 +22,9 @@ enum Route {
 
 /// Asserts that a text that parses gives the same tree in a macro. False if Rust would not take it as tokens.
 pub fn assert_same_in_a_macro(text: &str) -> bool {
-    // Only a file can start with the line of an interpreter.
-    let (Ok(stream), false) = (text.parse::<TokenStream>(), text.starts_with("#!/")) else { return false };
+    // Only a file can start with the line of an interpreter, and `proc_macro2` takes this one comment for a literal.
+    let is_comparable = !text.starts_with("#!/") && !text.contains("(/*ERROR*/)");
+    let (Ok(stream), true) = (text.parse::<TokenStream>(), is_comparable) else { return false };
     let shape = |module: Module| Parentheses::All.module(&module);
     for route in [Route::Direct, Route::ThroughRules] {
         let (mut tokens, mut errors) = (Vec::new(), Vec::new());
