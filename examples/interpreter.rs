@@ -31,7 +31,7 @@ grind::grind! {
     }
 
     fn Env(g: Context) -> Type {
-        match g { Empty => Unit, Bind(t, rest) => Pair(Meaning(t), Env(rest)) }
+        match g { Empty => Unit, Bind(t, rest) => (Meaning(t), Env(rest)) }
     }
 
     fn look_up<g: Context, t: Ty>(member: Member(g, t), env: Env(g)) -> Meaning(t) {

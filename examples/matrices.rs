@@ -7,14 +7,14 @@ grind::grind! {
     type Matrix(rows: Nat, columns: Nat) = Vec(Vec(Float, columns), rows);
 
     fn dot<n: Nat>(xs: Vec(Float, n), ys: Vec(Float, n)) -> Float {
-        zip(xs, ys).fold(0.0, |sum, pair| { let (x, y) = pair; sum + x * y })
+        xs.zip_with(ys, |x, y| x * y).fold(0.0, |sum, product| sum + product)
     }
 
     /// Turns rows into columns.
     pub fn transpose<r: Nat, c: Nat>(m: Matrix(r, c)) -> Matrix(c, r) {
         match m {
-            Nil => replicate(c, Nil),
-            Cons(row, rest) => zip(row, transpose(rest)).map(|pair| { let (x, column) = pair; Cons(x, column) }),
+            [] => [[]; c],
+            [row, rest @ ..] => row.zip_with(transpose(rest), |x, column| Cons(x, column)),
         }
     }
 
@@ -26,7 +26,7 @@ grind::grind! {
 
     /// All entries, row by row. Checking knows that `c + k * c` is `(k + 1) * c`, so this needs no lemma.
     pub fn flatten<r: Nat, c: Nat>(m: Matrix(r, c)) -> Vec(Float, r * c) {
-        match m { Nil => Nil, Cons(row, rest) => row ++ flatten(rest) }
+        match m { [] => [], [row, rest @ ..] => row ++ flatten(rest) }
     }
 }
 

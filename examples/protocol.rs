@@ -19,9 +19,9 @@ grind::grind! {
         Then<a: State, b: State, c: State>(Command(a, b), Session(b, c)) -> Session(a, c),
     }
 
-    fn lines<a: State, b: State>(session: Session(a, b)) -> List(Pair(Str, Str)) {
+    fn lines<a: State, b: State>(session: Session(a, b)) -> List((Str, Str)) {
         match session {
-            Done => List::Nil,
+            Done => [],
             Then(command, rest) => {
                 let line = match command {
                     Hello(host) => ("HELO", host),
@@ -29,14 +29,14 @@ grind::grind! {
                     Body(text) => ("DATA", text),
                     Quit => ("QUIT", ""),
                 };
-                List::Cons(line, lines(rest))
+                Cons(line, lines(rest))
             },
         }
     }
 
     /// Sends one message. To swap two of these commands, or to leave one out, is a compile error.
     #[deny(unknown)]
-    pub fn send_one(address: Str, text: Str) -> List(Pair(Str, Str)) {
+    pub fn send_one(address: Str, text: Str) -> List((Str, Str)) {
         let session: Session(Closed, Closed) =
             Then(Hello("example.org"), Then(To(address), Then(Body(text), Then(Quit, Done))));
         lines(session)
@@ -44,13 +44,13 @@ grind::grind! {
 
     fn chain(commands: List(Command(?, ?))) -> Session(?, Closed) {
         match commands {
-            List::Nil => Done::<Closed>,
-            List::Cons(command, rest) => Then(command, chain(rest)),
+            [] => Done::<Closed>,
+            [command, rest @ ..] => Then(command, chain(rest)),
         }
     }
 
     /// Sends any commands that make a whole session.
-    pub fn send(commands: List(Command(?, ?))) -> List(Pair(Str, Str)) {
+    pub fn send(commands: List(Command(?, ?))) -> List((Str, Str)) {
         lines(chain(commands) as Session(Closed, Closed))
     }
 }

@@ -261,6 +261,13 @@ fn termination() {
         "(t: T) -> Nat { match t { F(f) => bad(F(|n| f(n + 1))), _ => 0 } }",
         "(f: Nat -> Nat, n: Nat) -> Nat { match n { 0 => 0, k + 1 => bad(f, f(k)) } }",
         "(n: Int) -> Nat { bad(n + -1) }",
+        // Through a local function, whose parameters have only the bounds that all its uses give them.
+        "(n: Nat) -> Nat { let f = |x: Nat| bad(x); match n { 0 => f(n), k + 1 => f(k) } }",
+        "(n: Nat) -> Nat { let f = |x: Nat| bad(x); match n { 0 => 0, k + 1 => f(k) + [n].map(f)[0] } }",
+        "(n: Nat) -> Nat { let f = |x: Nat| bad(x); let g = f; match n { 0 => 0, k + 1 => f(k) + g(n) } }",
+        "(n: Nat) -> Nat { let f = |x: Nat, y: Nat| bad(y); match n { 0 => 0, k + 1 => { let g = f(k); f(k, k) + g(n) } } }",
+        "(n: Nat) -> Nat { let f = |x: Nat| bad(x); let g = |y: Nat| f(y); match n { 0 => g(n), k + 1 => f(k) } }",
+        "<m: Nat>(n: Nat, v: Vec(Nat, m)) -> Vec(Nat, m) { let f = |x: Nat| bad(x, v); match (v, n) { (Nil, _) => f(n), (_, 0) => v, (_, k + 1) => f(k) } }",
         // In a type, where it would never run.
         "(n: Nat) -> Nat { let f = |x: Vec(Nat, bad(n))| 0; 0 }",
         "(n: Nat) -> Nat { let v: Option(Vec(Nat, bad(n))) = None; 0 }",
