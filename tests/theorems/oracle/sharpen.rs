@@ -71,8 +71,9 @@ impl Evaluator<'_> {
     pub(super) fn sharpen(&mut self, it: &Telescope, values: &[Term], indices: &mut [Term]) -> Outcome<Vec<Term>> {
         let mut sharp = values.to_vec();
         for _ in it.plan.iter() {
-            let has_failed =
-                |next: &[Term]| next.iter().zip(&sharp).any(|(new, old)| new.form == Form::Error && new != old);
+            let has_failed = |next: &[Term]| {
+                next.iter().zip(&sharp).any(|(new, old)| new.form == Form::Error && old.form != Form::Error)
+            };
             match self.round(it, &sharp, indices)? {
                 Some(next) if next == sharp => break,
                 Some(next) if !has_failed(&next) => sharp = next,
