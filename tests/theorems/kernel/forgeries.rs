@@ -336,3 +336,24 @@ fn a_vector_literal_needs_the_real_vec() {
         assert_eq!(super::reasons(&program, 10_000), [Malformed, Unavailable]);
     });
 }
+
+#[test]
+fn chars_needs_the_real_list() {
+    on_large_stack(|| {
+        let mut program = accept(&load("const bad: List(Str) = chars(\"a\");")).unwrap();
+        program.data[3].constructors[1].fields[0].binder.ty = Term::holds(Term::truth(false));
+        assert_eq!(super::reasons(&program, 10_000), [Malformed, Unavailable]);
+    });
+}
+
+#[test]
+fn structural_operators_have_no_laws() {
+    let programs = [
+        "fn bad(x: Option(Float)) -> x == x { ? }",
+        "data H { H<secret: Nat> } fn bad(a: H, b: H, same: a == b) -> a === b { ? }",
+        "fn bad(a: Nat, b: Nat) -> (Some(a) == Some(b)) === (Some(a) != Some(b)) { ? }",
+        "fn bad(a: Nat, b: Nat) -> to_string(a) === to_string(b) { ? }",
+        "fn bad(a: Nat) -> a & 1 === a | 1 { ? }",
+    ];
+    assert_refused(Unequal, &programs);
+}

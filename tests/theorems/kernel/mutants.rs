@@ -1,7 +1,7 @@
 //! The kernel accepts the corpus, and is held against the oracle on mutants of it.
 
 use grind_core::calculus::{
-    DataId, FileId, GlobalKind, Item, Operands, Program, Span, Term, Tm, Transport, Universe, print,
+    DataId, FileId, GlobalKind, Item, Operands, Program, Span, Term, Tm, Transport, UnaryOp, Universe, print,
 };
 use grind_core::elaborate::{self, Options};
 use grind_core::kernel::Refusal;
@@ -90,6 +90,9 @@ fn explain(by: Mutation, original: &Program, mutant: &Program, item: Item, refus
         Refusal::Unfounded => "only the kernel checks a proof by arithmetic",
         Refusal::Unjustified => "the oracle takes a transport's equations on trust",
         Refusal::Malformed if item == Item::Data(DataId::VEC) => "only the kernel asks that `Vec` fit its literals",
+        Refusal::Malformed if has(&|term| matches!(term, Term::Unary { op: UnaryOp::Chars, .. })) => {
+            "only the kernel asks that `List` fit `chars`"
+        }
         _ if has(&lacks_operator) => "only the kernel asks that a type have its operator",
         _ if by == Mutation::Level && (has(&is_parameter) || has(&is_polymorphic)) => {
             "the oracle reads a level parameter as any level"

@@ -5,7 +5,7 @@ mod branch;
 use std::collections::HashMap;
 
 use grind_core::calculus::{
-    ConstructorId, DataId, Definition, GlobalId, GlobalKind, Literal, Operands, Primitive, Universe,
+    BinaryOp, ConstructorId, DataId, Definition, GlobalId, GlobalKind, Literal, Operands, Primitive, UnaryOp, Universe,
 };
 
 use super::operator::{binary_result, operand_type, unary_result};
@@ -221,6 +221,11 @@ impl<'d> Checker<'d> {
                 self.check_each(sides, ty)?
             }
             (Form::Unary(_, Operands::Any) | Form::Binary(_, Operands::Any), parts) => {
+                let is_structural = matches!(
+                    term.form,
+                    Form::Unary(UnaryOp::ToString, _) | Form::Binary(BinaryOp::Equal | BinaryOp::NotEqual, _)
+                );
+                require(is_structural, || format!("{term:?} needs operands of a primitive type"))?;
                 parts.iter().try_for_each(|part| self.infer(part).map(drop))?;
                 primitive(if parts.len() == 1 { Primitive::Str } else { Primitive::Bool })
             }
