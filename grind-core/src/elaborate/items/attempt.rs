@@ -71,6 +71,19 @@ impl Task<'_> {
                 default_arms.always_copy();
                 self.attempt(&default_arms, job).map_err(|second| if is_limit(&second) { first } else { second })
             }
+            // A copy knows more facts than a join point does.
+            Ok(first)
+                if default_arms.were_joined()
+                    && first.leftovers.first.is_some()
+                    && self.precision == Precision::Static =>
+            {
+                default_arms.always_copy();
+                Ok(self
+                    .attempt(&default_arms, job)
+                    .ok()
+                    .filter(|second| second.leftovers.first.is_none())
+                    .unwrap_or(first))
+            }
             result => result,
         };
         match result {
