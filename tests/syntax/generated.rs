@@ -39,7 +39,7 @@ const RULES: [(&str, &str, &str); 4] = [
     (
         "I",
         "data D { C { } }",
-        "E ;; const c : E = E ; ;; fn f < n : E where E > ( x : E ) -> ( E , E ) { S E } ;;
+        "E ;; const c : E = E ; ;; fn f < n : E where E > ( x : E , ( P , P ) : E ) -> ( E , E ) { S E } ;;
          data D { C < n : E > { x : E where E , y : E } -> E , B ( E ) }",
     ),
 ];

@@ -138,6 +138,7 @@ fn rust_paths_are_kept_as_text() {
     assert_shapes(&[
         ("#[rust(crate :: r#mod :: Order,)] struct O {}", "#[rust(crate::r#mod::Order)] struct O {  }"),
         ("extern fn f() -> A = ::a::f::<Vec<&'a [u8; 2]>>;", "extern fn f() -> A = ::a::f::<Vec<&'a[u8;2]>>;"),
+        ("extern fn f() -> A = f::<A<(- >)>;", "extern fn f() -> A = f::<A<(- >)>;"),
         ("extern fn f() -> A = <T as U>::f;", "extern fn f() -> A = <T as U>::f;"),
     ]);
 }

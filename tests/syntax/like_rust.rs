@@ -101,10 +101,15 @@ fn closures_and_macros_are_read_as_what_they_stand_for() {
     assert_shapes(&[
         ("|s, (a, b)| a", "(|s, argument2| { let (a, b) = argument2; a })"),
         ("|[a]| argument1", "(|argument_1| { let [a] = argument_1; argument1 })"),
+        ("fn f(x: A, P { y }: B) -> C { y }", "fn f(x: A, argument2: B) -> C { let P { y: y, } = argument2; y }"),
         ("|x| -> T { x }", "(|x| (x as T))"),
         ("(vec![1, 2], [x; n], todo!())", "([1, 2], [x; n], panic!(\"not yet implemented\"))"),
         ("assert_eq!(a, b)", "if (a == b) { () } else { panic!(\"assertion failed\") }"),
         ("matches!(e, A | B)", "if let A | B = e { true } else { false }"),
     ]);
-    assert_errors(&[("[a, b; n]", "expected `,` or `]`"), ("format!(\"a\")", "no macro `format!`")]);
+    assert_errors(&[
+        ("extern fn f((a, b): A) -> B = g;", "is a name"),
+        ("[a, b; n]", "expected `,` or `]`"),
+        ("format!(\"a\")", "no macro `format!`"),
+    ]);
 }

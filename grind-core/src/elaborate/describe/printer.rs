@@ -64,8 +64,8 @@ impl<'a> Printer<'_, 'a> {
             (Value::Meta(..), _) | (_, Value::Meta(..)) => Reason::NotInferable,
             (Value::Universe(_), Value::Universe(_)) => Reason::Level,
             (_, Value::Universe(_)) if std::ptr::eq(b, expected) => Reason::NotAType,
-            (Value::Primitive(Primitive::Nat | Primitive::Int), Value::Primitive(Primitive::Float)) => {
-                Reason::WholeForFloat
+            (&Value::Primitive(found), &Value::Primitive(expected)) if is_number(found) && is_number(expected) => {
+                Reason::OtherNumber(found, expected)
             }
             (Value::Pi(_), _) if std::ptr::eq(a, found) => Reason::MissingArguments,
             (found @ (Value::Data(..) | Value::Primitive(_)), Value::Data(DataId::VEC, _)) => {
@@ -168,4 +168,8 @@ impl<'a> Printer<'_, 'a> {
         scope.reverse();
         scope
     }
+}
+
+fn is_number(primitive: Primitive) -> bool {
+    matches!(primitive, Primitive::Nat | Primitive::Int | Primitive::Float)
 }

@@ -10,7 +10,7 @@ pub use operator::{Incomparable, OperatorFault};
 pub use pattern::PatternFault;
 pub use report::closest;
 
-use crate::calculus::{Name, Span};
+use crate::calculus::{Name, Primitive, Span};
 use crate::normalize::Exhausted;
 
 pub type Result<T> = std::result::Result<T, Box<Error>>;
@@ -260,8 +260,8 @@ pub enum Reason {
     NotAType,
     /// They differ in a universe level.
     Level,
-    /// A number literal without a decimal point stands for a `Float`.
-    WholeForFloat,
+    /// A number of the first type stands for one of the second.
+    OtherNumber(Primitive, Primitive),
     /// A function stands for its result.
     MissingArguments,
     /// A value of the type of this name stands for a vector.

@@ -1,7 +1,7 @@
 //! The wording of static errors.
 
 use super::{Comparison, Error, Fault, GoalKind, Namesake, Place, Reason, habits};
-use crate::calculus::{FileId, Name};
+use crate::calculus::{FileId, Name, Primitive};
 use crate::normalize::Exhausted;
 use crate::syntax::Diagnostic;
 
@@ -253,7 +253,15 @@ fn explain(mut error: Diagnostic, comparison: Comparison, leave_to_run_time: &st
         Reason::Different | Reason::NotAType | Reason::NotAVec(_) => error,
         Reason::Unproved => error.help(leave_to_run_time),
         Reason::Level => error.note(LEVELS),
-        Reason::WholeForFloat => error.help("write a `Float` with a decimal point, or convert with `to_float`"),
+        Reason::OtherNumber(found, expected) => match (found, expected) {
+            (Primitive::Nat, Primitive::Float) => {
+                error.help("write a `Float` with a decimal point, or convert with `to_float(to_int(n))`")
+            }
+            (_, Primitive::Float) => error.help("write a `Float` with a decimal point, or convert with `to_float`"),
+            (Primitive::Nat, _) => error.help("convert with `to_int`, or state `Int` where the number is written"),
+            (Primitive::Int, _) => error.help("if a numeral is what asks for a `Nat` here, state that it is an `Int`"),
+            _ => error,
+        },
         Reason::MissingArguments => error.help("this is a function: an argument may be missing"),
         Reason::NotInferable => error
             .note("an inferred type cannot mention itself, or a variable that is bound further in")

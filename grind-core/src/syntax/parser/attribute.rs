@@ -281,6 +281,8 @@ impl Parser<'_> {
         let mut text = String::new();
         for token in &self.tokens[first..self.position] {
             match token.kind {
+                // Without the gap, these could start `->` or a comment.
+                TokenKind::Punct { symbol: symbol @ (b'-' | b'/'), joint: false } => text.extend([symbol as char, ' ']),
                 TokenKind::Punct { symbol, .. } => text.push(symbol as char),
                 TokenKind::Open(delimiter) => text.push_str(delimiter.opener()),
                 TokenKind::Close(delimiter) => text.push_str(delimiter.closer()),

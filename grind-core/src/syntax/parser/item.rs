@@ -2,9 +2,12 @@
 
 use super::attribute::{Attribute, Target};
 use super::expression::Context;
+use super::function::after;
 use super::{Dialect, Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{Constructor, Expr, ExprKind, Field, Import, Item, ItemKind, Module, Parameter, Signature};
+use crate::syntax::tree::{
+    Constructor, Expr, ExprKind, Field, Import, Item, ItemKind, Module, Parameter, Signature, Statement,
+};
 use crate::syntax::{Delimiter, Diagnostic, FileId, Span, limits};
 
 /// The rule for what follows an item's name. It gives the end of the item's header too.
@@ -122,7 +125,7 @@ impl<'t> Parser<'t> {
     }
 
     fn function(&mut self) -> Parsed<(ItemKind, Span)> {
-        let signature = self.signature()?;
+        let (signature, lets) = self.signature()?;
         let (header_end, start) = (self.last_span(), self.position);
         if !self.at_open(Delimiter::Brace) {
             return Err(self.unexpected("`{`"));
@@ -131,11 +134,14 @@ impl<'t> Parser<'t> {
             self.fail(*error);
             self.skip_item(start);
         });
-        Ok((ItemKind::Function { signature, body: body.ok() }, header_end))
+        Ok((ItemKind::Function { signature, body: body.ok().map(|body| after(lets, body)) }, header_end))
     }
 
     fn external(&mut self) -> Parsed<(ItemKind, Span)> {
-        let signature = self.signature()?;
+        let (signature, lets) = self.signature()?;
+        if let Some(Statement::Let(first)) = lets.first() {
+            return Err(syntax_error(first.pattern.span, "a parameter of an `extern fn` is a name").into());
+        }
         let header_end = self.last_span();
         self.expect("=").map_err(|error| error.help("name the Rust function, as in `= crate::function;`"))?;
         let path = self.rust_path()?;
@@ -143,11 +149,12 @@ impl<'t> Parser<'t> {
         Ok((ItemKind::Extern { signature, path }, header_end))
     }
 
-    fn signature(&mut self) -> Parsed<Signature> {
+    /// With it come the `let`s for the parameters that are patterns.
+    fn signature(&mut self) -> Parsed<(Signature, Vec<Statement>)> {
         let implicits = self.implicits()?;
-        let parameters = self.short_list(Delimiter::Parenthesis, Self::parameter)?;
+        let (parameters, lets) = self.function_parameters()?;
         self.expect("->").map_err(|error| error.help("a function states its result type, which may be `?`"))?;
-        Ok(Signature { implicits, parameters, result: self.expression_in(Context::BEFORE_BLOCK)? })
+        Ok((Signature { implicits, parameters, result: self.expression_in(Context::BEFORE_BLOCK)? }, lets))
     }
 
     fn constant(&mut self) -> Parsed<(ItemKind, Span)> {
@@ -235,11 +242,8 @@ impl<'t> Parser<'t> {
         if self.at_open(Delimiter::Parenthesis) { self.short_list(Delimiter::Parenthesis, element) } else { Ok(vec![]) }
     }
 
-    fn parameter(&mut self) -> Parsed<Parameter> {
+    pub(super) fn parameter(&mut self) -> Parsed<Parameter> {
         self.docs()?;
-        if self.at_open(Delimiter::Parenthesis) {
-            return Err(self.unexpected("a name").help("name the parameter, and take it apart with `let`").into());
-        }
         let name = self.binder()?;
         self.expect(":").map_err(|error| error.help("a parameter states its type, which may be `?`"))?;
         Ok(Parameter { ty: Some(self.type_of(&name, Context::FREE)?), name })

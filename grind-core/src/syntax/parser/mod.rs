@@ -6,9 +6,9 @@
 mod atom;
 mod attribute;
 mod block;
-mod closure;
 mod expression;
 mod fragment;
+mod function;
 mod habits;
 mod item;
 mod macros;
