@@ -23,16 +23,19 @@ use model::Value;
 /// How many parts of a program become `?`, one after the other.
 const LOOSENINGS: usize = 3;
 
+/// How many more become `?` each time, each on its own and without the oracle, which takes most of the time.
+const OTHERS: usize = 3;
+
 const JOINS: &str = "have a join point";
 
 #[test]
 fn generated_sugar_means_what_it_does_in_rust() {
     let mut report = Report::default();
-    for seed in settings::seeds(12, 6_000) {
+    for seed in settings::seeds(10, 5_000) {
         on_large_stack(|| test(seed, &mut report));
     }
     report.conclude("programs");
-    if report.counted("programs") >= 12 {
+    if report.counted("programs") >= 10 {
         let common = ["have an or-pattern", "have a guard", "have a range", "have `return`", "have `if let`", JOINS];
         require_shares(&report, common.map(|feature| (feature, 40.0)));
     }
@@ -59,15 +62,17 @@ fn test(seed: u64, report: &mut Report) {
         // Types are few among the expressions, and matter most to patterns.
         let header = module.items.iter().find(|item| &*item.name.name == "f").expect("it has an `f`").header;
         let types: Vec<_> = places.iter().copied().filter(|(_, span)| span.end <= header.end).collect();
-        let among = if types.is_empty() || random.next_u32() % 3 > 0 { &places } else { &types };
-        let place = among[random.next_u32() as usize % among.len()];
+        let chosen = [(); 1 + OTHERS].map(|()| {
+            let among = if types.is_empty() || random.next_u32() % 3 > 0 { &places } else { &types };
+            among[random.next_u32() as usize % among.len()]
+        });
         let examine = |text: &str, count: Option<usize>, random: &mut TestRng, report: &mut Report| {
-            examine(text, count.map(|count| vec![place; count]), random, report)
+            examine(text, count.map(|count| chosen.repeat(count)), random, report)
         };
         if !attempt(&text, seed, report, examine) {
             return;
         }
-        text = Parentheses::Needed.module(&edit::loosen(&module, place.0));
+        text = Parentheses::Needed.module(&edit::loosen(&module, chosen[0].0));
     }
 }
 

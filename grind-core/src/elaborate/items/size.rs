@@ -9,6 +9,7 @@ use crate::calculus::{
     Term, Tm,
 };
 use crate::elaborate::finish::JOIN;
+use crate::elaborate::patterns::VIEW;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Change {
@@ -319,14 +320,14 @@ impl<'t> Walker<'t> {
             }),
             Term::Vector { items, .. } if items.is_empty() => self.constructed(ConstructorId::NIL, &[]),
             Term::Construct { id, fields, .. } => self.constructed(*id, fields),
-            // A field of a value of type `?`, or the view of one, which has its tail one level deeper than it does.
-            Term::Let { value, body, .. } if self.up_to_unknown => match &**body {
-                Term::Dispatch { arms, .. } if arms.iter().any(|(id, _)| *id == DataId::VEC) => {
-                    Size { viewed: true, ..self.size(value).plus(1) }
-                }
-                Term::Dispatch { .. } => self.size(value).plus(-1),
-                _ => Size::default(),
-            },
+            // A field of a value of type `?`.
+            Term::Let { value, body, .. } if self.up_to_unknown && matches!(**body, Term::Dispatch { .. }) => {
+                self.size(value).plus(-1)
+            }
+            // A view has its tail one level deeper than the vector or the list does.
+            Term::Let { binder, value, .. } if self.up_to_unknown && &*binder.name == VIEW => {
+                Size { viewed: true, ..self.size(value).plus(1) }
+            }
             // A field of a struct.
             Term::Match(case) if case.branches.len() == 1 && case.default.is_none() => {
                 let (depth, mut size) = (self.variables.len(), Size::default());

@@ -31,6 +31,7 @@ use learn::indices;
 pub use pattern::Pat;
 use pattern::Shape;
 pub use resolve::{PatternResolver, typed_literal};
+pub use sequence::VIEW;
 use table::{Column, Row, Subject, Table, Target};
 use witness::Path;
 

@@ -9,7 +9,7 @@ use super::MatchCompiler;
 use super::pattern::{Pat, Shape, Spelling};
 use super::scrutinee::{Split, prepare};
 use super::table::{Column, Row, Subject, Table, narrow};
-use crate::calculus::{Binder, Branch, ConstructorId, DataId, Match, Pattern, Term, Tm};
+use crate::calculus::{Binder, Branch, ConstructorId, DataId, Literal, Match, Pattern, Primitive, Term, Tm};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::describe::ObligationKind;
 use crate::elaborate::error::{Fault, PatternFault, Result};
@@ -17,6 +17,9 @@ use crate::elaborate::guarantee::Imprecision;
 use crate::elaborate::lookup::Head;
 use crate::normalize::{Val, Value, data_germ};
 use crate::syntax::tree::Ident;
+
+/// The name of the `let` that a view starts with, which no program can write.
+pub const VIEW: &str = "sequence'";
 
 const NONE: ConstructorId = ConstructorId { data: DataId::OPTION, index: 0 };
 const SOME: ConstructorId = ConstructorId { data: DataId::OPTION, index: 1 };
@@ -110,13 +113,13 @@ impl<'a> MatchCompiler<'_, 'a> {
         let (n, span) = (self.n, self.span);
         let from = self.solver.show(unknown);
         self.solver.oblige(ObligationKind::Cast { from }, span, data_germ(n, DataId::VEC));
-        // All these types are closed, but may hold metavariables for levels.
+        // These types are closed, so they need no shift under a binder.
         let [unknown, pair, option] = [unknown, pair, option].map(|ty| self.solver.cx.quote(ty));
         let cast = |term, from: &Tm, to: &Tm| Rc::new(Term::Cast { from: from.clone(), to: to.clone(), term, span });
         let construct = |id, parameters: &[&Tm], fields| {
             Rc::new(Term::Construct { id, parameters: parameters.iter().copied().cloned().collect(), fields, span })
         };
-        let arms = [DataId::VEC, DataId::LIST].map(|data| {
+        let [of_vector, of_list] = [DataId::VEC, DataId::LIST].map(|data| {
             let germ = self.solver.cx.quote(data_germ(n, data));
             let of_tail = match &*germ {
                 Term::Data(DataId::VEC, arguments) => {
@@ -133,11 +136,27 @@ impl<'a> MatchCompiler<'_, 'a> {
                     Branch { pattern: Pattern::Constructor(id), names, body }
                 });
             let (scrutinee, result) = (cast(Term::var(0), &unknown, &germ), option.clone());
-            let case = Match { scrutinee, ty: germ, result, branches: branches.collect(), default: None, span };
-            (data, cast(Rc::new(Term::Match(case)), &option, &unknown))
+            Rc::new(Term::Match(Match {
+                scrutinee,
+                ty: germ,
+                result,
+                branches: branches.collect(),
+                default: None,
+                span,
+            }))
         });
-        let body = Rc::new(Term::Dispatch { scrutinee: Term::var(0), arms: arms.into(), span });
-        let binder = Binder { name: "_".into(), ty: unknown.clone() };
-        cast(Rc::new(Term::Let { binder, value, body }), &unknown, &option)
+        // The arms of a dispatch have type `?`, so it only tells which it is, and the view needs no cast.
+        let ty = Rc::new(Term::Primitive(Primitive::Bool));
+        let arms = [DataId::VEC, DataId::LIST].map(|id| (id, cast(Term::truth(id == DataId::VEC), &ty, &unknown)));
+        let is_vector = Rc::new(Term::Dispatch { scrutinee: Term::var(0), arms: arms.into(), span });
+        let branch =
+            |(truth, body)| Branch { pattern: Pattern::Literal(Literal::Bool(truth)), names: Vec::new(), body };
+        let (scrutinee, branches) = (cast(is_vector, &unknown, &ty), [(true, of_vector), (false, of_list)].map(branch));
+        let case = Match { scrutinee, ty, result: option, branches: branches.into(), default: None, span };
+        Rc::new(Term::Let {
+            binder: Binder { name: VIEW.into(), ty: unknown },
+            value,
+            body: Rc::new(Term::Match(case)),
+        })
     }
 }
