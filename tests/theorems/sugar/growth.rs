@@ -152,6 +152,28 @@ fn nested_early_returns_in_sequence() {
 }
 
 #[test]
+fn early_returns_inside_each_other() {
+    assert_polynomial(|n| {
+        let body = (0..n).fold("99".into(), |inner: String, i| {
+            format!("match (x{i}, y{i}) {{ (A, B) => return {i}, _ => {inner} }}")
+        });
+        let parameters = join(n, ", ", |i| format!("x{i}: Letter, y{i}: Letter"));
+        (
+            format!("fn f({parameters}) -> Nat {{ {body} }}\nfn main() -> Nat {{ f({}) }}", vec!["A, C"; n].join(", ")),
+            99,
+        )
+    });
+}
+
+#[test]
+fn alternatives_that_overlap_under_a_guard() {
+    assert_polynomial(|n| {
+        let arms = format!("({}) if x0 > 1 => 1, _ => 0", vec!["1 | ..5"; n].join(", "));
+        (wide(n, "Nat", &arms, "1"), 0)
+    });
+}
+
+#[test]
 fn a_chain_of_if_let() {
     assert_polynomial(|n| {
         let chain = join(n, " else ", |i| format!("if let Some((0, {i})) = o {{ {i} }}"));

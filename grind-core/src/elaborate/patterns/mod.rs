@@ -8,11 +8,13 @@
 //! the arms would grow too large, the tree is made to `share` them through `join` points.
 
 mod cases;
+mod coverage;
 mod default;
 mod frontier;
 mod join;
 mod learn;
 mod pattern;
+mod problem;
 mod range;
 mod resolve;
 mod scrutinee;
@@ -22,29 +24,24 @@ mod split;
 mod table;
 mod witness;
 
-use std::rc::Rc;
-
+use coverage::Gaps;
 pub use default::DefaultArms;
 use frontier::Frontier;
 pub use join::Join;
-use learn::indices;
 pub use pattern::Pat;
 use pattern::Shape;
+pub use problem::{Clause, Form, MatchProblem};
 pub use resolve::{PatternResolver, typed_literal};
 pub use sequence::VIEW;
-use table::{Column, Row, Subject, Table, Target};
+use table::{Column, Subject, Table, Target};
 use witness::Path;
 
 use super::context::{Context, Scoped};
-use super::describe::ObligationKind;
-use super::error::{PatternFault, Result};
+use super::error::Result;
 use super::lookup::Lookup;
-use super::solve::{Solver, Typed};
-use crate::calculus::{Binder, ConstructorId, Pattern, Primitive, Span, Term, Tm};
+use super::solve::Solver;
+use crate::calculus::{Primitive, Span, Tm};
 use crate::normalize::{Evaluator, Val};
-
-/// How many missing patterns a message lists.
-const LISTED: usize = 5;
 
 /// A part of the arm with this number.
 #[derive(Clone, Copy)]
@@ -55,35 +52,6 @@ pub enum Part {
 
 /// Checks a part of an arm, of which there are about so many copies.
 pub type CheckPart<'m, 'a> = &'m mut dyn FnMut(&mut Solver<'a>, Part, usize) -> Result<Tm>;
-
-/// An arm, without its expressions.
-pub struct Clause {
-    pub pattern: Rc<Pat>,
-    pub guarded: bool,
-    /// The size of what a copy of it holds. It is needed only where arms may be shared.
-    pub weight: usize,
-}
-
-/// How a match is written.
-#[derive(Clone, Copy)]
-pub struct Form {
-    pub span: Span,
-    /// It is a `let` with a pattern.
-    pub in_let: bool,
-    /// If its arms may be shared, how many copies there are of the match itself.
-    pub sharing: Option<usize>,
-}
-
-/// A `match` whose scrutinees are being added.
-pub struct MatchProblem<'a> {
-    table: Table<'a>,
-    path: Path,
-    /// The scrutinees that needed a name.
-    lets: Vec<(Binder, Tm)>,
-    arms: Vec<Clause>,
-    goal: Val<'a>,
-    form: Form,
-}
 
 /// One `match` being compiled.
 struct MatchCompiler<'m, 'a> {
@@ -101,112 +69,6 @@ struct MatchCompiler<'m, 'a> {
     /// Where the part of the tree that is under way ends.
     frontier: Option<Frontier<'a>>,
     gaps: Gaps,
-}
-
-/// The cases without an arm.
-#[derive(Default)]
-struct Gaps {
-    /// Those that need one, and those that are left to fail at run time.
-    missing: Vec<String>,
-    omitted: Vec<String>,
-    /// The facts leave one of the missing cases possible.
-    is_reachable: bool,
-    /// One of them has an arm with a guard.
-    is_guarded: bool,
-}
-
-impl<'a> MatchProblem<'a> {
-    /// The column of the whole scrutinee.
-    pub const ROOT: usize = 0;
-
-    /// Also gives each row's pattern: an arm has a row for each of its outermost alternatives.
-    pub fn new(arms: Vec<Clause>, goal: Val<'a>, form: Form) -> (Self, Vec<Rc<Pat>>) {
-        let (mut rows, mut patterns, copies) = (Vec::new(), Vec::new(), form.sharing.unwrap_or(1));
-        for (arm, Clause { pattern, guarded, .. }) in arms.iter().enumerate() {
-            pattern.add_alternatives(&mut patterns);
-            let (target, guarded) = (Target::Arm(arm), *guarded);
-            rows.resize(patterns.len(), Row { patterns: Vec::new(), bindings: Vec::new(), target, guarded, copies });
-        }
-        let table = Table { columns: Vec::new(), rows, optional: false, emptiness_test: false, after_guard: false };
-        let mut path = Path::default();
-        path.new_column();
-        (Self { table, path, lets: Vec::new(), arms, goal, form }, patterns)
-    }
-
-    /// Takes a column to be a written pair, and gives the columns of its halves.
-    pub fn split_pair(&mut self, column: usize) -> Vec<usize> {
-        self.path.decide(column, Pattern::Constructor(ConstructorId::PAIR), 2)
-    }
-
-    /// Adds a scrutinee with each arm's pattern for it. It may bind a variable in `cx`.
-    pub fn add_column(
-        &mut self,
-        cx: &mut Context<'a>,
-        id: usize,
-        (term, ty): Typed<'a>,
-        calls_rust: bool,
-        patterns: &[Rc<Pat>],
-    ) {
-        let examined = patterns.is_empty() || patterns.iter().any(|it| !matches!(it.shape, Shape::Any(_)));
-        let needs_name = patterns.iter().any(|it| matches!(it.shape, Shape::Any(Some(_)) | Shape::Refl));
-        let splits_first = id == Self::ROOT
-            && self.form.sharing.is_none()
-            && patterns.first().is_none_or(|first| !matches!(first.shape, Shape::Any(_)));
-        let subject = match *term {
-            Term::Var(index) => Subject::Variable(cx.scope().depth().level_of(index).expect("terms are well scoped")),
-            _ if splits_first && !needs_name => Subject::Term(term),
-            _ => {
-                self.lets.push((Binder { name: "_".into(), ty: cx.quote(ty) }, term.clone()));
-                Subject::Variable(cx.push("_".into(), ty, Some(cx.definition(&term, ty, calls_rust))).level)
-            }
-        };
-        self.table.columns.push(Column { examined, is_witness: !examined, ..Column::new(id, subject, ty) });
-        self.table.rows.iter_mut().zip(patterns).for_each(|(row, pattern)| row.patterns.push(pattern.clone()));
-    }
-
-    /// The eliminator `ind`, for nested patterns: every case that the indices allow has an arm, and each arm's body
-    /// has the goal type under what its case teaches.
-    pub fn compile<'m>(
-        self,
-        solver: &'m mut Solver<'a>,
-        lookup: Lookup<'a>,
-        default_arms: &'a DefaultArms,
-        check: CheckPart<'m, 'a>,
-    ) -> Result<Tm> {
-        let Self { table, path, lets, arms, goal, form: Form { span, in_let, sharing } } = self;
-        let mut compiler = MatchCompiler {
-            n: solver.n,
-            solver,
-            lookup,
-            default_arms,
-            check,
-            arms: &arms,
-            used: vec![false; arms.len()],
-            goal,
-            span,
-            path,
-            may_share: sharing.is_some(),
-            frontier: None,
-            gaps: Gaps::default(),
-        };
-        let term = compiler.compile(table.clone())?;
-        let Gaps { mut missing, mut omitted, is_reachable, is_guarded } = std::mem::take(&mut compiler.gaps);
-        compiler.dry_run(|compiler| compiler.check_unused(&table))?;
-        missing.dedup();
-        let count = missing.len();
-        let Some(term) = term.filter(|_| count == 0) else {
-            missing.truncate(LISTED);
-            let advice = (!is_reachable && count <= LISTED && !in_let && !arms.is_empty())
-                .then_some("the facts here rule that out: add `_ => unreachable!()`");
-            let fault = PatternFault::NonExhaustive { patterns: missing, count, in_let, guarded: is_guarded };
-            return Err(fault.at(span).advise(advice));
-        };
-        if !omitted.is_empty() {
-            omitted.truncate(LISTED);
-            solver.oblige(ObligationKind::MissingBranches(omitted), span, goal);
-        }
-        Ok(lets.into_iter().rev().fold(term, |body, (binder, value)| Rc::new(Term::Let { binder, value, body })))
-    }
 }
 
 impl<'a> Scoped<'a> for MatchCompiler<'_, 'a> {
@@ -307,49 +169,5 @@ impl<'a> MatchCompiler<'_, 'a> {
             (*used, *path) = (dry.used, dry.path);
             result
         })
-    }
-
-    /// A case without an arm is fine if one of its columns has no possible value.
-    fn uncovered(&mut self, table: &Table<'a>) -> Result<Option<Tm>> {
-        for column in table.columns.iter().filter(|_| !table.emptiness_test) {
-            let (missing, omitted) = (self.gaps.missing.len(), self.gaps.omitted.len());
-            if !column.examined && indices(self.n.program, self.n.force(column.ty)).is_empty() {
-                continue;
-            }
-            let alone = Table { columns: vec![column.clone()], rows: Vec::new(), emptiness_test: true, ..*table };
-            let term = self.split(alone, 0)?;
-            let is_empty =
-                self.gaps.missing.len() == missing && (column.examined || self.gaps.omitted.len() == omitted);
-            if is_empty || (self.used.is_empty() && table.columns.len() == 1 && column.examined) {
-                return Ok(Some(term));
-            }
-            self.gaps.missing.truncate(missing);
-            self.gaps.omitted.truncate(omitted);
-        }
-        let might_be_empty = |it: &Column<'a>| it.is_witness && self.solver.guarantee.witness_might_be_empty(it.ty);
-        let optional = table.optional || (!table.emptiness_test && table.columns.iter().any(might_be_empty));
-        if !optional && !table.emptiness_test && self.gaps.missing.len() < LISTED {
-            self.gaps.is_guarded |= table.after_guard;
-            self.gaps.is_reachable |= !self.solver.is_provable(self.solver.contradiction());
-        }
-        let witness = self.path.render(self.n.program, &table.columns);
-        if optional { &mut self.gaps.omitted } else { &mut self.gaps.missing }.push(witness);
-        Ok(None)
-    }
-
-    /// An arm that earlier ones shadow is checked and dropped. One that no value could reach anyway is an error.
-    fn check_unused(&mut self, table: &Table<'a>) -> Result<()> {
-        for (arm, rows) in table.rows.chunk_by(|a, b| a.target == b.target).enumerate() {
-            if !self.used[arm] {
-                self.compile(Table { optional: true, ..table.with_rows(rows.to_vec()) })?;
-            }
-            if !self.used[arm] {
-                let types: Vec<_> = table.columns.iter().map(|column| self.solver.show(column.ty)).collect();
-                let ty = types.into_iter().rev().reduce(|rest, first| format!("Pair({first}, {rest})"));
-                return Err(PatternFault::ImpossibleBranch { ty: ty.expect("a match has a scrutinee") }
-                    .at(self.arms[arm].pattern.span));
-            }
-        }
-        Ok(())
     }
 }

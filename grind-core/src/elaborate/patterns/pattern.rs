@@ -121,9 +121,10 @@ impl Pat {
         std::iter::from_fn(move || pending.pop().inspect(|it| pending.extend(it.parts().iter().map(|part| &**part))))
     }
 
-    /// Whether it holds an alternative, a range, a `name @` or the end of a vector.
+    /// Whether it holds an alternative, a range, a `name @` or a `..` in brackets.
     pub fn is_compound(&self) -> bool {
         matches!(self.shape, Shape::Or(_) | Shape::Range(_) | Shape::Binding(..) | Shape::Reversed(_))
+            || self.spelling == Spelling::Slice
             || self.parts().iter().any(|part| part.is_compound())
     }
 

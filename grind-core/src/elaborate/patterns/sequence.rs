@@ -9,7 +9,7 @@ use super::MatchCompiler;
 use super::pattern::{Pat, Shape, Spelling};
 use super::scrutinee::{Split, prepare};
 use super::table::{Column, Row, Subject, Table, narrow};
-use crate::calculus::{Binder, Branch, ConstructorId, DataId, Literal, Match, Pattern, Primitive, Term, Tm};
+use crate::calculus::{Binder, Branch, ConstructorId, DataId, Literal, Match, Pattern, Primitive, Term, Tm, Universe};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::describe::ObligationKind;
 use crate::elaborate::error::{Fault, PatternFault, Result};
@@ -33,7 +33,7 @@ impl<'a> MatchCompiler<'_, 'a> {
             other.is_some_and(|it| matches!(it.shape, Shape::Constructor(id, _) if id.data == DataId::LIST));
         let is_list = match self.solver.expose(table.columns[position].ty)?.0 {
             Value::Data(id, _) => *id == DataId::LIST,
-            unknown @ Value::Unknown(..) if other.is_none() => return self.split_view(table, position, unknown),
+            Value::Unknown(..) if other.is_none() => return self.split_view(table, position),
             _ => names_list,
         };
         for pattern in table.rows.iter_mut().map(|row| &mut row.patterns[position]).filter(|_| is_list) {
@@ -82,11 +82,13 @@ impl<'a> MatchCompiler<'_, 'a> {
         Ok(body.map(|body| Rc::new(Term::Let { binder, value, body })))
     }
 
-    fn split_view(&mut self, table: Table<'a>, position: usize, unknown: Val<'a>) -> Result<Tm> {
+    fn split_view(&mut self, table: Table<'a>, position: usize) -> Result<Tm> {
         let (n, column) = (self.n, &table.columns[position]);
+        let unknown = n.unknown(n.arena.universe(Universe::Exact(0)));
         let pair = n.arena.alloc(Value::Data(DataId::PAIR, n.arena.slice(vec![unknown; 2])));
         let ty = n.arena.alloc(Value::Data(DataId::OPTION, n.arena.slice(vec![pair])));
-        let value = self.solver.coerce(column.term(&self.solver.cx), column.ty, unknown, self.span)?;
+        let (from, to) = (self.solver.cx.quote(column.ty), self.solver.cx.quote(unknown));
+        let value = Rc::new(Term::Cast { from, to, term: column.term(&self.solver.cx), span: self.span });
         let view = self.view(value, [unknown, pair, ty]);
         let as_option = |row: usize| {
             let pattern = &table.rows[row].patterns[position];

@@ -7,94 +7,15 @@
 use std::rc::Rc;
 
 use super::case::Body;
-use super::exits::{self, Exits};
+use super::exits::Exits;
+use super::flow::{Flow, Rest, Then};
 use super::{Elaborator, Typed, checked_at};
-use crate::calculus::{Binder, DataId, Level, Span, Term, Tm};
+use crate::calculus::{Binder, DataId, Span, Term, Tm};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::error::{Fault, PatternFault, Result};
 use crate::elaborate::patterns::Join;
 use crate::normalize::{Former, Val, Value, inspect, template};
 use crate::syntax::tree::{Expr, ExprKind, Let, Statement};
-
-/// Where an expression stands.
-#[derive(Clone, Copy)]
-pub struct Flow<'f, 'a> {
-    /// The type of the term, which holds what comes after the expression.
-    pub goal: Val<'a>,
-    /// That is the result of a function or a closure.
-    may_return: bool,
-    then: Then<'f, 'a>,
-}
-
-/// What becomes of an expression's value.
-#[derive(Clone, Copy)]
-enum Then<'f, 'a> {
-    /// It is the result.
-    Result,
-    /// It must not have one, as the `else` of a `let`.
-    Nothing,
-    /// The rest of a block follows, in one of so many copies.
-    Rest(&'f Rest<'f, 'a>, usize),
-    /// The same, in the join point of this variable.
-    Jump(&'f Rest<'f, 'a>, Level),
-    /// It is never computed.
-    Unreachable(Option<Val<'a>>),
-}
-
-/// What follows a statement that may leave.
-struct Rest<'f, 'a> {
-    /// The statement, if it is a `let`.
-    binding: Option<&'f Let>,
-    /// The type of its value, unless the only branch that goes on is to tell.
-    ty: Option<Val<'a>>,
-    statements: &'f [Statement],
-    result: &'f Expr,
-    /// How many names it sees.
-    names: usize,
-    flow: Flow<'f, 'a>,
-}
-
-impl<'a> Flow<'_, 'a> {
-    pub fn value(goal: Val<'a>) -> Self {
-        Self { goal, may_return: false, then: Then::Result }
-    }
-
-    pub fn leaving(self) -> Self {
-        Self { then: Then::Nothing, ..self }
-    }
-
-    /// Whether the rest of a block is written out after the expression.
-    pub fn has_rest(self) -> bool {
-        matches!(self.then, Then::Rest(..))
-    }
-
-    /// The size of a block here with what is written out after it, or some number past `limit`.
-    pub fn size(self, statements: &[Statement], result: &Expr, limit: usize) -> usize {
-        let own = exits::size(statements, result, limit);
-        match self.then {
-            Then::Rest(rest, copies)
-                if own <= limit && Exits::of_block(statements, result, self.is_statement()).onward > 0 =>
-            {
-                own + copies.saturating_mul(rest.size(limit - own)).min(limit)
-            }
-            _ => own,
-        }
-    }
-
-    fn is_statement(self) -> bool {
-        match self.then {
-            Then::Rest(rest, _) | Then::Jump(rest, _) => rest.binding.is_none(),
-            then => matches!(then, Then::Nothing),
-        }
-    }
-}
-
-impl Rest<'_, '_> {
-    fn size(&self, limit: usize) -> usize {
-        let otherwise = self.binding.and_then(|it| it.otherwise.as_ref()).map_or(0, |it| exits::size(&[], it, limit));
-        self.flow.size(self.statements, self.result, limit) + otherwise
-    }
-}
 
 impl<'a> Elaborator<'_, 'a> {
     /// Checks the body of a function or a closure, which `return` leaves.
@@ -118,9 +39,8 @@ impl<'a> Elaborator<'_, 'a> {
     /// return e, whatever comes after it ⇐ R
     /// ```
     pub(super) fn follow(&mut self, expr: &Expr, flow: Flow<'_, 'a>) -> Result<Tm> {
-        let goes_on = matches!(flow.then, Then::Rest(..) | Then::Jump(..));
         match &expr.kind {
-            _ if goes_on && !Exits::of(expr, flow.is_statement()).leaves => self.arrive(expr, flow),
+            _ if flow.has_rest() && !Exits::of(expr, flow.is_statement()).leaves => self.arrive(expr, flow),
             ExprKind::Block(..)
             | ExprKind::If(..)
             | ExprKind::IfLet(..)

@@ -78,7 +78,10 @@ impl<'a> Elaborator<'_, 'a> {
                 body: Body::of(body),
             });
         }
-        let may_share = flow.has_rest() || cases.iter().any(|it| it.guard.is_some() || it.pattern.is_compound());
+        // A match of plain patterns and values copies its arms however large they are, so that each knows its case.
+        let may_share = flow.has_rest()
+            || cases.iter().any(|it| it.guard.is_some() || it.pattern.is_compound())
+            || arms.iter().any(|arm| ends_in_return(&arm.body));
         let form = Form { span: span.to(scrutinee.span), in_let: false, sharing: may_share.then_some(self.copies) };
         self.cases(Scrutinee::new(scrutinee, None), &cases, flow, form)
     }
@@ -186,4 +189,9 @@ impl<'a> Elaborator<'_, 'a> {
         problem.add_column(&mut self.solver.cx, id, typed, self.lookup.calls_rust(scrutinee.exprs), patterns);
         Ok(())
     }
+}
+
+fn ends_in_return(body: &Expr) -> bool {
+    let last = if let ExprKind::Block(_, result) = &body.kind { result } else { body };
+    matches!(last.kind, ExprKind::Return(_))
 }

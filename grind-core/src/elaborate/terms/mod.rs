@@ -11,6 +11,7 @@ mod case;
 mod eta;
 mod exits;
 mod field;
+mod flow;
 mod function;
 mod name;
 mod operator;
@@ -22,8 +23,8 @@ mod subset;
 use std::rc::Rc;
 
 use argument::Argument;
-use block::Flow;
 use case::Body;
+use flow::Flow;
 use operator::Operator;
 
 use super::context::{Context, Scoped};
