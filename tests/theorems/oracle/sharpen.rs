@@ -69,25 +69,21 @@ impl Evaluator<'_> {
 
     /// Gives the sharpened values. `indices` are the true indices of a constructor, and are sharpened too.
     pub(super) fn sharpen(&mut self, it: &Telescope, values: &[Term], indices: &mut [Term]) -> Outcome<Vec<Term>> {
-        let mut sharp = values.to_vec();
+        let mut values = values.to_vec();
         for _ in it.plan.iter() {
-            let has_failed = |next: &[Term]| {
-                next.iter().zip(&sharp).any(|(new, old)| new.form == Form::Error && old.form != Form::Error)
-            };
-            match self.round(it, &sharp, indices)? {
-                Some(next) if next == sharp => break,
-                Some(next) if !has_failed(&next) => sharp = next,
-                next => return Ok(it.failed(values, &next.unwrap_or(sharp))),
+            let next = self.round(it, &values, indices)?;
+            let has_failed = next.iter().zip(&values).any(|(new, old)| new.form == Form::Error && new != old);
+            if std::mem::replace(&mut values, next) == values || has_failed {
+                break;
             }
         }
-        Ok(sharp)
+        Ok(values)
     }
 
-    /// `None` if there is no solution.
-    fn round(&mut self, it: &Telescope, values: &[Term], indices: &mut [Term]) -> Outcome<Option<Vec<Term>>> {
-        let positions = it.unknowns(values);
+    fn round(&mut self, it: &Telescope, values: &[Term], indices: &mut [Term]) -> Outcome<Vec<Term>> {
+        let positions: Vec<_> = it.plan.iter().map(|it| it.0).filter(|it| is_imprecise(&values[*it])).collect();
         if positions.is_empty() {
-            return Ok(Some(values.to_vec()));
+            return Ok(values.to_vec());
         }
         let (mut general, mut reading) = (values.to_vec(), Reading::default());
         for &position in &positions {
@@ -107,6 +103,8 @@ impl Evaluator<'_> {
                 (ty, actual) = (self.annotation(&ty)?.codomain(&argument), actual.codomain(&argument));
                 value = self.evaluate(&apply(&value, &[argument]))?;
             }
+            // A computation may need what a later part of the same source tells.
+            self.read(&ty, &value, &mut reading)?;
             self.read(&ty, &value, &mut reading)?;
         }
         let result = it.signature.after(&general);
@@ -121,7 +119,12 @@ impl Evaluator<'_> {
         let answers = self.solve(&mut reading, &questions)?;
         if reading.has_conflict {
             self.note(Rule::NoSolution);
-            return Ok(None);
+            let mut failed: Vec<Term> = vec![];
+            for (position, value) in values.iter().enumerate() {
+                let fails = positions.contains(&position) || reading.is_in(&type_of(position));
+                failed.push(if fails { error(it.signature.after(&failed).domain()) } else { value.clone() });
+            }
+            return Ok(failed);
         }
         for (index, answer) in indices.iter_mut().zip(answers) {
             if let Some(number) = answer.filter(|number| *number >= 0) {
@@ -140,7 +143,7 @@ impl Evaluator<'_> {
             };
             fitted.push(self.evaluate(&recast(&sharp, &old, &new))?);
         }
-        Ok(Some(fitted))
+        Ok(fitted)
     }
 
     /// Walks a value beside its type.
@@ -251,7 +254,8 @@ impl Evaluator<'_> {
 
     /// An evaluated term as arithmetic on unknowns. `None` if it is something else, or holds a `?`.
     fn expression(&mut self, term: &Term, reading: &mut Reading) -> Outcome<Option<Expression>> {
-        if let Some(at) = reading.unknowns.iter().position(|it| it.term == *term) {
+        let at = reading.unknowns.iter().position(|it| it.term == *term);
+        if let Some(at) = at.filter(|at| reading.unknowns[*at].ty.is_some()) {
             return Ok(Some(Expression::Unknown(at)));
         }
         Ok(match &term.form {
@@ -274,8 +278,12 @@ impl Evaluator<'_> {
                     return self.expression(&known, reading);
                 }
                 self.is_proved(term).then(|| {
-                    reading.unknowns.push(Unknown { term: term.clone(), ty: None, value: None });
-                    Expression::Unknown(reading.unknowns.len() - 1)
+                    reading.unknowns.extend(at.is_none().then(|| Unknown {
+                        term: term.clone(),
+                        ty: None,
+                        value: None,
+                    }));
+                    Expression::Unknown(at.unwrap_or(reading.unknowns.len() - 1))
                 })
             }
         })
@@ -320,25 +328,6 @@ impl Evaluator<'_> {
             }
         }
         Ok(answers)
-    }
-}
-
-impl Telescope<'_> {
-    fn unknowns(&self, values: &[Term]) -> Vec<usize> {
-        self.plan.iter().map(|it| it.0).filter(|it| is_imprecise(&values[*it])).collect()
-    }
-
-    /// What a failure leaves of the `last` values: each unknown of the `first` is ℧, and so is all that mentions one.
-    fn failed(&self, first: &[Term], last: &[Term]) -> Vec<Term> {
-        let (unknowns, variables) = (self.unknowns(first), Vec::from_iter(first.iter().map(|_| Term::fresh())));
-        let mut failed: Vec<Term> = vec![];
-        for (position, value) in last.iter().enumerate() {
-            let ty = self.signature.after(&variables[..position]).domain().clone();
-            let fails = value.form == Form::Error
-                || unknowns.iter().any(|unknown| *unknown == position || ty.mentions(&variables[*unknown]));
-            failed.push(if fails { error(self.signature.after(&failed).domain()) } else { value.clone() });
-        }
-        failed
     }
 }
 

@@ -42,15 +42,20 @@ impl<R: Runtime> Caster<'_, R> {
                 Some(old) => !self.recast_arguments(plan, old, environment)?,
                 None => false,
             };
-            let has_conflict = outcome.conflict.is_some();
-            // A cast that fails says more, so a conflict is reported only if none has.
-            if let Some(conflict) = outcome.conflict.filter(|_| !has_failed) {
-                self.report_conflict(plan, conflict, None)?;
+            let is_over = outcome.before.is_none() || outcome.conflict.is_some() || has_failed;
+            let old = outcome.before.or_else(|| outcome.conflict.as_ref().map(|_| environment.to_vec()));
+            let Some(old) = old else { break };
+            let has_conflict = match outcome.conflict {
+                // A cast that fails says more, so a conflict is reported only if none has.
+                Some(conflict) if !has_failed => self.report_conflict(plan, conflict, None).map(|_| true)?,
+                Some(_) => true,
+                None => has_failed && self.round(plan, &mut old.clone(), Telescope::AllOfArguments)?.conflict.is_some(),
+            };
+            if has_conflict {
+                fail_unknowns(plan, &old, environment);
             }
-            let Some(old) = outcome.before.or_else(|| has_conflict.then(|| environment.to_vec())) else { break };
-            let first = first.get_or_insert(old);
-            if has_conflict || has_failed {
-                fail_unknowns(plan, first, environment);
+            first.get_or_insert(old);
+            if is_over {
                 break;
             }
         }
@@ -84,7 +89,7 @@ impl<R: Runtime> Caster<'_, R> {
     }
 }
 
-/// While keeping going: the unknowns of a sharpening that fails are ℧, and so is every argument whose type mentions one.
+/// While keeping going: unknowns that have no solution are ℧, and so is every argument whose type mentions one.
 #[cold]
 pub(super) fn fail_unknowns(plan: &Plan, old: &[Value], new: &mut [Value]) {
     for unknown in plan.sharpened.iter().map(|it| plan.outer + it.entry).filter(|it| is_imprecise(&old[*it])) {

@@ -25,6 +25,8 @@ use crate::machine::value::{Numbering, Value, operator};
 pub enum Telescope<'v> {
     /// A call's arguments.
     Arguments,
+    /// The same, where nothing counts as settled, so that a conflict is found if there is one.
+    AllOfArguments,
     /// A constructor's fields and then its stored indices. While it is being built, functions are sources too.
     Fields { variant: &'v Variant, is_built: bool },
 }
@@ -88,7 +90,13 @@ impl<R: Runtime> Caster<'_, R> {
         let numbering = self.runtime.cache().fresh_numbering();
         let trail = read::Trail::default();
         let mut round = Round { caster: self, plan, telescope, numbering, environment, outcome, rest: None, trail };
-        (0..plan.entries.len()).try_for_each(|entry| round.read_entry(entry))?;
+        for entry in 0..plan.entries.len() {
+            round.read_entry(entry)?;
+            // Its type may compute with what it has just told.
+            if matches!(telescope, Telescope::AllOfArguments) {
+                round.read_entry(entry)?;
+            }
+        }
         if let Telescope::Fields { variant, .. } = telescope
             && variant.is_solved
         {
@@ -126,7 +134,11 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
 
     /// Whether there is anything more to read for a metavariable.
     fn is_open(&self, variable: Variable) -> bool {
-        self.environment.get(variable).is_none_or(is_imprecise)
+        match (self.telescope, &self.outcome.before) {
+            _ if variable >= self.environment.len() => true,
+            (Telescope::AllOfArguments, Some(before)) => is_imprecise(&before[variable]),
+            _ => is_imprecise(&self.environment[variable]),
+        }
     }
 
     fn read_entry(&mut self, entry: usize) -> Result<(), Error> {
