@@ -57,7 +57,12 @@ fn a_block_holds_statements() {
         ("if let A = a { 1 } else if let B = b { 2 }", "if let A = a { 1 } else { if let B = b { 2 } else { () } }"),
         ("if let C(x) = e && x && y { 1 } else { 2 }", "match e { C(x) if (x && y) => 1, _ => 2 }"),
     ]);
-    assert_errors(&[("{ f(x); 1 }", "not used"), ("{ x = 1; x }", "no assignment"), ("{ 1; }", "expected `}`")]);
+    assert_errors(&[
+        ("{ f(x); 1 }", "not used"),
+        ("{ assert!(a) let x = 1; x }", "expected `;`"),
+        ("{ x = 1; x }", "no assignment"),
+        ("{ 1; }", "expected `}`"),
+    ]);
 }
 
 #[test]

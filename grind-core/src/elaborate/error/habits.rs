@@ -25,11 +25,9 @@ pub(super) fn for_name(name: &str) -> Option<String> {
             "values are immutable and shared, so leave this out"
         }
         "unwrap" | "expect" => "take the value out with `let Some(x) = e else { unreachable!() };`, or `unwrap_or`",
-        "is_some" | "is_none" | "is_ok" | "is_err" => "test it with a pattern, as in `matches!(e, Some(_))`",
         "and_then" | "ok_or" | "map_err" | "map_or" | "ok" | "or_else" | "unwrap_or_else" => {
             "take an `Option` or a `Result` apart with `match`, `if let` or `let .. else`"
         }
-        "is_empty" => "write `xs.len() == 0`, or match on `[]`",
         "sum" => "write `xs.fold(0, |sum, x| sum + x)`",
         "product" => "write `xs.fold(1, |product, x| product * x)`",
         "count" => "write `len`",
@@ -37,7 +35,6 @@ pub(super) fn for_name(name: &str) -> Option<String> {
         "skip" => "write `drop`",
         "chain" | "extend" => "join vectors with `++`",
         "flatten" => "write `concat`",
-        "enumerate" => "write `from_fn(xs.len(), |i| (i, xs[i]))`",
         "contains" => "write `xs.any(|x| x == wanted)`",
         "find" => "`position` gives the index of the first element that passes a test",
         "first" | "last" => "match on `[first, ..]`, or index with `xs[i]`",

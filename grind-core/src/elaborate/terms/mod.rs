@@ -6,6 +6,7 @@
 mod argument;
 mod arity;
 mod block;
+mod build;
 mod call;
 mod case;
 mod eta;

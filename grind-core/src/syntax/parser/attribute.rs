@@ -279,10 +279,11 @@ impl Parser<'_> {
     /// The tokens from `first` to the last one consumed, as Rust text.
     fn spelling(&self, first: usize) -> String {
         let mut text = String::new();
-        for token in &self.tokens[first..self.position] {
+        for (token, next) in self.tokens[first..self.position].iter().zip(&self.tokens[first + 1..]) {
             match token.kind {
-                // Without the gap, these could start `->` or a comment.
-                TokenKind::Punct { symbol: symbol @ (b'-' | b'/'), joint: false } => text.extend([symbol as char, ' ']),
+                // Without the gap, these would start `->` or a comment.
+                TokenKind::Punct { symbol: b'-', joint: false } if next.is_punct(b'>') => text.push_str("- "),
+                TokenKind::Punct { symbol: b'/', .. } => text.push_str("/ "),
                 TokenKind::Punct { symbol, .. } => text.push(symbol as char),
                 TokenKind::Open(delimiter) => text.push_str(delimiter.opener()),
                 TokenKind::Close(delimiter) => text.push_str(delimiter.closer()),

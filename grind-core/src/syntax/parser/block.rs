@@ -34,6 +34,9 @@ impl Parser<'_> {
                 if self.at("=") && !self.at("=>") {
                     return Err(syntax_error(self.span(), "there is no assignment").help(IMMUTABLE).into());
                 }
+                if !is_complete && self.kind() == TokenKind::Keyword(Keyword::Let) {
+                    self.semicolon()?;
+                }
                 if self.at(";") && !is_complete && !may_be_statement(&expression) {
                     return Err(self.unused_value(&expression));
                 }
