@@ -188,7 +188,7 @@ fn builds_a_vector_for_a_list(original: &Program, looser: &Program, loosened: ca
         places
     };
     let kept = lists(looser);
-    lists(original).iter().any(|it| !(loosened.start <= it.start && it.end <= loosened.end) && !kept.contains(it))
+    lists(original).iter().any(|it| (it.start < loosened.start || loosened.end < it.end) && !kept.contains(it))
 }
 
 /// An argument for each parameter, if their types are simple enough to guess one.

@@ -34,6 +34,8 @@ pub struct Items<'m> {
     pub signatures: Vec<DataSignature>,
     pub plans: Plans,
     pub rust_calls: RustCalls,
+    /// The program uses `List`.
+    pub has_lists: bool,
 }
 
 /// A data type and its constructors as functions: the type of each.

@@ -18,7 +18,7 @@ use super::describe::Obligation;
 use super::error::{Error, Fault, Result};
 use super::lookup::{Items, State};
 use super::resolve::order::{Group, Mentions, Part};
-use super::resolve::{Names, Precisions, RustCalls, Uses, deny};
+use super::resolve::{Names, Precisions, RustCalls, Uses, deny, reaches_list};
 use super::sharpen::Plans;
 use super::solve::Denied;
 use super::{Checked, Options};
@@ -51,8 +51,8 @@ impl<'m> Checker<'m> {
         let expression = modules.last().and_then(|root| root.expression.as_ref());
         uses.push(expression.map_or_else(Uses::default, |expr| Uses::of_expression(&names, modules.len() - 1, expr)));
         let (precisions, rust_calls) = (Precisions::new(&names, &uses), RustCalls::new(&names, &uses));
-        let states = vec![State::Waiting; names.items.len()];
-        let items = Items { names, states, signatures: Vec::new(), plans: Plans::default(), rust_calls };
+        let (states, has_lists) = (vec![State::Waiting; names.items.len()], reaches_list(&names, &uses));
+        let items = Items { names, states, signatures: Vec::new(), plans: Plans::default(), rust_calls, has_lists };
         let (program, obligations) = Default::default();
         Self { options, modules, items, program, uses, precisions, errors, limit_errors: 0, obligations }
     }

@@ -1,7 +1,8 @@
 //! `Nil`, `Cons` and `[..]`, which match a `Vec` or a `List`, whichever the column is.
 //!
 //! A value of type `?` may be either, and so may its tail. It is matched through a *view*: `None` if it is empty, and
-//! else `Some` of its head and its tail, both of type `?`.
+//! else `Some` of its head and its tail, both of type `?`. That takes twice the time, so a program without lists
+//! casts the value to a `Vec` instead.
 
 use std::rc::Rc;
 
@@ -33,7 +34,9 @@ impl<'a> MatchCompiler<'_, 'a> {
             other.is_some_and(|it| matches!(it.shape, Shape::Constructor(id, _) if id.data == DataId::LIST));
         let is_list = match self.solver.expose(table.columns[position].ty)?.0 {
             Value::Data(id, _) => *id == DataId::LIST,
-            Value::Unknown(..) if other.is_none() => return self.split_view(table, position),
+            Value::Unknown(..) if other.is_none() && self.lookup.items.has_lists => {
+                return self.split_view(table, position);
+            }
             _ => names_list,
         };
         for pattern in table.rows.iter_mut().map(|row| &mut row.patterns[position]).filter(|_| is_list) {

@@ -7,5 +7,5 @@ mod reach;
 mod uses;
 
 pub use names::{Meaning, Names, OVERLOADED, Variant, distinct};
-pub use reach::{Precisions, RustCalls};
+pub use reach::{Precisions, RustCalls, reaches_list};
 pub use uses::Uses;

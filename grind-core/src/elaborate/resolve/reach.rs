@@ -1,8 +1,8 @@
-//! What items reach through the items that they use: a `?`, or a call of Rust.
+//! What items reach through the items that they use: a `?`, a call of Rust, or `List`.
 
 use super::names::Names;
 use super::uses::{Uses, spread, users};
-use crate::calculus::Span;
+use crate::calculus::{FileId, Span};
 use crate::normalize::Precision;
 use crate::syntax::tree::{Expr, ExprKind, ItemKind};
 
@@ -39,6 +39,14 @@ impl Precisions {
         }
         changed
     }
+}
+
+/// Whether any of the program's own items, or its final expression, uses `List`. If not, it builds none.
+pub fn reaches_list(names: &Names, uses: &[Uses]) -> bool {
+    let list = names.in_prelude("List");
+    let reached = spread(uses, &|number| (number == list).then_some(()), &|_| true);
+    let is_own = |number: usize| names.items.get(number).is_none_or(|(_, item)| item.name.span.file != FileId::PRELUDE);
+    (0..uses.len()).any(|number| reached[number].is_some() && is_own(number))
 }
 
 /// The items that may call an `extern` function.
