@@ -4,7 +4,7 @@ use std::iter;
 
 use super::Elaborator;
 use super::argument::Argument;
-use crate::calculus::{DataId, FileId, Name, Span, Term};
+use crate::calculus::{ConstructorId, DataId, FileId, Name, Span, Term};
 use crate::elaborate::error::{Comparison, Error, Fault, Reason, Result, instead_of};
 use crate::elaborate::lookup::Head;
 use crate::normalize::{Closure, Val, Value};
@@ -43,6 +43,10 @@ impl<'a> Elaborator<'_, 'a> {
                 let advice = format!("`{name}` is for a `Vec`; {}", instead_of(name, ty));
                 error.advise(Some(advice))
             }
+            (
+                Head::Constructor(ConstructorId::CONS),
+                Fault::Mismatch(Comparison { reason: Reason::NotAVec("List"), .. }),
+            ) => error.advise(Some("nothing here expects a `List`, so write `List::Cons`, or state the type")),
             _ => error,
         })
     }

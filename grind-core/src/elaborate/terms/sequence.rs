@@ -54,7 +54,10 @@ impl<'a> Elaborator<'_, 'a> {
         self.prelude_call("replicate", [count, value], hint, span)
     }
 
-    /// A bare `Nil` or `Cons`, of which `id` is the `Vec`'s. Where the expected type does not choose, the tail does.
+    /// A bare `Nil` or `Cons`, of which `id` is the `Vec`'s.
+    ///
+    /// An expected `?` may stand for `List`, so there the tail chooses, and so it does for each `Cons` in that tail. It
+    /// must not where nothing is expected: with `?` for the tail's type, the result would have another type.
     pub(super) fn cell(
         &mut self,
         id: ConstructorId,
@@ -62,10 +65,15 @@ impl<'a> Elaborator<'_, 'a> {
         hint: Option<Val<'a>>,
         span: Span,
     ) -> Result<Typed<'a>> {
-        if let Some(Value::Data(DataId::LIST, _)) = self.expected(hint)? {
-            return self.apply(Head::Constructor(of_list(id)), &[], arguments, hint, span);
-        }
-        let tail = (id == ConstructorId::CONS && arguments.len() == 2).then_some((1, Special::Tail));
+        let tail = match self.expected(hint)? {
+            Some(Value::Data(DataId::LIST, _)) => {
+                return self.apply(Head::Constructor(of_list(id)), &[], arguments, hint, span);
+            }
+            Some(Value::Unknown(..) | Value::Data(DataId::VEC, _)) => {
+                (id == ConstructorId::CONS && arguments.len() == 2).then_some((1, Special::Tail))
+            }
+            _ => None,
+        };
         self.apply_with(Head::Constructor(id), &[], arguments, tail, hint, span)
     }
 
