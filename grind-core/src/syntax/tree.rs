@@ -278,6 +278,7 @@ impl BinaryOp {
 
 /// What a block does before its value.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "most statements are `let`s")]
 pub enum Statement {
     Let(Let),
     /// An `if`, a `match`, a block or a `return`, whose own value is not used.
