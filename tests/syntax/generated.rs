@@ -48,12 +48,13 @@ const RULES: [(&str, &str, &str); 4] = [
 fn expand(symbol: &str, depth: u32, random: &mut TestRng, text: &mut String) {
     let Some((_, leaves, nodes)) = RULES.iter().find(|rule| rule.0 == symbol) else {
         let is_word = |letter: char| letter.is_alphanumeric() || "_\"".contains(letter);
-        if (text.ends_with(is_word) && symbol.starts_with(is_word)) || random.next_u32() % 2 == 0 {
+        if (text.ends_with(is_word) && symbol.starts_with(is_word)) || random.next_u32().is_multiple_of(2) {
             text.push(' ');
         }
         return text.push_str(symbol);
     };
-    let choices: Vec<_> = if depth == 0 || random.next_u32() % 5 == 0 { leaves } else { nodes }.split(" ;;").collect();
+    let choices: Vec<_> =
+        if depth == 0 || random.next_u32().is_multiple_of(5) { leaves } else { nodes }.split(" ;;").collect();
     for part in choices[random.next_u32() as usize % choices.len()].split_whitespace() {
         expand(part, depth.saturating_sub(1), random, text);
     }
