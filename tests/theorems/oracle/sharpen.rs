@@ -103,8 +103,6 @@ impl Evaluator<'_> {
                 (ty, actual) = (self.annotation(&ty)?.codomain(&argument), actual.codomain(&argument));
                 value = self.evaluate(&apply(&value, &[argument]))?;
             }
-            // A computation may need what a later part of the same source tells.
-            self.read(&ty, &value, &mut reading)?;
             self.read(&ty, &value, &mut reading)?;
         }
         let result = it.signature.after(&general);
@@ -224,7 +222,9 @@ impl Evaluator<'_> {
             return known.map_or(Ok(()), |known| self.compare(&known, &right, are_sides, reading));
         }
         if let Some(other) = self.expression(&right, reading)? {
-            reading.equations.push([expression, other]);
+            // Two numbers are left to the cast, since a computation may have become one only by the order of reading.
+            let has_unknown = (0..reading.unknowns.len()).any(|at| expression.has(at) || other.has(at));
+            reading.equations.extend(has_unknown.then_some([expression, other]));
         } else if let (Some((bound, false)), Some((at, offset)), false) =
             (untagged(&right).bound(), expression.as_offset(), are_sides)
         {
@@ -254,8 +254,7 @@ impl Evaluator<'_> {
 
     /// An evaluated term as arithmetic on unknowns. `None` if it is something else, or holds a `?`.
     fn expression(&mut self, term: &Term, reading: &mut Reading) -> Outcome<Option<Expression>> {
-        let at = reading.unknowns.iter().position(|it| it.term == *term);
-        if let Some(at) = at.filter(|at| reading.unknowns[*at].ty.is_some()) {
+        if let Some(at) = reading.unknowns.iter().position(|it| it.term == *term) {
             return Ok(Some(Expression::Unknown(at)));
         }
         Ok(match &term.form {
@@ -278,12 +277,8 @@ impl Evaluator<'_> {
                     return self.expression(&known, reading);
                 }
                 self.is_proved(term).then(|| {
-                    reading.unknowns.extend(at.is_none().then(|| Unknown {
-                        term: term.clone(),
-                        ty: None,
-                        value: None,
-                    }));
-                    Expression::Unknown(at.unwrap_or(reading.unknowns.len() - 1))
+                    reading.unknowns.push(Unknown { term: term.clone(), ty: None, value: None });
+                    Expression::Unknown(reading.unknowns.len() - 1)
                 })
             }
         })

@@ -90,13 +90,7 @@ impl<R: Runtime> Caster<'_, R> {
         let numbering = self.runtime.cache().fresh_numbering();
         let trail = read::Trail::default();
         let mut round = Round { caster: self, plan, telescope, numbering, environment, outcome, rest: None, trail };
-        for entry in 0..plan.entries.len() {
-            round.read_entry(entry)?;
-            // Its type may compute with what it has just told.
-            if matches!(telescope, Telescope::AllOfArguments) {
-                round.read_entry(entry)?;
-            }
-        }
+        (0..plan.entries.len()).try_for_each(|entry| round.read_entry(entry))?;
         if let Telescope::Fields { variant, .. } = telescope
             && variant.is_solved
         {
