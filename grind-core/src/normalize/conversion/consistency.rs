@@ -81,7 +81,7 @@ impl<'a> Conversion<'_, 'a> {
                 let ty = |arguments: &[Val<'a>]| n.eval(n.arena.extend(Env::EMPTY, &arguments[..position]), &binder.ty);
                 pair = self.at_one_type(worst, (ty(left), ty(right)), pair);
             }
-            worst = worst.max(self.values(pair.0, pair.1));
+            worst = worst.max(self.exactly(pair.0, pair.1));
             if worst == Outcome::Inconsistent {
                 break;
             }

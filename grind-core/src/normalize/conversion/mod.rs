@@ -323,7 +323,7 @@ impl<'c, 'a> Conversion<'c, 'a> {
             (Value::Int(a), Value::Int(b)) => verdict(a == b),
             // CstPi
             (&Value::Pi(a), &Value::Pi(b)) => {
-                let domains = self.values(n.domain(a), n.domain(b));
+                let domains = self.exactly(n.domain(a), n.domain(b));
                 let (left, right) = self.codomains(domains, a, b);
                 Rest::Last(domains, left, right)
             }
@@ -331,7 +331,7 @@ impl<'c, 'a> Conversion<'c, 'a> {
             (Value::Construct(a), Value::Construct(b)) if a.id == b.id => self.slices(a.fields, b.fields),
             // CstEq
             (&Value::Equality { ty: t, left: a, right: b }, &Value::Equality { ty: u, left: c, right: d }) => {
-                let types = self.values(t, u);
+                let types = self.exactly(t, u);
                 if types > Outcome::Consistent {
                     return Rest::Done(types);
                 }
