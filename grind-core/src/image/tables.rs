@@ -213,7 +213,7 @@ wired! {
         pub ty: Expression,
         /// The positions in the environment that the type mentions, in order.
         pub mentions: Vec<usize>,
-        /// The type may have a `where`, which is tested again if the value becomes more precise.
+        /// It is tested again if it becomes more precise: its type may have a `where`, or it is an index behind a cast.
         pub is_refined: bool,
         /// For sharpening, if the type computes more than sums and products.
         pub symbolic: Option<Symbolic>,

@@ -7,7 +7,7 @@ use super::parts::{free_variables, under_lambdas, variable_plus, without_proofs}
 use super::plan::{Telescope, Typed};
 use super::term::parameters;
 use super::{LoweredGlobal, Lowerer};
-use crate::calculus::{self, Binder, ConstructorId, DataId, Definition, Global, GlobalId, Literal, Term, Tm};
+use crate::calculus::{self, Binder, ConstructorId, DataId, Definition, Global, GlobalId, Index, Literal, Term, Tm};
 use crate::image::{
     Constant, DataType, Expression, Extern, ExternId, Failure, FieldRole, FunctionId, GlobalSlot, IndexPlace,
     IndexRule, Instruction, PlanId, Register, Root, Sharpened, Variant,
@@ -223,6 +223,12 @@ impl Lowerer<'_> {
         }
         let is_free = |entry: &usize| is_solved && dependents(&entries, *entry).is_empty();
         let free = Some(Vec::from_iter((0..constructor.implicits).filter(is_free))).filter(|free| free.len() > 1);
+        let mut fields = self.sharpening_plan(&telescope, &entries, None, sharpened);
+        for (position, (field, (_, own, _))) in fields.entries.iter_mut().zip(&entries).enumerate() {
+            let indices = constructor.indices.iter().zip(&self.program[id.data].indices);
+            let mut having = indices.filter(|(index, _)| index.mentions(Index(entries.len() - 1 - position)));
+            field.is_refined |= having.any(|(index, of)| self.may_change_type(index, own, &of.ty));
+        }
         Variant {
             name: (*constructor.name).into(),
             implicits: constructor.implicits,
@@ -231,7 +237,7 @@ impl Lowerer<'_> {
             is_solved,
             free: free.unwrap_or_default(),
             roles: entries.iter().map(|(_, ty, earlier)| self.role(id.data, ty, *earlier)).collect(),
-            fields: self.sharpening_plan(&telescope, &entries, None, sharpened),
+            fields,
         }
     }
 

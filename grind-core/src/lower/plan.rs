@@ -102,23 +102,39 @@ impl Lowerer<'_> {
 
     pub fn sharpened_entries(&mut self, entries: &[Typed<'_>], sharpened: &[calculus::Sharpened]) -> Vec<Sharpened> {
         let mut lower = |sharpened: &calculus::Sharpened| {
-            let is_refined = self.inspect.may_be_refined(entries[sharpened.position].1);
+            let own = entries[sharpened.position].1;
+            let is_refined = self.inspect.may_be_refined(own);
             let source = |&entry: &usize| Source {
                 entry,
-                direct: self.direct_index(entries[entry].1, entry - 1 - sharpened.position).filter(|_| !is_refined),
+                direct: self
+                    .direct_index(entries[entry].1, entry - 1 - sharpened.position, own)
+                    .filter(|_| !is_refined),
             };
             Sharpened { entry: sharpened.position, sources: sharpened.sources.iter().map(source).collect() }
         };
         sharpened.iter().map(&mut lower).collect()
     }
 
-    fn direct_index(&mut self, ty: &Tm, variable: usize) -> Option<DirectIndex> {
+    /// Where `ty` has a variable, whose type is `own`, as an index that can be read without a test.
+    fn direct_index(&mut self, ty: &Tm, variable: usize, own: &Tm) -> Option<DirectIndex> {
         let Term::Data(id, arguments) = &*self.inspect.expose(ty) else { return None };
         let mut mentioning = arguments.iter().enumerate().filter(|(_, it)| free_variables(it, 0).contains(&variable));
         let (position, argument) = mentioning.next().filter(|_| mentioning.next().is_none())?;
-        let index = position.checked_sub(self.program[*id].parameters.len())?.try_into().ok()?;
-        let (factor, offset) = linear(argument)?;
+        let index = position.checked_sub(self.program[*id].parameters.len())?;
+        (!self.may_change_type(argument, own, &self.program[*id].indices[index].ty)).then_some(())?;
+        let (index, (factor, offset)) = (index.try_into().ok()?, linear(argument)?);
         Some(DirectIndex { data: self.data_tag(*id), index, factor, offset })
+    }
+
+    /// Whether a cast in an index of type `of` may let in a value that a variable in it, of type `own`, cannot have.
+    pub fn may_change_type(&self, index: &Tm, own: &Tm, of: &Tm) -> bool {
+        index.any(&mut |part, _| matches!(part, Term::Cast { .. }))
+            && match (&*self.inspect.expose(own), &*self.inspect.expose(of)) {
+                (Term::Unknown { .. }, _) => false,
+                (Term::Primitive(a), Term::Primitive(b)) => a != b,
+                (Term::Data(a, arguments), Term::Data(b, _)) => a != b || !arguments.is_empty(),
+                _ => true,
+            }
     }
 
     pub fn expression(&mut self, term: &Tm, telescope: &Telescope, under: usize) -> Expression {

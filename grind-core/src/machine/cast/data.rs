@@ -217,7 +217,8 @@ impl<R: Runtime> Caster<'_, R> {
             let progress = match role {
                 _ if !is_untested && !is_affected && (visit.id.is_none() || role == FieldRole::Fixed) => None,
                 FieldRole::Parameter { position } => {
-                    let (from, to) = (&visit.from.fields()[position], &visit.to.fields()[position]);
+                    let from = if is_untested { const { &Value::UNKNOWN } } else { &visit.from.fields()[position] };
+                    let to = &visit.to.fields()[position];
                     let passes =
                         !to.is_cell() && fast::has_type(self.shapes(), field, to.tag()) && !are_nat_and_int(from, to);
                     if passes { None } else { Some(self.begin(field.clone(), from, to)?) }
@@ -225,6 +226,7 @@ impl<R: Runtime> Caster<'_, R> {
                 // The host builds the prelude's lists whole, so their lengths are right even in raw cells.
                 FieldRole::Recursive
                     if !is_affected
+                        && is_raw == is_untested
                         && (!is_raw || data.tag < Tag::FIRST_DECLARED)
                         && self.shapes().get(field.tag()).ty == data.tag =>
                 {

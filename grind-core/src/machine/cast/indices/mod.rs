@@ -290,12 +290,16 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
     fn at_own_type(&mut self, variable: Variable, value: Value) -> Result<Value, Fault> {
         match self.declared_type(variable) {
             Some(Expression::Node { tag: Tag::NAT_TYPE, .. }) if value.tag() == Tag::AT_LEAST => Ok(value),
-            Some(&Expression::Node { tag, ref parts })
-                if parts.is_empty() && !fast::has_type(self.caster.shapes(), &value, tag) =>
+            Some(Expression::Node { tag, parts })
+                if parts.is_empty() && fast::has_type(self.caster.shapes(), &value, *tag) =>
             {
-                self.caster.convert(value, &Value::UNKNOWN, &Value::atom(tag, 0))
+                Ok(value)
             }
-            _ => Ok(value),
+            None | Some(Expression::Unknown { .. }) => Ok(value),
+            Some(ty) => {
+                let ty = self.caster.evaluate(ty, Environment::of(self.environment))?;
+                self.caster.convert(value, &Value::UNKNOWN, ty.base())
+            }
         }
     }
 
