@@ -4,7 +4,7 @@ use super::Unifier;
 use crate::calculus::{BinaryOp, Literal, MetaId, Operands, Pending, Primitive, Program, Term, Tm, Universe};
 use crate::elaborate::guarantee::Candidate;
 use crate::normalize::quote::{self, Escape};
-use crate::normalize::{Flexible, MetaSolver, Outcome, Rigid, Val, Value, conversion, inspect};
+use crate::normalize::{Flexible, MetaSolver, Outcome, Rigid, Val, Value, conversion, inspect, template};
 
 impl<'a> MetaSolver<'a> for Unifier<'_, 'a> {
     fn assign(&mut self, flexible: Flexible<'a>, value: Val<'a>) -> Outcome {
@@ -77,6 +77,7 @@ impl<'a> Unifier<'_, 'a> {
                     )
                     .0;
                 }
+                let normal = if inexact { self.at_exact_type(flexible, normal) } else { normal };
                 (quote::invert(n, flexible, normal), if inexact { Outcome::Consistent } else { Outcome::Equal })
             }
             solution => (solution, Outcome::Equal),
@@ -92,6 +93,20 @@ impl<'a> Unifier<'_, 'a> {
             Err(Escape::Cycle) if inspect::is_blocked(n, n.force(value)) => Outcome::Blocked,
             Err(_) => Outcome::Inconsistent,
         }
+    }
+
+    /// An approximate normal form has the approximation of its type, so as a solution it is cast back.
+    fn at_exact_type(&self, flexible: &Flexible<'a>, normal: Val<'a>) -> Val<'a> {
+        let (n, ty) = (self.n, self.n.metas.get(flexible.id).ty);
+        let is_plain = flexible.arguments.is_empty() && flexible.env.scope().is_some();
+        let (loose, inexact) = n.effects.catch_approximation(|| {
+            quote::try_as_written(n, self.scope.env, ty)
+                .filter(|_| is_plain)
+                .map(|_| quote::normal(n, self.scope.env, ty))
+        });
+        loose
+            .filter(|_| inexact)
+            .map_or(normal, |it| template::delay_cast(n, n.eval(self.scope.env, n.arena.keep(it)), ty, normal))
     }
 
     /// Solves a metavariable in its own scope, without waiting for a better candidate. False if the value does not fit.
