@@ -2,7 +2,7 @@
 
 use super::meet::{self, unless_error};
 use super::{Evaluator, cast, polynomial};
-use crate::calculus::{Binder, ConstructorId, DataId};
+use crate::calculus::{Binder, ConstructorId, DataId, Term};
 use crate::normalize::conversion::same;
 use crate::normalize::domain::{Constructed, Env, Val, Value};
 use crate::normalize::inspect::{holds_unknown, is_gradual, mentions};
@@ -142,6 +142,15 @@ fn read_pattern<'a>(n: &Evaluator<'a>, pattern: Val<'a>, index: Val<'a>, unknown
         }
         (&Value::Cast { from, to, value } | &Value::Tagged { germ: from, ty: to, value }, index) => {
             read_pattern(n, value, cast::cast(n, to, from, index), unknowns)
+        }
+        // A cast that fails whatever its unknown is was reduced too early to show that.
+        (Value::Error(_), index) => {
+            if let Value::Thunk(thunk) = pattern
+                && let Term::Cast { from, to, term, .. } = &**thunk.term
+            {
+                let [from, to, inner] = [from, to, term].map(|part| n.eval(thunk.env, part));
+                read_pattern(n, inner, cast::cast(n, to, from, index), unknowns);
+            }
         }
         (Value::Construct(pattern), Value::Construct(index)) if pattern.id == index.id && n.budget.descend() => {
             pattern.fields.iter().zip(index.fields).for_each(|(a, b)| read_pattern(n, a, b, unknowns));
