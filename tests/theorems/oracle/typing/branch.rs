@@ -98,7 +98,15 @@ impl Checker<'_> {
         let mut facts: Vec<_> = variables.iter().cloned().zip([to, values].concat()).collect();
         for (from, to) in from.iter().zip(to) {
             let [from, to] = self.knowing(facts.clone(), |this| [from, to].map(|it| this.evaluator.annotation(it)));
-            let (from, to) = (from?, to?);
+            let (mut from, mut to) = (from?, to?);
+            // `x + 1` is `e + 1` only if `x` is `e`.
+            if let (Form::Binary(BinaryOp::Add, Operands::Known(Primitive::Nat)), [rest, added]) =
+                (&from.form, &from.parts[..])
+                && let Some((added, true)) = added.bound()
+                && let Some(less) = self.evaluator.minus(&to, added)?
+            {
+                (from, to) = (rest.clone(), less);
+            }
             if matches!(from.form, Form::Free(_)) && !to.mentions(&from) {
                 facts.push((from, to));
             }
