@@ -10,7 +10,7 @@ use crate::elaborate::error::{Error, Fault, Result};
 use crate::elaborate::finish::Zonker;
 use crate::elaborate::guarantee::Guarantee;
 use crate::elaborate::lookup::{Items, Lookup};
-use crate::elaborate::patterns::DefaultArms;
+use crate::elaborate::patterns::{Allowance, DefaultArms};
 use crate::elaborate::solve::{Denied, Leftovers, Solver};
 use crate::elaborate::terms::Elaborator;
 use crate::normalize::{Arena, Evaluator, Precision};
@@ -68,7 +68,7 @@ impl Task<'_> {
         let is_limit = |error: &Error| matches!(error.fault, Fault::Limit { .. });
         let result = match self.attempt(&default_arms, job) {
             Err(first) if default_arms.were_shared() && !is_limit(&first) => {
-                default_arms.always_copy();
+                default_arms.always_copy(Allowance::ForAcceptance);
                 self.attempt(&default_arms, job).map_err(|second| if is_limit(&second) { first } else { second })
             }
             // A copy knows more facts than a join point does.
@@ -77,7 +77,7 @@ impl Task<'_> {
                     && first.leftovers.first.is_some()
                     && self.precision == Precision::Static =>
             {
-                default_arms.always_copy();
+                default_arms.always_copy(Allowance::ForProof);
                 Ok(self
                     .attempt(&default_arms, job)
                     .ok()

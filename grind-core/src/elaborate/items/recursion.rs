@@ -8,6 +8,7 @@ use crate::calculus::{BinaryOp, Declaration, Definition, GlobalId, GlobalKind, P
 use crate::elaborate::describe::{Detail, ObligationKind};
 use crate::elaborate::error::{Error, Fault, Result};
 use crate::elaborate::guarantee;
+use crate::elaborate::patterns::Allowance;
 use crate::elaborate::solve::Denied;
 use crate::syntax::tree::Expr;
 
@@ -117,7 +118,7 @@ impl Checker<'_> {
             let measure = self.item(item).attributes.measure.as_ref().map(|measure| measure.span);
             let job = |it: &mut Attempt| {
                 if copy_arms {
-                    it.elaborator.default_arms.always_copy();
+                    it.elaborator.default_arms.always_copy(Allowance::ForProof);
                 }
                 member(it, item, id, expr).map_err(|error| Box::new(Error { measure, ..*error }))
             };

@@ -16,13 +16,22 @@ use crate::elaborate::context::Scope;
 use crate::normalize::inspect::{self, Written};
 use crate::normalize::{Evaluator, Val, Value};
 
-/// How many nodes of the surface tree the copies of some code may have together, at first and in the second try.
-const ALLOWANCES: [usize; 2] = [128, 4096];
+/// How many nodes of the surface tree the copies of some code may have together, by an estimate that errs high.
+#[derive(Clone, Copy, Default)]
+pub enum Allowance {
+    #[default]
+    First = 128,
+    /// To prove a goal that would otherwise be tested.
+    ForProof = 4096,
+    /// To accept an item at all. Its step budget still holds.
+    ForAcceptance = 1 << 20,
+}
 
 /// How one item treats the wildcards of matches on indexed families, and other code that several branches reach.
 #[derive(Default)]
 pub struct DefaultArms {
     always_copy: Cell<bool>,
+    allowance: Cell<Allowance>,
     never_copy: Cell<bool>,
     shared: Cell<bool>,
     copied: Cell<bool>,
@@ -30,7 +39,8 @@ pub struct DefaultArms {
 }
 
 impl DefaultArms {
-    pub fn always_copy(&self) {
+    pub fn always_copy(&self, allowance: Allowance) {
+        self.allowance.set(allowance);
         self.always_copy.set(true);
     }
 
@@ -46,7 +56,7 @@ impl DefaultArms {
 
     /// The largest size that copies can have. Nobody needs to count past it.
     pub fn allowance(&self) -> usize {
-        ALLOWANCES[usize::from(self.always_copy.get())]
+        self.allowance.get() as usize
     }
 
     /// Whether to make copies of this size in all, rather than a join point.

@@ -25,7 +25,7 @@ mod table;
 mod witness;
 
 use coverage::Gaps;
-pub use default::DefaultArms;
+pub use default::{Allowance, DefaultArms};
 use frontier::Frontier;
 pub use join::Join;
 pub use pattern::Pat;
