@@ -130,6 +130,12 @@ pub fn loosenable(module: &mut Module) -> Vec<(usize, Span)> {
         returning(root, false, &mut exempt);
     }
     for item in &module.items {
+        if let ItemKind::Function { signature, body: Some(body) } = &item.kind
+            && matches!(&signature.result.kind, ExprKind::Path(path, _) if &*path.name.name == "Type")
+            && may_be_tuple(body)
+        {
+            exempt.push(signature.result.span);
+        }
         let ItemKind::Data { constructors, .. } = &item.kind else { continue };
         for result in constructors.iter().flat_map(|it| &it.result) {
             exempt.push(result.span);
@@ -148,6 +154,17 @@ pub fn loosenable(module: &mut Module) -> Vec<(usize, Span)> {
         pending.extend(children(expr).into_iter().rev());
     }
     found
+}
+
+/// Whether one of the results of an expression is a tuple, which is a type only where one is expected.
+fn may_be_tuple(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Tuple(_) => true,
+        ExprKind::Block(_, result) => may_be_tuple(result),
+        ExprKind::If(_, yes, no) => may_be_tuple(yes) || may_be_tuple(no),
+        ExprKind::Match(_, arms) => arms.iter().any(|arm| may_be_tuple(&arm.body)),
+        _ => false,
+    }
 }
 
 /// A module with `?` for the expression at `position`, and without `deny(unknown)` and `deny(partial)`.

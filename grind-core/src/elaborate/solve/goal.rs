@@ -146,11 +146,19 @@ impl<'a> Solver<'a> {
     /// It is an error if a goal is false whatever the facts.
     fn require_possible(&self, ty: Val<'a>, kind: GoalKind, span: Span) -> Result<()> {
         match (kind != GoalKind::Unreachable).then(|| self.prover().disprove(ty)).flatten() {
-            Some(counterexample) if !self.guarantee.may_hide_failure(ty) => {
+            Some(counterexample) if !self.guarantee.may_hide_failure(ty) && !self.mentions_let(ty) => {
                 Err(Fault::Refuted { kind, claim: self.prover().show_goal(ty), counterexample }.at(span))
             }
             _ => Ok(()),
         }
+    }
+
+    /// The definition of a `let` is a fact, which the others may contradict.
+    fn mentions_let(&self, ty: Val<'a>) -> bool {
+        let scope = self.cx.scope();
+        scope.variables().zip(scope.env.values()).any(|(variable, value)| {
+            matches!(value, Value::Local(..)) && &*variable.name != "_" && inspect::mentions(self.n, ty, value)
+        })
     }
 
     fn decide(&mut self, &Goal { guard, kind, span, is_dry, .. }: &Goal<'a>) -> Result<Tm> {
