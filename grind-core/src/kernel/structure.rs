@@ -30,6 +30,11 @@ impl<'a> Evaluator<'a> {
     /// `==` or `!=`. From left to right, the first parts that are not equal decide.
     #[inline(never)]
     pub fn compared(&mut self, op: BinaryOp, left: Val<'a>, right: Val<'a>) -> Result<Val<'a>> {
+        // Typing does not ask that the operands be of one data type, but a run fails if they are not.
+        let data = |value: Val| if let Form::Construct(id, _) = value.form { Some(id.data) } else { None };
+        if data(self.force(left)?) != data(self.force(right)?) {
+            return Ok(self.stuck(Form::Compared(op, left, right)));
+        }
         let mut waiting = vec![(left, right)];
         while let Some((a, b)) = waiting.pop() {
             match self.part(a)?.zip(self.part(b)?).and_then(|(a, b)| Some((a.0.equals(&b.0)?, a.1, b.1))) {
