@@ -22,6 +22,7 @@ const STEPS: u64 = 200_000;
 // The classes of mutants that only the oracle refuses. They are well typed, by conversions that it lacks.
 const STUCK_CALL: &str = "a transport's type is spelt otherwise, and the oracle leaves a call in it stuck";
 const EQUAL_BY_CASES: &str = "two calls of the changed function are equal case by case, which the oracle does not try";
+const UNREAD_WHERE: &str = "a transport's variable has the type of its side, so the kernel reads no `where` on it";
 
 /// `Ok(None)` if the oracle accepts a program, and its reason if it does not.
 fn oracle(program: &Program) -> Result<Option<String>, ()> {
@@ -49,6 +50,7 @@ fn judge(mutation: Mutation, item: Item, original: &Program, mutant: &Program, r
         (None, Ok(Some(reason))) if reason.contains("Apply[global") && differ_only_in_transports(original, mutant) => {
             STUCK_CALL
         }
+        (None, Ok(Some(_))) if oracle(&with_plain_equations(mutant)) == Ok(None) => UNREAD_WHERE,
         (None, Ok(Some(reason))) if compares_calls_of(item, original, &reason) => EQUAL_BY_CASES,
         (None, Ok(Some(reason))) => return require(false, "the kernel refuses what the oracle does", || reason),
         (Some((item, refusal)), Ok(None)) => match explain(mutation, original, mutant, item, refusal) {
@@ -118,6 +120,18 @@ fn changed(program: &Program, change: &mut dyn FnMut(Item, &mut Term)) -> Progra
 }
 
 /// Whether two programs are the same but for the types that their transports state.
+/// A program without the `where`s that are written on the variables of transports.
+fn with_plain_equations(program: &Program) -> Program {
+    changed(program, &mut |_, term| {
+        let Term::Transport(transport) = term else { return };
+        for ty in transport.equations.iter_mut().map(|equation| &mut equation.binder.ty) {
+            while let Term::Subset(base, _) = &**ty {
+                *ty = base.ty.clone();
+            }
+        }
+    })
+}
+
 fn differ_only_in_transports(left: &Program, right: &Program) -> bool {
     let mut blank = |_, term: &mut Term| {
         let Term::Transport(Transport { equations, values, result, .. }) = term else { return };
@@ -214,7 +228,7 @@ fn the_kernel_accepts_what_is_proved_and_refuses_the_mutants_that_the_oracle_doe
     }
     report.conclude("mutants");
     assert!(report.counted("proved items") > 500 && report.share("both refuse", "mutants") > 40.0);
-    assert!(report.share(STUCK_CALL, "mutants") + report.share(EQUAL_BY_CASES, "mutants") < 0.1);
+    assert!([STUCK_CALL, EQUAL_BY_CASES, UNREAD_WHERE].map(|it| report.share(it, "mutants")).iter().sum::<f64>() < 0.1);
     for mutation in Mutation::ALL {
         assert!(report.counted(&format!("mutants by {mutation:?}, refused")) >= 5, "{mutation:?} has no bite");
     }

@@ -34,8 +34,10 @@ impl Evaluator<'_> {
         if self.is_approximate() || !global.declaration.proved || global.arity != arguments {
             return Ok(false);
         }
-        let variables: Vec<_> = (0..arguments).map(|_| Term::fresh()).collect();
-        Ok(self.only_proof(&self.declarations.ty(id)?.after(&variables), 0)?.is_some())
+        // The checker may run a call before it has got to the callee's type.
+        let next = |ty: Term, _| (ty.form == Form::Pi).then(|| ty.codomain(&Term::fresh()));
+        let Some(result) = (0..arguments).try_fold(self.declarations.ty(id)?, next) else { return Ok(false) };
+        Ok(self.only_proof(&result, 0)?.is_some())
     }
 
     /// The value of an equality, or of a conjunction of them.

@@ -107,6 +107,9 @@ impl Checker<'_> {
             {
                 (from, to) = (rest.clone(), less);
             }
+            if from.is_value && from.is_closed() {
+                (from, to) = (to, from);
+            }
             if matches!(from.form, Form::Free(_)) && !to.mentions(&from) {
                 facts.push((from, to));
             }
