@@ -31,7 +31,9 @@ impl Evaluator<'_> {
                 (Rule::Level, unknown(to))
             }
             (Form::Pi, Form::Unknown) if self.is_approximate() => {
-                let argument = unknown(from.domain());
+                // On its way from the germ, `?` is tested against a `where`.
+                let is_tested = self.annotation(from.domain())?.form == Form::Subset;
+                let argument = if is_tested { cast(&unknown(to), to, from.domain()) } else { unknown(from.domain()) };
                 let result = cast(&apply(value, std::slice::from_ref(&argument)), &from.codomain(&argument), to);
                 (Rule::UnknownPi, tag(to, &self.germ(from, to)?, binder(Form::Lambda, to, |_| result)))
             }
