@@ -1,5 +1,7 @@
 //! Or-patterns, guards and early returns give terms of polynomial size, which are proved and run as they should.
 
+use std::time::{Duration, Instant};
+
 use grind_core::calculus::Definition;
 use grind_core::stack::on_large_stack;
 
@@ -171,6 +173,116 @@ fn alternatives_that_overlap_under_a_guard() {
         let arms = format!("({}) if x0 > 1 => 1, _ => 0", vec!["1 | ..5"; n].join(", "));
         (wide(n, "Nat", &arms, "1"), 0)
     });
+}
+
+const OPTIONS: &str = "(Option(Nat), Option(Nat))";
+
+/// A tuple whose components each bind one side or the other, and the sum of its variables.
+fn either_side(count: usize) -> (String, String) {
+    let pattern = join(count, ", ", |i| format!("(Some(y{i}), _) | (_, Some(y{i}))"));
+    (format!("({pattern})"), join(count, " + ", |i| format!("y{i}")))
+}
+
+#[test]
+fn a_guard_after_alternatives_that_overlap_and_bind() {
+    // The last component changes first, so the first sum that is large enough has the right side of the last three.
+    assert_polynomial(|n| {
+        let (pattern, sum) = either_side(n);
+        let arms = format!("{pattern} if {sum} > {n} + 2 => 100 * y0 + 10 * y{} + y{}, _ => 0", n - 4, n - 3);
+        (wide(n, OPTIONS, &arms, "(Some(1), Some(2))"), 112)
+    });
+    assert_polynomial(|n| {
+        let (pattern, sum) = either_side(n);
+        (wide(n, OPTIONS, &format!("{pattern} if {sum} == 0 => 1, _ => 7"), "(None, Some(2))"), 7)
+    });
+}
+
+#[test]
+fn a_pattern_that_misses_does_not_try_earlier_alternatives_again() {
+    assert_polynomial(|n| {
+        let pattern = join(n, ", ", |i| format!("(Some(y{i}), _) | (_, Some(y{i}))"));
+        let arms = format!("({pattern}, (None, _)) if y0 > 0 => 1, _ => 7");
+        (wide(n + 1, OPTIONS, &arms, "(Some(1), Some(2))"), 7)
+    });
+}
+
+#[test]
+fn alternatives_that_overlap_without_a_guard() {
+    assert_polynomial(|n| {
+        let (pattern, sum) = either_side(n);
+        (wide(n, OPTIONS, &format!("{pattern} => {sum}, _ => 0"), "(Some(1), Some(2))"), n)
+    });
+    assert_polynomial(|n| {
+        let pattern = join(n, " | ", |i| only(n, i, &format!("(Some({i}), Some(y))")));
+        (wide(n, OPTIONS, &format!("{pattern} => y, _ => 0"), "(Some(11), Some(2))"), 2)
+    });
+}
+
+#[test]
+fn a_guard_after_alternatives_for_each_component() {
+    assert_polynomial(|n| {
+        let pattern = join(n, " | ", |i| only(n, i, &format!("({i}, y) | (y, _)")));
+        (wide(n, "(Nat, Nat)", &format!("{pattern} if y < 9 => y, _ => 0"), "(12, 3)"), 3)
+    });
+}
+
+#[test]
+fn guards_after_overlapping_alternatives_inside_each_other() {
+    assert_polynomial(|n| {
+        let body = (0..n).fold("y0 + y1".into(), |inner: String, i| {
+            format!("match x{i} {{ (Some(y{i}), _) | (_, Some(y{i})) if y{i} > 1 => {inner}, _ => 0 }}")
+        });
+        (wide(n, OPTIONS, &format!("_ => {body}"), "(Some(1), Some(2))"), 4)
+    });
+}
+
+#[test]
+fn backtracking_keeps_lengths_and_recursion() {
+    assert_polynomial(|n| {
+        let (pattern, sum) = either_side(n);
+        let (parameters, names) = (join(n, ", ", |i| format!("x{i}: {OPTIONS}")), join(n, ", ", |i| format!("x{i}")));
+        let arm = format!("([z, rest @ ..], {pattern}) if {sum} > {n} => Cons(z + {sum}, f({names}, rest))");
+        let body = format!("match (zs, ({names})) {{ {arm}, _ => zs }}");
+        let function = format!("fn f<n: Nat>({parameters}, zs: Vec(Nat, n)) -> Vec(Nat, n) {{ {body} }}");
+        let arguments = vec!["(Some(1), Some(2))"; n].join(", ");
+        (format!("{function}\nfn main() -> Nat {{ f({arguments}, [5, 8])[1] }}"), n + 9)
+    });
+}
+
+#[test]
+fn the_rest_of_a_block_knows_what_all_ways_to_it_know() {
+    let statements: [fn(usize) -> String; 3] = [
+        |i| format!("if x{i} < n {{ if a > {i} {{ if a == x{i} {{ return 1; }} }} }} else {{ return 0; }}"),
+        |i| format!("match (x{i} < n, a) {{ (false, _) => return 0, (true, 0) => {{}}, (true, _) => {{}} }}"),
+        |i| format!("let c = if x{i} >= n {{ return 0 }} else if a > {i} {{ 1 }} else {{ 2 }};"),
+    ];
+    for statement in statements {
+        assert_polynomial(|n| {
+            let body = format!("{} {}", join(n, " ", statement), join(n, " + ", |i| format!("xs[x{i}]")));
+            let parameters = join(n, ", ", |i| format!("x{i}: Nat"));
+            let function = format!("fn f<n: Nat>(xs: Vec(Nat, n), a: Nat, {parameters}) -> Nat {{ {body} }}");
+            (format!("{function}\nfn main() -> Nat {{ f([1, 2], 5, {}) }}", vec!["1"; n].join(", ")), 2 * n)
+        });
+    }
+}
+
+/// Copies of the rest for all these statements take ten seconds and more.
+#[test]
+fn a_mistake_among_early_returns_is_found_without_copying_them() {
+    let returns = join(30, " ", |i| format!("if a == {i} {{ if b == {i} {{ return {i}; }} }}"));
+    let bodies = [
+        (format!("{returns} xs[a]"), "cannot prove `a < n`"),
+        (format!("if b > 50 {{ if a >= n {{ return 0; }} }} {returns} xs[a]"), "cannot prove `a < n`"),
+        (format!("if b > 50 {{ {returns} 1 }} else {{ true }}"), "mismatched types"),
+        (format!("{returns} let nothing = None; 1"), "cannot infer"),
+    ];
+    for (body, message) in bodies {
+        let text = format!("{DATA}fn f<n: Nat>(xs: Vec(Nat, n), a: Nat, b: Nat) -> Nat {{ {body} }}");
+        let start = Instant::now();
+        let error = on_large_stack(|| accept(&load(&text)).map(drop)).expect_err(&text);
+        assert!(format!("{error:?}").contains(message), "{text}\n{error:?}");
+        assert!(start.elapsed() < Duration::from_secs(5), "{text}");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Elaborating one part of an item, with an arena and a step budget of its own.
 
 use std::any::Any;
+use std::mem;
 use std::panic::{self, AssertUnwindSafe};
 
 use crate::calculus::{Global, Program};
@@ -10,7 +11,7 @@ use crate::elaborate::error::{Error, Fault, Result};
 use crate::elaborate::finish::Zonker;
 use crate::elaborate::guarantee::Guarantee;
 use crate::elaborate::lookup::{Items, Lookup};
-use crate::elaborate::patterns::{Allowance, DefaultArms};
+use crate::elaborate::patterns::{Allowance, Copying, Probe};
 use crate::elaborate::solve::{Denied, Leftovers, Solver};
 use crate::elaborate::terms::Elaborator;
 use crate::normalize::{Arena, Evaluator, Precision};
@@ -63,48 +64,77 @@ impl Task<'_> {
         })
     }
 
+    /// Shares much at first, and copies more only where that leaves an error or a goal.
     fn attempts<T>(&self, job: &impl Fn(&mut Attempt) -> Result<T>) -> Result<Elaborated<T>> {
-        let default_arms = DefaultArms::default();
-        let is_limit = |error: &Error| matches!(error.fault, Fault::Limit { .. });
-        let result = match self.attempt(&default_arms, job) {
-            Err(first) if default_arms.were_shared() && !is_limit(&first) => {
-                default_arms.always_copy(Allowance::ForAcceptance);
-                self.attempt(&default_arms, job).map_err(|second| if is_limit(&second) { first } else { second })
-            }
-            // A copy knows more facts than a join point does.
+        let copying = Copying::default();
+        let again = |allowance, joins_late| {
+            copying.allowance.set(allowance);
+            copying.joins_late.set(joins_late);
+            self.attempt(&copying, job)
+        };
+        let retry =
+            |first, allowance| again(allowance, true).map_err(|second| if is_limit(&second) { first } else { second });
+        let result = match self.attempt(&copying, job) {
+            Err(error) if copying.has_joined_rest.get() && !is_limit(&error) => retry(error, Allowance::First),
+            result => result,
+        };
+        let result = match result {
+            Err(error) if copying.has_shared() && !is_limit(&error) => match self.confirm(&copying, job, &error) {
+                Some(confirmed) => Err(confirmed),
+                None => retry(error, Allowance::ForAcceptance),
+            },
             Ok(first)
-                if default_arms.were_joined()
+                if copying.has_joined.get()
                     && first.leftovers.first.is_some()
                     && self.precision == Precision::Static =>
             {
-                default_arms.always_copy(Allowance::ForProof);
-                Ok(self
-                    .attempt(&default_arms, job)
-                    .ok()
-                    .filter(|second| second.leftovers.first.is_none())
-                    .unwrap_or(first))
+                let others = [(Allowance::ForProof, false), (Allowance::First, true), (Allowance::ForProof, true)];
+                let others = others.into_iter().filter(|(_, joins_late)| !joins_late || copying.has_joined_rest.get());
+                let mut accepted = others.filter_map(|(allowance, joins_late)| again(allowance, joins_late).ok());
+                Ok(accepted.find(|it| it.leftovers.first.is_none()).unwrap_or(first))
             }
             result => result,
         };
         match result {
-            Err(error) if default_arms.were_copied() && !is_limit(&error) => {
-                default_arms.never_copy();
-                self.attempt(&default_arms, job).or(Err(error))
+            Err(error) if copying.has_copied.get() && !is_limit(&error) => {
+                copying.never.set(true);
+                again(Allowance::First, false).or(Err(error))
             }
             result => result,
         }
     }
 
-    fn attempt<T>(
+    /// An error that copies would not mend, if a probe finds one: it arises in a copy too. That saves making them all.
+    fn confirm<T>(
         &self,
-        default_arms: &DefaultArms,
+        copying: &Copying,
         job: &impl Fn(&mut Attempt) -> Result<T>,
-    ) -> Result<Elaborated<T>> {
+        error: &Error,
+    ) -> Option<Box<Error>> {
+        let identity = |error: &Error| (error.span, mem::discriminant(&error.fault));
+        copying.allowance.set(Allowance::ForAcceptance);
+        copying.joins_late.set(true);
+        let confirmed = [false, true].into_iter().filter(|_| copying.has_joined.get()).find_map(|takes_last| {
+            let probe = |error: &Error| {
+                copying.probe.set(Some(Probe { error: error.span, takes_last }));
+                self.attempt(copying, job).err().filter(|found| !is_limit(found))
+            };
+            // Another error may come from what the probe has skipped, so it gets a probe of its own.
+            match probe(error)? {
+                same if identity(&same) == identity(error) => Some(same),
+                other => probe(&other).filter(|it| identity(it) == identity(&other)),
+            }
+        });
+        copying.probe.set(None);
+        confirmed
+    }
+
+    fn attempt<T>(&self, copying: &Copying, job: &impl Fn(&mut Attempt) -> Result<T>) -> Result<Elaborated<T>> {
         let Self { program, items, module, name, precision, steps, detail, denied } = *self;
         let arena = Arena::default();
         let n = Evaluator::new(program, &arena, steps, precision);
         let mut solver = Solver::new(&n, Guarantee::new(&n, precision), detail, denied);
-        let elaborator = Elaborator::new(&mut solver, Lookup { n: &n, items, module }, default_arms);
+        let elaborator = Elaborator::new(&mut solver, Lookup { n: &n, items, module }, copying);
         let mut attempt = Attempt { elaborator, zonker: Zonker::new(&n, precision) };
         let result = job(&mut attempt);
         if let Some(exhausted) = n.budget.exhausted() {
@@ -118,6 +148,10 @@ impl Task<'_> {
             obligations: solver.into_obligations(name.span),
         })
     }
+}
+
+fn is_limit(error: &Error) -> bool {
+    matches!(error.fault, Fault::Limit { .. })
 }
 
 fn message(panic: &(dyn Any + Send)) -> String {

@@ -37,7 +37,7 @@ fn member(it: &mut Attempt, item: usize, id: GlobalId, body: &Expr) -> Result<Me
     it.elaborator.measure = n.eval_all(it.cx().scope().env, &global.measure);
     let body = check_definition(it, global.kind, body, goal)?;
     it.elaborator.solver.finish()?;
-    let (descends, shares_arms) = (!it.elaborator.solver.leftovers().descent, it.elaborator.default_arms.were_shared());
+    let (descends, shares_arms) = (!it.elaborator.solver.leftovers().descent, it.elaborator.copying.has_shared());
     Ok(Member { item, id, body: Term::lambdas(&binders, it.zonker.term(&binders, &body)), descends, shares_arms })
 }
 
@@ -118,7 +118,7 @@ impl Checker<'_> {
             let measure = self.item(item).attributes.measure.as_ref().map(|measure| measure.span);
             let job = |it: &mut Attempt| {
                 if copy_arms {
-                    it.elaborator.default_arms.always_copy(Allowance::ForProof);
+                    it.elaborator.copying.allowance.set(Allowance::ForProof);
                 }
                 member(it, item, id, expr).map_err(|error| Box::new(Error { measure, ..*error }))
             };

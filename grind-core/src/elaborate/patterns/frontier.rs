@@ -4,19 +4,17 @@
 //! *exits*. Each exit that turns up twice becomes a join point, whose parameters are the variables that it needs from
 //! inside the tree. The second tree jumps to those. Both make the tests that a tree without sharing makes.
 
-use std::rc::Rc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::MatchCompiler;
 use super::join::Join;
 use super::pattern::Pat;
 use super::table::{Subject, Table, Target, narrow};
+use super::telescope::Telescope;
 use super::witness::Decision;
-use crate::calculus::{Binder, DataId, Index, Level, Name, Term, Tm};
-use crate::elaborate::context::{Context, Local, Scope, Scoped};
+use crate::calculus::{Level, Name, Tm};
+use crate::elaborate::context::{Local, Scope, Scoped};
 use crate::elaborate::error::{Fault, Result};
-use crate::elaborate::finish::zonk_partially;
 use crate::normalize::{Evaluator, Val, conversion};
 
 /// How many exits a tree may have, beyond one for each row.
@@ -175,8 +173,8 @@ impl<'a> MatchCompiler<'_, 'a> {
 
         let arms = table.rows.iter().filter_map(|row| if let Target::Arm(arm) = row.target { Some(arm) } else { None });
         let alternating: FxHashSet<_> = arms.flat_map(|arm| Pat::alternating_names(&self.arms[arm].pattern)).collect();
-        let (cx, start) = (&self.solver.cx, frontier.scope.depth().0);
-        let mut telescope = Telescope { n: self.n, cx, start, levels: Vec::new(), binders: Some(Vec::new()) };
+        let (mut telescope, start) =
+            (Telescope::new(self.n, &self.solver.cx, &frontier.scope), frontier.scope.depth().0);
         rebind(&mut table, &mut |name, local| {
             // Alternatives may give one name to different variables from outside.
             let varies =
@@ -186,11 +184,7 @@ impl<'a> MatchCompiler<'_, 'a> {
                 false => local,
             }
         });
-        let signature = telescope.binders.map(|binders| {
-            let ty = Term::pis(&binders, Rc::new(Term::Data(DataId::UNIT, Vec::new())));
-            self.n.eval(frontier.scope.env, self.n.arena.keep(ty))
-        });
-        let arguments = telescope.levels.iter().map(|level| cx.variable(*level)).collect();
+        let (signature, arguments) = telescope.finish();
         (Exit { table, signature, decisions: self.path.decisions.clone(), leaves: 1, join: None }, arguments)
     }
 }
@@ -204,47 +198,5 @@ fn rebind<'a>(table: &mut Table<'a>, replace: &mut dyn FnMut(Option<&Name>, Loca
         if let Subject::Variable(level) = &mut column.subject {
             Local { level: *level, ty: column.ty } = replace(None, Local { level: *level, ty: column.ty });
         }
-    }
-}
-
-/// Some variables of a leaf, as parameters in the scope that ends at `start`.
-struct Telescope<'t, 'a> {
-    n: &'t Evaluator<'a>,
-    cx: &'t Context<'a>,
-    start: usize,
-    levels: Vec<Level>,
-    /// `None` if a type is still being inferred.
-    binders: Option<Vec<Binder>>,
-}
-
-impl Telescope<'_, '_> {
-    /// Adds a variable, after those of the tree that its type mentions. Gives its position.
-    fn add(&mut self, level: Level, name: Option<&Name>) -> usize {
-        if let Some(position) = self.levels.iter().position(|it| *it == level) {
-            return position;
-        }
-        let (scope, start) = (self.cx.scope(), self.start);
-        let level_of = |index: Index| scope.depth().0 - 1 - index.0;
-        let variable = scope.variables().nth(scope.depth().0 - 1 - level.0).expect("it is in scope");
-        let (ty, mut inner) = (zonk_partially(self.n, &self.cx.quote(variable.ty)), Vec::new());
-        ty.for_each_free(&mut |index| inner.extend(Some(level_of(index)).filter(|it| (start..level.0).contains(it))));
-        inner.into_iter().for_each(|level| _ = self.add(Level(level), None));
-
-        let count = self.levels.len();
-        let mut is_closed = !ty.any(&mut |part, _| matches!(part, Term::Pending(_)));
-        let ty = ty.rename(&mut |index| match start.checked_sub(level_of(index) + 1) {
-            Some(outer) => Index(outer + count),
-            None => {
-                let position = self.levels.iter().position(|it| it.0 == level_of(index));
-                is_closed &= position.is_some();
-                Index(position.map_or(0, |position| count - 1 - position))
-            }
-        });
-        self.binders = self.binders.take().filter(|_| is_closed);
-        self.binders
-            .iter_mut()
-            .for_each(|it| it.push(Binder { name: name.unwrap_or(&variable.name).clone(), ty: ty.clone() }));
-        self.levels.push(level);
-        count
     }
 }

@@ -5,9 +5,11 @@
 //! a function that the caller supplies: nothing here knows expressions.
 //!
 //! A `range` is tested by comparisons, and a `sequence` pattern takes its constructors from the type. Where copies of
-//! the arms would grow too large, the tree is made to `share` them through `join` points.
+//! the arms would grow too large, the tree is made to `share` them through `join` points, or to `backtrack`.
 
+mod backtrack;
 mod cases;
+mod copying;
 mod coverage;
 mod default;
 mod frontier;
@@ -17,37 +19,47 @@ mod pattern;
 mod problem;
 mod range;
 mod resolve;
+mod rest;
 mod scrutinee;
 mod sequence;
 mod share;
 mod split;
 mod table;
+mod telescope;
 mod witness;
 
+use backtrack::Sequel;
+pub use copying::{Allowance, Copying, Probe};
 use coverage::Gaps;
-pub use default::{Allowance, DefaultArms};
 use frontier::Frontier;
 pub use join::Join;
 pub use pattern::Pat;
 use pattern::Shape;
 pub use problem::{Clause, Form, MatchProblem};
 pub use resolve::{PatternResolver, typed_literal};
+pub use rest::Onward;
+use rest::Survey;
 pub use sequence::VIEW;
-use table::{Column, Subject, Table, Target};
+use table::{Column, Row, Subject, Table, Target};
 use witness::Path;
 
 use super::context::{Context, Scoped};
 use super::error::Result;
 use super::lookup::Lookup;
 use super::solve::Solver;
-use crate::calculus::{Primitive, Span, Tm};
+use crate::calculus::{Level, Primitive, Span, Term, Tm};
 use crate::normalize::{Evaluator, Val};
 
-/// A part of the arm with this number.
+/// How many tables of one match a probe compiles before it skips those whose arms it has seen.
+const PROBED: usize = 512;
+
+/// A part of the arm with this number, or what follows the match.
 #[derive(Clone, Copy)]
 pub enum Part {
     Guard(usize),
-    Body(usize),
+    Body(usize, Onward),
+    /// The rest of a block, after the value in this variable.
+    Rest(Level),
 }
 
 /// Checks a part of an arm, of which there are about so many copies.
@@ -58,7 +70,7 @@ struct MatchCompiler<'m, 'a> {
     n: &'a Evaluator<'a>,
     solver: &'m mut Solver<'a>,
     lookup: Lookup<'a>,
-    default_arms: &'a DefaultArms,
+    copying: &'a Copying,
     check: CheckPart<'m, 'a>,
     arms: &'m [Clause],
     used: Vec<bool>,
@@ -69,6 +81,15 @@ struct MatchCompiler<'m, 'a> {
     /// Where the part of the tree that is under way ends.
     frontier: Option<Frontier<'a>>,
     gaps: Gaps,
+    /// The rows that are matched by backtracking.
+    aside: &'m Table<'a>,
+    sequels: Vec<Sequel<'a>>,
+    /// How many tables have been started.
+    tables: usize,
+    survey: Option<Survey>,
+    /// The table that has the join point for the rest of a block, and a function type with its parameter.
+    rest: Option<(usize, Val<'a>)>,
+    onward: Onward,
 }
 
 impl<'a> Scoped<'a> for MatchCompiler<'_, 'a> {
@@ -78,8 +99,7 @@ impl<'a> Scoped<'a> for MatchCompiler<'_, 'a> {
 }
 
 impl<'a> MatchCompiler<'_, 'a> {
-    /// `None` if the table has no arm and needs no test.
-    fn compile(&mut self, mut table: Table<'a>) -> Result<Option<Tm>> {
+    fn step(&mut self, mut table: Table<'a>) -> Result<Option<Tm>> {
         self.solver.cx.descend(self.span)?;
         if self.may_share {
             table.drop_repeats();
@@ -88,8 +108,16 @@ impl<'a> MatchCompiler<'_, 'a> {
             return self.cross(table);
         }
         let Some(first) = table.rows.first() else { return self.uncovered(&table) };
+        if self.is_skipped(&table) {
+            return Ok(Some(self.no_arm()));
+        }
         let Some(position) = first.first_test() else { return self.matched(table) };
         if self.may_share {
+            if table.retry.is_some()
+                && let Some(term) = self.alternate(&table, position)?
+            {
+                return Ok(Some(term));
+            }
             if table.expand(position) {
                 self.n.budget.spend(table.rows.len() * table.columns.len());
                 return self.compile(table);
@@ -102,6 +130,20 @@ impl<'a> MatchCompiler<'_, 'a> {
             }
         }
         self.test(table, position)
+    }
+
+    /// Whether a probe has seen all the arms of a table. It still looks for missing cases while the tree is small.
+    fn is_skipped(&self, table: &Table<'a>) -> bool {
+        if !self.may_share || self.copying.probe.get().is_none() {
+            return false;
+        }
+        let end = table.rows.iter().position(Row::is_total).map_or(table.rows.len(), |total| total + 1);
+        let is_seen = |row: &Row| match row.target {
+            Target::Arm(arm) => self.used[arm],
+            Target::Join(_) => true,
+            Target::Sequel(_) => false,
+        };
+        (self.tables > PROBED || table.rows[0].is_total()) && table.rows[..end].iter().all(is_seen)
     }
 
     /// Looks at a column in which the first row has a test.
@@ -124,12 +166,20 @@ impl<'a> MatchCompiler<'_, 'a> {
         let arm = match first.target {
             Target::Arm(arm) => arm,
             Target::Join(level) => return Ok(Some(Join::jump(&self.solver.cx, level, Vec::new()))),
+            Target::Sequel(sequel) => return self.go_on(&table, sequel).map(Some),
         };
-        self.used[arm] = true;
+        if table.retry.is_none() && self.aside.rows.iter().any(|row| row.target == first.target) {
+            return self.backtrack(&table).map(Some);
+        }
+        self.used[arm] |= !first.guarded;
         let term = self.scoped(|this| {
-            let remaining = first.patterns.iter().zip(&table.columns).filter_map(|(it, column)| column.binding(it));
-            first.bindings.iter().cloned().chain(remaining).for_each(|(name, local)| this.solver.cx.name(&name, local));
-            (this.check)(this.solver, if first.guarded { Part::Guard(arm) } else { Part::Body(arm) }, first.copies)
+            if let Some(survey) = &mut this.survey {
+                survey.leaves += usize::from(!first.guarded && this.arms[arm].goes_on);
+                return Ok(Term::truth(true));
+            }
+            table.first_bindings().into_iter().for_each(|(name, local)| this.solver.cx.name(&name, local));
+            let part = if first.guarded { Part::Guard(arm) } else { Part::Body(arm, this.onward) };
+            (this.check)(this.solver, part, first.copies)
         })?;
         if !std::mem::take(&mut table.rows[0].guarded) {
             return Ok(Some(term));
@@ -141,20 +191,23 @@ impl<'a> MatchCompiler<'_, 'a> {
             .iter_mut()
             .enumerate()
             .for_each(|(number, row)| row.patterns.push(Pat::truth(number == 0, self.span)));
+        if let (Some(retry), [_, miss]) = (table.retry, &mut table.rows[..]) {
+            miss.target = Target::Join(retry);
+        }
         table.after_guard = true;
         self.split(table, position).map(Some)
     }
 
     /// Runs `job` for its errors and solutions alone.
     fn dry_run<T>(&mut self, job: impl FnOnce(&mut MatchCompiler<'_, 'a>) -> T) -> T {
-        let Self { n, lookup, default_arms, arms, goal, span, may_share, .. } = *self;
+        let Self { n, lookup, copying, arms, goal, span, may_share, aside, .. } = *self;
         let Self { solver, check, used, path, .. } = self;
         solver.dry_run(|solver| {
             let mut dry = MatchCompiler {
                 n,
                 solver,
                 lookup,
-                default_arms,
+                copying,
                 check: *check,
                 arms,
                 used: std::mem::take(used),
@@ -164,6 +217,12 @@ impl<'a> MatchCompiler<'_, 'a> {
                 may_share,
                 frontier: None,
                 gaps: Gaps::default(),
+                aside,
+                sequels: Vec::new(),
+                tables: 0,
+                survey: None,
+                rest: None,
+                onward: Onward::Never,
             };
             let result = job(&mut dry);
             (*used, *path) = (dry.used, dry.path);

@@ -47,6 +47,16 @@ pub enum Spelling {
 }
 
 impl Shape {
+    /// The least and the greatest whole number that it matches, if it tests for some.
+    pub(super) fn numbers(&self) -> Option<(i128, i128)> {
+        match self {
+            Self::Literal(Literal::Whole(number)) => Some((*number, *number)),
+            Self::Offset(offset, _) => Some(((*offset).into(), i128::MAX)),
+            Self::Range(range) => Some(range.ends()),
+            _ => None,
+        }
+    }
+
     /// Whether only an `Int` has this form.
     pub fn is_negative(&self) -> bool {
         matches!(
@@ -126,6 +136,29 @@ impl Pat {
         matches!(self.shape, Shape::Or(_) | Shape::Range(_) | Shape::Binding(..) | Shape::Reversed(_))
             || self.spelling == Spelling::Slice
             || self.parts().iter().any(|part| part.is_compound())
+    }
+
+    /// Whether its outermost test may fail.
+    pub(super) fn may_miss(&self) -> bool {
+        match self.shape {
+            Shape::Constructor(id, _) => id != ConstructorId::PAIR,
+            Shape::Literal(_) | Shape::Offset(..) | Shape::Range(_) => true,
+            Shape::Any(_) | Shape::Refl | Shape::Or(_) | Shape::Binding(..) | Shape::Reversed(_) => false,
+        }
+    }
+
+    /// Whether one value may match both. In doubt, it may.
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
+        match (&self.shape, &other.shape) {
+            (Shape::Or(_) | Shape::Binding(..), _) => self.parts().iter().any(|part| part.overlaps(other)),
+            (_, Shape::Or(_) | Shape::Binding(..)) => other.overlaps(self),
+            (Shape::Reversed(a), Shape::Reversed(b)) => a.overlaps(b),
+            (Shape::Constructor(a, left), Shape::Constructor(b, right)) if a.data == b.data => {
+                a == b && left.iter().zip(right).all(|(a, b)| a.overlaps(b))
+            }
+            (Shape::Literal(a), Shape::Literal(b)) => a == b,
+            (a, b) => a.numbers().zip(b.numbers()).is_none_or(|(a, b)| a.0 <= b.1 && b.0 <= a.1),
+        }
     }
 
     /// How many tests it makes.

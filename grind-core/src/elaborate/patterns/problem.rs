@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
+use super::backtrack::set_aside;
 use super::coverage::Gaps;
 use super::pattern::{Pat, Shape};
 use super::table::{Column, Row, Subject, Table, Target};
 use super::witness::Path;
-use super::{CheckPart, DefaultArms, MatchCompiler};
+use super::{CheckPart, Copying, MatchCompiler, Onward};
 use crate::calculus::{Binder, ConstructorId, Pattern, Span, Term, Tm};
 use crate::elaborate::context::Context;
 use crate::elaborate::error::Result;
@@ -20,6 +21,8 @@ pub struct Clause {
     pub guarded: bool,
     /// The size of what a copy of it holds. It is needed only where arms may be shared.
     pub weight: usize,
+    /// It may go on to a rest of its block that has no join point yet.
+    pub goes_on: bool,
 }
 
 /// How a match is written.
@@ -55,7 +58,14 @@ impl<'a> MatchProblem<'a> {
             let (target, guarded) = (Target::Arm(arm), *guarded);
             rows.resize(patterns.len(), Row { patterns: Vec::new(), bindings: Vec::new(), target, guarded, copies });
         }
-        let table = Table { columns: Vec::new(), rows, optional: false, emptiness_test: false, after_guard: false };
+        let table = Table {
+            columns: Vec::new(),
+            rows,
+            optional: false,
+            emptiness_test: false,
+            after_guard: false,
+            retry: None,
+        };
         let mut path = Path::default();
         path.new_column();
         (Self { table, path, lets: Vec::new(), arms, goal, form }, patterns)
@@ -93,20 +103,22 @@ impl<'a> MatchProblem<'a> {
     }
 
     /// The eliminator `ind`, for nested patterns: every case that the indices allow has an arm, and each arm's body
-    /// has the goal type under what its case teaches.
+    /// has the goal type under what its case teaches. `rest` is a function type from the value of an arm that goes on.
     pub fn compile<'m>(
         self,
         solver: &'m mut Solver<'a>,
         lookup: Lookup<'a>,
-        default_arms: &'a DefaultArms,
+        copying: &'a Copying,
+        rest: Option<Val<'a>>,
         check: CheckPart<'m, 'a>,
     ) -> Result<Tm> {
-        let Self { table, path, lets, arms, goal, form: Form { span, in_let, sharing } } = self;
+        let Self { mut table, path, lets, arms, goal, form: Form { span, in_let, sharing } } = self;
+        let aside = set_aside(&mut table, &arms, copying);
         let mut compiler = MatchCompiler {
             n: solver.n,
             solver,
             lookup,
-            default_arms,
+            copying,
             check,
             arms: &arms,
             used: vec![false; arms.len()],
@@ -116,7 +128,14 @@ impl<'a> MatchProblem<'a> {
             may_share: sharing.is_some(),
             frontier: None,
             gaps: Gaps::default(),
+            aside: &aside,
+            sequels: Vec::new(),
+            tables: 0,
+            survey: None,
+            rest: None,
+            onward: Onward::Alone,
         };
+        rest.map(|like| compiler.place_rest(&table, like)).transpose()?;
         let term = compiler.compile(table.clone())?;
         let gaps = std::mem::take(&mut compiler.gaps);
         compiler.dry_run(|compiler| compiler.check_unused(&table))?;

@@ -37,7 +37,7 @@ enum Head {
 impl<'a> MatchCompiler<'_, 'a> {
     /// Compiles the table with join points, if testing this column would copy too much. Otherwise counts the copies.
     pub(super) fn share(&mut self, table: &mut Table<'a>, position: usize) -> Result<Option<Option<Tm>>> {
-        if table.columns[position].is_counted {
+        if table.columns[position].is_counted || table.retry.is_some() {
             return Ok(None);
         }
         let (reach, mut size, mut copied) = (self.reach(table, position), 0usize, None);
@@ -49,7 +49,7 @@ impl<'a> MatchCompiler<'_, 'a> {
                 copied = copied.or(before.map(|_| number));
             }
         }
-        if size > 0 && self.frontier.is_none() && !self.default_arms.affords(size) {
+        if size > 0 && self.frontier.is_none() && !self.copying.affords(size) {
             if let Some(cut) = copied.and_then(|copied| cut(&table.rows, copied)) {
                 return self.fall_through(table, cut).map(Some);
             }
@@ -112,12 +112,10 @@ impl<'a> MatchCompiler<'_, 'a> {
             Shape::Constructor(id, _) => Head::Choice(id.index, self.n.program[id.data].constructors.len()),
             Shape::Literal(Literal::Bool(truth)) => Head::Choice((*truth).into(), 2),
             Shape::Refl => Head::Choice(0, 1),
-            Shape::Literal(Literal::Whole(number)) => Head::Numbers(*number, *number),
             Shape::Literal(Literal::Float(number)) => Head::Other(None, number.to_bits()),
             Shape::Literal(Literal::Str(text)) => Head::Other(Some(text.clone()), 0),
-            Shape::Offset(offset, _) => Head::Numbers((*offset).into(), i128::MAX),
             Shape::Range(range) if range.is_float() => Head::Other(None, pattern.span.start.into()),
-            Shape::Range(range) => Head::Numbers(range.ends().0, range.ends().1),
+            shape => shape.numbers().map(|(low, high)| Head::Numbers(low, high))?,
         })
     }
 
@@ -125,9 +123,7 @@ impl<'a> MatchCompiler<'_, 'a> {
     fn fall_through(&mut self, table: &Table<'a>, cut: usize) -> Result<Option<Tm>> {
         self.scoped(|this| {
             let join = Join::declare(this.n, this, None, this.goal);
-            let (patterns, target) = (vec![Pat::wildcard(this.span); table.columns.len()], Target::Join(join.level));
-            let mut first = table.with_rows(table.rows[..cut].to_vec());
-            first.rows.push(Row { patterns, bindings: Vec::new(), target, guarded: false, copies: 1 });
+            let first = table.with_rows(table.rows[..cut].to_vec()).or_else(join.level, this.span);
             let mut later = table.with_rows(table.rows[cut..].to_vec());
             later.after_guard |= table.rows[0].guarded;
             let branches = this.compile_body(first)?;

@@ -25,8 +25,7 @@ impl<'a> MatchCompiler<'_, 'a> {
 
         let columns = table.columns.iter().enumerate().filter(|(other, _)| *other != position);
         let types: Vec<_> = columns.map(|(_, column)| column.ty).chain([self.goal]).collect();
-        let is_copied =
-            || self.default_arms.are_copied(self.n, self.solver.cx.scope(), &split, cases.others.len(), &types);
+        let is_copied = || self.copying.are_copied(self.n, self.solver.cx.scope(), &split, cases.others.len(), &types);
         let has_ranges = cases.shared.iter().any(|row| !patterns[*row].is_any());
         let expand =
             cases.complete && (cases.shared.is_empty() || (has_ranges && cases.others.len() <= 1) || is_copied());

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::pattern::{Pat, Shape};
 use super::range::Bounds;
-use crate::calculus::{Level, Name, Tm};
+use crate::calculus::{Level, Name, Span, Tm};
 use crate::elaborate::context::{Context, Local};
 use crate::normalize::Val;
 
@@ -41,6 +41,8 @@ pub enum Target {
     Arm(usize),
     /// The join point in this variable, which tries the later arms.
     Join(Level),
+    /// What is left to match after this alternative, by its number among those under way.
+    Sequel(usize),
 }
 
 #[derive(Clone)]
@@ -66,6 +68,8 @@ pub struct Table<'a> {
     pub emptiness_test: bool,
     /// A row has matched, but its guard was false.
     pub after_guard: bool,
+    /// While backtracking, the function to call if the guard is false.
+    pub retry: Option<Level>,
 }
 
 impl<'a> Column<'a> {
@@ -101,18 +105,32 @@ impl<'a> Row<'a> {
     /// Whether the two have the same tests left, for the same arm, and bind the same variables.
     pub fn is_like(&self, other: &Self) -> bool {
         let variables = |row: &Self| row.bindings.iter().map(|(name, it)| (name.clone(), it.level)).collect::<Vec<_>>();
-        self.tests_like(other) && variables(self) == variables(other)
+        self.pairs_with(other, Pat::is_like) && variables(self) == variables(other)
     }
 
-    fn tests_like(&self, other: &Self) -> bool {
+    /// Whether the two are for one arm, and `relates` their patterns in each column.
+    fn pairs_with(&self, other: &Self, relates: impl Fn(&Pat, &Pat) -> bool) -> bool {
         (self.target, self.guarded, self.patterns.len()) == (other.target, other.guarded, other.patterns.len())
-            && self.patterns.iter().zip(&other.patterns).all(|(a, b)| a.is_like(b))
+            && self.patterns.iter().zip(&other.patterns).all(|(a, b)| relates(a, b))
     }
 }
 
 impl<'a> Table<'a> {
     pub fn with_rows(&self, rows: Vec<Row<'a>>) -> Self {
         Self { columns: self.columns.clone(), rows, ..*self }
+    }
+
+    /// These rows, and then a jump to the join point in this variable.
+    pub fn or_else(mut self, join: Level, span: Span) -> Self {
+        let (patterns, target) = (vec![Pat::wildcard(span); self.columns.len()], Target::Join(join));
+        self.rows.push(Row { patterns, bindings: Vec::new(), target, guarded: false, copies: 1 });
+        self
+    }
+
+    /// The variables of the first row, once it has no tests left.
+    pub fn first_bindings(&self) -> Vec<(Name, Local<'a>)> {
+        let remaining = self.rows[0].patterns.iter().zip(&self.columns).filter_map(|(it, column)| column.binding(it));
+        self.rows[0].bindings.iter().cloned().chain(remaining).collect()
     }
 
     /// Gives each alternative in a column a row, and binds the names before `@`. False if there were neither.
@@ -143,7 +161,10 @@ impl<'a> Table<'a> {
 
     /// Drops each alternative that can only match where the one before it does.
     pub fn drop_repeats(&mut self) {
-        self.rows.dedup_by(|later, first| if first.guarded { later.is_like(first) } else { later.tests_like(first) });
+        self.rows.dedup_by(|later, first| match first.guarded {
+            true => later.is_like(first),
+            false => first.pairs_with(later, |first, later| first.is_any() || first.is_like(later)),
+        });
     }
 
     /// Drops the rows after one that always matches.

@@ -4,13 +4,14 @@
 //! `if c { return a; } b` is `if c { a } else { b }`. There the rest knows what its branch does. If several branches go
 //! on, each gets a copy of a small rest, and they share a large one as a join point.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::case::Body;
 use super::exits::Exits;
 use super::flow::{Flow, Rest, Then};
 use super::{Elaborator, Typed, checked_at};
-use crate::calculus::{Binder, DataId, Span, Term, Tm};
+use crate::calculus::{Binder, DataId, Level, Span, Term, Tm};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::error::{Fault, PatternFault, Result};
 use crate::elaborate::patterns::Join;
@@ -20,7 +21,18 @@ use crate::syntax::tree::{Expr, ExprKind, Let, Statement};
 impl<'a> Elaborator<'_, 'a> {
     /// Checks the body of a function or a closure, which `return` leaves.
     pub fn check_body(&mut self, body: &Expr, goal: Val<'a>) -> Result<Tm> {
-        self.follow(body, Flow { goal, may_return: true, then: Then::Result })
+        self.standalone(body, Flow { goal, may_return: true, then: Then::Result })
+    }
+
+    /// An expression whose value is used where it stands.
+    pub(super) fn standalone(&mut self, expr: &Expr, flow: Flow<'_, 'a>) -> Result<Tm> {
+        if !self.copying.probes_outside(expr.span) {
+            return self.follow(expr, flow);
+        }
+        let copies = std::mem::replace(&mut self.copies, 1);
+        let term = self.copying.without_probe(|| self.follow(expr, flow));
+        self.copies = copies;
+        term
     }
 
     pub(super) fn infer_body(&mut self, body: &Expr) -> Result<Typed<'a>> {
@@ -56,7 +68,7 @@ impl<'a> Elaborator<'_, 'a> {
     }
 
     /// A form that passes `flow` on to its parts.
-    pub(super) fn control(&mut self, expr: &Expr, flow: Flow<'_, 'a>) -> Result<Tm> {
+    fn control(&mut self, expr: &Expr, flow: Flow<'_, 'a>) -> Result<Tm> {
         let term = match &expr.kind {
             ExprKind::Block(statements, result) => self.block(statements, result, flow),
             ExprKind::If(condition, yes, no) => self.branch_on(condition, [Body::of(yes), Body::of(no)], flow),
@@ -83,9 +95,14 @@ impl<'a> Elaborator<'_, 'a> {
                 let (value, _) = self.awaited(expr, rest)?;
                 Ok(Join::jump(&self.solver.cx, level, vec![value]))
             }
+            Then::Join(rest) => self.arrive(expr, Flow { then: Then::Rest(rest, 1), ..flow }),
             Then::Rest(rest, copies) => {
                 let value =
                     if rest.binding.is_none() && is_unit(expr) { None } else { Some(self.awaited(expr, rest)?) };
+                let skips = rest.skips.replace(rest.skips.get().and_then(|it| it.checked_sub(1)));
+                if self.copying.probe.get().is_some() && skips != Some(0) {
+                    return Ok(Rc::new(Term::Error { ty: self.solver.cx.quote(flow.goal) }));
+                }
                 let outer = self.copies;
                 self.copies = outer.saturating_mul(copies);
                 let term = self.with_names(rest.names, |this| this.resume(rest, value));
@@ -132,11 +149,11 @@ impl<'a> Elaborator<'_, 'a> {
                 };
                 let exits = Exits::of(expr, binding.is_none());
                 if exits.returns || (exits.leaves && binding.is_none()) {
-                    let names = this.solver.cx.name_count();
+                    let (names, skips) = (this.solver.cx.name_count(), &Cell::new(Some(0)));
                     break this.fork(
                         expr,
                         exits,
-                        Rest { binding, ty: None, statements: later, result, names, flow },
+                        Rest { binding, ty: None, statements: later, result, names, flow, skips },
                     )?;
                 }
                 let value = match binding {
@@ -189,18 +206,33 @@ impl<'a> Elaborator<'_, 'a> {
         }
         let size = || match exits.onward {
             1 => 0,
-            copies => rest.size(self.default_arms.allowance()).saturating_mul(copies).saturating_mul(self.copies),
+            copies => rest.size(self.copying.limit()).saturating_mul(copies).saturating_mul(self.copies),
         };
-        if ways == 1 || self.default_arms.affords(size()) {
+        if ways == 1 || self.copying.affords(size()) {
+            if self.copying.probe.get().is_some_and(|probe| probe.takes_last) {
+                rest.skips.set(Some(exits.onward - 1));
+            }
             return self.follow(expr, Flow { then: Then::Rest(&rest, exits.onward), ..flow });
         }
+        self.copying.has_joined_rest.set(true);
+        if self.copying.joins_late.get() {
+            return self.follow(expr, Flow { then: Then::Join(&rest), ..flow });
+        }
         self.solver.unifier().settle_all(flow.goal);
-        let like = rest.ty.map(|ty| template::arrow(self.n, ty, self.unit_type()));
-        let join = Join::declare(self.n, self, like, flow.goal);
+        let join = Join::declare(self.n, self, self.signature(&rest), flow.goal);
         let branches = self.follow(expr, Flow { then: Then::Jump(&rest, join.level), ..flow })?;
-        join.define(self, branches, |this, parameters| {
-            this.resume(&rest, rest.binding.map(|_| (this.solver.cx.variable(parameters[0].level), parameters[0].ty)))
-        })
+        join.define(self, branches, |this, parameters| this.joined(&rest, parameters[0].level))
+    }
+
+    /// A function type with the parameter of the join point for a rest.
+    pub(super) fn signature(&self, rest: &Rest<'_, 'a>) -> Option<Val<'a>> {
+        rest.ty.map(|ty| template::arrow(self.n, ty, self.unit_type()))
+    }
+
+    /// The body of that join point.
+    pub(super) fn joined(&mut self, rest: &Rest<'_, 'a>, parameter: Level) -> Result<Tm> {
+        let value = rest.binding.and(rest.ty).map(|ty| (self.solver.cx.variable(parameter), ty));
+        self.with_names(rest.names, |this| this.resume(rest, value))
     }
 
     /// The rest of a block, after a statement with this value.
@@ -218,7 +250,7 @@ impl<'a> Elaborator<'_, 'a> {
     fn unreachable(&mut self, rest: &Rest<'_, 'a>, after_unknown: bool) -> Result<()> {
         let then = match rest.flow.then {
             _ if is_unit(rest.result) => Then::Unreachable(None),
-            Then::Rest(outer, _) | Then::Jump(outer, _) => Then::Unreachable(outer.ty),
+            Then::Rest(outer, _) | Then::Join(outer) | Then::Jump(outer, _) => Then::Unreachable(outer.ty),
             Then::Nothing => Then::Unreachable(None),
             then => then,
         };

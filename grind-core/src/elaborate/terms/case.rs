@@ -3,8 +3,9 @@
 use std::rc::Rc;
 use std::slice;
 
+use super::flow::Then;
 use super::{Elaborator, Flow, Parts, Typed, exits};
-use crate::calculus::{Literal, Primitive, Span, Term, Tm};
+use crate::calculus::{Primitive, Span, Term, Tm};
 use crate::elaborate::context::Scoped;
 use crate::elaborate::error::Result;
 use crate::elaborate::patterns::{Clause, Form, MatchProblem, Part, Pat, PatternResolver};
@@ -137,27 +138,46 @@ impl<'a> Elaborator<'_, 'a> {
         self.cases(Scrutinee::new(condition, Some(&typed)), &cases, flow, Form { span, in_let: false, sharing: None })
     }
 
-    fn cases(&mut self, scrutinee: Scrutinee<'_, 'a>, cases: &[Case], flow: Flow<'_, 'a>, form: Form) -> Result<Tm> {
+    fn cases(
+        &mut self,
+        scrutinee: Scrutinee<'_, 'a>,
+        cases: &[Case],
+        flow: Flow<'_, 'a>,
+        mut form: Form,
+    ) -> Result<Tm> {
         self.solver.unifier().settle_all(flow.goal);
+        let rest = if let Then::Join(rest) = flow.then { Some(rest) } else { None };
+        // A join point may come between the scrutinee and its test.
+        form.sharing = form.sharing.or(rest.map(|_| self.copies));
         let clauses = cases.iter().map(|case| Clause {
             pattern: case.pattern.clone(),
             guarded: case.guard.is_some(),
-            weight: form.sharing.map_or(0, |_| case.size(flow, self.default_arms.allowance())),
+            weight: form.sharing.map_or(0, |_| case.size(flow, self.copying.limit())),
+            goes_on: matches!(case.body, Body::Block(statements, result) if flow.awaits_join(statements, result)),
         });
         let ((mut problem, patterns), parts) = (MatchProblem::new(clauses.collect(), flow.goal, form), self.parts());
         self.scoped(|this| {
             this.add_columns(&mut problem, MatchProblem::ROOT, scrutinee, &patterns)?;
-            problem.compile(this.solver, parts.lookup, parts.default_arms, &mut |solver, part, copies| {
+            let like = rest.and_then(|rest| this.signature(rest));
+            problem.compile(this.solver, parts.lookup, parts.copying, like, &mut |solver, part, copies| {
                 let mut this = Parts { copies: copies.max(parts.copies), ..parts }.with(solver);
-                let (Part::Guard(arm) | Part::Body(arm)) = part;
-                match (part, cases[arm].guard, cases[arm].body) {
-                    (Part::Guard(_), Some(guard), _) => this.check(guard, this.n.arena.primitive(Primitive::Bool)),
-                    (.., Body::Block(statements, result)) => this.block(statements, result, flow),
-                    (.., Body::Otherwise(expr)) => this.follow(expr, flow.leaving()),
-                    (.., Body::Constant(truth)) => Ok(Rc::new(Term::Literal(Literal::Bool(truth)))),
+                match part {
+                    Part::Guard(arm) => {
+                        this.check(cases[arm].guard.expect("it has one"), this.n.arena.primitive(Primitive::Bool))
+                    }
+                    Part::Body(arm, onward) => this.arm(cases[arm].body, flow.by(onward)),
+                    Part::Rest(parameter) => this.joined(rest.expect("it has been given a type"), parameter),
                 }
             })
         })
+    }
+
+    fn arm(&mut self, body: Body, flow: Flow<'_, 'a>) -> Result<Tm> {
+        match body {
+            Body::Block(statements, result) => self.block(statements, result, flow),
+            Body::Otherwise(expr) => self.follow(expr, flow.leaving()),
+            Body::Constant(truth) => Ok(Term::truth(truth)),
+        }
     }
 
     /// Adds the scrutinee to the table: a written tuple component by component, if no arm names it as a whole.

@@ -1,7 +1,10 @@
 //! Where an expression stands in its function: what becomes of its value, and whether it may `return`.
 
+use std::cell::Cell;
+
 use super::exits::{self, Exits};
 use crate::calculus::Level;
+use crate::elaborate::patterns::Onward;
 use crate::normalize::Val;
 use crate::syntax::tree::{Expr, Let, Statement};
 
@@ -24,6 +27,8 @@ pub enum Then<'f, 'a> {
     Nothing,
     /// The rest of a block follows, in one of so many copies.
     Rest(&'f Rest<'f, 'a>, usize),
+    /// The same, in a join point that the branches which go on to it declare where they part.
+    Join(&'f Rest<'f, 'a>),
     /// The same, in the join point of this variable.
     Jump(&'f Rest<'f, 'a>, Level),
     /// It is never computed.
@@ -31,6 +36,7 @@ pub enum Then<'f, 'a> {
 }
 
 /// What follows a statement that may leave.
+#[derive(Clone, Copy)]
 pub struct Rest<'f, 'a> {
     /// The statement, if it is a `let`.
     pub binding: Option<&'f Let>,
@@ -41,6 +47,8 @@ pub struct Rest<'f, 'a> {
     /// How many names it sees.
     pub names: usize,
     pub flow: Flow<'f, 'a>,
+    /// In a probe, how many branches go on before the one in which it is checked. `None` after that one.
+    pub skips: &'f Cell<Option<usize>>,
 }
 
 impl<'a> Flow<'_, 'a> {
@@ -52,9 +60,18 @@ impl<'a> Flow<'_, 'a> {
         Self { then: Then::Nothing, ..self }
     }
 
+    /// That of an arm, in a match that has placed the join point for the rest.
+    pub fn by(self, onward: Onward) -> Self {
+        match (self.then, onward) {
+            (Then::Join(rest), Onward::Jump(level)) => Self { then: Then::Jump(rest, level), ..self },
+            (Then::Join(rest), Onward::Never) => Self { then: Then::Unreachable(rest.ty), ..self },
+            _ => self,
+        }
+    }
+
     /// Whether the rest of a block comes after the expression.
     pub fn has_rest(self) -> bool {
-        matches!(self.then, Then::Rest(..) | Then::Jump(..))
+        matches!(self.then, Then::Rest(..) | Then::Join(_) | Then::Jump(..))
     }
 
     /// The size of a block here with what is written out after it, or some number past `limit`.
@@ -70,9 +87,14 @@ impl<'a> Flow<'_, 'a> {
         }
     }
 
+    /// Whether a block here may go on to a rest that is to have a join point.
+    pub fn awaits_join(self, statements: &[Statement], result: &Expr) -> bool {
+        matches!(self.then, Then::Join(_)) && Exits::of_block(statements, result, self.is_statement()).onward > 0
+    }
+
     pub fn is_statement(self) -> bool {
         match self.then {
-            Then::Rest(rest, _) | Then::Jump(rest, _) => rest.binding.is_none(),
+            Then::Rest(rest, _) | Then::Join(rest) | Then::Jump(rest, _) => rest.binding.is_none(),
             then => matches!(then, Then::Nothing),
         }
     }
@@ -81,6 +103,8 @@ impl<'a> Flow<'_, 'a> {
 impl Rest<'_, '_> {
     pub fn size(&self, limit: usize) -> usize {
         let otherwise = self.binding.and_then(|it| it.otherwise.as_ref()).map_or(0, |it| exits::size(&[], it, limit));
-        self.flow.size(self.statements, self.result, limit) + otherwise
+        // Each copy of this would declare that join point again.
+        let then = if let Then::Join(outer) = self.flow.then { Then::Rest(outer, 1) } else { self.flow.then };
+        Flow { then, ..self.flow }.size(self.statements, self.result, limit) + otherwise
     }
 }

@@ -32,7 +32,7 @@ use super::context::{Context, Scoped};
 use super::describe::ObligationKind;
 use super::error::Result;
 use super::lookup::Lookup;
-use super::patterns::DefaultArms;
+use super::patterns::Copying;
 use super::sharpen::Planner;
 use super::solve::{Coercion, Solver, Typed};
 use super::unify::Role;
@@ -45,7 +45,7 @@ pub struct Elaborator<'e, 'a> {
     pub n: &'a Evaluator<'a>,
     pub solver: &'e mut Solver<'a>,
     lookup: Lookup<'a>,
-    pub default_arms: &'a DefaultArms,
+    pub copying: &'a Copying,
     /// The measure of the function whose body this is, at its parameters.
     pub measure: &'a [Val<'a>],
     /// The type after the innermost `as`.
@@ -58,7 +58,7 @@ pub struct Elaborator<'e, 'a> {
 #[derive(Clone, Copy)]
 struct Parts<'a> {
     lookup: Lookup<'a>,
-    default_arms: &'a DefaultArms,
+    copying: &'a Copying,
     measure: &'a [Val<'a>],
     ascribed: Option<Val<'a>>,
     copies: usize,
@@ -66,8 +66,8 @@ struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     fn with<'e>(self, solver: &'e mut Solver<'a>) -> Elaborator<'e, 'a> {
-        let Self { lookup, default_arms, measure, ascribed, copies } = self;
-        Elaborator { n: solver.n, solver, lookup, default_arms, measure, ascribed, copies }
+        let Self { lookup, copying, measure, ascribed, copies } = self;
+        Elaborator { n: solver.n, solver, lookup, copying, measure, ascribed, copies }
     }
 }
 
@@ -78,13 +78,13 @@ impl<'a> Scoped<'a> for Elaborator<'_, 'a> {
 }
 
 impl<'e, 'a> Elaborator<'e, 'a> {
-    pub fn new(solver: &'e mut Solver<'a>, lookup: Lookup<'a>, default_arms: &'a DefaultArms) -> Self {
-        Self { n: solver.n, solver, lookup, default_arms, measure: &[], ascribed: None, copies: 1 }
+    pub fn new(solver: &'e mut Solver<'a>, lookup: Lookup<'a>, copying: &'a Copying) -> Self {
+        Self { n: solver.n, solver, lookup, copying, measure: &[], ascribed: None, copies: 1 }
     }
 
     fn parts(&self) -> Parts<'a> {
-        let Self { lookup, default_arms, measure, ascribed, copies, .. } = *self;
-        Parts { lookup, default_arms, measure, ascribed, copies }
+        let Self { lookup, copying, measure, ascribed, copies, .. } = *self;
+        Parts { lookup, copying, measure, ascribed, copies }
     }
 
     pub fn planner(&self) -> Planner<'a> {
@@ -103,7 +103,7 @@ impl<'e, 'a> Elaborator<'e, 'a> {
             | ExprKind::If(..)
             | ExprKind::IfLet(..)
             | ExprKind::Match(..)
-            | ExprKind::Return(_) => self.control(expr, Flow::value(ty)),
+            | ExprKind::Return(_) => self.standalone(expr, Flow::value(ty)),
             _ => {
                 let (term, found) = self.infer(expr, Some(ty))?;
                 let is_ascribed = self.ascribed.is_some_and(|ascribed| std::ptr::eq(ascribed, ty));
