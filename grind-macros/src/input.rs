@@ -57,26 +57,22 @@ impl Input {
         (at(span.start), at(span.end.saturating_sub(1).max(span.start)))
     }
 
-    /// The tokens of a span as they were given, with their hygiene. Invisible groups are opened.
-    pub fn tokens(&self, span: syntax::Span) -> TokenStream {
-        let mut depth = 0usize;
-        let outermost = self.0[self.range(span)].iter().filter_map(|entry| {
-            let is_outermost = depth == 0;
+    /// The tokens of a span as they were given, with their hygiene. Invisible groups are opened, unless they are
+    /// among the operands of an expression, where they work as parentheses.
+    pub fn tokens(&self, span: syntax::Span, is_expression: bool) -> TokenStream {
+        let (mut trees, mut open) = (vec![], vec![]);
+        for entry in &self.0[self.range(span)] {
             match entry {
-                Entry::Tree(TokenTree::Group(group)) | Entry::Close(group) if group.delimiter() == Delimiter::None => {
-                    None
-                }
-                Entry::Close(_) => {
-                    depth = depth.saturating_sub(1);
-                    None
-                }
-                Entry::Tree(tree) => {
-                    depth += usize::from(matches!(tree, TokenTree::Group(_)));
-                    is_outermost.then(|| tree.clone())
+                Entry::Tree(TokenTree::Group(_)) => open.push(trees.len()),
+                Entry::Tree(tree) => trees.push(tree.clone()),
+                Entry::Close(group) => {
+                    if let Some(start) = open.pop().filter(|_| is_expression || group.delimiter() != Delimiter::None) {
+                        trees.splice(start.., [group.clone().into()]);
+                    }
                 }
             }
-        });
-        outermost.collect()
+        }
+        trees.into_iter().collect()
     }
 
     /// The text of a span, with a space wherever the source has any.

@@ -33,21 +33,24 @@ impl Parentheses {
         lines.extend(module.deny_partial.map(|_| "#![deny(partial)]".to_owned()));
         lines.extend(module.allow_undetermined.map(|_| "#![allow(undetermined)]".to_owned()));
         lines.extend(module.check_steps.map(|steps| format!("#![check_steps({steps})]")));
-        lines.extend(module.imports.iter().map(|it| format!("{}use {:?};", visibility(it.public), it.path)));
+        lines.extend(
+            module.imports.iter().map(|it| format!("{}use {:?};", visibility(it.public, &it.restriction), it.path)),
+        );
         lines.extend(module.items.iter().map(|item| self.item(item)));
         lines.extend(module.expression.iter().map(|expression| self.any(expression)));
         lines.join("\n")
     }
 
     fn item(self, item: &Item) -> String {
-        let Attributes { docs: lines, decreases, measure, deny_unknown, deny_partial, rust } = &item.attributes;
+        let Attributes { docs: lines, decreases, measure, deny_unknown, deny_partial, rust, passed, restriction } =
+            &item.attributes;
         let mut text = docs(lines);
         text.extend(decreases.map(|_| "#[decreases(?)] "));
         text.extend(measure.iter().map(|measure| format!("#[decreases({})] ", self.any(measure))));
         text.extend(deny_unknown.map(|_| "#[deny(unknown)] "));
         text.extend(deny_partial.map(|_| "#[deny(partial)] "));
         text.extend(item.allow_undetermined.map(|_| "#[allow(undetermined)] "));
-        text.extend(rust.iter().map(|path| format!("#[rust({})] ", path.text)));
+        text += &(rust_attribute(rust) + &rusts_own(passed));
         let name = name(&item.name);
         let definition = match &item.kind {
             ItemKind::Data { parameters, sort, constructors } => {
@@ -55,8 +58,9 @@ impl Parentheses {
                 let constructors = commas(constructors, |constructor| self.constructor(constructor));
                 format!("data {name}{}{sort} {{ {constructors} }}", self.parameters("(", parameters, ")"))
             }
-            ItemKind::Struct { parameters, fields } => {
-                format!("struct {name}{} {{ {} }}", self.parameters("(", parameters, ")"), self.fields(fields))
+            ItemKind::Struct { parameters, fields, is_view } => {
+                let rest = if *is_view { if fields.is_empty() { ".." } else { ", .." } } else { "" };
+                format!("struct {name}{} {{ {}{rest} }}", self.parameters("(", parameters, ")"), self.fields(fields))
             }
             ItemKind::Function { signature, body: Some(body) } => {
                 format!("fn {name}{} {}", self.signature(signature), self.block(body))
@@ -70,19 +74,24 @@ impl Parentheses {
             }
             ItemKind::Function { body: None, .. } | ItemKind::Broken { .. } => panic!("`{name}` did not parse"),
         };
-        text + visibility(item.public) + &definition
+        text + &visibility(item.public, restriction) + &definition
     }
 
-    fn signature(self, Signature { implicits, parameters, result }: &Signature) -> String {
+    fn signature(self, Signature { implicits, parameters, result, rust_result }: &Signature) -> String {
         let parameters = commas(parameters, |parameter| self.parameter(parameter, Self::any));
-        format!("{}({parameters}) -> {}", self.parameters("<", implicits, ">"), self.closed(result))
+        format!(
+            "{}({parameters}) -> {}{}",
+            self.parameters("<", implicits, ">"),
+            rust_attribute(rust_result),
+            self.closed(result)
+        )
     }
 
     fn constructor(self, it: &Constructor) -> String {
         let result = it.result.as_ref().map_or(String::new(), |result| format!(" -> {}", self.any(result)));
         let (implicits, fields) = (self.parameters("<", &it.implicits, ">"), self.fields(&it.fields));
         let fields = if it.braces { format!(" {{ {fields} }}") } else { around("(", fields, ")") };
-        format!("{}{}{implicits}{fields}{result}", docs(&it.docs), name(&it.name))
+        format!("{}{}{implicits}{fields}{result}", docs(&it.docs) + &rusts_own(&it.passed), name(&it.name))
     }
 
     fn parameters(self, open: &str, parameters: &[Parameter], close: &str) -> String {
@@ -91,7 +100,8 @@ impl Parentheses {
     }
 
     fn parameter(self, parameter: &Parameter, ty: fn(Self, &Expr) -> String) -> String {
-        parameter.ty.as_ref().map_or_else(|| name(&parameter.name), |it| self.typed(&parameter.name, it, ty))
+        let typed = parameter.ty.as_ref().map(|it| self.typed(&parameter.name, it, ty));
+        rust_attribute(&parameter.rust) + &typed.unwrap_or_else(|| name(&parameter.name))
     }
 
     /// `x: T`, or `x: T where p` if the type is a subset that binds the same name.
@@ -107,7 +117,10 @@ impl Parentheses {
     fn fields(self, fields: &[Field]) -> String {
         commas(fields, |field| {
             let typed = field.name.as_ref().map(|label| self.typed(label, &field.ty, Self::any));
-            docs(&field.docs) + &typed.unwrap_or_else(|| self.any(&field.ty))
+            docs(&field.docs)
+                + &rust_attribute(&field.accessor)
+                + &rusts_own(&field.passed)
+                + &typed.unwrap_or_else(|| self.any(&field.ty))
         })
     }
 
@@ -308,8 +321,16 @@ fn docs(lines: &Docs) -> String {
     lines.iter().map(|line| format!("#[doc = {line:?}] ")).collect()
 }
 
-fn visibility(public: bool) -> &'static str {
-    if public { "pub " } else { "" }
+fn rust_attribute(code: &Option<RustCode>) -> String {
+    code.iter().map(|code| format!("#[rust({})] ", code.text)).collect()
+}
+
+fn rusts_own(attributes: &[RustCode]) -> String {
+    attributes.iter().map(|attribute| format!("#[{}] ", attribute.text)).collect()
+}
+
+fn visibility(public: bool, restriction: &Option<RustCode>) -> String {
+    if public { format!("pub{} ", restriction.as_ref().map_or("", |it| &it.text)) } else { String::new() }
 }
 
 fn commas<T>(items: &[T], print: impl FnMut(&T) -> String) -> String {

@@ -26,7 +26,7 @@ pub fn roots(item: &mut Item) -> Vec<&mut Expr> {
                 parameter_types(&mut it.implicits).chain(field_types(&mut it.fields)).chain(&mut it.result)
             }))
             .collect(),
-        ItemKind::Struct { parameters, fields } => parameter_types(parameters).chain(field_types(fields)).collect(),
+        ItemKind::Struct { parameters, fields, .. } => parameter_types(parameters).chain(field_types(fields)).collect(),
         ItemKind::Function { signature, body } => parameter_types(&mut signature.implicits)
             .chain(parameter_types(&mut signature.parameters))
             .chain([&mut signature.result])

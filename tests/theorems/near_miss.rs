@@ -60,7 +60,7 @@ impl Editor<'_> {
             let (name, parameters) = (&item.name.name, parameters.iter().map(|it| &*it.name.name).collect::<Vec<_>>());
             parse(&if parameters.is_empty() { name.to_string() } else { format!("{name}({})", parameters.join(", ")) })
         });
-        let field = |ty| Field { name: None, docs: vec![], ty };
+        let field = |ty| Field::plain(None, ty);
         let arrow = |from, to| Expr { kind: ExprKind::Arrow(vec![field(from)], Box::new(to)), span: own.span };
         let ty = match self.below(7) {
             0 => {

@@ -21,5 +21,5 @@ pub use program::*;
 pub use term::*;
 pub use variable::{Depth, Index, Level};
 
-pub use crate::syntax::tree::{BinaryOp, Docs, Name, RustPath};
+pub use crate::syntax::tree::{BinaryOp, Docs, Name, RustCode};
 pub use crate::syntax::{FileId, Span};

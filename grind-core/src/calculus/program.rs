@@ -3,7 +3,7 @@
 use std::ops;
 use std::rc::Rc;
 
-use super::{Binder, Docs, Index, Name, RustPath, Sharpened, Span, Term, Tm, Universe};
+use super::{Binder, Docs, Index, Name, RustCode, Sharpened, Span, Term, Tm, Universe};
 
 /// An elaborated program, with the parts of the prelude that it uses. All its terms are closed.
 #[derive(Clone, Debug, Default)]
@@ -111,7 +111,7 @@ pub enum Definition {
     /// A term that starts with `arity` lambdas.
     Body(Tm, Recursion),
     /// A Rust function. The declared result type is a claim, checked by a cast.
-    Extern(RustPath),
+    Extern(RustCode),
     /// Not yet known to terminate, so it does not unfold. Never part of a checked program.
     Opaque,
     /// The body has an error, and checking treats it as `?`. Never part of a program without errors.
@@ -141,8 +141,34 @@ pub struct Data {
     pub universe: Universe,
     pub constructors: Vec<Constructor>,
     pub state: DataState,
-    /// `#[rust(PATH)]`.
-    pub rust: Option<RustPath>,
+    /// `#[rust(TYPE)]`.
+    pub rust: Option<RustCode>,
+    pub view: Option<View>,
+}
+
+/// A struct that stands for a Rust value, of which it names only some parts. To the calculus it is a struct like any
+/// other, with fields before the written ones that no program can name:
+///
+/// ```text
+/// struct Matrix(#[rust(rows)] r: Nat) { x: X, .. }  ↝  Matrix<found: Nat, _: found === r> { ..: Str, x: X }
+/// ```
+///
+/// The field `..` is the *handle*, which at run time holds the Rust value. It keeps two views from being equal just
+/// because their written fields are.
+#[derive(Clone, Debug)]
+pub struct View {
+    /// The parameters that have an accessor. Field `2 * i` is what is read for the `i`th, and the next is its proof.
+    pub measured: Vec<usize>,
+}
+
+impl View {
+    /// The name of the handle.
+    pub const HANDLE: &str = "..";
+
+    /// The position of the handle, which the written fields follow.
+    pub fn handle(&self) -> usize {
+        2 * self.measured.len()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -177,6 +203,8 @@ pub struct Field {
     /// Where its name is written, or its type if it has none.
     pub span: Span,
     pub docs: Docs,
+    /// What reads it off the Rust value of a view, if not the field of its name.
+    pub accessor: Option<RustCode>,
 }
 
 impl Data {

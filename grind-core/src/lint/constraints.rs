@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::scenarios::{self, Constraint, Demand, Guard, Verdict};
 use super::symbolic::{Comparison, Evaluator, Symbolic, Variables, base, is_nat};
 use crate::algebra::Polynomial;
-use crate::calculus::{Binder, ConstructorId, DataId, Global, Program, Term, Tm};
+use crate::calculus::{Binder, Constructor, ConstructorId, DataId, Global, Program, Term, Tm};
 use crate::normalize::expose_subsets;
 
 /// How deep data types are unfolded, for one that holds itself at other parameters.
@@ -69,7 +69,7 @@ impl<'p> Families<'p> {
         let new: Vec<_> = reached.iter().copied().filter(|id| !self.known.contains_key(id)).collect();
         for &id in &new {
             // Values are finite. So what holds of all may be assumed of their parts, and what holds of some may not.
-            let settled = program[id].constructors.iter().map(|it| (0..it.implicits).collect()).collect();
+            let settled = program[id].constructors.iter().map(|it| (0..omitted(it)).collect()).collect();
             let [always, ever] = [true, false].map(|start| vec![start; program[id].indices.len()]);
             self.known.insert(id, Family { always, ever, is_faithful: true, settled, open: Vec::new() });
         }
@@ -93,7 +93,7 @@ impl<'p> Families<'p> {
                     false => Symbolic::Unchecked,
                 });
                 let parameters = parameters.collect();
-                let scope = reader.telescope(&self.fields[&id], constructor.implicits, parameters);
+                let scope = reader.telescope(&self.fields[&id], omitted(constructor), parameters);
                 let indices: Vec<_> =
                     constructor.indices.iter().map(|it| reader.evaluator.evaluate(it, &scope)).collect();
                 (reader, indices)
@@ -261,7 +261,7 @@ impl<'f, 'p> Reader<'f, 'p> {
         let (constructor, settled) = (&families.program[id], &families.known[&id.data].settled[id.index]);
         let outer: Variables = parameters.iter().flat_map(Symbolic::variables).collect();
         for (position, ty) in families.fields[&id].iter().enumerate() {
-            let is_omitted = position < constructor.implicits && is_index(ty);
+            let is_omitted = position < omitted(constructor) && is_index(ty);
             if !is_omitted {
                 let ty = self.evaluator.evaluate(ty, &scope);
                 self.read(&ty);
@@ -337,4 +337,9 @@ fn is_index(ty: &Term) -> bool {
         matches!(ty, Term::Universe(_)) || matches!(ty, Term::Pi(_, rest) if is_kind(rest))
     }
     !is_kind(base(ty)) && !matches!(base(ty), Term::Equality { .. })
+}
+
+/// How many fields Rust leaves out, from the first. The implicit ones of a view are read by its accessors.
+fn omitted(constructor: &Constructor) -> usize {
+    if constructor.fields.first().is_some_and(|field| field.accessor.is_some()) { 0 } else { constructor.implicits }
 }

@@ -37,6 +37,8 @@ pub struct Module {
 pub struct Import {
     pub path: Rc<str>,
     pub public: bool,
+    /// The `(crate)` of `pub(crate)`.
+    pub restriction: Option<RustCode>,
     pub span: Span,
     /// The imported module's position among the loaded ones, always before the importer's. `None` until it is
     /// loaded, and if loading failed.
@@ -71,13 +73,17 @@ pub struct Attributes {
     pub deny_partial: Option<Span>,
     /// `#[decreases(e)]`, for any `e` but `?`. It may be a tuple.
     pub measure: Option<Expr>,
-    /// `#[rust(PATH)]`.
-    pub rust: Option<RustPath>,
+    /// `#[rust(TYPE)]`.
+    pub rust: Option<RustCode>,
+    /// Rust's own attributes, each without its `#[..]`.
+    pub passed: Vec<RustCode>,
+    /// The `(crate)` of `pub(crate)`.
+    pub restriction: Option<RustCode>,
 }
 
-/// A path that means something to rustc and nothing to grind.
+/// Tokens that mean something to rustc and nothing to grind, such as a path, a type or an accessor.
 #[derive(Clone, Debug)]
-pub struct RustPath {
+pub struct RustCode {
     pub text: Rc<str>,
     pub span: Span,
 }
@@ -86,8 +92,8 @@ pub struct RustPath {
 pub enum ItemKind {
     /// `data Name(parameters): sort { constructors }`
     Data { parameters: Vec<Parameter>, sort: Option<Expr>, constructors: Vec<Constructor> },
-    /// `struct Name(parameters) { fields }`; every field has a name.
-    Struct { parameters: Vec<Parameter>, fields: Vec<Field> },
+    /// `struct Name(parameters) { fields }`; every field has a name. Those of a view end in `..`.
+    Struct { parameters: Vec<Parameter>, fields: Vec<Field>, is_view: bool },
     /// `fn name<implicits>(parameters) -> result { body }`; the body is `None` if it did not parse.
     Function { signature: Signature, body: Option<Expr> },
     /// `const name: ty = value;`
@@ -95,7 +101,7 @@ pub enum ItemKind {
     /// `type Name(parameters) = value;`
     Alias { parameters: Vec<Parameter>, value: Expr },
     /// `extern fn name<implicits>(parameters) -> result = path;`
-    Extern { signature: Signature, path: RustPath },
+    Extern { signature: Signature, path: RustCode },
     /// An item that did not parse. It keeps the names of the constructors that could be made out, so that its
     /// users get no second error.
     Broken { constructors: Vec<Ident> },
@@ -107,6 +113,8 @@ pub struct Signature {
     /// Empty for `fn f()`, which takes `()`.
     pub parameters: Vec<Parameter>,
     pub result: Expr,
+    /// `-> #[rust(TYPE)] result`.
+    pub rust_result: Option<RustCode>,
 }
 
 /// `name: ty`. Only implicits and closure parameters may leave the type out.
@@ -114,6 +122,8 @@ pub struct Signature {
 pub struct Parameter {
     pub name: Ident,
     pub ty: Option<Expr>,
+    /// `#[rust(..)]`: the Rust type of a function's parameter, or the accessor of a view's.
+    pub rust: Option<RustCode>,
 }
 
 /// `Name<implicits>(fields) -> result`, or with `{ fields }`.
@@ -121,6 +131,8 @@ pub struct Parameter {
 pub struct Constructor {
     pub name: Ident,
     pub docs: Docs,
+    /// Rust's own attributes.
+    pub passed: Vec<RustCode>,
     pub implicits: Vec<Parameter>,
     pub fields: Vec<Field>,
     /// The fields stand in braces, so each has a name.
@@ -133,7 +145,18 @@ pub struct Constructor {
 pub struct Field {
     pub name: Option<Ident>,
     pub docs: Docs,
+    /// Rust's own attributes.
+    pub passed: Vec<RustCode>,
+    /// `#[rust(ACCESSOR)]`, in a view.
+    pub accessor: Option<RustCode>,
     pub ty: Expr,
+}
+
+impl Field {
+    /// One without attributes.
+    pub fn plain(name: Option<Ident>, ty: Expr) -> Self {
+        Self { name, docs: Docs::new(), passed: Vec::new(), accessor: None, ty }
+    }
 }
 
 /// `name` or `Type::name`.

@@ -8,6 +8,7 @@ mod data;
 mod docs;
 mod function;
 mod places;
+mod rust;
 mod types;
 mod warning;
 

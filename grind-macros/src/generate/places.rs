@@ -59,13 +59,6 @@ impl Places<'_> {
         ident(&name.text, self.ends(name.span).1)
     }
 
-    pub fn path(&self, path: &Name) -> TokenStream {
-        if path.span.file == FileId::ROOT {
-            return self.input.tokens(path.span).into();
-        }
-        self.blame(path.span, path.text.parse().unwrap_or_default())
-    }
-
     /// Stable Rust lets a macro give an error one range and one message, so the rest goes into the message.
     pub fn compile_error(&self, error: &Diagnostic) -> TokenStream {
         let mut message = error.message.clone();

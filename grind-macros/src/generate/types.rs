@@ -52,7 +52,7 @@ impl Generator<'_> {
     /// A declared type, with these generic arguments.
     pub(super) fn named(&self, ty: &DataType, arguments: &[TokenStream]) -> TokenStream {
         let path = match &ty.bound_to {
-            Some(path) => self.places.path(path),
+            Some(code) => self.places.rust_type(code),
             None => TokenTree::from(self.places.ident(&ty.name)).into(),
         };
         if arguments.is_empty() { path } else { quote!(#path<#(#arguments),*>) }

@@ -1,6 +1,6 @@
 //! The data types that Rust sees: those that are exported, and those that are bound to a Rust type.
 
-use grind_core::calculus::{Constructor, Data, DataId, DataState, Term, Tm};
+use grind_core::calculus::{Constructor, Data, DataId, DataState, Term, Tm, View};
 use grind_core::normalize::expose;
 use grind_core::syntax::Diagnostic;
 
@@ -51,7 +51,8 @@ impl Builder<'_> {
             let mut scope = data.parameters.clone();
             for (position, field) in fields.iter().enumerate() {
                 let ty = expose(self.program, &scope, &field.binder.ty);
-                if position >= *implicits && !is_proof(&ty) {
+                let is_written = position >= *implicits + usize::from(data.view.is_some());
+                if (is_written || field.accessor.is_some()) && !is_proof(&ty) {
                     visible.push(Visible { constructor, position, ty });
                 }
                 scope.push(field.binder.clone());
@@ -104,8 +105,11 @@ impl Builder<'_> {
             scope.binders.truncate(data.parameters.len());
             scope.binders.extend(fields[..*position].iter().map(|field| field.binder.clone()));
             let field = &fields[*position];
+            let measured = data.view.as_ref().and_then(|view| view.measured.get(position / 2));
+            let binder = measured.map_or(&field.binder, |&parameter| &data.parameters[parameter]);
             variants[*constructor].fields.push(Field {
-                name: Name::new(&field.binder.name, field.span),
+                name: Name::new(&binder.name, field.span),
+                accessor: field.accessor.as_ref().map(Name::code),
                 docs: lines(&field.docs),
                 position: *position,
                 shape: self.shape(&scope, ty, field.span),
@@ -117,7 +121,8 @@ impl Builder<'_> {
             name: Name::of(&data.declaration),
             docs: Docs::of(&data.declaration, Tested::fields(self.program, id)),
             is_struct: data.is_struct,
-            bound_to: data.rust.as_ref().map(|path| Name::new(&path.text, path.span)),
+            bound_to: data.rust.as_ref().map(Name::code),
+            handle: data.view.as_ref().map(View::handle),
             leaves_grind: false,
             generics: scope.generic_names(),
             variants,

@@ -3,8 +3,8 @@
 use grind_core::calculus::{self, DataId, Definition, Global, GlobalId, GlobalKind, Index, Term, Tm};
 use grind_core::elaborate::Obligation;
 use grind_core::normalize::expose;
-use grind_core::syntax::Span;
 use grind_core::syntax::tree::{self, ItemKind};
+use grind_core::syntax::{Diagnostic, Span};
 
 use super::shape::{Scope, is_proof, is_universe};
 use super::{
@@ -25,11 +25,7 @@ impl<'p> Builder<'p> {
             }
             let signature = self.signature(global);
             if let Definition::Extern(path) = &global.definition {
-                interface.externs.push(Extern {
-                    id,
-                    path: Name::new(&path.text, path.span),
-                    signature: signature.clone(),
-                });
+                interface.externs.push(Extern { id, path: Name::code(path), signature: signature.clone() });
             }
             if declaration.exported {
                 let docs = Docs::of(declaration, Tested::parameters(self.program, global));
@@ -50,22 +46,29 @@ impl<'p> Builder<'p> {
             match level.checked_sub(global.implicits) {
                 None if is_universe(&binder.ty) => scope.generics.push(level),
                 Some(position) if !is_proof(&binder.ty) => {
-                    let written = written.and_then(|signature| signature.parameters.get(position)?.ty.as_ref());
-                    let span = written.map_or(global.declaration.span, |ty| ty.span);
+                    let written = written.and_then(|signature| signature.parameters.get(position));
+                    let span = written.and_then(|it| it.ty.as_ref()).map_or(global.declaration.span, |ty| ty.span);
+                    let rust = written.and_then(|it| it.rust.as_ref()).map(Name::code);
                     let kind = match &*binder.name {
                         "()" => ParameterKind::Nothing,
                         _ => self.parameter(&mut scope, &binder.ty, span),
                     };
-                    parameters.push(Parameter { name: binder.name.to_string(), position: level, kind });
+                    parameters.push(Parameter { name: binder.name.to_string(), position: level, kind, rust });
                 }
-                _ => {}
+                Some(position) => {
+                    let rust = written.and_then(|signature| signature.parameters.get(position)?.rust.as_ref());
+                    let message = "a proof has no Rust type, since Rust does not pass it";
+                    self.errors.extend(rust.map(|rust| Diagnostic::new(rust.span, message)));
+                }
+                None => {}
             }
             scope.binders.push(binder.clone());
             ty = rest.clone();
         }
         let result =
             self.shape(&scope, &ty, written.map_or(global.declaration.span, |signature| signature.result.span));
-        Signature { generics: scope.generic_names(), arity: global.arity, parameters, result }
+        let rust_result = written.and_then(|signature| signature.rust_result.as_ref()).map(Name::code);
+        Signature { generics: scope.generic_names(), arity: global.arity, parameters, result, rust_result }
     }
 
     fn written_signature(&self, global: &Global) -> Option<&'p tree::Signature> {

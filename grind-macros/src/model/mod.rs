@@ -11,7 +11,7 @@ mod tested;
 
 use std::collections::HashMap;
 
-use grind_core::calculus::{self, DataId, Declaration, GlobalId, Program};
+use grind_core::calculus::{self, DataId, Declaration, GlobalId, Program, RustCode};
 use grind_core::elaborate::Checked;
 use grind_core::syntax::tree::{Item, Module};
 use grind_core::syntax::{Diagnostic, Span};
@@ -30,7 +30,7 @@ pub struct Interface {
     pub broken: Vec<Broken>,
 }
 
-/// A name, and where it is written.
+/// A name or a piece of Rust, and where it is written.
 #[derive(Clone)]
 pub struct Name {
     pub text: String,
@@ -61,6 +61,8 @@ pub struct Signature {
     pub arity: usize,
     pub parameters: Vec<Parameter>,
     pub result: Shape,
+    /// `-> #[rust(TYPE)]`.
+    pub rust_result: Option<Name>,
 }
 
 #[derive(Clone)]
@@ -69,6 +71,8 @@ pub struct Parameter {
     /// Among all of grind's parameters.
     pub position: usize,
     pub kind: ParameterKind,
+    /// `#[rust(TYPE)]`.
+    pub rust: Option<Name>,
 }
 
 #[derive(Clone)]
@@ -87,8 +91,10 @@ pub struct DataType {
     pub name: Name,
     pub docs: Docs,
     pub is_struct: bool,
-    /// `#[rust(PATH)]`.
+    /// `#[rust(TYPE)]`.
     pub bound_to: Option<Name>,
+    /// If it is a view, which of grind's fields holds the Rust value.
+    pub handle: Option<usize>,
     /// Its values reach Rust somewhere. A bound type whose values do not may hold references.
     pub leaves_grind: bool,
     pub generics: Vec<String>,
@@ -106,9 +112,11 @@ pub struct Variant {
 }
 
 pub struct Field {
-    /// `_` if it has none.
+    /// `_` if it has none. What a view reads for a parameter is a field of that name.
     pub name: Name,
     pub docs: Vec<String>,
+    /// `#[rust(ACCESSOR)]`.
+    pub accessor: Option<Name>,
     /// Among all of grind's fields.
     pub position: usize,
     pub shape: Shape,
@@ -176,6 +184,10 @@ fn lines(docs: &calculus::Docs) -> Vec<String> {
 impl Name {
     fn new(text: &str, span: Span) -> Self {
         Self { text: text.to_owned(), span }
+    }
+
+    pub fn code(code: &RustCode) -> Self {
+        Self::new(&code.text, code.span)
     }
 
     fn of(declaration: &Declaration) -> Self {

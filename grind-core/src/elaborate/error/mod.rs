@@ -114,6 +114,10 @@ pub enum Fault {
     NotAStruct {
         name: Name,
     },
+    /// A struct literal for a view.
+    BuiltView {
+        name: Name,
+    },
     /// `..base` after the fields of a constructor.
     UpdateOfVariant {
         name: Name,

@@ -23,6 +23,8 @@ pub enum Incomparable {
     Open(String),
     /// The same, in a field of this data type.
     Field(Name),
+    /// The view of this name.
+    View(Name),
 }
 
 impl OperatorFault {
@@ -52,6 +54,9 @@ impl OperatorFault {
                 match holds {
                     Incomparable::Function => error.label("it holds a function").help(by_hand),
                     Incomparable::Type => error.label("it holds a type").help(by_hand),
+                    Incomparable::View(view) => error
+                        .label(format!("`{view}` is a view, which names only some parts of a Rust value"))
+                        .help("compare its fields, or call Rust's `==` through an `extern fn`"),
                     Incomparable::Open(part) => error
                         .label(format!("`{part}` may be any type"))
                         .help(format!("take the comparison as an argument, of type `{part} -> {part} -> Bool`")),

@@ -1,7 +1,7 @@
 //! The wording of static errors.
 
 use super::{Comparison, Error, Fault, GoalKind, Namesake, Place, Reason, habits};
-use crate::calculus::{FileId, Name, Primitive};
+use crate::calculus::{FileId, Name, Primitive, View};
 use crate::normalize::Exhausted;
 use crate::syntax::Diagnostic;
 
@@ -122,6 +122,9 @@ impl Error {
             Fault::OutOfRange { ty } => error(format!("literal out of range for `{ty}`")),
             Fault::NotAStruct { name } => error(format!("`{name}` is not a struct"))
                 .note("braces follow a struct, or a constructor whose fields all have names"),
+            Fault::BuiltView { name } => error(format!("cannot build a `{name}`"))
+                .label("it is a view, which names only some parts of a Rust value")
+                .help("get one from an `extern fn`"),
             Fault::UpdateOfVariant { name } => error(format!("`{name}` is not a struct, so it takes no `..base`"))
                 .help("bind the other fields in a pattern, and give each of them"),
             Fault::SliceType => error("there are no slices".into())
@@ -130,6 +133,9 @@ impl Error {
                 .help("the literal of a `Vec` has no such limit"),
             Fault::NoField { name, ty, suggestion } => {
                 suggest(error(format!("no field `{name}` on type `{ty}`")).label("unknown field"), suggestion)
+            }
+            Fault::MissingFields { names, .. } if names.iter().any(|name| &**name == View::HANDLE) => {
+                error("the pattern of a view ends in `..`".into()).label("it names only some parts of a Rust value")
             }
             Fault::MissingFields { names, in_pattern } => {
                 let fields = if names.len() == 1 { "field" } else { "fields" };

@@ -5,14 +5,15 @@ use std::rc::Rc;
 use super::Checker;
 use super::attempt::Attempt;
 use crate::calculus::{
-    Binder, Constructor, ConstructorId, Data, DataId, DataState, Docs, Field, Span, Term, Tm, Universe,
+    Binder, Constructor, ConstructorId, Data, DataId, DataState, Docs, Field, Primitive, Span, Term, Tm, Universe, View,
 };
 use crate::elaborate::context::Scoped;
 use crate::elaborate::error::{Fault, Result};
 use crate::elaborate::lookup::{DataSignature, State};
 use crate::elaborate::resolve::distinct;
+use crate::invariant::broken;
 use crate::normalize::{Env, Outcome, Val, Value, conversion, inspect, template};
-use crate::syntax::tree::{self, Expr, ItemKind, Parameter};
+use crate::syntax::tree::{self, Expr, ItemKind, Parameter, RustCode};
 
 impl Checker<'_> {
     pub(super) fn declare_data(&mut self, item: usize) {
@@ -33,6 +34,9 @@ impl Checker<'_> {
             constructors: Vec::new(),
             state: DataState::Declared,
             rust: self.item(item).attributes.rust.clone(),
+            view: matches!(self.item(item).kind, ItemKind::Struct { is_view: true, .. }).then(|| View {
+                measured: (0..parameters.len()).filter(|position| parameters[*position].rust.is_some()).collect(),
+            }),
         };
         self.items.signatures.push(DataSignature { ty: data.ty(), constructors: Vec::new() });
         self.items.states[item] = State::Data(DataId(self.program.data.len()));
@@ -42,23 +46,24 @@ impl Checker<'_> {
     pub(super) fn define_data(&mut self, item: usize) {
         let State::Data(id) = self.items.states[item] else { return };
         let only;
-        let written = match &self.item(item).kind {
-            ItemKind::Data { constructors, .. } => &constructors[..],
-            ItemKind::Struct { fields, .. } => {
+        let (parameters, written) = match &self.item(item).kind {
+            ItemKind::Data { parameters, constructors, .. } => (parameters, &constructors[..]),
+            ItemKind::Struct { parameters, fields, .. } => {
                 let name = self.item(item).name.clone();
                 only = [tree::Constructor {
                     braces: true,
                     name,
                     docs: Docs::new(),
+                    passed: Vec::new(),
                     implicits: Vec::new(),
                     fields: fields.clone(),
                     result: None,
                 }];
-                &only
+                (parameters, &only[..])
             }
             _ => return,
         };
-        let Some(constructors) = self.attempt(item, |it| constructors(it, id, written)) else { return };
+        let Some(constructors) = self.attempt(item, |it| constructors(it, id, parameters, written)) else { return };
         let (count, proved) = (constructors.len(), self.is_static(item));
         let data = &mut self.program.data[id.0];
         (data.constructors, data.state, data.declaration.proved) = (constructors, DataState::Complete, proved);
@@ -96,24 +101,28 @@ fn data_head<'a>(
     Ok((telescope, it.elaborator.n.levels.resolve(universe)))
 }
 
-fn constructors<'a>(it: &mut Attempt<'_, 'a>, id: DataId, written: &[tree::Constructor]) -> Result<Vec<Constructor>> {
+fn constructors<'a>(
+    it: &mut Attempt<'_, 'a>,
+    id: DataId,
+    declared: &[Parameter],
+    written: &[tree::Constructor],
+) -> Result<Vec<Constructor>> {
     distinct(written.iter().map(|constructor| &constructor.name))?;
-    let declared = &it.elaborator.n.program[id].parameters;
-    let parameters: Vec<_> = declared
+    let parameters: Vec<_> = it.elaborator.n.program[id]
+        .parameters
         .iter()
         .map(|binder| {
             it.cx().bind_term(&binder.name, binder.ty.clone());
             it.cx().innermost()
         })
         .collect();
-    written.iter().map(|written| it.scoped(|it| constructor(it, id, &parameters, written))).collect()
+    written.iter().map(|written| it.scoped(|it| constructor(it, id, (declared, &parameters), written))).collect()
 }
 
 fn constructor<'a>(
     it: &mut Attempt<'_, 'a>,
-
     id: DataId,
-    parameters: &[Val<'a>],
+    (declared, parameters): (&[Parameter], &[Val<'a>]),
     written: &tree::Constructor,
 ) -> Result<Constructor> {
     let (n, data) = (it.elaborator.n, &it.elaborator.n.program[id]);
@@ -128,11 +137,24 @@ fn constructor<'a>(
         };
         binders.push(it.cx().bind_term(&implicit.name.name, ty));
     }
-    let mut places: Vec<(Span, Docs)> = implicit_names.map(|name| (name.span, Docs::new())).collect();
+    let mut places: Vec<Place> = implicit_names.map(|name| (name.span, Docs::new(), None)).collect();
+    if let Some(view) = &data.view {
+        for &position in &view.measured {
+            let Parameter { name, rust, .. } = &declared[position];
+            binders.extend(measurement(it, parameters[position]));
+            places.extend([(name.span, Docs::new(), rust.clone()), (name.span, Docs::new(), None)]);
+        }
+        binders.push(it.cx().bind_term(&View::HANDLE.into(), Rc::new(Term::Primitive(Primitive::Str))));
+        places.push((written.name.span, Docs::new(), None));
+    }
     for field in &written.fields {
         let ty = field_type(it, data.universe, &field.ty)?;
         binders.push(it.cx().bind_term(&field.name.as_ref().map_or_else(|| "_".into(), |it| it.name.clone()), ty));
-        places.push((field.name.as_ref().map_or(field.ty.span, |name| name.span), field.docs.clone()));
+        places.push((
+            field.name.as_ref().map_or(field.ty.span, |name| name.span),
+            field.docs.clone(),
+            field.accessor.clone(),
+        ));
     }
     let indices = result_indices(it, id, parameters, written)?;
     it.elaborator.solver.finish()?;
@@ -140,7 +162,7 @@ fn constructor<'a>(
     let mut types: Vec<_> = it.cx().scope().variables().take(binders.len()).map(|variable| variable.ty).collect();
     types.reverse();
     let level = n.levels.least(data.universe);
-    for (ty, (span, _)) in types.iter().zip(&places) {
+    for (ty, (span, ..)) in types.iter().zip(&places) {
         let field = inspect::sort_of(n, ty).map_or(u32::MAX, |universe| n.levels.least(universe));
         if field > level && matches!(data.universe, Universe::Exact(_)) {
             return Err(Fault::FieldTooLarge { data: data.declaration.name.clone(), field, level }.at(*span));
@@ -155,12 +177,25 @@ fn constructor<'a>(
         name: written.name.name.clone(),
         span: written.name.span,
         docs: written.docs.clone(),
-        fields: fields.map(|(binder, (span, docs))| Field { binder, span, docs }).collect(),
-        implicits: written.implicits.len(),
+        fields: fields.map(|(binder, (span, docs, accessor))| Field { binder, span, docs, accessor }).collect(),
+        implicits: data.view.as_ref().map_or(written.implicits.len(), View::handle),
         braces: written.braces,
         indices,
         sharpened: it.elaborator.planner().sharpened(first, &types, Some(id)),
     })
+}
+
+/// Where a field is written, and its attributes.
+type Place = (Span, Docs, Option<RustCode>);
+
+/// Binds the fields `found: T` and `_: found === parameter` of a view.
+fn measurement<'a>(it: &mut Attempt<'_, 'a>, parameter: Val<'a>) -> [Binder; 2] {
+    let Value::Var(_, ty) = *parameter else { broken("a parameter is a variable") };
+    let (name, ty) = ("_".into(), it.elaborator.n.force_base(ty));
+    let own = it.cx().quote(ty);
+    let found = it.cx().bind_term(&name, own);
+    let claim = Term::Equality { ty: it.cx().quote(ty), left: Term::var(0), right: it.cx().quote(parameter) };
+    [found, it.cx().bind_term(&name, Rc::new(claim))]
 }
 
 /// A type that a cast has lifted above the data type's sort is cast back down to it, if it is small or may have been.

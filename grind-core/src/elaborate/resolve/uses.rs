@@ -135,7 +135,7 @@ impl<'w> Walker<'w> {
                     });
                 }
             }
-            ItemKind::Struct { parameters, fields } => {
+            ItemKind::Struct { parameters, fields, .. } => {
                 self.parameters(parameters);
                 self.end_head(false);
                 self.fields(fields);

@@ -62,6 +62,7 @@ fn field_of<'a>(
                 return Ok(projection);
             }
             names.extend(program[id].constructors[0].fields.iter().map(|it| &it.binder.name));
+            names.drain(..program[id].view.as_ref().map_or(0, |view| view.handle() + 1));
         }
         _ => {}
     }

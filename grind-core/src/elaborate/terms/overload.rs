@@ -91,6 +91,6 @@ fn eta_expand(callee: &Expr, mut arguments: Vec<Expr>, arity: usize, span: Span)
     if names.is_empty() {
         return call;
     }
-    let parameters = names.into_iter().map(|name| Parameter { name, ty: None }).collect();
+    let parameters = names.into_iter().map(|name| Parameter { name, ty: None, rust: None }).collect();
     Expr { kind: ExprKind::Closure(parameters, Box::new(call)), span }
 }

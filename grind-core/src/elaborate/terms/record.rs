@@ -40,6 +40,9 @@ impl<'a> Elaborator<'_, 'a> {
             let arguments: Vec<_> = fields.iter().map(|(_, value)| value).chain(base).map(Argument::Expr).collect();
             return self.apply(Head::Broken, &[], &arguments, hint, span);
         };
+        if self.n.program[id.data].view.is_some() {
+            return Err(Fault::BuiltView { name: path.name.name.clone() }.at(path.name.span));
+        }
         let arranged = arrange(&self.n.program[id], fields, base.is_none().then_some(false), path.name.span)?;
         if let Some(base) = base {
             return self.update(id, &arranged, base, hint, span);

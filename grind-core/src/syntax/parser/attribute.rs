@@ -3,26 +3,42 @@
 //! Any `#[name ..]` is grammatical. One that is unknown or misplaced is an error of its own, not a syntax error, and
 //! its item is still checked.
 
+use std::ops::Range;
 use std::rc::Rc;
 
-use super::{Parsed, Parser, syntax_error};
-use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{Attributes, Docs, Expr, ExprKind, Literal, Module, RustPath};
+use super::rust::{Generated, is_rusts_lint};
+use super::{Parsed, Parser};
+use crate::syntax::token::TokenKind;
+use crate::syntax::tree::{Attributes, Docs, Expr, ExprKind, Literal, Module, RustCode};
 use crate::syntax::{Delimiter, Diagnostic, Span};
 
 pub(super) struct Attribute {
     kind: AttributeKind,
     span: Span,
+    /// Where its tokens are, without the `#[..]`.
+    content: Range<usize>,
 }
 
 impl Attribute {
     pub(super) fn allow_undetermined(&self) -> Option<Span> {
-        matches!(self.kind, AttributeKind::AllowUndetermined).then_some(self.span)
+        matches!(self.kind, AttributeKind::Lints(Lints { undetermined: true, .. })).then_some(self.span)
+    }
+
+    pub(super) fn binds(&self) -> bool {
+        matches!(self.kind, AttributeKind::Rust(_))
     }
 }
 
-/// To rustc the macro's warning is one of deprecation, so Rust's names for that do as well as grind's own.
-const UNDETERMINED: [&str; 3] = ["undetermined", "deprecated", "warnings"];
+#[derive(Clone, Copy, Default)]
+struct Lints {
+    /// `deny(unknown)`
+    unknown: bool,
+    /// `deny(partial)`
+    partial: bool,
+    /// `allow(undetermined)`
+    undetermined: bool,
+    has_rusts: bool,
+}
 
 enum AttributeKind {
     /// A doc comment.
@@ -31,15 +47,15 @@ enum AttributeKind {
     Decreases,
     /// `decreases(e)`
     Measure(Expr),
-    /// `deny(unknown)`, `deny(partial)` or both.
-    Deny { unknown: bool, partial: bool },
-    /// `allow(undetermined)`
-    AllowUndetermined,
-    /// `rust(PATH)`
-    Rust(RustPath),
+    /// `deny(..)`, `allow(..)` and their kin.
+    Lints(Lints),
+    /// `rust(..)`
+    Rust(RustCode),
     /// `check_steps(N)`
     CheckSteps(u64),
-    /// Anything else; it has been reported.
+    /// One that is not grind's.
+    Other,
+    /// A wrong form of one of grind's; it has been reported.
     Unknown,
 }
 
@@ -54,23 +70,38 @@ pub(super) enum Target {
     Data,
     /// Any other item but `use`.
     Definition,
-    /// An import, constructor, field, `let`, arm or expression.
+    /// A constructor, or a field of one.
+    Member,
+    /// A field of a `struct`.
+    Field,
+    /// A parameter of a function or a `struct`, or a function's result.
+    Parameter,
+    /// An import, any other parameter, a `let`, an arm or an expression.
     Part,
+}
+
+impl Target {
+    fn is_item(self) -> bool {
+        matches!(self, Self::Function | Self::Extern | Self::Data | Self::Definition)
+    }
 }
 
 impl Parser<'_> {
     pub(super) fn inner_attributes(&mut self, module: &mut Module) -> Parsed<()> {
         while self.at_inner_attribute() {
-            let Attribute { kind, span } = self.attribute()?;
-            match kind {
-                AttributeKind::Deny { unknown, partial } => {
+            let attribute = self.attribute()?;
+            let span = attribute.span;
+            match attribute.kind {
+                AttributeKind::Lints(Lints { unknown, partial, undetermined, has_rusts })
+                    if undetermined || !has_rusts =>
+                {
+                    module.allow_undetermined = module.allow_undetermined.or(undetermined.then_some(span));
                     module.deny_unknown = module.deny_unknown.or(unknown.then_some(span));
                     module.deny_partial = module.deny_partial.or(partial.then_some(span));
                 }
-                AttributeKind::AllowUndetermined => module.allow_undetermined = Some(span),
                 AttributeKind::CheckSteps(steps) => module.check_steps = Some(steps),
                 AttributeKind::Doc(_) => {}
-                kind => self.misplaced(&kind, span),
+                _ => self.misplaced(&attribute),
             }
         }
         Ok(())
@@ -97,17 +128,27 @@ impl Parser<'_> {
 
     /// The doc comments of something that takes no other attribute.
     pub(super) fn docs(&mut self) -> Parsed<Docs> {
+        Ok(self.attributes_of(Target::Part)?.docs)
+    }
+
+    /// The attributes of a part of an item.
+    pub(super) fn attributes_of(&mut self, target: Target) -> Parsed<Attributes> {
         if !matches!(self.kind(), TokenKind::Doc { .. } | TokenKind::Punct { symbol: b'#', .. }) {
-            return Ok(Docs::new());
+            return Ok(Attributes::default());
         }
         let attributes = self.outer_attributes()?;
-        Ok(self.attach(attributes, Target::Part).docs)
+        Ok(self.attach(attributes, target))
     }
 
     pub(super) fn attach(&mut self, written: Vec<Attribute>, target: Target) -> Attributes {
         let mut attributes = Attributes::default();
-        for Attribute { kind, span } in written {
-            match kind {
+        let mut names = written.iter().flat_map(|attribute| self.tokens[attribute.content.clone()].first());
+        if target == Target::Data && names.any(|name| matches!(&*name.text, "derive" | "cfg_attr")) {
+            self.generated = self.generated.with_derive();
+        }
+        for attribute in written {
+            let span = attribute.span;
+            match attribute.kind {
                 AttributeKind::Doc(text) => attributes.docs.push(text),
                 AttributeKind::Decreases if target == Target::Function => attributes.decreases = Some(span),
                 AttributeKind::Measure(measure) if target == Target::Function => {
@@ -117,31 +158,57 @@ impl Parser<'_> {
                         self.errors.push(error.help("write a tuple, which is compared from left to right"));
                     }
                 }
-                AttributeKind::Deny { unknown, partial } if target != Target::Part => {
+                AttributeKind::Lints(lints @ Lints { unknown, partial, has_rusts, .. }) if lints.suit(target) => {
+                    attributes.passed.extend(has_rusts.then(|| self.rust_code(attribute.content)));
                     attributes.deny_unknown = attributes.deny_unknown.or(unknown.then_some(span));
                     attributes.deny_partial = attributes.deny_partial.or(partial.then_some(span));
                 }
-                AttributeKind::AllowUndetermined if matches!(target, Target::Function | Target::Extern) => {}
                 AttributeKind::Rust(path) if target == Target::Data => {
                     if let Some(first) = attributes.rust.replace(path) {
                         let error = Diagnostic::new(span, "a type can be bound to one Rust type only");
                         self.errors.push(error.related(first.span, "it is already bound to this one"));
                     }
                 }
-                kind => self.misplaced(&kind, span),
+                AttributeKind::Rust(code) if matches!(target, Target::Field | Target::Parameter) => {
+                    if let Some(first) = attributes.rust.replace(code) {
+                        let error = Diagnostic::new(span, "this takes one `#[rust(..)]` only");
+                        self.errors.push(error.related(first.span, "this is the first"));
+                    }
+                }
+                AttributeKind::Other if target.is_item() || matches!(target, Target::Member | Target::Field) => {
+                    match self.passed_attribute(attribute.content, span, target.is_item()) {
+                        Ok(code) => attributes.passed.push(code),
+                        Err(error) => self.errors.push(*error),
+                    }
+                }
+                _ => self.misplaced(&attribute),
             }
         }
         attributes
     }
 
-    fn misplaced(&mut self, kind: &AttributeKind, span: Span) {
+    fn misplaced(&mut self, Attribute { kind, span, content }: &Attribute) {
+        let span = *span;
         let message = match kind {
             AttributeKind::Decreases => "the attribute `#[decreases(?)]` belongs on a `fn` with a body",
             AttributeKind::Measure(_) => "the attribute `#[decreases(..)]` belongs on a `fn` with a body",
-            AttributeKind::Deny { unknown: true, .. } => "the attribute `#[deny(unknown)]` belongs on a definition",
-            AttributeKind::Deny { .. } => "the attribute `#[deny(partial)]` belongs on a definition",
-            AttributeKind::AllowUndetermined => "the attribute `#[allow(undetermined)]` belongs on a `fn`",
-            AttributeKind::Rust(_) => "the attribute `#[rust(..)]` belongs on a `data` or a `struct`",
+            AttributeKind::Lints(Lints { unknown: true, .. }) => {
+                "the attribute `#[deny(unknown)]` belongs on a definition"
+            }
+            AttributeKind::Lints(Lints { partial: true, .. }) => {
+                "the attribute `#[deny(partial)]` belongs on a definition"
+            }
+            AttributeKind::Lints(Lints { undetermined: true, .. }) => {
+                "the attribute `#[allow(undetermined)]` belongs on a `fn`"
+            }
+            AttributeKind::Lints(_) => "Rust's lints belong on an item, a constructor or a field",
+            AttributeKind::Other => {
+                let error = Generated::Nothing.refusal(&self.tokens[content.start].text, span);
+                return self.errors.push(error);
+            }
+            AttributeKind::Rust(_) => {
+                "the attribute `#[rust(..)]` belongs on a `data` or a `struct`, a field of a view, a parameter or a result"
+            }
             AttributeKind::CheckSteps(_) => "the attribute `#![check_steps(..)]` belongs at the top, with its `!`",
             AttributeKind::Doc(_) | AttributeKind::Unknown => return,
         };
@@ -151,7 +218,11 @@ impl Parser<'_> {
     fn attribute(&mut self) -> Parsed<Attribute> {
         let first = self.bump();
         if let TokenKind::Doc { .. } = first.kind {
-            return Ok(Attribute { kind: AttributeKind::Doc(first.text.as_ref().into()), span: first.span });
+            return Ok(Attribute {
+                kind: AttributeKind::Doc(first.text.as_ref().into()),
+                span: first.span,
+                content: 0..0,
+            });
         }
         self.eat("!");
         let opened = self.open(Delimiter::Bracket)?;
@@ -161,15 +232,17 @@ impl Parser<'_> {
             self.position = content;
             self.skip_attribute_content();
         }
+        let content = content..self.position;
         self.close(Delimiter::Bracket, opened)?;
         let span = self.since(first.span);
         let kind = known.unwrap_or_else(|| {
-            let name = &*self.tokens[content].text;
-            self.errors.push(unknown_attribute(name, span));
+            let name = &*self.tokens[content.start].text;
+            let Some(error) = unknown_form(name, span) else { return AttributeKind::Other };
+            self.errors.push(error);
             // Ignoring it would bring a second error, about termination.
             if name == "decreases" { AttributeKind::Decreases } else { AttributeKind::Unknown }
         });
-        Ok(Attribute { kind, span })
+        Ok(Attribute { kind, span, content })
     }
 
     fn known_attribute(&mut self) -> Parsed<Option<AttributeKind>> {
@@ -180,11 +253,8 @@ impl Parser<'_> {
         let opened = self.open(Delimiter::Parenthesis)?;
         let kind = match &*name {
             "decreases" => self.measure()?,
-            "deny" => return self.denied(opened),
-            "allow" if self.eat_if(UNDETERMINED.iter().any(|name| self.peek(0).is_word(name)), 1) => {
-                AttributeKind::AllowUndetermined
-            }
-            "rust" => AttributeKind::Rust(self.rust_path()?),
+            "deny" | "allow" | "warn" | "forbid" | "expect" => return self.lints(&name, opened),
+            "rust" => AttributeKind::Rust(self.rust_argument()?),
             "check_steps" => AttributeKind::CheckSteps(self.natural()?),
             _ => return Ok(None),
         };
@@ -208,93 +278,27 @@ impl Parser<'_> {
         })
     }
 
-    fn denied(&mut self, opened: Span) -> Parsed<Option<AttributeKind>> {
-        let (mut unknown, mut partial) = (false, false);
+    /// A list of lints, which may mix grind's with Rust's.
+    fn lints(&mut self, level: &str, opened: Span) -> Parsed<Option<AttributeKind>> {
+        let mut lints = Lints::default();
         loop {
-            match &*self.name()?.name {
-                "unknown" => unknown = true,
-                "partial" => partial = true,
+            let name = self.name()?.name;
+            match (level, &*name) {
+                (_, "reason") if self.eat("=") => _ = self.string()?,
+                _ if self.eat("::") => (_, lints.has_rusts) = (self.name()?, true),
+                ("deny", "unknown") => lints.unknown = true,
+                ("deny", "partial") => lints.partial = true,
+                ("allow", "undetermined") => lints.undetermined = true,
+                // To rustc the macro's warning is one of deprecation, so Rust's names for that do as well.
+                ("allow", "deprecated" | "warnings") => (lints.undetermined, lints.has_rusts) = (true, true),
+                _ if is_rusts_lint(&name) => lints.has_rusts = true,
                 _ => return Ok(None),
             }
             if !self.eat(",") || self.at_close(Delimiter::Parenthesis) {
                 self.close(Delimiter::Parenthesis, opened)?;
-                return Ok(Some(AttributeKind::Deny { unknown, partial }));
+                return Ok(Some(AttributeKind::Lints(lints)));
             }
         }
-    }
-
-    fn skip_attribute_content(&mut self) {
-        let mut depth = 0usize;
-        loop {
-            match self.kind() {
-                TokenKind::Open(_) => depth += 1,
-                TokenKind::Close(_) if depth > 0 => depth -= 1,
-                TokenKind::Close(_) | TokenKind::End | TokenKind::Keyword(Keyword::Fn) => return,
-                _ => {}
-            }
-            self.bump();
-        }
-    }
-
-    /// A path such as `crate::Order` or `parse::<u64>`. Its generic arguments are left for rustc to judge.
-    pub(super) fn rust_path(&mut self) -> Parsed<RustPath> {
-        let (start, first) = (self.span(), self.position);
-        let in_fragment = self.eat_if(self.at_open(Delimiter::Invisible), 1);
-        self.eat("::");
-        loop {
-            if self.at("<") {
-                self.skip_generic_arguments()?;
-            } else if !self.eat_if(matches!(&*self.peek(0).text, "crate" | "self" | "Self" | "super"), 1) {
-                self.name().map_err(|_| self.unexpected("a Rust path"))?;
-            }
-            if !self.eat("::") && !self.at("<") {
-                break;
-            }
-        }
-        if in_fragment {
-            self.close(Delimiter::Invisible, start)?;
-        }
-        Ok(RustPath { text: self.spelling(first).into(), span: self.since(start) })
-    }
-
-    fn skip_generic_arguments(&mut self) -> Parsed<()> {
-        let (start, mut depth) = (self.span(), 0usize);
-        loop {
-            match self.kind() {
-                TokenKind::Punct { symbol: b'<', .. } => depth += 1,
-                TokenKind::Punct { symbol: b'>', .. } => depth -= 1,
-                _ if self.eat("->") => continue,
-                kind if matches!(kind, TokenKind::End | TokenKind::Invalid) || self.at_item() => {
-                    return Err(syntax_error(start, "this `<` is never closed").into());
-                }
-                _ => {}
-            }
-            self.bump();
-            if depth == 0 {
-                return Ok(());
-            }
-        }
-    }
-
-    /// The tokens from `first` to the last one consumed, as Rust text.
-    fn spelling(&self, first: usize) -> String {
-        let mut text = String::new();
-        for (token, next) in self.tokens[first..self.position].iter().zip(&self.tokens[first + 1..]) {
-            match token.kind {
-                // Without the gap, these would start `->` or a comment.
-                TokenKind::Punct { symbol: b'-', joint: false } if next.is_punct(b'>') => text.push_str("- "),
-                TokenKind::Punct { symbol: b'/', .. } => text.push_str("/ "),
-                TokenKind::Punct { symbol, .. } => text.push(symbol as char),
-                TokenKind::Open(delimiter) => text.push_str(delimiter.opener()),
-                TokenKind::Close(delimiter) => text.push_str(delimiter.closer()),
-                kind => {
-                    let gap = if text.ends_with(unicode_ident::is_xid_continue) { " " } else { "" };
-                    let prefix = if kind == (TokenKind::Name { raw: true }) { "r#" } else { "" };
-                    text.extend([gap, prefix, &token.text]);
-                }
-            }
-        }
-        text
     }
 
     pub(super) fn string(&mut self) -> Parsed<Rc<str>> {
@@ -320,24 +324,25 @@ impl Parser<'_> {
     }
 }
 
-fn unknown_attribute(name: &str, span: Span) -> Diagnostic {
+impl Lints {
+    fn suit(self, target: Target) -> bool {
+        let is_function = matches!(target, Target::Function | Target::Extern);
+        (target.is_item() || !(self.unknown || self.partial))
+            && (is_function || self.has_rusts || !self.undetermined)
+            && !matches!(target, Target::Parameter | Target::Part)
+    }
+}
+
+/// `None` unless the attribute is one that grind reads.
+fn unknown_form(name: &str, span: Span) -> Option<Diagnostic> {
     let form = match name {
         "decreases" => "#[decreases(MEASURE)]` or `#[decreases(?)]",
         "deny" => "#[deny(unknown)]`, `#[deny(partial)]` or `#[deny(unknown, partial)]",
         "allow" => "#[allow(undetermined)]",
+        "warn" | "forbid" | "expect" => "#[deny(unknown)]`, or one of Rust's lints, as in `#[forbid(dead_code)]",
         "rust" => "#[rust(path::to::Type)]",
         "check_steps" => "#![check_steps(NUMBER)]",
-        _ => {
-            let message =
-                if name.is_empty() { "unknown attribute".into() } else { format!("unknown attribute `{name}`") };
-            let known =
-                "`#[decreases(..)]`, `#[deny(..)]`, `#[allow(undetermined)]`, `#[rust(..)]` and `#![check_steps(..)]`";
-            let mut error = Diagnostic::new(span, message).note(format!("the attributes are {known}"));
-            error.help.extend(
-                (name == "derive").then(|| "leave it out: data is copied, compared and printed as it is".into()),
-            );
-            return error;
-        }
+        _ => return None,
     };
-    Diagnostic::new(span, format!("unknown form of the attribute `{name}`")).help(format!("write `{form}`"))
+    Some(Diagnostic::new(span, format!("unknown form of the attribute `{name}`")).help(format!("write `{form}`")))
 }

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::{Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
-use crate::syntax::tree::{BinaryOp, Docs, Expr, ExprKind, Field, Ident, Path};
+use crate::syntax::tree::{BinaryOp, Expr, ExprKind, Field, Ident, Path};
 use crate::syntax::{Delimiter, Diagnostic, Precedence, Span};
 
 /// Which tokens end an expression instead of continuing it. Delimiters reset it.
@@ -55,7 +55,7 @@ impl Infix {
     fn apply(self, span: Span, left: Expr, right: Expr) -> ExprKind {
         let (left, right) = (Box::new(left), Box::new(right));
         match self {
-            Self::Arrow => ExprKind::Arrow(vec![Field { name: None, docs: Docs::new(), ty: *left }], right),
+            Self::Arrow => ExprKind::Arrow(vec![Field::plain(None, *left)], right),
             Self::Equality => ExprKind::Equality(left, right),
             Self::Or => ExprKind::Or(left, right),
             Self::And => ExprKind::And(left, right),
@@ -217,7 +217,8 @@ impl Parser<'_> {
         let mut domains = self.short_list(Delimiter::Parenthesis, |parser| {
             let name = parser.binder()?;
             parser.expect(":").map_err(|error| error.help("name every parameter, if only with `_`"))?;
-            Ok(Field { docs: Docs::new(), ty: parser.type_of(&name, Context::FREE)?, name: Some(name) })
+            let ty = parser.type_of(&name, Context::FREE)?;
+            Ok(Field::plain(Some(name), ty))
         })?;
         if let ([Field { ty: Expr { kind: ExprKind::Subset(bound, ..), .. }, name: Some(name), .. }], false) =
             (&domains[..], self.at("->"))

@@ -1,6 +1,7 @@
 //! Closures, and the parameters of functions. One that is a pattern becomes a name, which the body takes apart.
 
 use super::atom::variable;
+use super::attribute::Target;
 use super::expression::Context;
 use super::{Parsed, Parser};
 use crate::syntax::Delimiter;
@@ -24,13 +25,14 @@ impl Parser<'_> {
     /// The parameters of a `fn`, and the `let`s that its body has to start with.
     pub(super) fn function_parameters(&mut self) -> Parsed<(Vec<Parameter>, Vec<Statement>)> {
         let written = self.short_list(Delimiter::Parenthesis, |parser| {
-            parser.docs()?;
+            let rust = parser.attributes_of(Target::Parameter)?.rust;
             if !parser.at_parameter_pattern() {
-                return Ok((parser.parameter()?, None));
+                return Ok((Parameter { rust, ..parser.parameter()? }, None));
             }
             let pattern = parser.nested(Self::alternative)?;
             parser.expect(":")?;
-            Ok(unnamed(pattern, Some(parser.expression()?)))
+            let (parameter, pattern) = unnamed(pattern, Some(parser.expression()?));
+            Ok((Parameter { rust, ..parameter }, pattern))
         })?;
         Ok(self.name_patterns(written))
     }
@@ -83,7 +85,7 @@ impl Parser<'_> {
 }
 
 fn unnamed(pattern: Pattern, ty: Option<Expr>) -> Written {
-    (Parameter { name: Ident { name: "_".into(), span: pattern.span }, ty }, Some(pattern))
+    (Parameter { name: Ident { name: "_".into(), span: pattern.span }, ty, rust: None }, Some(pattern))
 }
 
 /// `body`, after the `lets` that take its parameters apart.

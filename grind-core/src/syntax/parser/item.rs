@@ -3,10 +3,12 @@
 use super::attribute::{Attribute, Target};
 use super::expression::Context;
 use super::function::after;
+use super::rust::Generated;
 use super::{Dialect, Parsed, Parser, syntax_error};
 use crate::syntax::token::{Keyword, TokenKind};
 use crate::syntax::tree::{
-    Constructor, Expr, ExprKind, Field, Import, Item, ItemKind, Module, Parameter, Signature, Statement,
+    Attributes, Constructor, Expr, ExprKind, Field, Import, Item, ItemKind, Module, Parameter, RustCode, Signature,
+    Statement,
 };
 use crate::syntax::{Delimiter, Diagnostic, FileId, Span, limits};
 
@@ -67,12 +69,13 @@ impl<'t> Parser<'t> {
     fn item(&mut self, module: &mut Module) -> Parsed<()> {
         let attributes = self.outer_attributes()?;
         let start = self.span();
-        let public = self.visibility()?;
+        let public = self.eat_keyword(Keyword::Pub);
+        let restriction = if public { self.restriction()? } else { None };
         let keyword = self.position;
         let (target, rule): (_, ItemRule<'t>) = match self.kind() {
             TokenKind::Keyword(Keyword::Use) => {
                 self.attach(attributes, Target::Part);
-                return self.import(public, start, module);
+                return self.import(public, restriction, start, module);
             }
             TokenKind::Keyword(Keyword::Fn) => (Target::Function, Self::function),
             TokenKind::Keyword(Keyword::Struct) => (Target::Data, Self::structure),
@@ -92,7 +95,9 @@ impl<'t> Parser<'t> {
         }
         let name = self.defined_name()?;
         let allow_undetermined = attributes.iter().find_map(Attribute::allow_undetermined);
-        let attributes = self.attach(attributes, target);
+        let is_generated = public && target != Target::Definition && !attributes.iter().any(Attribute::binds);
+        self.generated = if is_generated { Generated::Item } else { Generated::Nothing };
+        let attributes = Attributes { restriction, ..self.attach(attributes, target) };
         let (kind, header_end) = rule(self).unwrap_or_else(|error| {
             self.fail(*error);
             self.skip_item(keyword);
@@ -100,27 +105,19 @@ impl<'t> Parser<'t> {
             let constructors = if is_data { self.constructor_names(keyword) } else { Vec::new() };
             (ItemKind::Broken { constructors }, name.span)
         });
+        if matches!(kind, ItemKind::Struct { is_view: true, .. }) && attributes.rust.is_none() {
+            let error = Diagnostic::new(name.span, "a struct that ends in `..` is a view of a Rust type");
+            self.errors.push(error.help("name that type with `#[rust(..)]`, or remove the `..`"));
+        }
         module.items.push(Item { name, public, attributes, allow_undetermined, kind, header: start.to(header_end) });
         Ok(())
     }
 
-    fn visibility(&mut self) -> Parsed<bool> {
-        let public = self.eat_keyword(Keyword::Pub);
-        if public && self.at_open(Delimiter::Parenthesis) {
-            let opened = self.bump().span;
-            self.eat_if(self.peek(0).text == "in", 1);
-            self.rust_path()?;
-            self.close(Delimiter::Parenthesis, opened)?;
-            self.errors.push(syntax_error(self.since(opened), "`pub` takes no restriction").help("write `pub` alone"));
-        }
-        Ok(public)
-    }
-
-    fn import(&mut self, public: bool, start: Span, module: &mut Module) -> Parsed<()> {
+    fn import(&mut self, public: bool, restriction: Option<RustCode>, start: Span, module: &mut Module) -> Parsed<()> {
         self.bump();
         let path = self.string().map_err(|error| error.help("import a file with `use \"other.grind\";`"))?;
         let ended = self.semicolon();
-        module.imports.push(Import { path, public, span: self.since(start), module: None });
+        module.imports.push(Import { path, public, restriction, span: self.since(start), module: None });
         ended
     }
 
@@ -154,7 +151,8 @@ impl<'t> Parser<'t> {
         let implicits = self.implicits()?;
         let (parameters, lets) = self.function_parameters()?;
         self.expect("->").map_err(|error| error.help("a function states its result type, which may be `?`"))?;
-        Ok((Signature { implicits, parameters, result: self.expression_in(Context::BEFORE_BLOCK)? }, lets))
+        let rust_result = self.attributes_of(Target::Parameter)?.rust;
+        Ok((Signature { implicits, parameters, result: self.expression_in(Context::BEFORE_BLOCK)?, rust_result }, lets))
     }
 
     fn constant(&mut self) -> Parsed<(ItemKind, Span)> {
@@ -185,25 +183,26 @@ impl<'t> Parser<'t> {
     }
 
     fn constructor(&mut self) -> Parsed<Constructor> {
-        let (docs, name, implicits) = (self.docs()?, self.defined_name()?, self.implicits()?);
+        let Attributes { docs, passed, .. } = self.attributes_of(Target::Member)?;
+        let (name, implicits) = (self.defined_name()?, self.implicits()?);
         let braces = self.at_open(Delimiter::Brace);
         let fields = if braces {
-            self.short_list(Delimiter::Brace, Self::struct_field)?
+            self.short_list(Delimiter::Brace, |parser| parser.named_field(Target::Member))?
         } else {
             self.optional_list(Self::field)?
         };
         let result = if self.eat("->") { Some(self.expression()?) } else { None };
-        Ok(Constructor { name, docs, implicits, fields, braces, result })
+        Ok(Constructor { name, docs, passed, implicits, fields, braces, result })
     }
 
     fn field(&mut self) -> Parsed<Field> {
-        let docs = self.docs()?;
+        let Attributes { docs, passed, .. } = self.attributes_of(Target::Member)?;
         if !self.at_label(0) {
-            return Ok(Field { name: None, docs, ty: self.expression()? });
+            return Ok(Field { name: None, docs, passed, accessor: None, ty: self.expression()? });
         }
         let name = self.binder()?;
         self.expect(":")?;
-        Ok(Field { ty: self.type_of(&name, Context::FREE)?, name: Some(name), docs })
+        Ok(Field { ty: self.type_of(&name, Context::FREE)?, name: Some(name), docs, passed, accessor: None })
     }
 
     fn structure(&mut self) -> Parsed<(ItemKind, Span)> {
@@ -211,30 +210,55 @@ impl<'t> Parser<'t> {
         if at_types && matches!(self.peek(1).kind, TokenKind::Name { .. }) {
             return Err(self.unexpected("`{`").help(TUPLE_STRUCT).into());
         }
-        let parameters = self.type_parameters()?;
+        let parameters = self.parameters_of_type(Self::rust_parameter)?;
         let header_end = self.last_span();
         if self.at(";") {
             return Err(self.unexpected("`{`").help(TUPLE_STRUCT).into());
         }
-        let fields = self.short_list(Delimiter::Brace, Self::struct_field)?;
-        Ok((ItemKind::Struct { parameters, fields }, header_end))
+        let entries = self.short_list(Delimiter::Brace, Self::field_or_rest)?;
+        let is_view = matches!(entries.last(), Some(None));
+        let fields: Vec<_> = entries.into_iter().flatten().collect();
+        let mut accessors = parameters.iter().flat_map(|it| &it.rust).chain(fields.iter().flat_map(|it| &it.accessor));
+        if let Some(accessor) = accessors.next().filter(|_| !is_view) {
+            let error = Diagnostic::new(accessor.span, "only a view has accessors");
+            return Err(error
+                .help("end the fields with `..`; grind then reads the value, but cannot build one")
+                .into());
+        }
+        Ok((ItemKind::Struct { parameters, fields, is_view }, header_end))
     }
 
-    fn struct_field(&mut self) -> Parsed<Field> {
-        let docs = self.docs()?;
+    /// `None` for the `..` that ends a view.
+    fn field_or_rest(&mut self) -> Parsed<Option<Field>> {
+        if !self.eat("..") {
+            return self.named_field(Target::Field).map(Some);
+        }
+        if self.at_close(Delimiter::Brace) {
+            Ok(None)
+        } else {
+            Err(self.unexpected("`}`").help("`..` comes last").into())
+        }
+    }
+
+    fn named_field(&mut self, target: Target) -> Parsed<Field> {
+        let Attributes { docs, passed, rust: accessor, .. } = self.attributes_of(target)?;
         if self.kind() == TokenKind::Keyword(Keyword::Pub) {
             return Err(self.unexpected("a name").help("fields are as public as their struct; remove `pub`").into());
         }
         let name = self.name()?;
         self.expect(":")?;
-        Ok(Field { ty: self.type_of(&name, Context::FREE)?, name: Some(name), docs })
+        Ok(Field { ty: self.type_of(&name, Context::FREE)?, name: Some(name), docs, passed, accessor })
     }
 
     fn type_parameters(&mut self) -> Parsed<Vec<Parameter>> {
+        self.parameters_of_type(Self::parameter)
+    }
+
+    fn parameters_of_type(&mut self, parameter: fn(&mut Self) -> Parsed<Parameter>) -> Parsed<Vec<Parameter>> {
         if self.at("<") {
             return Err(self.unexpected("`(`").help("a type's parameters are written `(A: Type)`").into());
         }
-        self.optional_list(Self::parameter)
+        self.optional_list(parameter)
     }
 
     /// A list in parentheses, if there is one.
@@ -246,7 +270,13 @@ impl<'t> Parser<'t> {
         self.docs()?;
         let name = self.binder()?;
         self.expect(":").map_err(|error| error.help("a parameter states its type, which may be `?`"))?;
-        Ok(Parameter { ty: Some(self.type_of(&name, Context::FREE)?), name })
+        Ok(Parameter { ty: Some(self.type_of(&name, Context::FREE)?), name, rust: None })
+    }
+
+    /// A parameter that may have `#[rust(..)]`.
+    fn rust_parameter(&mut self) -> Parsed<Parameter> {
+        let rust = self.attributes_of(Target::Parameter)?.rust;
+        Ok(Parameter { rust, ..self.parameter()? })
     }
 
     fn implicits(&mut self) -> Parsed<Vec<Parameter>> {
@@ -259,6 +289,6 @@ impl<'t> Parser<'t> {
     /// A parameter that may leave its type out.
     pub(super) fn loose_parameter(&mut self, context: Context) -> Parsed<Parameter> {
         let name = self.binder()?;
-        Ok(Parameter { ty: if self.eat(":") { Some(self.type_of(&name, context)?) } else { None }, name })
+        Ok(Parameter { ty: if self.eat(":") { Some(self.type_of(&name, context)?) } else { None }, name, rust: None })
     }
 }

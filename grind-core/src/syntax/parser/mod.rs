@@ -14,6 +14,7 @@ mod item;
 mod macros;
 mod pattern;
 mod recovery;
+mod rust;
 mod unexpected;
 
 use super::token::{Keyword, TokenKind};
@@ -51,6 +52,7 @@ pub fn parse(file: FileId, tokens: Vec<Token<'_>>, dialect: Dialect, errors: &mu
         deepest: 0,
         closers: Vec::new(),
         unused_word: None,
+        generated: rust::Generated::Nothing,
         errors: Vec::new(),
     };
     let module = parser.module(file);
@@ -76,6 +78,7 @@ struct Parser<'t> {
     closers: Vec<Option<usize>>,
     /// A word that starts no name in the source. Computed when it is first needed.
     unused_word: Option<String>,
+    generated: rust::Generated,
     errors: Vec<Diagnostic>,
 }
 

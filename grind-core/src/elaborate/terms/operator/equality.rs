@@ -124,6 +124,7 @@ fn require_plain_data<'a>(solver: &mut Solver<'a>, op: BinaryOp, ty: Val<'a>, sp
     let holds = match (part, within) {
         (Value::Pi(_), _) => Incomparable::Function,
         (Value::Universe(_), _) => Incomparable::Type,
+        (Value::Data(id, _), _) => Incomparable::View(n.program[*id].declaration.name.clone()),
         (_, Some(id)) => Incomparable::Field(n.program[id].declaration.name.clone()),
         (_, None) => Incomparable::Open(solver.show(part)),
     };
@@ -152,6 +153,7 @@ impl<'a> Search<'_, 'a> {
         }
         match *ty {
             Value::Primitive(_) | Value::Equality { .. } | Value::Unknown(..) | Value::Error(_) => Ok(None),
+            Value::Data(id, _) if n.program[id].view.is_some() => Ok(Some((ty, None))),
             Value::Data(id, arguments) => {
                 for (parameter, argument) in self.variables(id).into_iter().zip(arguments) {
                     if let Some(ty) = at_variables(n, parameter, argument)
