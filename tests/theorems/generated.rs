@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use grind_core::calculus::{Program, Term, print};
+use grind_core::calculus::{Program, Span, Term, print};
 use grind_core::stack::on_large_stack;
+use grind_core::syntax::tree::Module;
 use grind_core::syntax::{Loaded, load_text};
 use proptest::prelude::Rng;
 use proptest::test_runner::TestRng;
@@ -12,6 +13,7 @@ use crate::generator::{self, Feature, Fragment, Generated};
 use crate::gradual::Original;
 use crate::oracle::Rule;
 use crate::report::{Report, Verdict, Violation, guard, require};
+use crate::surface::Parentheses;
 use crate::{edit, metatheory, near_miss, product, settings, shrink, surface};
 
 /// How many violations of one property are shrunk.
@@ -179,6 +181,44 @@ pub fn attempt(
     let (text, found) = small.and_then(|it| test(&it).map(|found| (it, found))).unwrap_or((text.into(), found));
     report.record(&format!("seed {seed}:\n{text}"), &found);
     false
+}
+
+/// Tests a program with its loosenings at the places that `choose` picks. If it passes, gives the first of them.
+pub fn loosen_once(
+    text: &str,
+    choose: impl FnOnce(&Module, &[(usize, Span)]) -> Vec<(usize, Span)>,
+    seed: u64,
+    report: &mut Report,
+) -> Option<String> {
+    let mut module = surface::read(text).expect("it has been accepted");
+    let places = edit::loosenable(&mut module);
+    let chosen = choose(&module, &places);
+    let examine = |text: &str, count: Option<usize>, random: &mut TestRng, report: &mut Report| {
+        examine_at(text, count.map(|count| chosen.repeat(count)), random, report)
+    };
+    attempt(text, seed, report, examine).then(|| Parentheses::Needed.module(&edit::loosen(&module, chosen[0].0)))
+}
+
+/// Tests a program, and its loosenings at `places`, or all of them.
+fn examine_at(text: &str, places: Option<Vec<(usize, Span)>>, random: &mut TestRng, report: &mut Report) -> Verdict {
+    guard(|| {
+        surface::assert_round_trip(text);
+        let mut loaded = load(text);
+        let program = accept(&loaded)?;
+        metatheory::examine(&program, random, report)?;
+        let root = loaded.modules.last_mut().expect("there is a root");
+        if root.deny_unknown.is_some() {
+            report.count("are static");
+            require(
+                program.main.is_none_or(|it| program[it].declaration.proved),
+                "static code is proved",
+                String::new,
+            )?;
+        }
+        let places = places.unwrap_or_else(|| edit::loosenable(root));
+        let original = Original::new(&loaded, &program);
+        places.into_iter().try_for_each(|place| original.loosen(place, report, |_, _| Ok(())))
+    })
 }
 
 pub fn require_shares<const N: usize>(report: &Report, floors: [(&str, f64); N]) {

@@ -1,18 +1,15 @@
 //! Every property, on generated programs with subsets, goals and measures, as they lose more and more of their parts.
 
-use grind_core::calculus::{Definition, FileId, Program, Span, Term};
+use grind_core::calculus::{Definition, FileId, Program, Term};
 use grind_core::stack::on_large_stack;
 use proptest::prelude::Rng;
-use proptest::test_runner::TestRng;
 
-use crate::generated::{ACCEPTED, accept, attempt, examine_doubtful, load, require_shares};
+use crate::generated::{ACCEPTED, accept, attempt, examine_doubtful, load, loosen_once, require_shares};
 use crate::generator::{self, Feature, WithGoals};
-use crate::gradual::Original;
 use crate::oracle::{Rule, View};
 use crate::product::{Machine, no_arguments};
 use crate::report::{Report, Verdict, guard, require};
-use crate::surface::{self, Parentheses};
-use crate::{edit, metatheory, near_miss, settings};
+use crate::{metatheory, near_miss, settings};
 
 /// How many parts of a program become `?`, one after the other.
 const LOOSENINGS: usize = 3;
@@ -59,16 +56,9 @@ fn test(program: &WithGoals, seed: u64, report: &mut Report) {
         attempt(&near, seed, report, |text, _, random, report| examine_doubtful(text, "near misses", random, report));
     }
     for _ in 0..LOOSENINGS {
-        let mut module = surface::read(&text).expect("it has been accepted");
-        let places = edit::loosenable(&mut module);
-        let place = places[random.next_u32() as usize % places.len()];
-        let examine = |text: &str, count: Option<usize>, random: &mut TestRng, report: &mut Report| {
-            examine(text, count.map(|count| vec![place; count]), random, report)
-        };
-        if !attempt(&text, seed, report, examine) {
-            return;
-        }
-        text = Parentheses::Needed.module(&edit::loosen(&module, place.0));
+        let choose = |_: &_, places: &[_]| vec![places[random.next_u32() as usize % places.len()]];
+        let Some(looser) = loosen_once(&text, choose, seed, report) else { return };
+        text = looser;
     }
 }
 
@@ -85,28 +75,6 @@ fn does_as_predicted(program: &Program, value: Option<i64>, report: &mut Report)
     report.count_if(holds(is_test), if value.is_some() { PASSES } else { FAILS });
     require(outcome.as_ref().ok() == value.map(View::leaf).as_ref(), "a goal fails exactly if it is false", || {
         format!("expected {value:?}, and found {outcome:?}")
-    })
-}
-
-/// Tests a program, and its loosenings at `places`, or all of them.
-fn examine(text: &str, places: Option<Vec<(usize, Span)>>, random: &mut TestRng, report: &mut Report) -> Verdict {
-    guard(|| {
-        surface::assert_round_trip(text);
-        let mut loaded = load(text);
-        let program = accept(&loaded)?;
-        metatheory::examine(&program, random, report)?;
-        let root = loaded.modules.last_mut().expect("there is a root");
-        if root.deny_unknown.is_some() {
-            report.count("are static");
-            require(
-                program.main.is_none_or(|it| program[it].declaration.proved),
-                "static code is proved",
-                String::new,
-            )?;
-        }
-        let places = places.unwrap_or_else(|| edit::loosenable(root));
-        let original = Original::new(&loaded, &program);
-        places.into_iter().try_for_each(|place| original.loosen(place, report, |_, _| Ok(())))
     })
 }
 

@@ -56,6 +56,12 @@ impl ConstructorId {
     pub const CONS: Self = Self { data: DataId::VEC, index: 1 };
     pub const LIST_NIL: Self = Self { data: DataId::LIST, index: 0 };
     pub const LIST_CONS: Self = Self { data: DataId::LIST, index: 1 };
+
+    /// The `List`'s constructor of the same name as this one of `Vec`.
+    #[must_use]
+    pub fn of_list(self) -> Self {
+        Self { data: DataId::LIST, ..self }
+    }
 }
 
 /// What every declaration has.

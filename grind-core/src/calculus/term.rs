@@ -359,6 +359,10 @@ impl Primitive {
         Self::ALL.into_iter().find(|primitive| primitive.name() == name)
     }
 
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Nat | Self::Int | Self::Float)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Bool => "Bool",

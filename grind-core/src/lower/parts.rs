@@ -46,18 +46,23 @@ pub fn is_proved_goal(refine: &Refine) -> bool {
     matches!(*refine.proof, Term::Decided(_) | Term::Refl { evidence: None, .. })
 }
 
+/// Of two operands of which one is a numeral, the other one and that number.
+pub fn beside_numeral([left, right]: [&Tm; 2], peel: fn(&Tm) -> &Tm) -> Option<(&Tm, u64)> {
+    match (&**peel(left), &**peel(right)) {
+        (_, &Term::Literal(Literal::Nat(number))) => Some((left, number)),
+        (&Term::Literal(Literal::Nat(number)), _) => Some((right, number)),
+        _ => None,
+    }
+}
+
 /// A variable plus a numeral. `peel` looks through whatever does not matter.
 pub fn variable_plus(term: &Tm, peel: fn(&Tm) -> &Tm) -> Option<(Index, u64)> {
     match &**peel(term) {
         Term::Var(index) => Some((*index, 0)),
-        Term::Binary { op: BinaryOp::Add, left, right, .. } => match (&**peel(left), &**peel(right)) {
-            (_, Term::Literal(Literal::Nat(more))) => Some((left, more)),
-            (Term::Literal(Literal::Nat(more)), _) => Some((right, more)),
-            _ => None,
+        Term::Binary { op: BinaryOp::Add, left, right, .. } => {
+            let (rest, more) = beside_numeral([left, right], peel)?;
+            variable_plus(rest, peel).and_then(|(index, offset)| Some((index, offset.checked_add(more)?)))
         }
-        .and_then(|(rest, more)| {
-            variable_plus(rest, peel).and_then(|(index, offset)| Some((index, offset.checked_add(*more)?)))
-        }),
         _ => None,
     }
 }

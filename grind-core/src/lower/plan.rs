@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::builder::{Scope, Target};
-use super::parts::{free_variables, variable_plus, without_casts};
+use super::parts::{beside_numeral, free_variables, variable_plus, without_casts};
 use super::subset::Where;
 use crate::calculus::{self, BinaryOp, Index, Literal, Operands, Primitive, Term, Tm};
 use crate::image::{DirectIndex, Entry, Expression, Plan, PlanId, Register, Sharpened, SiteId, Source, Tag};
@@ -241,11 +241,7 @@ fn linear(term: &Tm) -> Option<(u8, u16)> {
     let Term::Binary { op, operands, left, right, .. } = &**without_casts(term) else {
         return matches!(**without_casts(term), Term::Var(_)).then_some((1, 0));
     };
-    let (rest, number) = match (&**without_casts(left), &**without_casts(right)) {
-        (_, &Term::Literal(Literal::Nat(number))) => (left, number),
-        (&Term::Literal(Literal::Nat(number)), _) => (right, number),
-        _ => return None,
-    };
+    let (rest, number) = beside_numeral([left, right], without_casts)?;
     let (factor, offset) = linear(rest)?;
     match (op, operands) {
         (BinaryOp::Add, _) => Some((factor, offset.checked_add(number.try_into().ok()?)?)),

@@ -74,15 +74,8 @@ impl Lowerer<'_> {
 
     /// A `let` variable is computed again only if what it is defined from may have changed.
     fn definition(&mut self, equation: &Equation, unchanged: &[Binding]) -> Binding {
-        let (register, [otherwise, end]) = (self.push_annotation(&equation.from), [(); 2].map(|()| self.code.label()));
-        self.guard(unchanged, otherwise);
-        self.code.place(end);
-        self.code.holds_cell(register);
-        self.aside(otherwise, |it| {
-            it.at_type_level(|it| it.term(&equation.to, Target::Into(register)));
-            it.code.jump(end);
-        });
-        Binding::Register(register)
+        let guard = |it: &mut Self, _, otherwise| it.guard(unchanged, otherwise);
+        self.left_side_if(equation, guard, |it, to| it.at_type_level(|it| it.term(&equation.to, Target::Into(to))))
     }
 
     fn may_be_imprecise(&mut self, term: &Tm) -> bool {
@@ -116,9 +109,22 @@ impl Lowerer<'_> {
         inputs: &[Binding],
         compute: impl FnOnce(&mut Self, Register),
     ) -> Binding {
+        let guard = |it: &mut Self, own, otherwise| {
+            it.guard(&[Binding::Register(own)], otherwise);
+            it.guard_proved(inputs, otherwise);
+        };
+        self.left_side_if(equation, guard, compute)
+    }
+
+    /// The same, unless `guard` jumps.
+    fn left_side_if(
+        &mut self,
+        equation: &Equation,
+        guard: impl FnOnce(&mut Self, Register, Label),
+        compute: impl FnOnce(&mut Self, Register),
+    ) -> Binding {
         let (register, [otherwise, end]) = (self.push_annotation(&equation.from), [(); 2].map(|()| self.code.label()));
-        self.guard(&[Binding::Register(register)], otherwise);
-        self.guard_proved(inputs, otherwise);
+        guard(self, register, otherwise);
         self.code.place(end);
         self.code.holds_cell(register);
         self.aside(otherwise, |it| {

@@ -9,15 +9,13 @@ mod writer;
 
 use grind_core::calculus::{Definition, Program, Span, Term};
 use grind_core::stack::on_large_stack;
+use grind_core::syntax::tree::Module;
 use proptest::prelude::Rng;
-use proptest::test_runner::TestRng;
 
-use crate::generated::{accept, attempt, examine_doubtful, load, require_shares};
-use crate::gradual::Original;
+use crate::generated::{accept, attempt, examine_doubtful, load, loosen_once, require_shares};
 use crate::product::{Machine, no_arguments};
 use crate::report::{Report, Verdict, guard, require};
-use crate::surface::{self, Parentheses};
-use crate::{edit, metatheory, near_miss, settings};
+use crate::{near_miss, settings};
 use model::Value;
 
 /// How many parts of a program become `?`, one after the other.
@@ -57,22 +55,18 @@ fn test(seed: u64, report: &mut Report) {
         attempt(&near, seed, report, |text, _, random, report| examine_doubtful(text, "near misses", random, report));
     }
     for _ in 0..LOOSENINGS {
-        let mut module = surface::read(&text).expect("it has been accepted");
-        let places = edit::loosenable(&mut module);
-        // Types are few among the expressions, and matter most to patterns.
-        let header = module.items.iter().find(|item| &*item.name.name == "f").expect("it has an `f`").header;
-        let types: Vec<_> = places.iter().copied().filter(|(_, span)| span.end <= header.end).collect();
-        let chosen = [(); 1 + OTHERS].map(|()| {
-            let among = if types.is_empty() || random.next_u32() % 3 > 0 { &places } else { &types };
-            among[random.next_u32() as usize % among.len()]
-        });
-        let examine = |text: &str, count: Option<usize>, random: &mut TestRng, report: &mut Report| {
-            examine(text, count.map(|count| chosen.repeat(count)), random, report)
+        let choose = |module: &Module, places: &[(usize, Span)]| {
+            // Types are few among the expressions, and matter most to patterns.
+            let header = module.items.iter().find(|item| &*item.name.name == "f").expect("it has an `f`").header;
+            let types: Vec<_> = places.iter().copied().filter(|(_, span)| span.end <= header.end).collect();
+            let place = |_| {
+                let among = if types.is_empty() || random.next_u32() % 3 > 0 { places } else { &types };
+                among[random.next_u32() as usize % among.len()]
+            };
+            (0..=OTHERS).map(place).collect()
         };
-        if !attempt(&text, seed, report, examine) {
-            return;
-        }
-        text = Parentheses::Needed.module(&edit::loosen(&module, chosen[0].0));
+        let Some(looser) = loosen_once(&text, choose, seed, report) else { return };
+        text = looser;
     }
 }
 
@@ -85,18 +79,5 @@ fn does_as_rust(program: &Program, value: &Value, report: &mut Report) -> Verdic
     let (expected, found) = (value.view(), Machine::load(program, &[main]).call(main, &no_arguments(program, main)));
     require(found.as_ref().ok() == Some(&expected), "a program means what it does in Rust", || {
         format!("expected {expected:?}, and found {found:?}")
-    })
-}
-
-/// Tests a program, and its loosenings at `places`, or all of them.
-fn examine(text: &str, places: Option<Vec<(usize, Span)>>, random: &mut TestRng, report: &mut Report) -> Verdict {
-    guard(|| {
-        surface::assert_round_trip(text);
-        let mut loaded = load(text);
-        let program = accept(&loaded)?;
-        metatheory::examine(&program, random, report)?;
-        let places = places.unwrap_or_else(|| edit::loosenable(loaded.modules.last_mut().expect("there is a root")));
-        let original = Original::new(&loaded, &program);
-        places.into_iter().try_for_each(|place| original.loosen(place, report, |_, _| Ok(())))
     })
 }

@@ -64,7 +64,7 @@ impl<'a> Printer<'_, 'a> {
             (Value::Meta(..), _) | (_, Value::Meta(..)) => Reason::NotInferable,
             (Value::Universe(_), Value::Universe(_)) => Reason::Level,
             (_, Value::Universe(_)) if std::ptr::eq(b, expected) => Reason::NotAType,
-            (&Value::Primitive(found), &Value::Primitive(expected)) if is_number(found) && is_number(expected) => {
+            (&Value::Primitive(found), &Value::Primitive(expected)) if found.is_number() && expected.is_number() => {
                 Reason::OtherNumber(found, expected)
             }
             (Value::Pi(_), _) if std::ptr::eq(a, found) => Reason::MissingArguments,
@@ -168,8 +168,4 @@ impl<'a> Printer<'_, 'a> {
         scope.reverse();
         scope
     }
-}
-
-fn is_number(primitive: Primitive) -> bool {
-    matches!(primitive, Primitive::Nat | Primitive::Int | Primitive::Float)
 }

@@ -23,7 +23,7 @@ impl<'a> Guarantee<'a> {
             Written::Term(Term::Global(id)) => Some(!n.program[*id].declaration.proved),
             _ => self.is_unknown_value(part),
         };
-        self.gradual && inspect::is_gradual(n, goal) && inspect::any_written(n, goal, is_checked)
+        inspect::is_gradual(n, goal) && inspect::any_written(n, goal, is_checked)
     }
 
     /// Whether an index might have held the `-`, `/`, `%`, `min` or `max` that makes a goal of a mismatch.

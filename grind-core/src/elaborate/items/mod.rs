@@ -50,8 +50,9 @@ impl<'m> Checker<'m> {
         let mut uses = Uses::of_items(&names);
         let expression = modules.last().and_then(|root| root.expression.as_ref());
         uses.push(expression.map_or_else(Uses::default, |expr| Uses::of_expression(&names, modules.len() - 1, expr)));
-        let (precisions, rust_calls) = (Precisions::new(&names, &uses), RustCalls::new(&names, &uses));
-        let (states, has_lists) = (vec![State::Waiting; names.items.len()], reaches_list(&names, &uses));
+        let precisions = Precisions::new(&names, &uses);
+        let rust_calls = RustCalls::new(&names, &uses, &precisions.users);
+        let (states, has_lists) = (vec![State::Waiting; names.items.len()], reaches_list(&names, &precisions.users));
         let items = Items { names, states, signatures: Vec::new(), plans: Plans::default(), rust_calls, has_lists };
         let (program, obligations) = Default::default();
         Self { options, modules, items, program, uses, precisions, errors, limit_errors: 0, obligations }
@@ -60,7 +61,7 @@ impl<'m> Checker<'m> {
     pub fn check(mut self) -> Checked {
         // Of the prelude, only what the program reaches is checked.
         let items = &self.items.names.items;
-        let written = (0..items.len()).filter(|item| *item < DataId::BUILT_IN.len() || items[*item].0 != 0);
+        let written = (0..items.len()).filter(|item| *item < DataId::BUILT_IN.len() || self.items.names.is_own(*item));
         let roots = written.chain(self.uses[items.len()].body.iter().map(|it| it.item));
         for group in (Mentions { uses: &self.uses, is_data: &|item| is_data(items[item].1) }).order(roots) {
             match group {
@@ -71,7 +72,7 @@ impl<'m> Checker<'m> {
         self.final_expression();
         self.program.main = self.items.names.in_root("main").and_then(|item| self.global(item));
 
-        deny::enforce(self.modules, &self.items.names, &self.uses, &mut self.errors);
+        deny::enforce(self.modules, &self.items.names, &self.uses, &self.precisions.users, &mut self.errors);
         self.errors.sort_by_key(|error| error.span);
         self.obligations.sort_by_key(|obligation| obligation.span);
         let mut errors: Vec<_> = self.errors.into_iter().filter_map(Error::report).collect();

@@ -41,7 +41,7 @@ impl<'a> MatchCompiler<'_, 'a> {
         };
         for pattern in table.rows.iter_mut().map(|row| &mut row.patterns[position]).filter(|_| is_list) {
             if let (Shape::Constructor(id, fields), true) = (&pattern.shape, pattern.is_sequence()) {
-                let (id, fields) = (ConstructorId { data: DataId::LIST, ..*id }, fields.iter().skip(1).cloned());
+                let (id, fields) = (id.of_list(), fields.iter().skip(1).cloned());
                 *pattern = Pat::new(Shape::Constructor(id, fields.collect()), pattern.span);
             }
         }

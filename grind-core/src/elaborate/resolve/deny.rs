@@ -7,11 +7,11 @@ use crate::elaborate::error::{Error, Fault};
 use crate::syntax::tree::Module;
 
 /// Reports what is denied.
-pub fn enforce(modules: &[Module], names: &Names, uses: &[Uses], errors: &mut Vec<Error>) {
+pub fn enforce(modules: &[Module], names: &Names, uses: &[Uses], users: &[Vec<usize>], errors: &mut Vec<Error>) {
     let attribute = |number| attribute(modules, names, number);
     let unproved = |number: usize| uses[number].unproved.first().copied();
     // A denying item answers for its own `?`, so its users are not blamed for it as well.
-    let culprits = spread(uses, &unproved, &|number| attribute(number).is_none());
+    let culprits = spread(users, &unproved, &|number| attribute(number).is_none());
     for (number, own) in uses.iter().enumerate() {
         let Some(attribute) = attribute(number) else { continue };
         let direct =

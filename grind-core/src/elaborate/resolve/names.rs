@@ -5,7 +5,7 @@ use std::cell::Cell;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::calculus::Name;
+use crate::calculus::{Name, Primitive};
 use crate::elaborate::error::closest;
 use crate::elaborate::error::{Error, Fault, Result};
 use crate::syntax::tree::{Ident, Item, ItemKind, Module, Path};
@@ -181,7 +181,9 @@ impl<'m> Names<'m> {
             return Ok(Meaning { item: function, ..Meaning::default() });
         }
         let Some(item) = self.item(module, qualifier)? else {
-            let error = || self.unknown(module, "data type", qualifier, std::iter::empty());
+            let advice = Primitive::named(&qualifier.name)
+                .map(|_| "a built-in type has no constants or functions of its own: write the number, or call `f(x)`");
+            let error = || self.unknown(module, "data type", qualifier, std::iter::empty()).advise(advice);
             return if self.is_incomplete(module) { Ok(Meaning::default()) } else { Err(error()) };
         };
         let declared = || constructors(self.items[item].1).map(|constructor| &constructor.name);
@@ -236,6 +238,11 @@ impl<'m> Names<'m> {
     /// The module of an item, or of the final expression, whose number comes after the items'.
     pub fn module_of(&self, number: usize) -> usize {
         self.items.get(number).map_or(self.spaces.len() - 1, |(module, _)| *module)
+    }
+
+    /// Whether an item or the final expression is the program's, and not the prelude's.
+    pub fn is_own(&self, number: usize) -> bool {
+        self.module_of(number) != 0
     }
 
     pub fn is_incomplete(&self, module: usize) -> bool {

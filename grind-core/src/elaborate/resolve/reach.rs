@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use super::uses::{Uses, spread, users};
-use crate::calculus::{FileId, Span};
+use crate::calculus::Span;
 use crate::normalize::Precision;
 use crate::syntax::tree::{Expr, ExprKind, ItemKind};
 
@@ -10,7 +10,8 @@ use crate::syntax::tree::{Expr, ExprKind, ItemKind};
 pub struct Precisions {
     /// For each item, and then for the final expression.
     gradual: Vec<bool>,
-    users: Vec<Vec<usize>>,
+    /// For each, those that surely use it.
+    pub users: Vec<Vec<usize>>,
 }
 
 impl Precisions {
@@ -42,11 +43,10 @@ impl Precisions {
 }
 
 /// Whether any of the program's own items, or its final expression, uses `List`. If not, it builds none.
-pub fn reaches_list(names: &Names, uses: &[Uses]) -> bool {
+pub fn reaches_list(names: &Names, users: &[Vec<usize>]) -> bool {
     let list = names.in_prelude("List");
-    let reached = spread(uses, &|number| (number == list).then_some(()), &|_| true);
-    let is_own = |number: usize| names.items.get(number).is_none_or(|(_, item)| item.name.span.file != FileId::PRELUDE);
-    (0..uses.len()).any(|number| reached[number].is_some() && is_own(number))
+    let reached = spread(users, &|number| (number == list).then_some(()), &|_| true);
+    (0..users.len()).any(|number| reached[number].is_some() && names.is_own(number))
 }
 
 /// The items that may call an `extern` function.
@@ -57,10 +57,10 @@ pub struct RustCalls {
 }
 
 impl RustCalls {
-    pub fn new(names: &Names, uses: &[Uses]) -> Self {
+    pub fn new(names: &Names, uses: &[Uses], users: &[Vec<usize>]) -> Self {
         let is_extern =
             |number: usize| names.items.get(number).filter(|(_, item)| matches!(item.kind, ItemKind::Extern { .. }));
-        let impure = spread(uses, &|number| is_extern(number).map(drop), &|_| true);
+        let impure = spread(users, &|number| is_extern(number).map(drop), &|_| true);
         let calls = uses.iter().flat_map(Uses::certain).filter(|it| impure[it.item].is_some());
         let mut places: Vec<_> = calls.map(|it| it.span).collect();
         places.sort_unstable();

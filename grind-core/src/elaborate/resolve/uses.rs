@@ -97,13 +97,12 @@ pub fn users(uses: &[Uses]) -> Vec<Vec<usize>> {
 
 /// For each item, its `own` mark or the nearest that it reaches, through the items that `pass` marks on.
 pub fn spread<T: Copy>(
-    uses: &[Uses],
+    users: &[Vec<usize>],
     own: &dyn Fn(usize) -> Option<T>,
     pass: &dyn Fn(usize) -> bool,
 ) -> Vec<Option<T>> {
-    let users = users(uses);
-    let mut marks: Vec<_> = (0..uses.len()).map(|number| own(number).filter(|_| pass(number))).collect();
-    let mut pending: VecDeque<_> = (0..uses.len()).filter(|number| marks[*number].is_some()).collect();
+    let mut marks: Vec<_> = (0..users.len()).map(|number| own(number).filter(|_| pass(number))).collect();
+    let mut pending: VecDeque<_> = (0..users.len()).filter(|number| marks[*number].is_some()).collect();
     while let Some(used) = pending.pop_front() {
         for &user in &users[used] {
             if marks[user].is_none() && pass(user) {

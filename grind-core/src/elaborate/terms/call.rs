@@ -7,7 +7,6 @@ use std::rc::Rc;
 
 use super::argument::Argument;
 use super::record::explain_kept;
-use super::sequence::of_list;
 use super::{Elaborator, Typed};
 use crate::calculus::{ConstructorId, DataId, Index, MetaId, Pending, Span, Term, Tm};
 use crate::elaborate::error::{Fault, GoalKind, Result};
@@ -173,7 +172,7 @@ impl<'a> Elaborator<'_, 'a> {
         self.check_arity(outcome, (&callee, arguments), hint, span)?;
         self.solver.end_call(mark, &signature)?;
         if let [Slot::Filled(element), _, Slot::Filled(head), Slot::List(tail, ty)] = &call.slots[..] {
-            let (id, parameters) = (of_list(ConstructorId::CONS), vec![element.clone()]);
+            let (id, parameters) = (ConstructorId::LIST_CONS, vec![element.clone()]);
             return Ok((
                 Rc::new(Term::Construct { id, parameters, fields: vec![head.clone(), tail.clone()], span }),
                 ty,

@@ -36,8 +36,8 @@ impl<'a> Elaborator<'_, 'a> {
         let terms = self.siblings(&items.iter().collect::<Vec<_>>(), element)?;
         let element = self.solver.cx.quote(element);
         let cell = |id, fields| Rc::new(Term::Construct { id, parameters: vec![element.clone()], fields, span });
-        let end = cell(of_list(ConstructorId::NIL), Vec::new());
-        Ok(terms.into_iter().rev().fold(end, |tail, head| cell(of_list(ConstructorId::CONS), vec![head, tail])))
+        let end = cell(ConstructorId::LIST_NIL, Vec::new());
+        Ok(terms.into_iter().rev().fold(end, |tail, head| cell(ConstructorId::LIST_CONS, vec![head, tail])))
     }
 
     /// `[x; n]` is `replicate(n, x)`, and as a type, `[T; n]` is `Vec(T, n)`.
@@ -67,7 +67,7 @@ impl<'a> Elaborator<'_, 'a> {
     ) -> Result<Typed<'a>> {
         let tail = match self.expected(hint)? {
             Some(Value::Data(DataId::LIST, _)) => {
-                return self.apply(Head::Constructor(of_list(id)), &[], arguments, hint, span);
+                return self.apply(Head::Constructor(id.of_list()), &[], arguments, hint, span);
             }
             Some(Value::Unknown(..) | Value::Data(DataId::VEC, _)) => {
                 (id == ConstructorId::CONS && arguments.len() == 2).then_some((1, Special::Tail))
@@ -95,9 +95,4 @@ impl<'a> Elaborator<'_, 'a> {
         let list = n.arena.alloc(Value::Data(DataId::LIST, n.arena.slice([element])));
         Ok((self.solver.coerce(term, found, list, span)?, Some(list)))
     }
-}
-
-/// The `List`'s constructor of the same name as the `Vec`'s.
-pub(super) fn of_list(id: ConstructorId) -> ConstructorId {
-    ConstructorId { data: DataId::LIST, ..id }
 }

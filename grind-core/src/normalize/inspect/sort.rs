@@ -1,7 +1,7 @@
 //! The types of values, as far as checking needs them.
 
 use crate::calculus::{GlobalId, Term, Universe};
-use crate::normalize::domain::{Env, Val, Value};
+use crate::normalize::domain::{Closure, Env, Val, Value};
 use crate::normalize::eval::Evaluator;
 
 /// The universe that a type is in. `None` if that waits for a metavariable, or if it is not a type.
@@ -23,10 +23,7 @@ pub fn sort_of<'a>(n: &Evaluator<'a>, ty: Val<'a>) -> Option<Universe> {
         Value::Primitive(_) => Some(Universe::Exact(0)),
         Value::Data(id, _) => Some(n.program[id].universe),
         Value::Equality { ty, .. } => sort_of(n, ty),
-        Value::Pi(pi) => {
-            let domain = n.domain(pi);
-            n.levels.join(sort_of(n, domain)?, sort_of(n, n.instantiate(pi, n.arena.fresh(domain)))?)
-        }
+        Value::Pi(pi) => of_function(n, pi, sort_of),
         ref neutral => as_universe(type_of(n, neutral)?),
     }
 }
@@ -37,12 +34,18 @@ pub fn least_sort<'a>(n: &Evaluator<'a>, ty: Val<'a>) -> Option<Universe> {
     match *n.force_base(ty) {
         Value::Unknown(..) => Some(Universe::Exact(0)),
         Value::Equality { ty, .. } => least_sort(n, ty),
-        Value::Pi(pi) => {
-            let domain = n.domain(pi);
-            n.levels.join(least_sort(n, domain)?, least_sort(n, n.instantiate(pi, n.arena.fresh(domain)))?)
-        }
+        Value::Pi(pi) => of_function(n, pi, least_sort),
         _ => sort_of(n, ty),
     }
+}
+
+fn of_function<'a>(
+    n: &Evaluator<'a>,
+    pi: Closure<'a>,
+    of_part: fn(&Evaluator<'a>, Val<'a>) -> Option<Universe>,
+) -> Option<Universe> {
+    let domain = n.domain(pi);
+    n.levels.join(of_part(n, domain)?, of_part(n, n.instantiate(pi, n.arena.fresh(domain)))?)
 }
 
 /// Whether the values of a type are types or type families.

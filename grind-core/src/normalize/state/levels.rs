@@ -22,7 +22,7 @@ impl Levels {
     }
 
     pub fn solve_rest(&self, default: Universe) {
-        self.0.borrow_mut().iter_mut().for_each(|solution| _ = solution.get_or_insert(default));
+        self.solve_all_but(std::iter::empty(), default);
     }
 
     /// The same, but for the levels that these stand for. False if no other was unsolved.

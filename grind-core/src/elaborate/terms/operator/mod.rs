@@ -28,7 +28,7 @@ impl Operator {
     }
 
     fn accepts(self, operands: Primitive) -> bool {
-        if let Self::Symbol(op) = self { op.accepts(operands) } else { is_number(operands) }
+        if let Self::Symbol(op) = self { op.accepts(operands) } else { operands.is_number() }
     }
 
     fn symbol(self) -> &'static str {
@@ -96,7 +96,7 @@ impl<'a> Elaborator<'_, 'a> {
     /// The expected type, if it is one that arithmetic can give.
     pub(super) fn number_hint(&mut self, hint: Option<Val<'a>>) -> Result<Option<Val<'a>>> {
         Ok(self.expected(hint)?.filter(|ty| match ty {
-            Value::Primitive(primitive) => is_number(*primitive),
+            Value::Primitive(primitive) => primitive.is_number(),
             _ => matches!(ty, Value::Unknown(..)),
         }))
     }
@@ -152,10 +152,6 @@ impl<'a> Elaborator<'_, 'a> {
         };
         Ok((self.solver.once_known(needed, ty, span, elaborate), ty))
     }
-}
-
-fn is_number(ty: Primitive) -> bool {
-    matches!(ty, Primitive::Nat | Primitive::Int | Primitive::Float)
 }
 
 fn literal_at<'a>(
