@@ -9,6 +9,8 @@ use crate::syntax::Diagnostic;
 pub enum PatternFault {
     /// A capitalised name in a pattern that is no constructor.
     Unknown { name: Name, suggestion: Option<Name> },
+    /// The name of a constant as a pattern.
+    Constant { name: Name },
     /// A pattern of another type than the scrutinee's. If the two have one name, `namesakes` are where the expected and
     /// the found one are declared, unless they are built in.
     Mismatch { pattern: String, ty: String, namesakes: Option<(Name, [Option<Span>; 2])> },
@@ -46,6 +48,8 @@ impl PatternFault {
                 suggest(error(format!("cannot find constructor `{name}`")).label("not found"), suggestion)
                     .note("a capitalised name in a pattern is a constructor; start a variable in lower case")
             }
+            Self::Constant { name } => error(format!("the constant `{name}` cannot be a pattern"))
+                .help(format!("compare in a guard, as in `x if x == {name}`")),
             Self::Mismatch { pattern, ty, namesakes } => {
                 let error = error("mismatched types".into());
                 let error = error.label(format!("expected a pattern of type `{ty}`, found {pattern}"));

@@ -12,6 +12,9 @@ use crate::elaborate::error::{PatternFault, Result};
 /// How many missing patterns a message lists.
 const LISTED: usize = 5;
 
+const BOTH_ENDS: &str =
+    "patterns for the start of a vector and for its end do not cover it together: add a `_` arm, or look at one end";
+
 /// The cases without an arm.
 #[derive(Default)]
 pub struct Gaps {
@@ -22,6 +25,8 @@ pub struct Gaps {
     is_reachable: bool,
     /// One of them has an arm with a guard.
     is_guarded: bool,
+    /// One of them may take an element of a vector to be two, by looking at it from both ends.
+    has_both_ends: bool,
 }
 
 impl<'a> MatchCompiler<'_, 'a> {
@@ -46,6 +51,7 @@ impl<'a> MatchCompiler<'_, 'a> {
         let optional = table.optional || (!table.emptiness_test && table.columns.iter().any(might_be_empty));
         if !optional && !table.emptiness_test && self.gaps.missing.len() < LISTED {
             self.gaps.is_guarded |= table.after_guard;
+            self.gaps.has_both_ends |= self.path.has_both_ends();
             self.gaps.is_reachable |= !self.solver.is_provable(self.solver.contradiction());
         }
         let witness = self.path.render(self.n.program, &table.columns);
@@ -71,7 +77,7 @@ impl<'a> MatchCompiler<'_, 'a> {
 
     /// The whole tree, unless a case needs an arm.
     pub(super) fn conclude(&mut self, term: Option<Tm>, gaps: Gaps, in_let: bool) -> Result<Tm> {
-        let Gaps { mut missing, mut omitted, is_reachable, is_guarded } = gaps;
+        let Gaps { mut missing, mut omitted, is_reachable, is_guarded, has_both_ends } = gaps;
         // The two sides of a guard or a comparison of floats are spelt alike.
         if self.may_share {
             missing = missing.into_iter().collect::<IndexSet<_>>().into_iter().collect();
@@ -80,7 +86,8 @@ impl<'a> MatchCompiler<'_, 'a> {
         let Some(term) = term.filter(|_| count == 0) else {
             missing.truncate(LISTED);
             let advice = (!is_reachable && count <= LISTED && !in_let && !self.arms.is_empty())
-                .then_some("the facts here rule that out: add `_ => unreachable!()`");
+                .then_some("the facts here rule that out: add `_ => unreachable!()`")
+                .or(has_both_ends.then_some(BOTH_ENDS));
             let fault = PatternFault::NonExhaustive { patterns: missing, count, in_let, guarded: is_guarded };
             return Err(fault.at(self.span).advise(advice));
         };

@@ -11,7 +11,7 @@ use crate::elaborate::context::Context;
 use crate::elaborate::error::{Fault, PatternFault, Result};
 use crate::elaborate::lookup::{Lookup, arrange};
 use crate::elaborate::resolve::distinct;
-use crate::syntax::tree::{Ident, Literal, Path, Pattern, PatternKind};
+use crate::syntax::tree::{Ident, ItemKind, Literal, Path, Pattern, PatternKind};
 
 /// Resolves the patterns of one scope.
 pub struct PatternResolver<'r, 'a> {
@@ -145,9 +145,13 @@ impl PatternResolver<'_, '_> {
         span: Span,
     ) -> Result<Rc<Pat>> {
         let (names, name) = (&self.lookup.items.names, &path.name.name);
-        let variant = match names.resolve(self.lookup.module, path)?.variant {
+        let meaning = names.resolve(self.lookup.module, path)?;
+        let variant = match meaning.variant {
             Some(variant) => variant?,
             None if names.is_incomplete(self.lookup.module) => return Err(Fault::Consequence.at(span)),
+            None if meaning.item.is_some_and(|item| matches!(names.items[item].1.kind, ItemKind::Const { .. })) => {
+                return Err(PatternFault::Constant { name: name.clone() }.at(span));
+            }
             None => {
                 let suggestion = names.suggest(name, names.visible_constructors(self.lookup.module));
                 return Err(PatternFault::Unknown { name: name.clone(), suggestion }.at(path.name.span));

@@ -44,6 +44,16 @@ impl Path {
         self.decisions.pop();
     }
 
+    /// Whether elements of some vector have been tested both from its start and from its end.
+    pub fn has_both_ends(&self) -> bool {
+        let fields = |column: usize| self.decisions.iter().find(|(id, ..)| *id == column).map(|it| &it.2[..]);
+        let tests_element = |column| {
+            let mut cells = std::iter::successors(fields(column), |cell| fields(*cell.last()?));
+            cells.any(|cell| matches!(*cell, [_, head, _] if fields(head).is_some()))
+        };
+        self.reversals.iter().any(|&(start, end)| tests_element(start) && tests_element(end))
+    }
+
     pub fn render(&self, program: &Program, left: &[Column]) -> String {
         Witness { path: self, program, left }.column(0, DEPTH)
     }

@@ -8,7 +8,8 @@ use super::{Elaborator, Typed};
 use crate::calculus::{GlobalId, Operands, Primitive, Span, Term, Tm};
 use crate::elaborate::error::{Fault, OperatorFault, Result};
 use crate::elaborate::lookup::Head;
-use crate::normalize::{Val, Value};
+use crate::elaborate::solve::Solver;
+use crate::normalize::{Val, Value, inspect};
 use crate::syntax::tree::{Expr, ExprKind, Ident, Parameter, Path};
 
 /// The prelude's functions for one name.
@@ -69,13 +70,24 @@ impl<'a> Elaborator<'_, 'a> {
     fn absolute(&mut self, variants: Variants, operand: &Expr, hint: Option<Val<'a>>, span: Span) -> Result<Typed<'a>> {
         let hint = self.number_hint(hint)?;
         let typed = self.infer(operand, hint)?;
-        let (term, ty) = self.solver.exposed(typed, operand.span)?;
-        let operands = match *ty {
-            Value::Primitive(it @ (Primitive::Nat | Primitive::Int | Primitive::Float)) => Operands::Known(it),
-            Value::Unknown(..) => Operands::Unknown,
-            _ => return Err(OperatorFault::Undefined { symbol: variants.name, ty: self.solver.show(ty) }.at(span)),
+        let (ty, place) = (typed.1, operand.span);
+        let elaborate = move |solver: &mut Solver<'a>| {
+            let (term, ty) = solver.exposed(typed, place)?;
+            let operands = match *ty {
+                Value::Primitive(it) if it.is_number() => Operands::Known(it),
+                Value::Unknown(..) => Operands::Unknown,
+                _ => return Err(OperatorFault::Undefined { symbol: variants.name, ty: solver.show(ty) }.at(span)),
+            };
+            Ok((variants.call(operands, vec![term], span), ty))
         };
-        Ok((variants.call(operands, vec![term], span), ty))
+        if self.solver.guarantee.unsolved_is_unknown() || !inspect::is_blocked(self.n, self.solver.expose(ty)?.0) {
+            return elaborate(self.solver);
+        }
+        // As in `[1, 2].map(abs)`, where another argument gives the type later.
+        let later = move |solver: &mut Solver<'a>| {
+            elaborate(solver).and_then(|(term, found)| solver.coerce(term, found, ty, span))
+        };
+        Ok((self.solver.once_known(ty, ty, span, later), ty))
     }
 }
 

@@ -146,6 +146,12 @@ impl Parser<'_> {
             PatternKind::Name(name) => Some(self.type_of(name, Context::FREE)?),
             _ => Some(self.expression()?),
         };
+        if self.at(";") {
+            return Err(self
+                .unexpected("`=`")
+                .help("a variable gets its value here, as in `let x = if c { a } else { b };`")
+                .into());
+        }
         self.expect("=")?;
         let value = self.expression()?;
         let otherwise = if self.eat_keyword(Keyword::Else) { Some(self.nested(Self::block)?) } else { None };

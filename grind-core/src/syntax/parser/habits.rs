@@ -129,6 +129,9 @@ impl Parser<'_> {
             TokenKind::Keyword(Keyword::Let) if before.is_punct(b'&') => {
                 "only the first test of an `if` can be a `let`; match a tuple, as in `if let (p, q) = (a, b)`"
             }
+            TokenKind::Keyword(Keyword::Let) if before.kind == TokenKind::Keyword(Keyword::If) => {
+                "a guard cannot bind variables; test with `matches!`, or match again in the arm"
+            }
             TokenKind::Keyword(Keyword::Let) => "a `let` goes inside a block; at the top level, write `const`",
             TokenKind::Punct { symbol, .. } => match symbol {
                 b'&' | b'*' if !is_after_operand => "there are no references; leave this out",

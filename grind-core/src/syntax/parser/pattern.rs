@@ -42,6 +42,10 @@ impl Parser<'_> {
     /// Continues at the `..`.
     fn range(&mut self, low: Option<Literal>) -> Parsed<PatternKind> {
         let start = self.span();
+        if self.at("...") {
+            let error = syntax_error(start.to(self.peek(2).span), "there is no `...`");
+            return Err(error.help("a range that holds its upper bound is written `..=`").into());
+        }
         self.position += 1;
         let inclusive = self.eat(".=");
         self.eat_if(!inclusive, 1);
