@@ -32,50 +32,25 @@ pub enum Fault {
     /// It follows from an error that is reported elsewhere.
     Consequence,
     /// Nothing has this name. `what` is the kind of thing that was looked for.
-    UnknownName {
-        what: &'static str,
-        name: Name,
-        suggestion: Option<Name>,
-    },
+    UnknownName { what: &'static str, name: Name, suggestion: Option<Name> },
     /// An item of an imported file that is not `pub`.
-    Private {
-        name: Name,
-        declared: Span,
-    },
+    Private { name: Name, declared: Span },
     /// `Type::Name` where the type has only these constructors.
-    UnknownConstructor {
-        name: Name,
-        ty: Name,
-        constructors: Vec<Name>,
-    },
+    UnknownConstructor { name: Name, ty: Name, constructors: Vec<Name> },
     /// A bare constructor name that these types share.
-    AmbiguousConstructor {
-        name: Name,
-        types: Vec<Name>,
-    },
+    AmbiguousConstructor { name: Name, types: Vec<Name> },
     /// A name that two imports give different meanings.
-    AmbiguousImport {
-        name: Name,
-        definitions: [Span; 2],
-    },
+    AmbiguousImport { name: Name, definitions: [Span; 2] },
     /// A name that is declared or bound twice.
-    Duplicate {
-        name: Name,
-        first: Span,
-    },
+    Duplicate { name: Name, first: Span },
     /// These items need each other's types, or a data type needs what is defined from it.
-    Cycle {
-        names: Vec<Name>,
-    },
+    Cycle { names: Vec<Name> },
     /// A term's type is inconsistent with the one that its place needs.
     Mismatch(Comparison),
     /// The sides of a `refl` are inconsistent.
     NotEqual(Comparison),
     /// A call of what is no function, or with too many arguments.
-    NotAFunction {
-        ty: String,
-        after_arguments: bool,
-    },
+    NotAFunction { ty: String, after_arguments: bool },
     /// A call with `found` arguments of what has more parameters, where no function is expected.
     TooFewArguments {
         name: Name,
@@ -85,124 +60,60 @@ pub enum Fault {
         is_prefix: bool,
     },
     /// A closure where something else is expected.
-    UnexpectedClosure {
-        expected: String,
-    },
+    UnexpectedClosure { expected: String },
     /// `::<..>` with more arguments than there are implicits.
-    TooManyImplicits {
-        expected: usize,
-        found: usize,
-    },
+    TooManyImplicits { expected: usize, found: usize },
     /// Nothing determines an implicit argument, a `_` or a type.
-    Unsolved {
-        what: String,
-    },
+    Unsolved { what: String },
     /// A type that was inferred for a place in a smaller or larger universe. It has no text if it mentions a
     /// variable that is bound inside another type.
-    WrongUniverse {
-        ty: Option<String>,
-        found: u32,
-        expected: u32,
-    },
+    WrongUniverse { ty: Option<String>, found: u32, expected: u32 },
     /// The argument of `Type(..)` is not a small numeral.
     BadLevel,
     /// A literal that its type does not hold.
-    OutOfRange {
-        ty: &'static str,
-    },
+    OutOfRange { ty: &'static str },
     /// A struct literal or pattern for what is no struct.
-    NotAStruct {
-        name: Name,
-    },
+    NotAStruct { name: Name },
     /// A struct literal for a view.
-    BuiltView {
-        name: Name,
-    },
+    BuiltView { name: Name },
     /// `..base` after the fields of a constructor.
-    UpdateOfVariant {
-        name: Name,
-    },
+    UpdateOfVariant { name: Name },
     /// `[T]` where a type is expected.
     SliceType,
     /// A `List` literal with more elements than this.
-    LongList {
-        limit: usize,
-    },
+    LongList { limit: usize },
     /// A field that the type does not have.
-    NoField {
-        name: Name,
-        ty: String,
-        suggestion: Option<Name>,
-    },
+    NoField { name: Name, ty: String, suggestion: Option<Name> },
     /// A struct literal or pattern without these fields.
-    MissingFields {
-        names: Vec<Name>,
-        in_pattern: bool,
-    },
+    MissingFields { names: Vec<Name>, in_pattern: bool },
+    /// An operator does not fit its operands.
     Operator(OperatorFault),
+    /// A pattern, a match or a `return` is wrong.
     Pattern(PatternFault),
     /// A data type whose sort does not end in `Type`.
     BadSort,
     /// A constructor whose result is not its own type at its own parameters.
-    BadResult {
-        expected: String,
-    },
+    BadResult { expected: String },
     /// A field in a larger universe than its data type.
-    FieldTooLarge {
-        data: Name,
-        field: u32,
-        level: u32,
-    },
+    FieldTooLarge { data: Name, field: u32, level: u32 },
     /// A data type that occurs in its own field other than strictly positively.
-    NotPositive {
-        data: Name,
-        place: Place,
-    },
+    NotPositive { data: Name, place: Place },
     /// A recursive call that is not on a smaller argument.
-    NonTerminating {
-        name: Name,
-        declared: Span,
-    },
+    NonTerminating { name: Name, declared: Span },
     /// Something unproved under `#[deny(unknown)]`: here, or at `culprit` in the item that is used here.
-    Denied {
-        attribute: Span,
-        what: &'static str,
-        through: Option<(Name, Span)>,
-    },
+    Denied { attribute: Span, what: &'static str, through: Option<(Name, Span)> },
     /// A goal that is false. The counterexample is empty if it has no variables.
-    Refuted {
-        kind: GoalKind,
-        claim: String,
-        counterexample: String,
-    },
+    Refuted { kind: GoalKind, claim: String, counterexample: String },
     /// A goal without a proof, where `attribute` asks for one.
-    Unproved {
-        kind: GoalKind,
-        claim: String,
-        counterexample: Option<String>,
-        is_exhausted: bool,
-        attribute: Span,
-    },
+    Unproved { kind: GoalKind, claim: String, counterexample: Option<String>, is_exhausted: bool, attribute: Span },
     /// A function without a measure, in a cycle with one that has this.
-    MissingMeasure {
-        name: Name,
-        measure: Span,
-    },
+    MissingMeasure { name: Name, measure: Span },
     /// A function with a measure that is not called with all its arguments inside its cycle.
-    PartialRecursion {
-        name: Name,
-    },
+    PartialRecursion { name: Name },
     /// Checking one item took too much.
-    Limit {
-        name: Name,
-        exhausted: Exhausted,
-        steps: u64,
-    },
+    Limit { name: Name, exhausted: Exhausted, steps: u64 },
     /// An invariant of the checker broke at this item.
-    Internal {
-        name: Name,
-        invariant: String,
-    },
+    Internal { name: Name, invariant: String },
 }
 
 /// What raised a goal.

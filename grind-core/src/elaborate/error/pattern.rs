@@ -1,8 +1,8 @@
 //! What can be wrong with a pattern, a match or a `return`, and its wording.
 
-use super::report::{count, list, suggest};
+use super::report::{count, list, suggest, tell_apart};
 use super::{Error, Fault};
-use crate::calculus::{FileId, Name, Span};
+use crate::calculus::{Name, Span};
 use crate::syntax::Diagnostic;
 
 #[derive(Debug)]
@@ -55,12 +55,7 @@ impl PatternFault {
                 let error = error.label(format!("expected a pattern of type `{ty}`, found {pattern}"));
                 let Some((name, places)) = namesakes else { return error };
                 ["value", "pattern"].into_iter().zip(places).fold(error, |error, (side, place)| {
-                    let which = format!("the `{name}` of the {side} is");
-                    match place {
-                        None => error.note(format!("{which} the built-in one")),
-                        Some(place) if place.file == FileId::PRELUDE => error.note(format!("{which} the prelude's")),
-                        Some(place) => error.related(place, format!("{which} this one")),
-                    }
+                    tell_apart(error, &format!("the `{name}` of the {side}"), place)
                 })
             }
             Self::Arity { name, expected, found } => {

@@ -1,7 +1,7 @@
 //! The wording of static errors.
 
 use super::{Comparison, Error, Fault, GoalKind, Namesake, Place, Reason, habits};
-use crate::calculus::{FileId, Name, Primitive, View};
+use crate::calculus::{FileId, Name, Primitive, Span, View};
 use crate::normalize::Exhausted;
 use crate::syntax::Diagnostic;
 
@@ -242,11 +242,7 @@ fn explain(mut error: Diagnostic, comparison: Comparison, leave_to_run_time: &st
     }
     for Namesake { name, is_expected, declared } in comparison.namesakes {
         let subject = format!("the `{name}` that was {}", if is_expected { "expected" } else { "found" });
-        error = match declared {
-            None => error.note(format!("{subject} is the built-in one")),
-            Some(span) if span.file == FileId::PRELUDE => error.note(format!("{subject} is the prelude's")),
-            Some(span) => error.related(span, format!("{subject} is this one")),
-        };
+        error = tell_apart(error, &subject, declared);
     }
     match comparison.reason {
         _ if !comparison.missing.is_empty() => {
@@ -265,8 +261,10 @@ fn explain(mut error: Diagnostic, comparison: Comparison, leave_to_run_time: &st
             }
             (_, Primitive::Float) => error.help("write a `Float` with a decimal point, or convert with `to_float`"),
             (Primitive::Nat, _) => error.help("convert with `to_int`, or state `Int` where the number is written"),
-            (Primitive::Int, _) => error.help("if a numeral is what asks for a `Nat` here, state that it is an `Int`"),
-            _ => error,
+            (Primitive::Int, _) => error
+                .help("an earlier numeral may have made this a `Nat`: write it as in `0i64`, or give the `let` a type")
+                .help("to convert an `Int`, write `n as ? as Nat`, which fails below zero"),
+            _ => error.note("nothing converts a `Float` to a whole number"),
         },
         Reason::MissingArguments => error.help("this is a function: an argument may be missing"),
         Reason::NotInferable => error
@@ -319,4 +317,13 @@ fn edit_distance(left: &[char], right: &str) -> usize {
         }
     }
     table[left.len()][right.len()]
+}
+
+/// Says which of two items of one name `subject` is. One that is not `declared` is built in.
+pub(super) fn tell_apart(error: Diagnostic, subject: &str, declared: Option<Span>) -> Diagnostic {
+    match declared {
+        None => error.note(format!("{subject} is the built-in one")),
+        Some(span) if span.file == FileId::PRELUDE => error.note(format!("{subject} is the prelude's")),
+        Some(span) => error.related(span, format!("{subject} is this one")),
+    }
 }
