@@ -93,17 +93,17 @@ impl<'a> Checker<'a> {
                 false => self.eval.signature.require_available(&mut self.eval.budget, body),
             };
         }
-        let Term::Transport(transport) = body else {
-            self.eval.learn_variable(case);
-            return self.check(scope, body, result);
-        };
-        let mark = self.eval.facts.mark();
-        self.eval.learn(case).and_then(|_| self.justify(scope, transport))?;
-        self.eval.facts.restore(mark);
+        let transport = if let Term::Transport(transport) = body { Some(transport) } else { None };
+        if let Some(transport) = transport {
+            let mark = self.eval.facts.mark();
+            self.eval.learn(case).and_then(|_| self.justify(scope, transport))?;
+            self.eval.facts.restore(mark);
+        }
         // A variable that an outer branch has defined is still equal to this pattern.
         if !self.eval.learn_variable(case) && matches!(case.scrutinee.form, Form::Variable(_)) {
             self.eval.unify(case.scrutinee, case.value)?;
         }
+        let Some(transport) = transport else { return self.check(scope, body, result) };
         let found = self.transport(scope, transport)?;
         require(self.eval.subtype(found, result)?, Refusal::Mismatch)
     }
