@@ -266,6 +266,16 @@ fn the_rest_of_a_block_knows_what_all_ways_to_it_know() {
     }
 }
 
+#[test]
+fn a_fact_that_each_branch_has_on_its_own_needs_few_copies() {
+    assert_polynomial(|n| {
+        let checks = "if b > 50 { if a >= n { return 0; } } else if a + 1 >= n { return 0; }";
+        let returns = join(n, " ", |i| format!("if a > {i} {{ if b == {i} {{ return {i}; }} }}"));
+        let function = format!("fn f<n: Nat>(xs: Vec(Nat, n), a: Nat, b: Nat) -> Nat {{ {checks} {returns} xs[a] }}");
+        (format!("{function}\nfn main() -> Nat {{ f([4, 5], 0, 7) }}"), 4)
+    });
+}
+
 /// Copies of the rest for all these statements take ten seconds and more.
 #[test]
 fn a_mistake_among_early_returns_is_found_without_copying_them() {

@@ -80,8 +80,11 @@ impl Task<'_> {
         };
         let result = match result {
             Err(error) if copying.has_shared() && !is_limit(&error) => match self.confirm(&copying, job, &error) {
-                Some(confirmed) => Err(confirmed),
-                None => retry(error, Allowance::ForAcceptance),
+                Some(found) => Err(if is_limit(&found) { error } else { found }),
+                None => match copying.has_joined.get().then(|| again(Allowance::ForProof, true)) {
+                    Some(Ok(second)) if second.leftovers.first.is_none() => Ok(second),
+                    _ => retry(error, Allowance::ForAcceptance),
+                },
             },
             Ok(first)
                 if copying.has_joined.get()
@@ -104,7 +107,7 @@ impl Task<'_> {
         }
     }
 
-    /// An error that copies would not mend, if a probe finds one: it arises in a copy too. That saves making them all.
+    /// An error that copies would not mend, if a probe finds one: it arises in a copy too, or that reaches a limit.
     fn confirm<T>(
         &self,
         copying: &Copying,
@@ -117,11 +120,11 @@ impl Task<'_> {
         let confirmed = [false, true].into_iter().filter(|_| copying.has_joined.get()).find_map(|takes_last| {
             let probe = |error: &Error| {
                 copying.probe.set(Some(Probe { error: error.span, takes_last }));
-                self.attempt(copying, job).err().filter(|found| !is_limit(found))
+                self.attempt(copying, job).err()
             };
             // Another error may come from what the probe has skipped, so it gets a probe of its own.
             match probe(error)? {
-                same if identity(&same) == identity(error) => Some(same),
+                found if is_limit(&found) || identity(&found) == identity(error) => Some(found),
                 other => probe(&other).filter(|it| identity(it) == identity(&other)),
             }
         });
