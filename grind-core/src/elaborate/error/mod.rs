@@ -7,7 +7,7 @@ mod report;
 
 pub use habits::instead_of;
 pub use operator::{Incomparable, OperatorFault};
-pub use pattern::PatternFault;
+pub use pattern::{PatternFault, Source};
 pub use report::closest;
 
 use crate::calculus::{Name, Primitive, Span};

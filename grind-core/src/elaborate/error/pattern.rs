@@ -17,7 +17,7 @@ pub enum PatternFault {
     /// A constructor pattern with the wrong number of fields.
     Arity { name: Name, expected: usize, found: usize },
     /// A match without these patterns, the first few of `count`. It is `guarded` if an arm with a guard has one of them.
-    NonExhaustive { patterns: Vec<String>, count: usize, in_let: bool, guarded: bool },
+    NonExhaustive { patterns: Vec<String>, count: usize, source: Source, guarded: bool },
     /// A branch that the indices rule out.
     ImpossibleBranch { ty: String },
     /// An alternative without a variable that another binds.
@@ -34,6 +34,14 @@ pub enum PatternFault {
     MisplacedReturn,
     /// The `else` of a `let` has a value.
     ElseGoesOn,
+}
+
+/// What a match is written as.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    Match,
+    Let,
+    Parameter,
 }
 
 impl PatternFault {
@@ -61,14 +69,15 @@ impl PatternFault {
             Self::Arity { name, expected, found } => {
                 error(format!("`{name}` has {}, but this pattern has {found}", count(expected, "field")))
             }
-            Self::NonExhaustive { patterns, count, in_let, guarded } => {
+            Self::NonExhaustive { patterns, count, source, guarded } => {
                 let missing = match count - patterns.len() {
                     0 => list(patterns.iter(), "and"),
                     more => format!("`{}` and {more} more", patterns.join("`, `")),
                 };
-                let (message, help) = match in_let {
-                    true => ("refutable pattern in `let`", "add `else { return ..; }`, or use `match`"),
-                    false => ("non-exhaustive patterns", "add a branch for each"),
+                let (message, help) = match source {
+                    Source::Parameter => ("refutable pattern in a parameter", "give it a name, and `match` on that"),
+                    Source::Let => ("refutable pattern in `let`", "add `else { return ..; }`, or use `match`"),
+                    Source::Match => ("non-exhaustive patterns", "add a branch for each"),
                 };
                 let error = error(format!("{message}: {missing} not covered")).help(help);
                 if guarded { error.note("an arm with a guard does not count as covering its pattern") } else { error }

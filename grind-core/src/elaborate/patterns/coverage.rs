@@ -7,7 +7,7 @@ use super::learn::indices;
 use super::table::{Column, Table};
 use crate::calculus::Tm;
 use crate::elaborate::describe::ObligationKind;
-use crate::elaborate::error::{PatternFault, Result};
+use crate::elaborate::error::{PatternFault, Result, Source};
 
 /// How many missing patterns a message lists.
 const LISTED: usize = 5;
@@ -76,7 +76,7 @@ impl<'a> MatchCompiler<'_, 'a> {
     }
 
     /// The whole tree, unless a case needs an arm.
-    pub(super) fn conclude(&mut self, term: Option<Tm>, gaps: Gaps, in_let: bool) -> Result<Tm> {
+    pub(super) fn conclude(&mut self, term: Option<Tm>, gaps: Gaps, source: Source) -> Result<Tm> {
         let Gaps { mut missing, mut omitted, is_reachable, is_guarded, has_both_ends } = gaps;
         // The two sides of a guard or a comparison of floats are spelt alike.
         if self.may_share {
@@ -85,10 +85,10 @@ impl<'a> MatchCompiler<'_, 'a> {
         let count = missing.len();
         let Some(term) = term.filter(|_| count == 0) else {
             missing.truncate(LISTED);
-            let advice = (!is_reachable && count <= LISTED && !in_let && !self.arms.is_empty())
+            let advice = (!is_reachable && count <= LISTED && source == Source::Match && !self.arms.is_empty())
                 .then_some("the facts here rule that out: add `_ => unreachable!()`")
                 .or(has_both_ends.then_some(BOTH_ENDS));
-            let fault = PatternFault::NonExhaustive { patterns: missing, count, in_let, guarded: is_guarded };
+            let fault = PatternFault::NonExhaustive { patterns: missing, count, source, guarded: is_guarded };
             return Err(fault.at(self.span).advise(advice));
         };
         if !omitted.is_empty() {

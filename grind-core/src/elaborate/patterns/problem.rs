@@ -10,7 +10,7 @@ use super::witness::Path;
 use super::{CheckPart, Copying, MatchCompiler, Onward};
 use crate::calculus::{Binder, ConstructorId, Pattern, Span, Term, Tm};
 use crate::elaborate::context::Context;
-use crate::elaborate::error::Result;
+use crate::elaborate::error::{Result, Source};
 use crate::elaborate::lookup::Lookup;
 use crate::elaborate::solve::{Solver, Typed};
 use crate::normalize::Val;
@@ -29,8 +29,7 @@ pub struct Clause {
 #[derive(Clone, Copy)]
 pub struct Form {
     pub span: Span,
-    /// It is a `let` with a pattern.
-    pub in_let: bool,
+    pub source: Source,
     /// If its arms may be shared, how many copies there are of the match itself.
     pub sharing: Option<usize>,
 }
@@ -112,7 +111,7 @@ impl<'a> MatchProblem<'a> {
         rest: Option<Val<'a>>,
         check: CheckPart<'m, 'a>,
     ) -> Result<Tm> {
-        let Self { mut table, path, lets, arms, goal, form: Form { span, in_let, sharing } } = self;
+        let Self { mut table, path, lets, arms, goal, form: Form { span, source, sharing } } = self;
         let aside = set_aside(&mut table, &arms, copying);
         let mut compiler = MatchCompiler {
             n: solver.n,
@@ -139,7 +138,7 @@ impl<'a> MatchProblem<'a> {
         let term = compiler.compile(table.clone())?;
         let gaps = std::mem::take(&mut compiler.gaps);
         compiler.dry_run(|compiler| compiler.check_unused(&table))?;
-        let term = compiler.conclude(term, gaps, in_let)?;
+        let term = compiler.conclude(term, gaps, source)?;
         Ok(lets.into_iter().rev().fold(term, |body, (binder, value)| Rc::new(Term::Let { binder, value, body })))
     }
 }

@@ -24,6 +24,12 @@ impl<'a> Elaborator<'_, 'a> {
         self.standalone(body, Flow { goal, may_return: true, then: Then::Result })
     }
 
+    /// A result with a stated type, as in `|x| -> T { .. }`. What it returns has that type too.
+    fn stated_result(&mut self, value: &Expr, ty: &Expr) -> Result<Typed<'a>> {
+        let ty = self.eval_type(ty)?;
+        Ok((self.ascribing(ty, |this| this.check_body(value, ty))?, ty))
+    }
+
     /// An expression whose value is used where it stands.
     pub(super) fn standalone(&mut self, expr: &Expr, flow: Flow<'_, 'a>) -> Result<Tm> {
         if !self.copying.probes_outside(expr.span) {
@@ -38,6 +44,8 @@ impl<'a> Elaborator<'_, 'a> {
     pub(super) fn infer_body(&mut self, body: &Expr) -> Result<Typed<'a>> {
         if !Exits::of(body, false).returns {
             return self.infer(body, None);
+        } else if let ExprKind::Ascription(value, ty) = &body.kind {
+            return self.stated_result(value, ty);
         }
         let ty = self.solver.unifier().new_type(body.span);
         Ok((self.check_body(body, ty)?, ty))
@@ -60,6 +68,10 @@ impl<'a> Elaborator<'_, 'a> {
             | ExprKind::Return(_) => {
                 self.solver.cx.descend(expr.span)?;
                 self.control(expr, flow)
+            }
+            ExprKind::Ascription(value, ty) if flow.is_result() && Exits::of(value, false).returns => {
+                let (term, found) = self.stated_result(value, ty)?;
+                self.solver.coerce(term, found, flow.goal, expr.span)
             }
             // A `?` here may stand for a `return`.
             ExprKind::Panic(_) | ExprKind::Unknown => self.check(expr, flow.goal),

@@ -7,7 +7,7 @@ use super::flow::Then;
 use super::{Elaborator, Flow, Parts, Typed, exits};
 use crate::calculus::{Primitive, Span, Term, Tm};
 use crate::elaborate::context::Scoped;
-use crate::elaborate::error::Result;
+use crate::elaborate::error::{Result, Source};
 use crate::elaborate::patterns::{Clause, Form, MatchProblem, Part, Pat, PatternResolver};
 use crate::normalize::Val;
 use crate::syntax::tree::{Arm, Expr, ExprKind, Let, Pattern, Statement};
@@ -83,7 +83,8 @@ impl<'a> Elaborator<'_, 'a> {
         let may_share = flow.has_rest()
             || cases.iter().any(|it| it.guard.is_some() || it.pattern.is_compound())
             || arms.iter().any(|arm| ends_in_return(&arm.body));
-        let form = Form { span: span.to(scrutinee.span), in_let: false, sharing: may_share.then_some(self.copies) };
+        let form =
+            Form { span: span.to(scrutinee.span), source: Source::Match, sharing: may_share.then_some(self.copies) };
         self.cases(Scrutinee::new(scrutinee, None), &cases, flow, form)
     }
 
@@ -101,7 +102,7 @@ impl<'a> Elaborator<'_, 'a> {
             Scrutinee::new(scrutinee, None),
             &cases,
             flow,
-            Form { span, in_let: false, sharing: Some(self.copies) },
+            Form { span, source: Source::Match, sharing: Some(self.copies) },
         )
     }
 
@@ -117,7 +118,9 @@ impl<'a> Elaborator<'_, 'a> {
         let mut cases = vec![Case::new(self.patterns().pattern(&binding.pattern)?, rest)];
         cases.extend(binding.otherwise.iter().map(|it| Case::new(Pat::wildcard(span), Body::Otherwise(it))));
         let sharing = (cases.len() > 1 || cases[0].pattern.is_compound()).then_some(self.copies);
-        self.cases(Scrutinee::new(&binding.value, typed.as_ref()), &cases, flow, Form { span, in_let: true, sharing })
+        // The variable that a parameter's pattern takes apart is written nowhere else.
+        let source = if binding.value.span == span { Source::Parameter } else { Source::Let };
+        self.cases(Scrutinee::new(&binding.value, typed.as_ref()), &cases, flow, Form { span, source, sharing })
     }
 
     pub(super) fn conditional(&mut self, condition: &Expr, bodies: [Body; 2], goal: Val<'a>) -> Result<Tm> {
@@ -135,7 +138,12 @@ impl<'a> Elaborator<'_, 'a> {
         let (ty, span) = (self.n.arena.primitive(Primitive::Bool), condition.span);
         let typed = (self.check(condition, ty)?, ty);
         let cases = [Case::new(Pat::truth(true, span), yes), Case::new(Pat::truth(false, span), no)];
-        self.cases(Scrutinee::new(condition, Some(&typed)), &cases, flow, Form { span, in_let: false, sharing: None })
+        self.cases(
+            Scrutinee::new(condition, Some(&typed)),
+            &cases,
+            flow,
+            Form { span, source: Source::Match, sharing: None },
+        )
     }
 
     fn cases(

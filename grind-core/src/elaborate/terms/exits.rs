@@ -17,17 +17,19 @@ pub struct Exits {
 impl Exits {
     const VALUE: Self = Self { onward: 1, leaves: false, returns: false, unknown: false };
     const LEAVING: Self = Self { onward: 0, leaves: true, returns: false, unknown: false };
+    const RETURN: Self = Self { returns: true, ..Self::LEAVING };
 
     /// Those of a statement, or else of a value, for which `?` is one more value.
     pub fn of(expr: &Expr, is_statement: bool) -> Self {
         let of = |expr| Self::of(expr, is_statement);
         let exits = match &expr.kind {
-            ExprKind::Return(_) => Self { returns: true, ..Self::LEAVING },
+            ExprKind::Return(_) => Self::RETURN,
             ExprKind::Panic(_) => Self::LEAVING,
             ExprKind::Unknown if is_statement => Self { unknown: true, ..Self::LEAVING },
             ExprKind::If(_, yes, no) | ExprKind::IfLet(_, _, yes, no) => of(yes).or(of(no)),
             ExprKind::Match(_, arms) => arms.iter().map(|arm| of(&arm.body)).reduce(Self::or).unwrap_or(Self::LEAVING),
             ExprKind::Block(statements, result) => Self::of_block(statements, result, is_statement),
+            ExprKind::Ascription(value, _) if Self::of(value, false).returns => Self::VALUE.or(Self::RETURN),
             _ => Self::VALUE,
         };
         if exits.leaves { exits } else { Self::VALUE }

@@ -69,6 +69,11 @@ impl<'a> Flow<'_, 'a> {
         }
     }
 
+    /// Whether the value is the result of a function or a closure.
+    pub fn is_result(self) -> bool {
+        self.may_return && matches!(self.then, Then::Result)
+    }
+
     /// Whether the rest of a block comes after the expression.
     pub fn has_rest(self) -> bool {
         matches!(self.then, Then::Rest(..) | Then::Join(_) | Then::Jump(..))

@@ -170,8 +170,12 @@ impl<'e, 'a> Elaborator<'e, 'a> {
     }
 
     fn ascribe(&mut self, value: &Expr, ty: Val<'a>) -> Result<Tm> {
+        self.ascribing(ty, |this| this.check(value, ty))
+    }
+
+    fn ascribing(&mut self, ty: Val<'a>, check: impl FnOnce(&mut Self) -> Result<Tm>) -> Result<Tm> {
         let outer = self.ascribed.replace(ty);
-        let term = self.check(value, ty);
+        let term = check(self);
         self.ascribed = outer;
         term
     }
