@@ -71,7 +71,7 @@ pub mod machine {
     pub use failure::{Error, ErrorKind, Location};
     pub use host::{Constructor, Image, Lease, Tally, Usage, View, keep_going, usage, with_interrupt, with_steps};
     pub use link::HostFunction;
-    pub use value::{Items, Value, parts};
+    pub use value::{Deferred, Items, Value, loan, parts};
 
     // For a host that also compiles. It is here, outside the folder, since nothing in the machine may name `lower`.
     #[cfg(feature = "compiler")]

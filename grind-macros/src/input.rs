@@ -51,6 +51,18 @@ fn delimiter(group: &Group) -> syntax::Delimiter {
 }
 
 impl Input {
+    /// Whether the macro is called directly in an `impl` or a trait, as far as its file shows.
+    pub fn is_among_methods(&self) -> bool {
+        let before = self.0.first().map(Entry::span).and_then(|first| {
+            let mut text = std::fs::read_to_string(first.local_file()?).ok()?;
+            let line: usize = text.split_inclusive('\n').take(first.line().checked_sub(1)?).map(str::len).sum();
+            let (column, _) = text[line..].char_indices().nth(first.column().checked_sub(1)?)?;
+            text.truncate(line + column);
+            Some(text)
+        });
+        before.is_some_and(|before| syntax::is_among_methods(&before))
+    }
+
     /// The first and the last token of a span. One that lies past the end is the last token of all.
     pub fn ends(&self, span: syntax::Span) -> (Span, Span) {
         let at = |number: u32| self.0.get(number as usize).or(self.0.last()).map_or_else(Span::call_site, Entry::span);

@@ -20,6 +20,9 @@ pub fn expand(input: TokenStream) -> TokenStream {
     let mut trees = input.into_iter();
     let grind = trees.next().into_iter().collect::<TokenStream>().into();
     let (input, tokens) = input::flatten(trees.collect());
+    if input.is_among_methods() {
+        return generate::misplaced_block().into();
+    }
     let compiled = grind_core::stack::on_large_stack(|| compile::compile(tokens));
     generate::block(grind, &input, compiled).into()
 }

@@ -79,13 +79,13 @@ macro_rules! convert_as {
     ($($marker:ty: $([$($part:ident),*] $({$($more:tt)*})? $ty:ty),+;)*) => {$($(
         impl<$($part: IntoValue,)* $($($more)*)?> IntoValue for $ty {
             fn to_value(&self) -> Value {
-                to_value::<$marker, _>(self)
+                to_value::<$marker, _, _>(self)
             }
         }
 
         impl<$($part: FromValue,)* $($($more)*)?> FromValue for $ty {
             fn from_value(value: Value) -> Result<Self, Error> {
-                from_value::<$marker, _>(&value)
+                from_value::<$marker, _, _>(&value)
             }
         }
     )+)*};
@@ -108,13 +108,13 @@ convert_as! {
 
 impl IntoValue for str {
     fn to_value(&self) -> Value {
-        to_value::<Str, _>(self)
+        to_value::<Str, _, _>(self)
     }
 }
 
 impl<T: IntoValue> IntoValue for [T] {
     fn to_value(&self) -> Value {
-        to_value::<VecOf<Any>, _>(self)
+        to_value::<VecOf<Any>, _, _>(self)
     }
 }
 

@@ -2,6 +2,7 @@
 #![warn(clippy::pedantic, rust_2018_idioms, unused_results)]
 #![allow(clippy::float_cmp, clippy::type_complexity)]
 
+mod attributes;
 mod bound;
 mod copies;
 mod data;
@@ -18,10 +19,13 @@ mod indices;
 mod large;
 mod limits;
 mod neighbours;
+mod outlines;
 mod recursion;
 mod rustdoc;
+mod signatures;
 mod subsets;
 mod values;
+mod views;
 
 use std::fmt::Debug;
 use std::thread;

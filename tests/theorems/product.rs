@@ -73,6 +73,7 @@ impl<'p> Machine<'p> {
             machine::View::Proof => View::leaf("refl"),
             machine::View::Function => View::leaf("fn"),
             machine::View::Type => View::leaf("type"),
+            machine::View::Handle => View::leaf("handle"),
             machine::View::Error => View::Error,
         }
     }

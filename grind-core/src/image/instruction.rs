@@ -268,6 +268,8 @@ instructions! {
         TailCallSharpened { base: Register, plan: PlanId, used: Registers },
         /// Calls Rust on this function's arguments, and leaves the result in the first register.
         Extern { function: ExternId, signature: PlanId },
+        /// Has Rust convert all of a view's field, of which `field` holds the outline.
+        Expand { field: Register, handle: Register, position: u16 },
         /// Returns, and empties the `used` registers.
         Return { from: Register, used: Registers },
         /// Returns a constant.

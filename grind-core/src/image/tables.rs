@@ -277,6 +277,9 @@ wired! {
         pub implicits: usize,
         /// Its fields print in braces, with their names.
         pub braces: bool,
+        /// Its implicit fields are what was read for each of some parameters, each followed by the proof that the two
+        /// are equal, and both have the parameter's name. Then comes the handle.
+        pub is_view: bool,
         pub fields: Plan,
         /// One for each field.
         pub roles: Vec<FieldRole>,

@@ -50,41 +50,43 @@ impl Tag {
     /// the reason why a side is not as claimed, which is a text with a `{}` for each further field; or an atom. All
     /// values with this tag are the same.
     pub const COMPARISON: Self = Self(18);
+    /// A Rust value that grind does not copy. It is the same only as itself, and has no type but `?`.
+    pub const HANDLE: Self = Self(19);
 
     /// `Type`. From here on, a tag is that of a type or a constructor.
-    pub const UNIVERSE: Self = Self(19);
-    pub const BOOL_TYPE: Self = Self(20);
-    pub const NAT_TYPE: Self = Self(21);
-    pub const INT_TYPE: Self = Self(22);
-    pub const FLOAT_TYPE: Self = Self(23);
-    pub const STR_TYPE: Self = Self(24);
+    pub const UNIVERSE: Self = Self(20);
+    pub const BOOL_TYPE: Self = Self(21);
+    pub const NAT_TYPE: Self = Self(22);
+    pub const INT_TYPE: Self = Self(23);
+    pub const FLOAT_TYPE: Self = Self(24);
+    pub const STR_TYPE: Self = Self(25);
     /// The domain, and the codomain or a closure that gives it.
-    pub const PI: Self = Self(25);
+    pub const PI: Self = Self(26);
     /// The type of the sides, the sides, and a [`Self::COMPARISON`].
-    pub const EQUALITY: Self = Self(26);
+    pub const EQUALITY: Self = Self(27);
     /// The base, and a closure that gives `p === true` for a value of it, or a [`Self::TUPLE`] of two such.
-    pub const SUBSET: Self = Self(27);
+    pub const SUBSET: Self = Self(28);
 
     /// From here on, a tag belongs to a data type.
-    pub const UNIT_TYPE: Self = Self(28);
-    pub const UNIT: Self = Self(29);
-    pub const PAIR_TYPE: Self = Self(30);
-    pub const PAIR: Self = Self(31);
-    pub const VEC_TYPE: Self = Self(32);
-    pub const NIL: Self = Self(33);
-    pub const CONS: Self = Self(34);
-    pub const LIST_TYPE: Self = Self(35);
-    pub const LIST_NIL: Self = Self(36);
-    pub const LIST_CONS: Self = Self(37);
-    pub const OPTION_TYPE: Self = Self(38);
-    pub const NONE: Self = Self(39);
-    pub const SOME: Self = Self(40);
-    pub const RESULT_TYPE: Self = Self(41);
-    pub const OK: Self = Self(42);
-    pub const ERR: Self = Self(43);
+    pub const UNIT_TYPE: Self = Self(29);
+    pub const UNIT: Self = Self(30);
+    pub const PAIR_TYPE: Self = Self(31);
+    pub const PAIR: Self = Self(32);
+    pub const VEC_TYPE: Self = Self(33);
+    pub const NIL: Self = Self(34);
+    pub const CONS: Self = Self(35);
+    pub const LIST_TYPE: Self = Self(36);
+    pub const LIST_NIL: Self = Self(37);
+    pub const LIST_CONS: Self = Self(38);
+    pub const OPTION_TYPE: Self = Self(39);
+    pub const NONE: Self = Self(40);
+    pub const SOME: Self = Self(41);
+    pub const RESULT_TYPE: Self = Self(42);
+    pub const OK: Self = Self(43);
+    pub const ERR: Self = Self(44);
 
     /// The tags from here on are given out as images are loaded.
-    pub const FIRST_DECLARED: Self = Self(44);
+    pub const FIRST_DECLARED: Self = Self(45);
 
     /// The prelude's data types that every thread has, in the order of their `DataId`s.
     pub const BUILT_IN: [Self; 6] =

@@ -5,7 +5,7 @@ use std::mem;
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
 use super::cast::Coercion;
-use super::parts::{free_variables, global_call, is_proved_goal};
+use super::parts::{free_variables, global_call, is_proved_goal, without_proofs};
 use super::sharpen::{Arguments, Precision};
 use super::subset::open_goal;
 use crate::calculus::{Call, ConstructorId, FileId, GlobalId, Span, Term, Tm};
@@ -83,6 +83,12 @@ impl Lowerer<'_> {
                     (Term::Refine(refine), Some(id)) if !is_proved_goal(refine) && self.descends(id, position) => {
                         self.refine(refine, true, Target::Into(slot));
                         slot
+                    }
+                    _ if self.measured(call).is_some() => {
+                        let outer = self.measuring.replace(without_proofs(self.without_free_casts(argument)).clone());
+                        let register = self.argument(argument, slot);
+                        self.measuring = outer;
+                        register
                     }
                     _ => self.argument(argument, slot),
                 }),

@@ -169,6 +169,7 @@ impl<'p> Lowerer<'p> {
         if let [Branch { pattern: Pattern::Constructor(constructor), names, body }] = &case.branches[..]
             && let Term::Var(index) = **body
             && let Some(position) = names.len().checked_sub(index.0 + 1)
+            && !self.expands(case, id, position)
         {
             let (tag, otherwise) = (self.constructor_tag(*constructor), paths.other);
             return self.path(paths, &[], |it, target| {
@@ -188,12 +189,12 @@ impl<'p> Lowerer<'p> {
         if let Some(branch @ Branch { pattern: Pattern::Constructor(constructor), .. }) = likeliest {
             let otherwise = self.code.label();
             self.code.emit(Instruction::Unpack { to, from, tag: data.constructor(constructor.index), otherwise });
-            self.constructor_path(paths, branch, &case.ty, table);
+            self.constructor_path(paths, branch, case, table);
             self.code.place(otherwise);
         }
         self.code.emit(Instruction::Switch { to, from, data, count: count as u16, table: Table(table as u32) });
         for branch in case.branches.iter().filter(|branch| likeliest.is_none() || branch.names.is_empty()) {
-            self.constructor_path(paths, branch, &case.ty, table);
+            self.constructor_path(paths, branch, case, table);
         }
         if case.default.is_some() {
             // The constructors without a branch are unpacked too.
@@ -208,8 +209,8 @@ impl<'p> Lowerer<'p> {
         }
     }
 
-    /// A branch for a constructor of `ty`, whose label goes in the table that starts at `table`.
-    fn constructor_path(&mut self, paths: &mut Paths, branch: &Branch, ty: &Tm, table: usize) {
+    /// A branch for a constructor, whose label goes in the table that starts at `table`.
+    fn constructor_path(&mut self, paths: &mut Paths, branch: &Branch, case: &Match, table: usize) {
         let Pattern::Constructor(constructor) = branch.pattern else { return };
         let (label, first) = (self.code.label(), self.code.allocate(0));
         self.contents.labels[table + constructor.index] = label;
@@ -217,7 +218,11 @@ impl<'p> Lowerer<'p> {
         let fields =
             (0..branch.names.len() as u16).map(|field| Binding::Register(Register(first.0.wrapping_add(field))));
         self.path(paths, &fields.collect::<Vec<_>>(), |it, target| {
-            it.receive_fields(constructor, ty);
+            it.receive_fields(constructor, &case.ty);
+            if it.program[constructor.data].view.is_some() {
+                it.at(case.span);
+                it.expand_fields(branch, first);
+            }
             it.term(&branch.body, target);
         });
     }

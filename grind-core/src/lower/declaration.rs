@@ -10,7 +10,7 @@ use super::{LoweredGlobal, Lowerer};
 use crate::calculus::{self, Binder, ConstructorId, DataId, Definition, Global, GlobalId, Index, Literal, Term, Tm};
 use crate::image::{
     Constant, DataType, Expression, Extern, ExternId, Failure, FieldRole, FunctionId, GlobalSlot, IndexPlace,
-    IndexRule, Instruction, PlanId, Register, Root, Sharpened, Variant,
+    IndexRule, Instruction, PlanId, Register, Root, Sharpened, SiteId, Variant,
 };
 
 /// A callee is lowered before its caller, which then knows what it may erase, unless calls are nested deeper than this.
@@ -229,10 +229,18 @@ impl Lowerer<'_> {
             let mut having = indices.filter(|(index, _)| index.mentions(Index(entries.len() - 1 - position)));
             field.is_refined |= having.any(|(index, of)| self.may_change_type(index, own, &of.ty));
         }
+        let view = self.program[id.data].view.as_ref();
+        if let Some(view) = view {
+            for (pair, &parameter) in fields.entries.chunks_mut(2).zip(&view.measured) {
+                pair.iter_mut().for_each(|it| it.name = (*self.program[id.data].parameters[parameter].name).into());
+            }
+            fields.entries[view.handle()].ty = Expression::Unknown { site: SiteId::NONE };
+        }
         Variant {
             name: (*constructor.name).into(),
             implicits: constructor.implicits,
             braces: constructor.braces,
+            is_view: view.is_some(),
             indices,
             is_solved,
             free: free.unwrap_or_default(),

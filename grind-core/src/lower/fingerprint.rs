@@ -66,13 +66,17 @@ pub fn within_program(term: &Term) -> u64 {
 impl Graph<'_> {
     fn identity(&mut self, id: DataId) -> Identity {
         let program = self.program;
-        let (fingerprint, reached) = self.walk(vec![Item::Data(id)]);
+        let (fingerprint, items) = self.walk(vec![Item::Data(id)]);
+        let reached: Vec<_> = globals(&items).collect();
+        // What a view means is in its accessors, and how much of it is converted depends on the whole program.
+        let has_view = items.iter().any(|item| matches!(item, Item::Data(id) if program[*id].view.is_some()));
         let is_extern = |id: &GlobalId| matches!(program[*id].definition, Definition::Extern(_));
         let externs: Vec<_> = reached.iter().copied().filter(is_extern).map(|id| id.0).collect();
         // Each image computes its constants once, and an extern need not give them all the same answer.
         let constants = reached.iter().filter(|id| program[**id].kind == GlobalKind::Constant);
+        let constants = constants.map(|id| Item::Global(*id));
         let is_private =
-            !externs.is_empty() && self.walk(constants.map(|id| Item::Global(*id)).collect()).1.iter().any(is_extern);
+            has_view || (!externs.is_empty() && globals(&self.walk(constants.collect()).1).any(|id| is_extern(&id)));
         Identity {
             fingerprint,
             constructors: program[id].constructors.len(),
@@ -80,10 +84,10 @@ impl Graph<'_> {
         }
     }
 
-    /// The hash of all that these items reach, and the globals among that, in the order of the walk.
-    fn walk(&mut self, mut items: Vec<Item>) -> (u64, Vec<GlobalId>) {
+    /// The hash of all that these items reach, and all of that, in the order of the walk.
+    fn walk(&mut self, mut items: Vec<Item>) -> (u64, Vec<Item>) {
         let mut numbers: HashMap<Item, usize> = items.iter().copied().zip(0..).collect();
-        let (mut hasher, mut globals, mut next) = (DefaultHasher::new(), Vec::new(), 0);
+        let (mut hasher, mut next) = (DefaultHasher::new(), 0);
         while let Some(&item) = items.get(next) {
             next += 1;
             let digest = self.digests.entry(item).or_insert_with(|| Digest::of(self.program, item));
@@ -95,12 +99,13 @@ impl Graph<'_> {
                 });
                 number.hash(&mut hasher);
             }
-            if let Item::Global(id) = item {
-                globals.push(id);
-            }
         }
-        (hasher.finish(), globals)
+        (hasher.finish(), items)
     }
+}
+
+fn globals(items: &[Item]) -> impl Iterator<Item = GlobalId> {
+    items.iter().filter_map(|item| if let Item::Global(id) = item { Some(*id) } else { None })
 }
 
 impl Digest {

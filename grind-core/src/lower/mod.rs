@@ -22,17 +22,19 @@ mod subset;
 mod symbolic;
 mod term;
 mod transport;
+mod view;
 
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::calculus::{ConstructorId, DataId, FileId, GlobalId, Program, Sharpening, Span};
+use crate::calculus::{ConstructorId, DataId, FileId, GlobalId, Program, Sharpening, Span, Tm};
 use crate::image::{
     ConstantId, Contents, Expression, FunctionId, GlobalSlot, Identity, PlanId, Site, SiteId, Tag, Wire,
 };
 use builder::Builder;
 use inspect::Inspector;
+pub use view::Deferred;
 
 /// What to lower.
 pub struct Lowering<'a> {
@@ -48,6 +50,7 @@ pub struct Lowered {
     contents: Contents,
     /// One for each site.
     spans: Vec<Span>,
+    pub deferred: Vec<Deferred>,
 }
 
 /// One line for each instruction.
@@ -90,6 +93,7 @@ impl Lowered {
 /// Lowers a checked program. Call it inside [`crate::stack::on_large_stack`].
 pub fn lower(program: &Program, lowering: &Lowering<'_>) -> Lowered {
     let mut lowerer = Lowerer::new(program, lowering.tally);
+    lowerer.deferred = lowerer.deferred_fields();
     for (id, data) in program.data.iter().enumerate() {
         if data.declaration.exported || data.rust.is_some() {
             lowerer.data_tag(DataId(id));
@@ -101,9 +105,9 @@ pub fn lower(program: &Program, lowering: &Lowering<'_>) -> Lowered {
     roots.into_iter().for_each(|root| lowerer.root(root));
     lowerer.lower_postponed();
     let identities = fingerprint::identities(program, &lowerer.declared);
-    let Lowerer { mut contents, bodies, spans, .. } = lowerer;
+    let Lowerer { mut contents, bodies, spans, deferred, .. } = lowerer;
     layout::concatenate(bodies, &mut contents);
-    Lowered { identities, contents, spans }
+    Lowered { identities, contents, spans, deferred }
 }
 
 struct Lowerer<'p> {
@@ -133,6 +137,9 @@ struct Lowerer<'p> {
     /// Whether the user's code has a subset or a proof by arithmetic, once that has been asked.
     has_goals: Option<bool>,
     constructors: HashMap<ConstructorId, std::rc::Rc<declaration::CellLayout>>,
+    deferred: Vec<Deferred>,
+    /// The argument of the `len` that is being lowered.
+    measuring: Option<Tm>,
 }
 
 struct LoweredGlobal {
@@ -167,6 +174,8 @@ impl<'p> Lowerer<'p> {
             proved_abbreviations: HashMap::new(),
             has_goals: None,
             constructors: HashMap::new(),
+            deferred: Vec::new(),
+            measuring: None,
         }
     }
 

@@ -4,6 +4,7 @@
 //! both, and the [`Loader`] follows `use`. Trees are deep, so all of it runs inside [`crate::stack::on_large_stack`].
 
 mod diagnostic;
+mod enclosure;
 mod encoding;
 mod habits;
 mod lexer;
@@ -18,6 +19,7 @@ mod token;
 pub mod tree;
 
 pub use diagnostic::Diagnostic;
+pub use enclosure::is_among_methods;
 pub use encoding::{ReadError, read_source};
 pub use habits::type_for_rusts;
 pub use lexer::lex;

@@ -13,26 +13,31 @@ use crate::model::{DataType, Field, Shape, Variant};
 
 impl Generator<'_> {
     pub(super) fn conversions(&self, ty: &DataType) -> TokenStream {
-        let mut impls = self.encode(ty);
+        let mut impls = if ty.handle.is_some() { self.encode_view(ty) } else { self.encode(ty) };
         if ty.leaves_grind {
-            impls.extend(self.decode(ty));
+            impls.extend(if ty.handle.is_some() { self.decode_view(ty) } else { self.decode(ty) });
         }
-        if ty.bound_to.is_none() {
+        if ty.bound_to.is_none() && !self.interface.holds_view(&ty.shape()) {
             impls.extend(self.public_conversions(ty));
         }
         impls
     }
 
-    /// `impl Trait<Marker> for Type`, for any markers and Rust types that the type parameters may have.
-    fn header(&self, ty: &DataType, name: &str) -> TokenStream {
+    /// `impl Trait<Marker, Route> for Type`, for any markers, routes and Rust types that the type parameters may have.
+    pub(super) fn header(&self, ty: &DataType, name: &str) -> TokenStream {
+        let [markers, routes, boxed, types] = ["S", "H", "B", "T"].map(|letter| variables(letter, ty));
+        let rust = if name == "Encode" { self.named(ty, &types) } else { self.owned(&ty.shape(), &types) };
         let (private, name) = (&self.private, Ident::new(name, Span::call_site()));
-        let (markers, types) = (variables("S", ty), variables("T", ty));
-        let (marker, rust) = (self.marker(&ty.shape(), &markers), self.named(ty, &types));
+        let (marker, conditions) = (self.marker(&ty.shape(), &markers), self.places.conditions(&ty.passed));
+        let lasting = self.interface.holds_view(&ty.shape()).then(|| quote!(#(#types: 'static,)*));
         // A bound type may keep a parameter in a box, which does not follow from the other bounds.
         quote! {
+            #conditions
             #[doc(hidden)]
-            impl<#(#markers, #types: #private::#name<#markers>),*> #private::#name<#marker> for #rust
-            where #(::std::boxed::Box<#types>: #private::#name<#markers>),*
+            #[automatically_derived]
+            impl<#(#markers, #routes, #boxed, #types: #private::#name<#markers, #routes>),*>
+                #private::#name<#marker, (#((#routes, #boxed),)*)> for #rust
+            where #(::std::boxed::Box<#types>: #private::#name<#markers, #boxed>,)* #lasting
         }
     }
 
@@ -83,7 +88,7 @@ impl Generator<'_> {
         quote! {
             #header {
                 fn decode<'a>(#value: &'a #raw, #walk: &mut #private::Walk<'a>) -> ::core::option::Option<Self> {
-                    #walk.build::<#marker, Self>(#name, <#private::Of<Self>>::HAS_DROP, move |#walk| {
+                    #walk.build::<#marker, _, Self>(#name, <#private::Of<Self>>::HAS_DROP, move |#walk| {
                         match #block.open(#id, #value) {
                             #(#arms)*
                             _ => #walk.refuse(#value, #name),
@@ -103,7 +108,7 @@ impl Generator<'_> {
             let pattern = self.construct(ty, variant, names.iter().map(|name| quote!(ref mut #name)));
             let fields = variant.fields.iter().zip(&names).map(|(field, name)| {
                 let marker = self.marker(&field.shape, &variables("S", ty));
-                self.blame(ty, field.name.span, quote!(#bin.discard::<#marker, _>(#parts.take(#name));))
+                self.blame(ty, field.name.span, quote!(#bin.discard::<#marker, _, _>(#parts.take(#name));))
             });
             quote!(#pattern => { #(#fields)* })
         });
@@ -125,12 +130,17 @@ impl Generator<'_> {
     ) -> TokenStream {
         let (private, marker) = (&self.private, self.marker(&field.shape, &variables("S", ty)));
         let (how, walk) = (Ident::new(how, Span::call_site()), local("walk"));
-        let step = if field.name.text == "_" { number.to_string() } else { field.name.text.clone() };
-        self.blame(ty, field.name.span, quote!(#walk.#how::<#marker, _>(#private::Step::Field(#step), #value)))
+        let step = field.step(number);
+        self.blame(ty, field.name.span, quote!(#walk.#how::<#marker, _, _>(#private::Step::Field(#step), #value)))
     }
 
     /// A variant with these fields, as a pattern or an expression.
-    fn construct(&self, ty: &DataType, variant: &Variant, fields: impl Iterator<Item = TokenStream>) -> TokenStream {
+    pub(super) fn construct(
+        &self,
+        ty: &DataType,
+        variant: &Variant,
+        fields: impl Iterator<Item = TokenStream>,
+    ) -> TokenStream {
         let span = self.places.start(variant.name.span);
         let fields = fields.map(|field| self.blame(ty, variant.name.span, field));
         let name = (!ty.is_rust_struct()).then(|| self.places.ident(&variant.name)).into_iter();
@@ -143,7 +153,7 @@ impl Generator<'_> {
     }
 
     /// Only for a bound type can rustc find fault with these tokens, and moving them takes time.
-    fn blame(&self, ty: &DataType, span: syntax::Span, tokens: TokenStream) -> TokenStream {
+    pub(super) fn blame(&self, ty: &DataType, span: syntax::Span, tokens: TokenStream) -> TokenStream {
         if ty.bound_to.is_some() { self.places.blame(span, tokens) } else { tokens }
     }
 
@@ -151,23 +161,33 @@ impl Generator<'_> {
         let Self { grind, private, .. } = self;
         let generics = super::types::generics(&ty.generics);
         let (marker, rust, value) = (self.marker(&ty.shape(), &[]), self.named(ty, &generics), local("value"));
+        let conditions = self.places.conditions(&ty.passed);
         quote! {
+            #conditions
             impl<#(#generics: #grind::IntoValue),*> #grind::IntoValue for #rust {
                 fn to_value(&self) -> #grind::Value {
-                    #private::to_value::<#marker, _>(self)
+                    #private::to_value::<#marker, _, _>(self)
                 }
             }
+            #conditions
             impl<#(#generics: #grind::FromValue),*> #grind::FromValue for #rust {
                 fn from_value(#value: #grind::Value) -> ::core::result::Result<Self, #grind::Error> {
-                    #private::from_value::<#marker, _>(&#value)
+                    #private::from_value::<#marker, _, _>(&#value)
                 }
             }
         }
     }
 }
 
+impl Field {
+    /// What a path calls the field with this number among Rust's.
+    pub(super) fn step(&self, number: usize) -> String {
+        if self.name.text == "_" { number.to_string() } else { self.name.text.clone() }
+    }
+}
+
 impl DataType {
-    fn shape(&self) -> Shape {
+    pub(super) fn shape(&self) -> Shape {
         Shape::Data(self.id, (0..self.generics.len()).map(Shape::Generic).collect())
     }
 
@@ -179,6 +199,6 @@ impl DataType {
 }
 
 /// One for each of the type's generics.
-fn variables(name: &str, ty: &DataType) -> Vec<TokenStream> {
+pub(super) fn variables(name: &str, ty: &DataType) -> Vec<TokenStream> {
     numbered(name, ty.generics.len()).into_iter().map(|name| quote!(#name)).collect()
 }

@@ -1,74 +1,215 @@
-//! The calls across the boundary: from Rust to exported functions and the final expression, and back to closures
-//! and externs.
+//! The calls from Rust: of exported functions and of the final expression, with the closures that they are given.
 
-use grind_core::calculus::{DataId, GlobalId};
+use grind_core::calculus::GlobalId;
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::{Generator, allow_lints, local, numbered, positional, types};
-use crate::model::{Expression, Extern, Function, Parameter, ParameterKind, Shape};
+use super::rust::{referent, shows_lifetime, with_lifetime};
+use super::{Generator, local, numbered, positional, types};
+use crate::model::{Expression, Function, Parameter, ParameterKind, Shape, is_borrowed};
 
 impl Generator<'_> {
     pub(super) fn function(&self, function: &Function) -> TokenStream {
-        let Self { grind, private, block, .. } = self;
-        let (signature, id, name) = (&function.signature, function.id.0, self.places.ident(&function.name));
+        let Self { grind, private, .. } = self;
+        let (signature, name) = (&function.signature, self.places.defined(&function.name));
         let generics = types::generics(&signature.generics);
         let names = types::binders(signature.parameters.iter().map(|parameter| &*parameter.name), "argument");
-        let named = || signature.parameters.iter().zip(&names);
-        let parameters = named().filter_map(|(parameter, name)| {
+        let parameters = signature.parameters.iter().zip(&names).filter_map(|(parameter, name)| {
             let ty = self.parameter_type(parameter, &generics)?;
             Some(quote!(#name: #ty))
         });
-        let arguments = named().map(|(parameter, name)| (parameter.position, self.pass_in(id, parameter, name)));
-        let arguments = positional(signature.arity, arguments, &quote!(#private::omitted()));
-        let (result, marker) = (self.owned(&signature.result, &generics), self.marker(&signature.result, &[]));
+        let result = match &signature.rust_result {
+            Some(ty) => with_lifetime(self.places.rust_type(ty), "static"),
+            None => self.owned(&signature.result, &generics),
+        };
+        let (body, call) = (self.body(function, &names, &generics, &result), local("call"));
         let docs = self.docs(&function.docs, Some(&function.status));
-        let (lints, call, values) = (allow_lints(), local("call"), local("values"));
+        let (attributes, visibility) =
+            (self.places.attributes(&function.passed.attributes), self.places.visibility(&function.passed));
         quote! {
+            #attributes
             #docs
-            #lints
-            pub fn #name<#(#generics: #grind::IntoValue + #grind::FromValue),*>(#(#parameters),*)
+            #visibility fn #name<#(#generics: #grind::IntoValue + #grind::FromValue),*>(#(#parameters),*)
                 -> ::core::result::Result<#result, #grind::Error>
             {
                 let #call = #private::Call::open();
-                let #values = #arguments;
-                #block.call::<#marker, _>(#id, &#values)
+                #body
             }
         }
+    }
+
+    /// Converts the arguments, has the machine run the function, and converts its result.
+    fn body(
+        &self,
+        function: &Function,
+        names: &[Ident],
+        generics: &[TokenStream],
+        result: &TokenStream,
+    ) -> TokenStream {
+        let Self { private, block, .. } = self;
+        let (signature, id) = (&function.signature, function.id.0);
+        let named = || signature.parameters.iter().zip(names);
+        let arguments =
+            named().map(|(parameter, name)| (parameter.position, self.pass_in(id, parameter, name, generics)));
+        let arguments = positional(signature.arity, arguments, &quote!(#private::omitted()));
+        let originals: Vec<_> =
+            named().filter(|_| function.calls_rust).filter_map(|(it, name)| self.lend(it, name, generics)).collect();
+        let lends = signature.parameters.iter().any(|parameter| self.is_lent(parameter));
+        let is_loose = signature.rust_result.is_some() && signature.result == Shape::Unknown;
+        let (marker, [values, lender, loans]) =
+            (self.marker(&signature.result, &[]), ["values", "lender", "loans"].map(local));
+        let blame = |tokens| match &signature.rust_result {
+            Some(ty) => self.places.blame(ty.span, tokens),
+            None => tokens,
+        };
+        if !lends && originals.is_empty() && !is_loose {
+            let call = blame(quote!(#block.call::<#marker, _, _>(#id, &#values)));
+            return quote!(let #values = #arguments; #call);
+        }
+        let marker = match is_loose {
+            true => quote!(<#private::Referent<#result>>::NEW.leaving()),
+            false => quote!(::core::marker::PhantomData::<#marker>),
+        };
+        let may_escape = lends && self.may_hide_views(&signature.result);
+        let call = blame(quote!(#block.call_lending(#id, &#values, #loans, #marker)));
+        quote! {
+            use #private::fallback::*;
+            #private::lending(|#lender| {
+                let #values = #arguments;
+                let mut #loans = #private::Loans::new(#lender, #may_escape);
+                #(#originals)*
+                #call
+            })
+        }
+    }
+
+    fn may_hide_views(&self, result: &Shape) -> bool {
+        self.interface.reaches([result], |part| matches!(part, Shape::Unknown | Shape::Generic(_)))
     }
 
     fn parameter_type(&self, parameter: &Parameter, generics: &[TokenStream]) -> Option<TokenStream> {
-        match &parameter.kind {
-            ParameterKind::Nothing => None,
-            ParameterKind::Value(shape) => Some(self.argument(shape, generics)),
-            ParameterKind::Closure(parameters, result) => {
-                let parameters = parameters.iter().flatten().map(|shape| self.owned(shape, generics));
-                let result = self.owned(result, generics);
-                Some(quote!(impl ::core::ops::Fn(#(#parameters),*) -> #result + 'static))
+        let grind = &self.grind;
+        Some(match (&parameter.rust, &parameter.kind) {
+            (_, ParameterKind::Nothing) => return None,
+            (Some(ty), _) => self.places.rust_type(ty),
+            (None, ParameterKind::Value(Shape::Unknown)) => quote!(impl #grind::IntoValue),
+            (None, ParameterKind::Value(shape)) => {
+                let (borrow, ty) = (is_borrowed(shape).then(|| quote!(&)), self.referent(shape, generics));
+                quote!(#borrow #ty)
             }
-        }
+            (None, ParameterKind::Closure(parameters, result)) => {
+                let parameters = parameters.iter().flatten().map(|shape| match self.interface.is_only_lent(shape) {
+                    true => TokenStream::from_iter([quote!(&), self.referent(shape, generics)]),
+                    false => self.owned(shape, generics),
+                });
+                let result = self.owned(result, generics);
+                quote!(impl ::core::ops::Fn(#(#parameters),*) -> #result + 'static)
+            }
+        })
+    }
+
+    /// Whether the machine may be given a reference into an argument.
+    fn is_lent(&self, parameter: &Parameter) -> bool {
+        matches!(&parameter.kind, ParameterKind::Value(shape)
+            if self.interface.holds_view(shape) || (*shape == Shape::Unknown && parameter.rust.is_some()))
+    }
+
+    /// Whether an argument is moved into the machine, with its views.
+    fn is_given(&self, parameter: &Parameter, shape: &Shape) -> bool {
+        let has_lifetime = self.interface.has_lifetime(shape) || parameter.rust.as_ref().is_some_and(shows_lifetime);
+        self.interface.holds_view(shape) && !parameter.is_reference() && !has_lifetime
     }
 
     /// The machine's value for an argument of the function `id`.
-    fn pass_in(&self, id: usize, parameter: &Parameter, name: &Ident) -> TokenStream {
+    fn pass_in(&self, id: usize, parameter: &Parameter, name: &Ident, generics: &[TokenStream]) -> TokenStream {
         let Self { private, block, .. } = self;
-        let text = &parameter.name;
-        match &parameter.kind {
+        let (text, value, lender) = (&parameter.name, reference(parameter, name), local("lender"));
+        let tokens = match &parameter.kind {
             ParameterKind::Nothing => quote!(#private::Raw::unit()),
-            ParameterKind::Value(shape) => {
-                let marker = self.marker(shape, &[]);
-                let value = if types::is_borrowed(shape) { quote!(#name) } else { quote!(&#name) };
-                quote!(#block.argument::<#marker, _>(#id, #text, #value)?)
+            ParameterKind::Value(shape) if self.is_given(parameter, shape) => {
+                let marker = self.given_marker(shape);
+                quote!(#block.given::<#marker, _, _>(#id, #text, #name)?)
             }
-            ParameterKind::Closure(parameters, result) => {
-                let (arity, marker, values) = (parameters.len(), self.marker(result, &[]), local("values"));
-                let arguments = parameters.iter().enumerate().filter_map(|(position, shape)| {
-                    let marker = self.marker(shape.as_ref()?, &[]);
-                    Some(quote!(#private::receive::<#marker, _>("argument", &#values[#position])?))
-                });
-                quote!(#private::closure(#arity, move |#values| #private::give::<#marker, _>(&#name(#(#arguments),*))))
+            ParameterKind::Value(Shape::Unknown) if self.is_lent(parameter) => {
+                quote!(#block.lent((#id, #text), #private::Referent::of(#value).entering(), #value, #lender)?)
             }
+            ParameterKind::Value(shape) => match (self.marker(shape, &[]), self.is_lent(parameter)) {
+                (marker, true) => {
+                    quote!(#block.lent((#id, #text), ::core::marker::PhantomData::<#marker>, #value, #lender)?)
+                }
+                (marker, false) => quote!(#block.argument::<#marker, _, _>(#id, #text, #value)?),
+            },
+            ParameterKind::Closure(parameters, result) => self.closure(name, parameters, result, generics),
+        };
+        parameter.rust.as_ref().map_or(tokens.clone(), |ty| self.places.blame(ty.span, tokens))
+    }
+
+    /// Lets externs borrow the original of an argument that grind copies.
+    fn lend(&self, parameter: &Parameter, name: &Ident, generics: &[TokenStream]) -> Option<TokenStream> {
+        let ParameterKind::Value(shape) = &parameter.kind else { return None };
+        if self.interface.is_view(shape) || self.is_given(parameter, shape) {
+            return None;
         }
+        let (private, loans, position, value) =
+            (&self.private, local("loans"), parameter.position, reference(parameter, name));
+        let is_scalar = matches!(shape, Shape::Primitive(_)) && !is_borrowed(shape);
+        let (ty, target) = match &parameter.rust {
+            None if is_borrowed(shape) => (self.referent(shape, generics), None),
+            Some(ty)
+                if !is_scalar
+                    && !ty.text.split(|letter: char| !letter.is_alphanumeric()).any(|word| word == "impl") =>
+            {
+                let target = quote!(#private::Referent::of(#value).add_target(&mut #loans, #position, #value););
+                (referent(self.places.rust_type(ty)), Some(target).filter(|_| !shows_lifetime(ty)))
+            }
+            _ => return None,
+        };
+        let family = self.family(ty);
+        Some(quote!(#loans.add::<#family>(#position, #value); #target))
+    }
+
+    /// A Rust closure as a grind function.
+    fn closure(
+        &self,
+        function: &Ident,
+        parameters: &[Option<Shape>],
+        result: &Shape,
+        generics: &[TokenStream],
+    ) -> TokenStream {
+        let (private, arity, values) = (&self.private, parameters.len(), local("values"));
+        let names = numbered("argument", arity);
+        let visible = || {
+            parameters
+                .iter()
+                .zip(&names)
+                .enumerate()
+                .filter_map(|(at, (shape, name))| Some((at, shape.as_ref()?, name)))
+        };
+        let arguments = visible().map(|(position, shape, name)| match self.interface.is_only_lent(shape) {
+            true => quote!(#name),
+            false => {
+                let marker = self.marker(shape, &[]);
+                quote!(#private::receive::<#marker, _, _>("argument", &#values[#position])?)
+            }
+        });
+        let call = self.give_result(result, &quote!(#function(#(#arguments),*)));
+        let lent = visible().filter(|(_, shape, _)| self.interface.is_only_lent(shape));
+        let body = lent.fold(call, |body, (position, shape, name)| {
+            let family = self.family(self.referent(shape, generics));
+            quote!(#private::with_loan::<#family>("argument", &#values[#position], |#name| #body))
+        });
+        quote!(#private::closure(#arity, move |#values| #body))
+    }
+
+    /// Converts a value that a Rust function gives to grind.
+    pub(super) fn give_result(&self, shape: &Shape, value: &TokenStream) -> TokenStream {
+        let private = &self.private;
+        if self.interface.holds_view(shape) {
+            let marker = self.given_marker(shape);
+            return quote!(#private::hand_over::<#marker, _, _>(#value));
+        }
+        let marker = self.marker(shape, &[]);
+        quote!(#private::give::<#marker, _, _>(&#value))
     }
 
     pub(super) fn expression(&self, expression: &Expression) -> TokenStream {
@@ -77,123 +218,38 @@ impl Generator<'_> {
             let broken = self.broken_type(&[]);
             return quote!(#private::never::<#broken>());
         };
+        let ([call, value, values, lender], phantom) =
+            (["call", "value", "values", "lender"].map(local), quote!(::core::marker::PhantomData));
         let captures = expression.captures.iter().map(|(name, shape)| {
             let (variable, text, marker) = (self.places.ident(name), &name.text, self.marker(shape, &[]));
-            let mut value = quote_spanned!(variable.span()=> &#variable);
-            if *shape == Shape::Unknown {
+            let value = quote_spanned!(variable.span()=> &#variable);
+            match shape {
                 // Not needed, but it gives rustc's error the name of a trait that users know.
-                value = quote!(&#grind::IntoValue::to_value(#value));
+                Shape::Unknown => {
+                    quote!(#block.argument::<#marker, _, _>(#id, #text, &#grind::IntoValue::to_value(#value))?)
+                }
+                _ => quote!(#block.lent((#id, #text), #phantom::<#marker>, #value, #lender)?),
             }
-            quote!(#block.argument::<#marker, _>(#id, #text, #value))
         });
         let (result, marker) = (self.owned(&expression.result, &[]), self.marker(&expression.result, &[]));
-        let (call, value) = (local("call"), local("value"));
+        let lends = expression.captures.iter().any(|(_, shape)| self.interface.holds_view(shape));
+        let may_escape = lends && self.may_hide_views(&expression.result);
         quote! {
             let #call = #private::Call::open();
-            let #value = #block.evaluate::<#marker, #result>(#id, &[#(#captures),*]);
+            let #value = #private::lending(|#lender| -> ::core::result::Result<#result, #grind::Error> {
+                let #values = [#(#captures),*];
+                #block.call_lending(#id, &#values, #private::Loans::new(#lender, #may_escape), #phantom::<#marker>)
+            });
             #value
         }
     }
+}
 
-    /// An entry of the block's table of externs. Type parameters are `grind::Value`.
-    pub(super) fn external(&self, function: &Extern) -> TokenStream {
-        let Self { grind, private, .. } = self;
-        let (signature, id, path) = (&function.signature, function.id.0, self.places.path(&function.path));
-        let generics = vec![quote!(#grind::Value); signature.generics.len()];
-        let (values, result, error) = (local("values"), local("result"), local("error"));
-        let (mut body, mut arguments) = (TokenStream::new(), vec![]);
-        for (parameter, name) in signature.parameters.iter().zip(numbered("argument", signature.parameters.len())) {
-            let (position, text) = (parameter.position, &parameter.name);
-            let value = quote!(&#values[#position]);
-            match &parameter.kind {
-                ParameterKind::Nothing => {}
-                ParameterKind::Value(shape) => {
-                    let (marker, ty) = (self.marker(shape, &[]), self.owned(shape, &generics));
-                    let (convert, argument) = match types::is_borrowed(shape) {
-                        true => (quote!(lend), quote!(&*#name)),
-                        false => (quote!(receive), quote!(#name)),
-                    };
-                    body.extend(quote!(let #name = #private::#convert::<#marker, #ty>(#text, #value)?;));
-                    arguments.push(argument);
-                }
-                ParameterKind::Closure(parameters, result) => {
-                    arguments.push(self.callback(parameters, result, &generics, &value));
-                }
-            }
-        }
-        let marker = self.marker(&signature.result, &[]);
-        let blame = |tokens| self.places.blame(function.path.span, tokens);
-        let arguments = blame(quote!((#(#arguments),*)));
-        let mut call = quote!(#path #arguments);
-        // Where a `Result` is declared, an `Err` is a value and no failure.
-        if matches!(signature.result, Shape::Data(DataId::RESULT, _)) {
-            call = quote!(::core::result::Result::<_, ::core::convert::Infallible>::Ok(#call));
-        }
-        body.extend(quote!(let #result = #private::Returned(#call);));
-        body.extend(blame(quote! {
-            let #result = &#result.split().map_err(|#error| #private::Failed(#error).failure())?;
-            #private::give::<#marker, _>(#result)
-        }));
-        if signature.parameters.iter().any(|parameter| matches!(parameter.kind, ParameterKind::Closure(..))) {
-            body = quote!(#private::with_callbacks(|| { #body }));
-        }
-        quote!((#id, |#values| { use #private::fallback::{ByDebug as _, ByDisplay as _, Plain as _}; #body }))
-    }
-
-    /// An entry of the block's table of the Rust functions that its data types depend on.
-    pub(super) fn identity(&self, function: &Extern) -> TokenStream {
-        let Self { grind, private, .. } = self;
-        let (signature, id, path) = (&function.signature, function.id.0, self.places.path(&function.path));
-        let generics = vec![quote!(#grind::Value); signature.generics.len()];
-        let owned = |shape| self.owned(shape, &generics);
-        let types = signature.parameters.iter().filter_map(|parameter| match &parameter.kind {
-            ParameterKind::Nothing => None,
-            ParameterKind::Value(shape) => {
-                let (borrow, ty) = (types::is_borrowed(shape).then(|| quote!(&'static)), owned(shape));
-                Some(quote!(#borrow #ty))
-            }
-            ParameterKind::Closure(parameters, result) => {
-                let (parameters, result) = (parameters.iter().flatten().map(owned), owned(result));
-                Some(quote!(fn(#(#parameters),*) -> #result))
-            }
-        });
-        let types: Vec<_> = types.collect();
-        let (names, callee, result) = (numbered("argument", types.len()), local("function"), local("result"));
-        let call = self.places.blame(function.path.span, quote!(#callee(#(#names),*)));
-        quote!((#id, || #private::identify(|(#(#names,)*): (#(#types,)*)| {
-            let #callee = &#path;
-            let #result = #call;
-            #private::type_of(#callee)
-        })))
-    }
-
-    /// A Rust closure that calls the grind function `value`.
-    fn callback(
-        &self,
-        parameters: &[Option<Shape>],
-        result: &Shape,
-        generics: &[TokenStream],
-        value: &TokenStream,
-    ) -> TokenStream {
-        let (private, function, names) = (&self.private, local("function"), numbered("argument", parameters.len()));
-        let visible = || {
-            names.iter().zip(parameters).enumerate().filter_map(|(at, (name, shape))| Some((at, name, shape.as_ref()?)))
-        };
-        let declared = visible().map(|(_, name, shape)| {
-            let ty = self.owned(shape, generics);
-            quote!(#name: #ty)
-        });
-        let arguments = visible().map(|(position, name, shape)| {
-            let marker = self.marker(shape, &[]);
-            (position, quote!(#private::give::<#marker, _>(&#name)))
-        });
-        let arguments =
-            positional(parameters.len(), arguments, &quote!(::core::result::Result::Ok(#private::omitted())));
-        let (grind, arity) = (&self.grind, parameters.len());
-        let (marker, result) = (self.marker(result, &[]), self.owned(result, generics));
-        quote!({
-            let #function = #private::receive::<#private::Any, #grind::Value>("argument", #value)?;
-            move |#(#declared),*| #private::call_back::<#marker, #result, #arity>(&#function, || #arguments)
-        })
+/// A reference to an argument, or to what it refers to.
+fn reference(parameter: &Parameter, name: &Ident) -> TokenStream {
+    match (parameter.is_reference(), &parameter.rust) {
+        (true, None) => quote!(#name),
+        (true, Some(_)) => quote!(&*#name),
+        (false, _) => quote!(&#name),
     }
 }

@@ -6,24 +6,27 @@
 mod conversion;
 mod data;
 mod docs;
+mod external;
 mod function;
 mod places;
 mod rust;
 mod types;
+mod view;
 mod warning;
 
+use std::cell::RefCell;
 use std::collections::HashSet;
 
 use grind_core::calculus::{DataId, GlobalId};
 use grind_core::lint::Undetermined;
-use grind_core::lower::Lowered;
+use grind_core::lower::{Deferred, Lowered};
 use grind_core::syntax::Diagnostic;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::compile::Compiled;
 use crate::input::Input;
-use crate::model::{Broken, Interface};
+use crate::model::{Broken, DataType, Interface};
 use places::Places;
 
 struct Generator<'a> {
@@ -39,12 +42,32 @@ struct Generator<'a> {
     markers: Ident,
     first_error: Option<&'a Diagnostic>,
     undetermined: &'a [Undetermined],
+    deferred: Vec<Deferred>,
+    /// The declared types that are taken apart, so that grind owns each of their views.
+    taken_apart: RefCell<HashSet<DataId>>,
+}
+
+/// The error for a block among the items of an `impl` or a trait.
+pub fn misplaced_block() -> TokenStream {
+    let message = "a `grind!` block cannot stand in an `impl` or a trait\n\
+        help: to check a method, put the attribute `#[grind::contract(..)]` on it\n\
+        help: to call grind from a method, move the block out, or into the method's body";
+    quote!(::core::compile_error! { #message })
 }
 
 pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStream {
     let Compiled { interface, image, errors, undetermined, imports } = compiled;
     // A module has one function of each name, so blocks that share a module get names that differ.
-    let suffix = interface.functions.first().map_or("", |function| &function.name.text);
+    let suffix = interface.functions.first().map_or(String::new(), |function| {
+        // But for those under different conditions.
+        let conditions = function.passed.named("cfg").flat_map(|(_, condition)| condition.chars());
+        function
+            .name
+            .text
+            .chars()
+            .chain(conditions.map(|it| if it.is_ascii_alphanumeric() { it } else { '_' }))
+            .collect()
+    });
     let generator = Generator {
         interface: &interface,
         places: Places { input, imports: &imports },
@@ -54,6 +77,8 @@ pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStre
         markers: format_ident!("__grind_{suffix}"),
         first_error: errors.first(),
         undetermined: &undetermined,
+        deferred: image.as_ref().map_or_else(Vec::new, |image| image.deferred.clone()),
+        taken_apart: RefCell::default(),
     };
     let identified: HashSet<_> = image.iter().flat_map(Lowered::externs_in_types).collect();
     let image = image.map_or_else(Vec::new, |image| image.into_bytes(|span| generator.places.locate(span)));
@@ -76,32 +101,42 @@ pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStre
 impl Generator<'_> {
     fn hidden_items(&self, image: &[u8], identified: &HashSet<GlobalId>) -> TokenStream {
         let Self { private, block, markers, interface, .. } = self;
-        let (image, lints) = (Literal::byte_string(image), allow_lints());
+        let image = Literal::byte_string(image);
         let externs = interface.externs.iter().map(|function| self.external(function));
         let identified = interface.externs.iter().filter(|it| identified.contains(&it.id)).map(|it| self.identity(it));
         let paths = self.places.imports.paths.iter().filter_map(|path| path.to_str());
         let mut items = quote! {
             #[doc(hidden)]
-            #lints
             static #block: #private::Block = #private::Block::new(#image, &[#(#externs),*], &[#(#identified),*]);
             // Makes cargo rebuild when an imported file changes.
             #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
         };
-        if !interface.types.is_empty() {
-            let names: Vec<_> = interface.types.iter().map(|ty| self.marker_name(ty.id)).collect();
-            let conversions = interface.types.iter().filter(|ty| !ty.is_broken()).map(|ty| self.conversions(ty));
-            items.extend(quote! {
-                #[doc(hidden)]
-                #lints
-                mod #markers { #(pub(super) struct #names<P>(P);)* }
-                #lints
-                const _: () = {
-                    use #private::NoDrop as _;
-                    #(impl<P> #private::Concrete for #markers::#names<P> {})*
-                    #(#conversions)*
-                };
-            });
+        let whole = || interface.types.iter().filter(|ty| !ty.is_broken());
+        let names: Vec<_> = interface.types.iter().map(|ty| self.marker_name(ty.id)).collect();
+        let mut conversions: TokenStream = whole().map(|ty| self.conversions(ty)).collect();
+        let mut done = HashSet::new();
+        while let Some(ty) = whole().find(|ty| self.taken_apart.borrow().contains(&ty.id) && done.insert(ty.id)) {
+            conversions.extend(self.give(ty));
         }
+        if !names.is_empty() {
+            items.extend(quote!(#[doc(hidden)] mod #markers { #(pub(super) struct #names<P>(P);)* }));
+        }
+        let mentions = whole().filter(|ty| ty.bound_to.is_some() && ty.generics.is_empty()).map(|ty| {
+            let (conditions, ty) = (self.places.conditions(&ty.passed), self.named(ty, &[]));
+            quote!(#conditions let _: ::core::marker::PhantomData<#ty>;)
+        });
+        let lints = interface.types.iter().any(DataType::is_deprecated).then(|| quote!(#[allow(deprecated)]));
+        items.extend(quote! {
+            #lints
+            const _: () = {
+                use #private::fallback::*;
+                #(impl<P> #private::Single for #markers::#names<P> {})*
+                #conversions
+                // What only grind uses is not dead, and this is where rustc's search for live code may start.
+                #[used]
+                static __LIVE: () = { let _ = &#block; #(#mentions)* };
+            };
+        });
         items
     }
 
@@ -122,17 +157,12 @@ impl Generator<'_> {
     /// Stands in for an item whose signature has an error.
     fn stub(&self, broken: &Broken) -> TokenStream {
         let generics = numbered("T", broken.type_generics.unwrap_or(0));
-        let (name, ty, lints) = (self.places.ident(&broken.name), self.broken_type(&generics), allow_lints());
+        let (name, ty) = (self.places.defined(&broken.name), self.broken_type(&generics));
         match broken.type_generics {
-            Some(_) => quote!(#lints pub type #name<#(#generics),*> = #ty;),
-            None => quote!(#lints pub const #name: #ty = loop {};),
+            Some(_) => quote!(pub type #name<#(#generics),*> = #ty;),
+            None => quote!(pub const #name: #ty = loop {};),
         }
     }
-}
-
-/// grind's naming conventions are its own, what only grind uses is not dead, and users cannot act on lints about style.
-fn allow_lints() -> TokenStream {
-    quote!(#[allow(dead_code, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery)])
 }
 
 /// A name of generated code's own. Hygiene does not shield it from the user's items, hence the underscores.

@@ -28,6 +28,20 @@ impl Places<'_> {
         relocate(tokens, self.start(span))
     }
 
+    /// A call of `function` that is blamed on `span`, whose last argument keeps the user's own spans.
+    pub fn around(
+        &self,
+        span: syntax::Span,
+        function: TokenStream,
+        first: TokenStream,
+        last: &TokenStream,
+    ) -> TokenStream {
+        let (function, first) = (self.blame(span, function), self.blame(span, first));
+        let mut arguments = Group::new(Delimiter::Parenthesis, quote!(#first #last));
+        arguments.set_span(Span::call_site().located_at(self.start(span)));
+        quote!(#function #arguments)
+    }
+
     /// The span of the first token.
     pub fn start(&self, span: syntax::Span) -> Span {
         self.ends(span).0
@@ -57,6 +71,12 @@ impl Places<'_> {
     pub fn ident(&self, name: &Name) -> Ident {
         // The span of a capture starts at its `#`.
         ident(&name.text, self.ends(name.span).1)
+    }
+
+    /// The name of something that the macro defines. It stands at the user's token, but rustc counts it as the macro's
+    /// and spares it the lints about style and dead code. An `#[allow]` would be an error under `#![forbid]`.
+    pub fn defined(&self, name: &Name) -> Ident {
+        ident(&name.text, Span::call_site().located_at(self.ends(name.span).1))
     }
 
     /// Stable Rust lets a macro give an error one range and one message, so the rest goes into the message.

@@ -5,10 +5,11 @@
 
 use grind_core::syntax::{Diagnostic, FileId};
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, Span, TokenStream, TokenTree};
+use quote::{quote, quote_spanned};
 use syn::parse::Parse;
 
 use super::places::Places;
-use crate::model::Name;
+use crate::model::{Name, Passed};
 
 /// `syn` recurses on the macro's small stack, so anything longer is left to rustc.
 const MOST_PARSED_BYTES: usize = 1_000;
@@ -22,13 +23,37 @@ impl Places<'_> {
 
     /// An expression for a `Fn(&T) -> _`.
     pub fn accessor(&self, code: &Name) -> TokenStream {
-        self.checked::<syn::Expr>(code, self.tokens(code, true), "a Rust expression").unwrap_or_else(|error| error)
+        self.checked::<syn::Expr>(code, self.tokens(code, true), "a Rust expression")
+            .map_or_else(|error| error, parenthesized)
     }
 
     /// The function of an extern.
     pub fn path(&self, code: &Name) -> TokenStream {
         let tokens = self.tokens(code, false);
         self.checked::<syn::ExprPath>(code, tokens, "the path of a Rust function").unwrap_or_else(|error| error)
+    }
+
+    /// Rust's own attributes, without the names that grind has taken from their lists of lints.
+    pub fn attributes<'n>(&self, attributes: impl IntoIterator<Item = &'n Name>) -> TokenStream {
+        let attribute = |code| match self.checked::<syn::Meta>(code, self.tokens(code, true), "a Rust attribute") {
+            Ok(meta) => {
+                let mut brackets = Group::new(Delimiter::Bracket, without_own_lints(meta));
+                brackets.set_span(self.start(code.span));
+                quote_spanned!(brackets.span()=> # #brackets)
+            }
+            Err(error) => quote!(#[doc = #error]),
+        };
+        attributes.into_iter().map(attribute).collect()
+    }
+
+    /// The `#[cfg(..)]`s of an item, for the hidden items that go with it.
+    pub fn conditions(&self, passed: &Passed) -> TokenStream {
+        self.attributes(passed.named("cfg").map(|(attribute, _)| attribute))
+    }
+
+    pub fn visibility(&self, passed: &Passed) -> TokenStream {
+        let restriction = passed.restriction.as_ref().map(|code| self.tokens(code, false));
+        quote!(pub #restriction)
     }
 
     /// Unchecked.
@@ -47,6 +72,63 @@ impl Places<'_> {
             _ => Ok(tokens),
         }
     }
+}
+
+/// rustc ignores the invisible group around a `$e:expr` that has passed through a procedural macro.
+fn parenthesized(tokens: TokenStream) -> TokenStream {
+    use syn::Expr::{Binary, Cast, Closure, Range, Reference, Unary};
+    let rewrite = |tree| {
+        let TokenTree::Group(group) = tree else { return tree };
+        let is_loose = group.delimiter() == Delimiter::None
+            && matches!(
+                syn::parse2(group.stream()),
+                Ok(Binary(_) | Cast(_) | Closure(_) | Range(_) | Reference(_) | Unary(_))
+            );
+        let mut inner = Group::new(
+            if is_loose { Delimiter::Parenthesis } else { group.delimiter() },
+            parenthesized(group.stream()),
+        );
+        inner.set_span(if is_loose { Span::call_site().located_at(group.span()) } else { group.span() });
+        inner.into()
+    };
+    tokens.into_iter().map(rewrite).collect()
+}
+
+fn without_own_lints(attribute: TokenStream) -> TokenStream {
+    let trees = Vec::from_iter(attribute);
+    let [TokenTree::Ident(level), TokenTree::Group(lints)] = &trees[..] else { return trees.into_iter().collect() };
+    let own: &[&str] = if level == "deny" {
+        &["unknown", "partial"]
+    } else if level == "allow" {
+        &["undetermined"]
+    } else {
+        &[]
+    };
+    let all = Vec::from_iter(lints.stream());
+    let each = all.split_inclusive(|tree| matches!(tree, TokenTree::Punct(comma) if comma.as_char() == ','));
+    let kept = each.filter(|lint| !matches!(&lint[0], TokenTree::Ident(name) if own.iter().any(|own| name == own)));
+    let mut kept = Group::new(lints.delimiter(), kept.flatten().cloned().collect());
+    kept.set_span(lints.span());
+    quote!(#level #kept)
+}
+
+/// What a reference type refers to; any other type as it is.
+pub fn referent(ty: TokenStream) -> TokenStream {
+    let is = |tree: &TokenTree, symbol| matches!(tree, TokenTree::Punct(it) if it.as_char() == symbol);
+    let trees = Vec::from_iter(ty);
+    let rest = match &trees[..] {
+        [ampersand, tick, _, rest @ ..] if is(ampersand, '&') && is(tick, '\'') => rest,
+        [ampersand, rest @ ..] if is(ampersand, '&') => rest,
+        rest => rest,
+    };
+    let is_mutable = matches!(rest.first(), Some(TokenTree::Ident(word)) if word == "mut");
+    rest[usize::from(is_mutable)..].iter().cloned().collect()
+}
+
+/// Whether a type, or what it refers to, shows a lifetime.
+pub fn shows_lifetime(ty: &Name) -> bool {
+    let referent = ty.text.strip_prefix('&').map_or(&*ty.text, |rest| rest.strip_prefix('\'').unwrap_or(rest));
+    referent.replace("&'static", "").replace("'static", "").contains(['&', '\''])
 }
 
 /// A type with this name for each lifetime but `'static`, also those of references that have none.

@@ -5,13 +5,20 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
 use super::Generator;
+use super::rust::with_lifetime;
 use crate::model::{DataType, Shape};
 
 impl Generator<'_> {
     /// The type of a result, element or field, with `generics` for the type parameters.
     pub(super) fn owned(&self, shape: &Shape, generics: &[TokenStream]) -> TokenStream {
+        let ty = self.unbound(shape, generics);
+        if self.interface.has_lifetime(shape) { with_lifetime(ty, "static") } else { ty }
+    }
+
+    /// The same, with `'_` for its lifetimes.
+    fn unbound(&self, shape: &Shape, generics: &[TokenStream]) -> TokenStream {
         let grind = &self.grind;
-        let parts: Vec<_> = shape.parts().iter().map(|part| self.owned(part, generics)).collect();
+        let parts: Vec<_> = shape.parts().iter().map(|part| self.unbound(part, generics)).collect();
         match shape {
             Shape::Primitive(Primitive::Bool) => quote!(::core::primitive::bool),
             Shape::Primitive(Primitive::Nat) => quote!(::core::primitive::u64),
@@ -33,35 +40,80 @@ impl Generator<'_> {
         }
     }
 
-    /// The type of an argument.
-    pub(super) fn argument(&self, shape: &Shape, generics: &[TokenStream]) -> TokenStream {
-        let grind = &self.grind;
-        let owned = |shape| self.owned(shape, generics);
-        let ty = match shape {
-            Shape::Unknown => quote!(impl #grind::IntoValue),
+    /// The type of an argument, without its `&` if it is borrowed.
+    pub(super) fn referent(&self, shape: &Shape, generics: &[TokenStream]) -> TokenStream {
+        match shape {
             Shape::Primitive(Primitive::Str) => quote!(::core::primitive::str),
             Shape::Data(DataId::VEC | DataId::LIST, parts) => {
-                let element = owned(&parts[0]);
+                let element = self.unbound(&parts[0], generics);
                 quote!([#element])
             }
-            _ => owned(shape),
-        };
-        if is_borrowed(shape) { quote!(&#ty) } else { ty }
+            _ => self.unbound(shape, generics),
+        }
     }
 
-    /// A declared type, with these generic arguments.
+    /// What names a type at every lifetime, for a loan.
+    pub(super) fn family(&self, ty: TokenStream) -> TokenStream {
+        let (private, ty) = (&self.private, with_lifetime(ty, "__lent"));
+        quote!(dyn for<'__lent> #private::At<'__lent, Of = #ty>)
+    }
+
+    /// A declared type, with these generic arguments after any that are written, and `'_` for its lifetimes.
     pub(super) fn named(&self, ty: &DataType, arguments: &[TokenStream]) -> TokenStream {
-        let path = match &ty.bound_to {
+        let written = match &ty.bound_to {
             Some(code) => self.places.rust_type(code),
-            None => TokenTree::from(self.places.ident(&ty.name)).into(),
+            None => TokenTree::from(self.places.defined(&ty.name)).into(),
         };
-        if arguments.is_empty() { path } else { quote!(#path<#(#arguments),*>) }
+        if arguments.is_empty() {
+            return written;
+        }
+        match &Vec::from_iter(written)[..] {
+            [start @ .., TokenTree::Punct(close)] if close.as_char() == '>' => {
+                quote!(#(#start)*, #(#arguments),* #close)
+            }
+            path => quote!(#(#path)* <#(#arguments),*>),
+        }
+    }
+
+    /// The marker of a value that holds views and that grind is to own, which says how far it is taken apart.
+    pub(super) fn given_marker(&self, shape: &Shape) -> TokenStream {
+        let (private, whole) = (&self.private, self.marker(shape, &[]));
+        let is_recursive = |ty: &DataType| {
+            self.interface.reaches(ty.shapes(), |part| matches!(part, Shape::Data(id, _) if *id == ty.id))
+        };
+        match (shape, self.interface.declared(shape)) {
+            _ if !self.interface.holds_view(shape) => quote!(#private::Copied<#whole>),
+            (Shape::Data(..), None) => self.marker_with(shape, &|part| self.given_marker(part)),
+            (_, Some(ty))
+                if ty.handle.is_none() && ty.generics.is_empty() && !ty.has_lifetime() && !is_recursive(ty) =>
+            {
+                self.taken_apart.borrow_mut().insert(ty.id);
+                whole
+            }
+            _ => quote!(#private::Kept<#whole>),
+        }
+    }
+
+    /// The marker of a view's field that the program never reads.
+    pub(super) fn unread_marker(&self, shape: &Shape) -> TokenStream {
+        let private = &self.private;
+        match shape {
+            Shape::Unknown => quote!(#private::Unseen),
+            _ => self.marker_with(shape, &|part| self.unread_marker(part)),
+        }
     }
 
     /// The marker type that says which grind type a Rust value is converted to or from.
     pub(super) fn marker(&self, shape: &Shape, generics: &[TokenStream]) -> TokenStream {
+        match shape {
+            Shape::Generic(position) if *position < generics.len() => generics[*position].clone(),
+            _ => self.marker_with(shape, &|part| self.marker(part, generics)),
+        }
+    }
+
+    fn marker_with(&self, shape: &Shape, of_part: &dyn Fn(&Shape) -> TokenStream) -> TokenStream {
         let (private, markers) = (&self.private, &self.markers);
-        let parts = shape.parts().iter().map(|part| self.marker(part, generics));
+        let parts = shape.parts().iter().map(of_part);
         match shape {
             Shape::Primitive(primitive) => {
                 let name = Ident::new(primitive.name(), Span::call_site());
@@ -76,20 +128,10 @@ impl Generator<'_> {
                 let name = self.marker_name(*id);
                 quote!(#markers::#name<(#(#parts,)*)>)
             }
-            Shape::Generic(position) if *position < generics.len() => generics[*position].clone(),
             Shape::Generic(_) | Shape::Unknown => quote!(#private::Any),
             Shape::Boxed(_) => quote!(#(#parts)*),
             Shape::Broken => self.broken_type(&[]),
         }
-    }
-}
-
-/// Whether an argument of this shape is passed by reference.
-pub fn is_borrowed(shape: &Shape) -> bool {
-    match shape {
-        Shape::Primitive(primitive) => *primitive == Primitive::Str,
-        Shape::Data(id, _) => ![DataId::UNIT, DataId::PAIR, DataId::OPTION, DataId::RESULT].contains(id),
-        Shape::Generic(_) | Shape::Unknown | Shape::Boxed(_) | Shape::Broken => false,
     }
 }
 

@@ -92,14 +92,15 @@ impl Builder<'_> {
     fn data_type(&mut self, id: DataId, visible: &[Visible]) -> DataType {
         let data = &self.program[id];
         let mut scope = Scope { binders: data.parameters.clone(), generics: self.generics[&id].clone() };
-        let variant = |constructor: &Constructor| Variant {
+        let variant = |(index, constructor): (usize, &Constructor)| Variant {
+            passed: self.passed_within(&data.declaration, index, None),
             name: Name::new(&constructor.name, constructor.span),
             docs: lines(&constructor.docs),
             arity: constructor.fields.len(),
             braces: constructor.braces,
             fields: vec![],
         };
-        let mut variants: Vec<_> = data.constructors.iter().map(variant).collect();
+        let mut variants: Vec<_> = data.constructors.iter().enumerate().map(variant).collect();
         for Visible { constructor, position, ty } in visible {
             let fields = &data.constructors[*constructor].fields;
             scope.binders.truncate(data.parameters.len());
@@ -109,6 +110,7 @@ impl Builder<'_> {
             let binder = measured.map_or(&field.binder, |&parameter| &data.parameters[parameter]);
             variants[*constructor].fields.push(Field {
                 name: Name::new(&binder.name, field.span),
+                passed: self.passed_within(&data.declaration, *constructor, Some(field.span)),
                 accessor: field.accessor.as_ref().map(Name::code),
                 docs: lines(&field.docs),
                 position: *position,
@@ -120,6 +122,7 @@ impl Builder<'_> {
             id,
             name: Name::of(&data.declaration),
             docs: Docs::of(&data.declaration, Tested::fields(self.program, id)),
+            passed: self.passed(&data.declaration),
             is_struct: data.is_struct,
             bound_to: data.rust.as_ref().map(Name::code),
             handle: data.view.as_ref().map(View::handle),
@@ -136,7 +139,10 @@ impl Builder<'_> {
         let mut growing = vec![];
         for ty in &interface.types {
             let mut grows = |shape: &Shape| match shape {
-                Shape::Data(id, parts) => parts.iter().any(wraps_a_generic) && reaches(interface, *id, ty.id),
+                Shape::Data(id, parts) => {
+                    let is_own = |part: &Shape| matches!(part, Shape::Data(id, _) if *id == ty.id);
+                    parts.iter().any(wraps_a_generic) && interface.reaches([&Shape::Data(*id, vec![])], is_own)
+                }
                 _ => false,
             };
             growing.extend(ty.shapes().map(|shape| shape.any(&mut grows)));
@@ -157,23 +163,4 @@ fn holds_function(ty: &Term, parts: &mut usize) -> bool {
         Term::Data(_, arguments) if *parts > 0 => arguments.iter().any(|argument| holds_function(argument, parts)),
         _ => matches!(ty, Term::Pi(..)),
     }
-}
-
-/// Whether a `from` is, or may hold, a `to`.
-fn reaches(interface: &Interface, from: DataId, to: DataId) -> bool {
-    let (mut found, mut next) = (vec![from], 0);
-    while let Some(&id) = found.get(next) {
-        next += 1;
-        for shape in interface.data_type(id).into_iter().flat_map(DataType::shapes) {
-            shape.any(&mut |part| {
-                if let Shape::Data(id, _) = part
-                    && !found.contains(id)
-                {
-                    found.push(*id);
-                }
-                false
-            });
-        }
-    }
-    found.contains(&to)
 }

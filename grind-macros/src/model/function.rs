@@ -25,12 +25,25 @@ impl<'p> Builder<'p> {
             }
             let signature = self.signature(global);
             if let Definition::Extern(path) = &global.definition {
-                interface.externs.push(Extern { id, path: Name::code(path), signature: signature.clone() });
+                interface.externs.push(Extern {
+                    id,
+                    path: Name::code(path),
+                    passed: self.passed(declaration),
+                    signature: signature.clone(),
+                });
             }
             if declaration.exported {
                 let docs = Docs::of(declaration, Tested::parameters(self.program, global));
                 let status = Status::of(self.program, global, obligations);
-                interface.functions.push(Function { id, name: Name::of(declaration), docs, status, signature });
+                interface.functions.push(Function {
+                    id,
+                    name: Name::of(declaration),
+                    docs,
+                    passed: self.passed(declaration),
+                    status,
+                    calls_rust: declaration.calls_rust,
+                    signature,
+                });
             }
         }
     }
@@ -51,7 +64,10 @@ impl<'p> Builder<'p> {
                     let rust = written.and_then(|it| it.rust.as_ref()).map(Name::code);
                     let kind = match &*binder.name {
                         "()" => ParameterKind::Nothing,
-                        _ => self.parameter(&mut scope, &binder.ty, span),
+                        _ => match self.parameter(&mut scope, &binder.ty, span) {
+                            ParameterKind::Value(shape) => ParameterKind::Value(self.shown_by(shape, rust.as_ref())),
+                            closure => closure,
+                        },
                     };
                     parameters.push(Parameter { name: binder.name.to_string(), position: level, kind, rust });
                 }
@@ -68,7 +84,27 @@ impl<'p> Builder<'p> {
         let result =
             self.shape(&scope, &ty, written.map_or(global.declaration.span, |signature| signature.result.span));
         let rust_result = written.and_then(|signature| signature.rust_result.as_ref()).map(Name::code);
+        let result = self.shown_by(result, rust_result.as_ref());
         Signature { generics: scope.generic_names(), arity: global.arity, parameters, result, rust_result }
+    }
+
+    /// At `?` a Rust value says what it is, which a bound type cannot. It is known by its spelling in `#[rust(..)]`.
+    fn shown_by(&self, shape: Shape, rust: Option<&Name>) -> Shape {
+        let (Shape::Unknown, Some(rust)) = (&shape, rust) else { return shape };
+        let text = rust.text.trim_start_matches("&mut ").trim_start_matches('&');
+        let within = |open, close| text.strip_prefix(open).and_then(|rest| rest.strip_suffix(close));
+        let containers =
+            [(within("[", "]").or(within("Vec<", ">")), DataId::VEC), (within("Option<", ">"), DataId::OPTION)];
+        let bound = |text: &str| {
+            let position =
+                self.program.data.iter().position(|data| data.rust.as_ref().is_some_and(|it| *it.text == *text));
+            position
+                .map(DataId)
+                .filter(|id| self.generics.get(id).is_some_and(Vec::is_empty))
+                .map(|id| Shape::Data(id, vec![]))
+        };
+        let held = || containers.into_iter().find_map(|(part, id)| Some(Shape::Data(id, vec![bound(part?)?])));
+        bound(text).or_else(held).unwrap_or(shape)
     }
 
     fn written_signature(&self, global: &Global) -> Option<&'p tree::Signature> {

@@ -5,6 +5,8 @@
 mod boxing;
 mod data;
 mod function;
+mod passed;
+mod reach;
 mod shape;
 mod status;
 mod tested;
@@ -14,9 +16,10 @@ use std::collections::HashMap;
 use grind_core::calculus::{self, DataId, Declaration, GlobalId, Program, RustCode};
 use grind_core::elaborate::Checked;
 use grind_core::syntax::tree::{Item, Module};
-use grind_core::syntax::{Diagnostic, Span};
+use grind_core::syntax::{Diagnostic, FileId, Span};
 
-pub use shape::Shape;
+pub use passed::Passed;
+pub use shape::{Shape, is_borrowed};
 pub use status::Status;
 pub use tested::{Predicate, Tested};
 
@@ -42,7 +45,10 @@ pub struct Function {
     pub id: GlobalId,
     pub name: Name,
     pub docs: Docs,
+    pub passed: Passed,
     pub status: Status,
+    /// It may call an extern.
+    pub calls_rust: bool,
     pub signature: Signature,
 }
 
@@ -50,6 +56,7 @@ pub struct Function {
 pub struct Extern {
     pub id: GlobalId,
     pub path: Name,
+    pub passed: Passed,
     pub signature: Signature,
 }
 
@@ -90,6 +97,7 @@ pub struct DataType {
     pub id: DataId,
     pub name: Name,
     pub docs: Docs,
+    pub passed: Passed,
     pub is_struct: bool,
     /// `#[rust(TYPE)]`.
     pub bound_to: Option<Name>,
@@ -104,6 +112,7 @@ pub struct DataType {
 pub struct Variant {
     pub name: Name,
     pub docs: Vec<String>,
+    pub passed: Passed,
     /// How many fields grind has, with the implicit ones and proofs.
     pub arity: usize,
     /// Rust names its fields.
@@ -115,6 +124,7 @@ pub struct Field {
     /// `_` if it has none. What a view reads for a parameter is a field of that name.
     pub name: Name,
     pub docs: Vec<String>,
+    pub passed: Passed,
     /// `#[rust(ACCESSOR)]`.
     pub accessor: Option<Name>,
     /// Among all of grind's fields.
@@ -151,7 +161,13 @@ pub struct Docs {
 pub fn interface(modules: &[Module], checked: &Checked) -> (Interface, Vec<Diagnostic>) {
     let items = modules.iter().flat_map(|module| &module.items).map(|item| (item.name.span, item)).collect();
     let program = &checked.program;
-    let mut builder = Builder { program, items, generics: HashMap::new(), errors: vec![] };
+    let mut builder = Builder {
+        program,
+        items,
+        restrictions: passed::restrictions(modules),
+        generics: HashMap::new(),
+        errors: vec![],
+    };
     let mut interface = Interface::default();
     builder.data_types(&mut interface);
     builder.functions(&mut interface, &checked.obligations);
@@ -166,6 +182,8 @@ struct Builder<'p> {
     program: &'p Program,
     /// The written items by the spans of their names, to put errors on the written types.
     items: HashMap<Span, &'p Item>,
+    /// The `(crate)` of the `pub(crate) use` that leads to a file.
+    restrictions: HashMap<FileId, &'p RustCode>,
     /// For each type that Rust sees, which of its parameters are Rust generics.
     generics: HashMap<DataId, Vec<usize>>,
     errors: Vec<Diagnostic>,
@@ -200,34 +218,13 @@ impl Interface {
     pub fn data_type(&self, id: DataId) -> Option<&DataType> {
         self.types.binary_search_by_key(&id, |ty| ty.id).ok().map(|position| &self.types[position])
     }
+}
 
-    fn mark_types_that_leave(&mut self) {
-        let mut leaving: Vec<&Shape> = self.expression.iter().map(|expression| &expression.result).collect();
-        for signature in self.functions.iter().map(|function| &function.signature) {
-            leaving.push(&signature.result);
-            for parameter in &signature.parameters {
-                if let ParameterKind::Closure(parameters, _) = &parameter.kind {
-                    leaving.extend(parameters.iter().flatten());
-                }
-            }
-        }
-        for parameter in self.externs.iter().flat_map(|function| &function.signature.parameters) {
-            if let ParameterKind::Value(shape) | ParameterKind::Closure(_, shape) = &parameter.kind {
-                leaving.push(shape);
-            }
-        }
-        let mut leaves: Vec<bool> = self.types.iter().map(|ty| ty.bound_to.is_none()).collect();
-        leaving.extend(self.types.iter().filter(|ty| ty.bound_to.is_none()).flat_map(DataType::shapes));
-        while let Some(shape) = leaving.pop() {
-            leaving.extend(shape.parts());
-            if let Shape::Data(id, _) = shape
-                && let Ok(position) = self.types.binary_search_by_key(id, |ty| ty.id)
-                && !std::mem::replace(&mut leaves[position], true)
-            {
-                leaving.extend(self.types[position].shapes());
-            }
-        }
-        self.types.iter_mut().zip(leaves).for_each(|(ty, leaves)| ty.leaves_grind = leaves);
+impl Parameter {
+    /// Whether Rust passes it by reference.
+    pub fn is_reference(&self) -> bool {
+        let is_usually = matches!(&self.kind, ParameterKind::Value(shape) if is_borrowed(shape));
+        self.rust.as_ref().map_or(is_usually, |ty| ty.text.starts_with('&'))
     }
 }
 
@@ -237,8 +234,19 @@ impl DataType {
         self.shapes().any(|shape| shape.any(&mut |part| *part == Shape::Broken))
     }
 
+    /// Whether it or a part of it is `#[deprecated]`.
+    pub fn is_deprecated(&self) -> bool {
+        let parts = self.variants.iter().flat_map(|it| it.fields.iter().map(|field| &field.passed).chain([&it.passed]));
+        parts.chain([&self.passed]).any(|passed| passed.named("deprecated").next().is_some())
+    }
+
+    /// Whether its Rust type names a lifetime other than `'static`.
+    pub fn has_lifetime(&self) -> bool {
+        self.bound_to.as_ref().is_some_and(|ty| ty.text.replace("'static", "").contains('\''))
+    }
+
     /// Those of all its fields.
-    fn shapes(&self) -> impl Iterator<Item = &Shape> {
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
         self.variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.shape)
     }
 

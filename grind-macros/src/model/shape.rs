@@ -131,3 +131,12 @@ pub fn is_proof(ty: &Term) -> bool {
 pub fn is_universe(ty: &Term) -> bool {
     matches!(ty, Term::Universe(_))
 }
+
+/// Whether an argument of this shape is passed by reference.
+pub fn is_borrowed(shape: &Shape) -> bool {
+    match shape {
+        Shape::Primitive(primitive) => *primitive == Primitive::Str,
+        Shape::Data(id, _) => ![DataId::UNIT, DataId::PAIR, DataId::OPTION, DataId::RESULT].contains(id),
+        Shape::Generic(_) | Shape::Unknown | Shape::Boxed(_) | Shape::Broken => false,
+    }
+}

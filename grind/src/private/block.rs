@@ -1,6 +1,7 @@
 //! A `grind!` block at run time: static data, which each thread loads at its first call.
 
 use std::any::TypeId;
+use std::marker::PhantomData;
 use std::panic::Location;
 use std::rc::Rc;
 use std::sync::OnceLock;
@@ -8,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use grind_core::machine::{self, HostFunction, Image, View};
 
-use super::{Decode, Encode, Raw, decode, encode};
+use super::{Decode, Encode, Give, Lender, Loans, Raw, Walk, decode, encode};
 use crate::Error;
 
 /// The number of an extern's global, and the code that calls its Rust function.
@@ -46,29 +47,82 @@ impl Block {
     }
 
     /// Converts the argument `name` of a function.
-    pub fn argument<S, T: Encode<S> + ?Sized>(&self, function: usize, name: &str, value: &T) -> Result<Raw, Error> {
-        encode::encode(value).map_err(|error| error.within(name).or_at(self.image().location(function)))
+    pub fn argument<S, H, T: Encode<S, H> + ?Sized>(
+        &self,
+        function: usize,
+        name: &str,
+        value: &T,
+    ) -> Result<Raw, Error> {
+        self.named(function, name, encode::encode(value))
+    }
+
+    /// The same for one that may hold views, which are lent.
+    pub fn lent<'a, S, H, T: Encode<S, H> + ?Sized>(
+        &self,
+        (function, name): (usize, &str),
+        _marker: PhantomData<S>,
+        value: &'a T,
+        lender: &Lender<'a>,
+    ) -> Result<Raw, Error> {
+        self.named(function, name, Walk::lending(lender).run(|walk| value.encode(walk)))
+    }
+
+    /// The same for one whose views grind is to own.
+    pub fn given<S, H, T: Give<S, H>>(&self, function: usize, name: &str, value: T) -> Result<Raw, Error> {
+        self.named(function, name, value.give())
+    }
+
+    fn named(&self, function: usize, name: &str, argument: Result<Raw, Error>) -> Result<Raw, Error> {
+        argument.map_err(|error| error.within(name).or_at(self.image().location(function)))
     }
 
     /// Calls a function on all its arguments, and converts its result.
     #[track_caller]
-    pub fn call<S, T: Decode<S>>(&self, function: usize, arguments: &[Raw]) -> Result<T, Error> {
-        let (image, caller) = (self.image(), Location::caller());
-        let result = image.call(function, arguments).map_err(Error::new);
-        let converted = result.and_then(|result| decode::decode(&result).map_err(|error| error.within("result")));
-        converted.map_err(|error| error.or_at(image.location(function)).asked_for_at(caller))
+    pub fn call<S, H, T: Decode<S, H>>(&self, function: usize, arguments: &[Raw]) -> Result<T, Error> {
+        let image = self.image();
+        Self::result(&image, function, image.call(function, arguments))
     }
 
-    /// Calls a final expression on the Rust variables that it captures.
+    /// The same, where externs may borrow what the caller has lent.
     #[track_caller]
-    pub fn evaluate<S, T: Decode<S>>(&self, expression: usize, captures: &[Result<Raw, Error>]) -> Result<T, Error> {
-        self.call(expression, &captures.iter().cloned().collect::<Result<Vec<_>, _>>()?)
+    pub fn call_lending<S, H, T: Decode<S, H>>(
+        &self,
+        function: usize,
+        arguments: &[Raw],
+        loans: Loans<'_>,
+        _marker: PhantomData<S>,
+    ) -> Result<T, Error> {
+        let image = self.image();
+        Self::result(&image, function, loans.call(&image, function, arguments))
+    }
+
+    #[track_caller]
+    fn result<S, H, T: Decode<S, H>>(
+        image: &Image,
+        function: usize,
+        result: Result<Raw, machine::Error>,
+    ) -> Result<T, Error> {
+        let caller = Location::caller();
+        let result = result.map_err(Error::new);
+        let converted = result.and_then(|result| decode::decode(&result).map_err(|error| error.within("result")));
+        converted.map_err(|error| error.or_at(image.location(function)).asked_for_at(caller))
     }
 
     /// A value of one of the block's data types, unless a field is missing.
     pub fn construct(&self, data: usize, variant: usize, fields: &mut [Option<Raw>]) -> Option<Raw> {
         let is_whole = fields.iter().all(Option::is_some);
         is_whole.then(|| Raw::data(self.image().constructor(data, variant), fields.iter_mut().filter_map(Option::take)))
+    }
+
+    /// The same, of fields that have been handed over.
+    pub fn assemble<const N: usize>(
+        &self,
+        data: usize,
+        variant: usize,
+        fields: [(&str, Result<Raw, Error>); N],
+    ) -> Result<Raw, Error> {
+        let fields = fields.into_iter().map(|(name, field)| field.map_err(|error| error.within(&format!(".{name}"))));
+        Ok(Raw::data(self.image().constructor(data, variant), fields.collect::<Result<Vec<_>, _>>()?))
     }
 
     /// The variant and the fields of a value, if it has this data type.

@@ -25,11 +25,11 @@ const PRESENT: &str = "a value is there until it is kept or discarded";
 
 impl<T> Built<T> {
     #[inline]
-    pub(super) fn new<S>(value: T) -> Self
+    pub(super) fn new<S, H>(value: T) -> Self
     where
-        T: Decode<S>,
+        T: Decode<S, H>,
     {
-        Self { value: Some(value), discard: Bin::discard::<S, T> }
+        Self { value: Some(value), discard: Bin::discard::<S, H, T> }
     }
 
     #[inline]
@@ -75,7 +75,7 @@ impl Bin {
 
     /// Frees a value without running the `Drop` of any declared type in it.
     #[inline]
-    pub fn discard<S, T: Decode<S>>(&mut self, value: T) {
+    pub fn discard<S, H, T: Decode<S, H>>(&mut self, value: T) {
         if mem::needs_drop::<T>() {
             T::discard(value, self);
         }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::mem;
+use std::ops::Deref;
 use std::panic::Location;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -10,14 +11,16 @@ use std::sync::Arc;
 use grind_core::machine::parts::{unwrap_arc_slice, unwrap_rc_slice};
 use grind_core::machine::{self, Constructor, ErrorKind, View};
 
+use super::copies::has_copy;
 use super::{
-    Any, Bin, Bool, Built, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, ResultOf, Step, Str, VecOf, Walk,
+    Any, Behind, Bin, Bool, Built, Collected, Concrete, Float, Int, Items, ListOf, Nat, OptionOf, Raw, ResultOf, Step,
+    Str, VecOf, Walk,
 };
 use crate::{Error, FromValue, Value};
 
 /// A Rust type that can hold values of the grind type with the marker `S`.
 #[diagnostic::on_unimplemented(message = "the Rust type `{Self}` cannot hold the grind type `{S}`", label = "here")]
-pub trait Decode<S>: Sized + 'static {
+pub trait Decode<S, H = ()>: Sized + 'static {
     fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self>;
 
     /// Frees a value that `decode` gave. A type that can hold a declared one hands its parts to the bin.
@@ -25,13 +28,13 @@ pub trait Decode<S>: Sized + 'static {
     fn discard(self, _: &mut Bin) {}
 }
 
-pub(super) fn decode<S, T: Decode<S>>(value: &Raw) -> Result<T, Error> {
+pub(super) fn decode<S, H, T: Decode<S, H>>(value: &Raw) -> Result<T, Error> {
     Walk::default().run(|walk| T::decode(value, walk))
 }
 
 #[inline]
 #[track_caller]
-pub fn from_value<S, T: Decode<S>>(value: &Value) -> Result<T, Error> {
+pub fn from_value<S, H, T: Decode<S, H>>(value: &Value) -> Result<T, Error> {
     let caller = Location::caller();
     // Only a type that needs dropping can hold a `Value`, which has to know where it came from.
     let _call = mem::needs_drop::<T>().then(|| value.1.open_call());
@@ -87,7 +90,7 @@ fn misfit<T>(message: String, walk: &mut Walk<'_>) -> Option<T> {
     walk.fail(Error::new(machine::Error::new(ErrorKind::Cast, message)))
 }
 
-fn items<'a, S, T: Decode<S>>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Vec<T>> {
+fn items<'a, S, H, T: Decode<S, H>>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Vec<T>> {
     let items = value.items();
     let (mut converted, mut is_whole) = (Vec::with_capacity(items.size_hint().0), true);
     for (index, item) in items.enumerate() {
@@ -102,55 +105,82 @@ fn items<'a, S, T: Decode<S>>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Vec
             }
         }
     }
-    let converted = Built::new::<VecOf<S>>(converted);
+    let converted = Built::new::<VecOf<S>, Collected<H>>(converted);
     is_whole.then(|| converted.keep())
 }
 
-fn discard_items<S, T: Decode<S>>(items: impl IntoIterator<Item = T>, bin: &mut Bin) {
-    items.into_iter().for_each(|item| bin.discard::<S, T>(item));
+fn discard_items<S, H, T: Decode<S, H>>(items: impl IntoIterator<Item = T>, bin: &mut Bin) {
+    items.into_iter().for_each(|item| bin.discard::<S, H, T>(item));
+}
+
+/// The items of one of the standard library's sequences, unless something else refers to them. Any other sequence
+/// comes back as it is.
+fn unwrap<T: 'static, D: 'static>(sequence: D) -> Result<Option<Vec<T>>, D> {
+    fn take<X: 'static>(place: &mut dyn std::any::Any) -> Option<X> {
+        place.downcast_mut::<Option<X>>()?.take()
+    }
+    let place = &mut Some(sequence);
+    let items = (take::<Vec<T>>(place).or_else(|| take::<Box<[T]>>(place).map(Vec::from)))
+        .or_else(|| take::<Rc<[T]>>(place).and_then(unwrap_rc_slice))
+        .or_else(|| take::<Arc<[T]>>(place).and_then(unwrap_arc_slice));
+    place.take().map_or(Ok(items), Err)
 }
 
 macro_rules! sequences {
-    ($marker:ident: $($ty:ty = $unwrap:expr),*) => {
-        $(#[diagnostic::do_not_recommend]
-        impl<S, T: Decode<S>> Decode<$marker<S>> for $ty {
+    ($($marker:ident),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<S, H, T: Decode<S, H>, D> Decode<$marker<S>, Collected<H>> for D
+        where
+            D: Deref<Target = [T]> + FromIterator<T> + 'static,
+        {
             fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
-                items::<S, T>(value, walk).map(Into::into)
+                items::<S, H, T>(value, walk).map(Self::from_iter)
             }
 
             fn discard(self, bin: &mut Bin) {
-                if let Some(items) = $unwrap(self) {
-                    discard_items::<S, T>(items, bin);
+                match unwrap::<T, D>(self) {
+                    Ok(items) => discard_items::<S, H, T>(items.into_iter().flatten(), bin),
+                    // Its items cannot be moved out, and a leak is better than to release the caller's resource.
+                    Err(sequence) if mem::needs_drop::<T>() && has_copy() => mem::forget(sequence),
+                    Err(_) => {}
                 }
             }
-        })*
+        }
 
         #[diagnostic::do_not_recommend]
-        impl<S, T: Decode<S>, const N: usize> Decode<$marker<S>> for [T; N] {
+        impl<S, H, T: Decode<S, H>> Decode<$marker<S>, Items<H>> for VecDeque<T> {
             fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
-                match Self::try_from(items::<S, T>(value, walk)?) {
+                items::<S, H, T>(value, walk).map(Into::into)
+            }
+
+            fn discard(self, bin: &mut Bin) {
+                discard_items::<S, H, T>(self, bin);
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<S, H, T: Decode<S, H>, const N: usize> Decode<$marker<S>, Items<H>> for [T; N] {
+            fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
+                match Self::try_from(items::<S, H, T>(value, walk)?) {
                     Ok(array) => Some(array),
                     Err(items) => {
-                        let items = Built::new::<VecOf<S>>(items);
+                        let items = Built::new::<VecOf<S>, Collected<H>>(items);
                         misfit(format!("an array needs {N} elements, found {}", items.len()), walk)
                     }
                 }
             }
 
             fn discard(self, bin: &mut Bin) {
-                discard_items::<S, T>(self, bin);
+                discard_items::<S, H, T>(self, bin);
             }
         }
-    };
+    )*};
 }
 
-sequences!(VecOf: Vec<T> = Some, VecDeque<T> = Some, Box<[T]> = Some,
-    Rc<[T]> = unwrap_rc_slice, Arc<[T]> = unwrap_arc_slice);
-sequences!(ListOf: Vec<T> = Some, VecDeque<T> = Some, Box<[T]> = Some,
-    Rc<[T]> = unwrap_rc_slice, Arc<[T]> = unwrap_arc_slice);
+sequences!(VecOf, ListOf);
 
 #[diagnostic::do_not_recommend]
-impl<S, T: Decode<S>> Decode<OptionOf<S>> for Option<T> {
+impl<S, H, T: Decode<S, H>> Decode<OptionOf<S>, H> for Option<T> {
     fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
         match value.view() {
             View::Data(Constructor::NONE, _) => Some(None),
@@ -162,12 +192,12 @@ impl<S, T: Decode<S>> Decode<OptionOf<S>> for Option<T> {
     }
 
     fn discard(self, bin: &mut Bin) {
-        discard_items::<S, T>(self, bin);
+        discard_items::<S, H, T>(self, bin);
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<S, R, T: Decode<S>, E: Decode<R>> Decode<ResultOf<S, R>> for Result<T, E> {
+impl<S, R, H, G, T: Decode<S, H>, E: Decode<R, G>> Decode<ResultOf<S, R>, (H, G)> for Result<T, E> {
     fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
         match value.view() {
             View::Data(Constructor::OK, [inner]) => walk.decode(Step::Field("0"), inner).map(Built::keep).map(Ok),
@@ -178,8 +208,8 @@ impl<S, R, T: Decode<S>, E: Decode<R>> Decode<ResultOf<S, R>> for Result<T, E> {
 
     fn discard(self, bin: &mut Bin) {
         match self {
-            Ok(value) => discard_items::<S, T>([value], bin),
-            Err(error) => discard_items::<R, E>([error], bin),
+            Ok(value) => discard_items::<S, H, T>([value], bin),
+            Err(error) => discard_items::<R, G, E>([error], bin),
         }
     }
 }
@@ -195,40 +225,36 @@ fn components<'a, const N: usize>(mut value: &'a Raw, walk: &mut Walk<'a>) -> Op
 }
 
 macro_rules! tuples {
-    ($($count:tt $marker:ty: $($number:tt $part:ident $part_marker:ident),*;)*) => {$(
+    ($($marker:ty: $($number:tt $part:ident $part_marker:ident $route:ident),*;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$($part_marker, $part: Decode<$part_marker>),*> Decode<$marker> for ($($part),*) {
+        impl<$($part_marker, $route, $part: Decode<$part_marker, $route>),*> Decode<$marker, ($($route),*)>
+            for ($($part),*) {
             fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
-                let parts = components::<$count>(value, walk)?;
+                let parts = components::<{ [$($number),*].len() }>(value, walk)?;
                 let parts = ($(walk.decode(Step::Field(stringify!($number)), parts[$number])),*);
                 let parts = ($(parts.$number?),*);
                 Some(($(Built::keep(parts.$number)),*))
             }
 
             fn discard(self, bin: &mut Bin) {
-                $(bin.discard::<$part_marker, _>(self.$number);)*
+                $(bin.discard::<$part_marker, $route, _>(self.$number);)*
             }
         }
     )*};
 }
 
-tuples! {
-    2 (S0, S1): 0 T0 S0, 1 T1 S1;
-    3 (S0, (S1, S2)): 0 T0 S0, 1 T1 S1, 2 T2 S2;
-    4 (S0, (S1, (S2, S3))): 0 T0 S0, 1 T1 S1, 2 T2 S2, 3 T3 S3;
-    5 (S0, (S1, (S2, (S3, S4)))): 0 T0 S0, 1 T1 S1, 2 T2 S2, 3 T3 S3, 4 T4 S4;
-}
+for_tuples!(tuples);
 
 macro_rules! pointers {
     ($($pointer:ident = $unwrap:expr),*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<S: Concrete, T: Decode<S>> Decode<S> for $pointer<T> {
+        impl<S: Concrete, H, T: Decode<S, H>> Decode<S, Behind<H>> for $pointer<T> {
             fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
                 T::decode(value, walk).map(Self::new)
             }
 
             fn discard(self, bin: &mut Bin) {
-                discard_items::<S, T>($unwrap(self), bin);
+                discard_items::<S, H, T>($unwrap(self), bin);
             }
         }
     )*};

@@ -3,39 +3,72 @@
 use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::fmt::Display;
+use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use grind_core::machine::{self, Constructor, ErrorKind};
 
-use super::{Any, Bool, Call, Concrete, Float, Int, ListOf, Nat, OptionOf, Raw, ResultOf, Step, Str, VecOf, Walk};
+use super::{
+    Any, Behind, Bool, Call, Concrete, Float, Handle, Int, Items, ListOf, Nat, Opaque, OptionOf, Plain, Raw, ResultOf,
+    Single, Step, Str, Unseen, VecOf, Walk,
+};
 use crate::{Error, IntoValue, Value};
 
 /// A Rust type that can stand for the grind type with the marker `S`.
 #[diagnostic::on_unimplemented(message = "the Rust type `{Self}` does not fit the grind type `{S}`", label = "here")]
-pub trait Encode<S> {
+pub trait Encode<S, H = ()> {
     /// It has no parts, so no value of a declared type is among them.
     const IS_SCALAR: bool = false;
 
+    /// Every value has the grind type, whose cast need not see it.
+    const ALWAYS_FITS: bool = false;
+
     fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw>;
+
+    /// The same of one value.
+    fn fits(&self) -> bool {
+        Self::ALWAYS_FITS
+    }
+
+    /// Enough of the value for a cast: the lengths of its vectors, with `?` for what is sure to fit.
+    fn outline<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
+        if Self::ALWAYS_FITS { Some(Raw::omitted()) } else { self.encode(walk) }
+    }
 }
 
-pub(super) fn encode<S, T: Encode<S> + ?Sized>(value: &T) -> Result<Raw, Error> {
+pub(super) fn encode<S, H, T: Encode<S, H> + ?Sized>(value: &T) -> Result<Raw, Error> {
     Walk::default().run(|walk| value.encode(walk))
 }
 
 #[inline]
-pub fn to_value<S, T: Encode<S> + ?Sized>(value: &T) -> Value {
+pub fn to_value<S, H, T: Encode<S, H> + ?Sized>(value: &T) -> Value {
     let _call = (!T::IS_SCALAR).then(Call::open);
     Value::new(encode(value))
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: IntoValue + ?Sized> Encode<Any> for T {
+    const ALWAYS_FITS: bool = true;
+
     fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
         let value = self.to_value();
         value.1.reenter();
         value.0.map_or_else(|failure| walk.fail(failure), Some)
+    }
+}
+
+impl<T: ?Sized> Encode<Unseen> for T {
+    const ALWAYS_FITS: bool = true;
+
+    fn encode<'a>(&'a self, _: &mut Walk<'a>) -> Option<Raw> {
+        Some(Raw::omitted())
+    }
+}
+
+impl<T: ?Sized + 'static> Encode<Opaque> for T {
+    fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
+        walk.handle::<Plain<T>>(self).map(Handle::finish)
     }
 }
 
@@ -47,29 +80,52 @@ impl<S: Concrete> Encode<S> for Value {
 }
 
 macro_rules! scalars {
-    ($($marker:ty: $($ty:ty),+ => |$value:pat_param, $walk:pat_param| $raw:expr;)*) => {$($(
+    ($($marker:ty: $($ty:ty),+ => |$value:pat_param| $raw:expr;)*) => {$($(
         #[diagnostic::do_not_recommend]
         impl Encode<$marker> for $ty {
             const IS_SCALAR: bool = true;
+            const ALWAYS_FITS: bool = true;
 
             #[inline]
-            fn encode<'a>(&'a self, $walk: &mut Walk<'a>) -> Option<Raw> {
+            fn encode<'a>(&'a self, _: &mut Walk<'a>) -> Option<Raw> {
                 let $value = self;
-                $raw
+                Some($raw)
             }
         }
     )+)*};
 }
 
 scalars! {
-    (): () => |(), _| Some(Raw::unit());
-    Bool: bool => |&value, _| Some(Raw::bool(value));
-    Nat: u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize => |&value, walk| whole(value, walk);
-    Int: u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize => |&value, walk| whole(value, walk);
-    Float: f32, f64 => |&value, _| Some(Raw::float(Into::into(value)));
-    Str: str, String => |value, _| Some(Raw::str(value));
-    Str: char => |value, _| Some(Raw::str(value.encode_utf8(&mut [0; 4])));
+    (): () => |()| Raw::unit();
+    Bool: bool => |&value| Raw::bool(value);
+    Float: f32, f64 => |&value| Raw::float(Into::into(value));
+    Str: str, String => |value| Raw::str(value);
+    Str: char => |value| Raw::str(value.encode_utf8(&mut [0; 4]));
 }
+
+macro_rules! integers {
+    ($marker:ty = $range:ty: $($ty:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Encode<$marker> for $ty {
+            const IS_SCALAR: bool = true;
+            const ALWAYS_FITS: bool =
+                <$ty>::MIN as i128 >= <$range>::MIN as i128 && <$ty>::MAX as u128 <= <$range>::MAX as u128;
+
+            #[inline]
+            fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
+                whole(*self, walk)
+            }
+
+            #[inline]
+            fn fits(&self) -> bool {
+                <$range>::try_from(*self).is_ok()
+            }
+        }
+    )*};
+}
+
+integers!(Nat = u64: u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
+integers!(Int = i64: u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
 
 /// The cast on entry checks the range of `Nat` or `Int`; this is for numbers that are neither.
 fn whole<T: TryInto<u64> + TryInto<i64> + Copy + Display>(value: T, walk: &mut Walk<'_>) -> Option<Raw> {
@@ -79,29 +135,54 @@ fn whole<T: TryInto<u64> + TryInto<i64> + Copy + Display>(value: T, walk: &mut W
     })
 }
 
-macro_rules! sequences {
-    ($marker:ident, $build:path: $($({$($more:tt)*})? $ty:ty),*) => {$(
-        #[diagnostic::do_not_recommend]
-        impl<S, T: Encode<S>, $($($more)*)?> Encode<$marker<S>> for $ty {
-            fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
-                let mut is_whole = true;
-                let sequence = $build(self.iter().enumerate().map(|(index, item)| {
-                    walk.encode(Step::Index(index), item).unwrap_or_else(|| {
-                        is_whole = false;
-                        Raw::unit()
-                    })
-                }));
-                is_whole.then_some(sequence)
-            }
-        }
-    )*};
+/// Converts each item of a sequence, for `build`.
+macro_rules! each {
+    ($items:expr, $walk:ident, $convert:ident, $build:path) => {{
+        let mut is_whole = true;
+        let sequence = $build($items.iter().enumerate().map(|(index, item)| {
+            $walk.part(Step::Index(index), |walk| item.$convert(walk)).unwrap_or_else(|| {
+                is_whole = false;
+                Raw::unit()
+            })
+        }));
+        is_whole.then_some(sequence)
+    }};
 }
 
-sequences!(VecOf, Raw::vector: [T], Vec<T>, VecDeque<T>, {const N: usize} [T; N]);
-sequences!(ListOf, Raw::list: [T], Vec<T>, VecDeque<T>, {const N: usize} [T; N]);
+macro_rules! sequences {
+    ($marker:ident, $build:path, $outline:expr; $($({$($more:tt)*})? $ty:ty),*) => {
+        $(#[diagnostic::do_not_recommend]
+        impl<S, H, T: Encode<S, H>, $($($more)*)?> Encode<$marker<S>, Items<H>> for $ty {
+            fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
+                each!(self, walk, encode, $build)
+            }
+
+            fn outline<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
+                if T::ALWAYS_FITS || self.iter().all(T::fits) {
+                    return Some($outline(self.len()));
+                }
+                each!(self, walk, outline, $build)
+            }
+        })*
+
+        #[diagnostic::do_not_recommend]
+        impl<S, H, D: Deref<Target: Encode<$marker<S>, H>>> Encode<$marker<S>, Behind<H>> for D {
+            fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
+                D::Target::encode(self, walk)
+            }
+
+            fn outline<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
+                D::Target::outline(self, walk)
+            }
+        }
+    };
+}
+
+sequences!(VecOf, Raw::vector, Raw::of_length; [T], VecDeque<T>, {const N: usize} [T; N]);
+sequences!(ListOf, Raw::list, |_| Raw::omitted(); [T], VecDeque<T>, {const N: usize} [T; N]);
 
 #[diagnostic::do_not_recommend]
-impl<S, T: Encode<S>> Encode<OptionOf<S>> for Option<T> {
+impl<S, H, T: Encode<S, H>> Encode<OptionOf<S>, H> for Option<T> {
     fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
         Some(match self {
             Some(value) => Raw::data(Constructor::SOME, [walk.encode(Step::Field("0"), value)?]),
@@ -111,7 +192,7 @@ impl<S, T: Encode<S>> Encode<OptionOf<S>> for Option<T> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<S, R, T: Encode<S>, E: Encode<R>> Encode<ResultOf<S, R>> for Result<T, E> {
+impl<S, R, H, G, T: Encode<S, H>, E: Encode<R, G>> Encode<ResultOf<S, R>, (H, G)> for Result<T, E> {
     fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
         Some(match self {
             Ok(value) => Raw::data(Constructor::OK, [walk.encode(Step::Field("0"), value)?]),
@@ -121,9 +202,11 @@ impl<S, R, T: Encode<S>, E: Encode<R>> Encode<ResultOf<S, R>> for Result<T, E> {
 }
 
 macro_rules! tuples {
-    ($($marker:ty: $($number:tt $part:ident $part_marker:ident),*;)*) => {$(
+    ($($marker:ty: $($number:tt $part:ident $part_marker:ident $route:ident),*;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$($part_marker, $part: Encode<$part_marker>),*> Encode<$marker> for ($($part),*) {
+        impl<$($part_marker, $route, $part: Encode<$part_marker, $route>),*> Encode<$marker, ($($route),*)>
+            for ($($part),*)
+        {
             fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
                 let parts = [$(walk.encode(Step::Field(stringify!($number)), &self.$number)),*];
                 parts.into_iter().rev().reduce(|rest, first| Some(Raw::data(Constructor::PAIR, [first?, rest?])))?
@@ -132,17 +215,14 @@ macro_rules! tuples {
     )*};
 }
 
-tuples! {
-    (S0, S1): 0 T0 S0, 1 T1 S1;
-    (S0, (S1, S2)): 0 T0 S0, 1 T1 S1, 2 T2 S2;
-    (S0, (S1, (S2, S3))): 0 T0 S0, 1 T1 S1, 2 T2 S2, 3 T3 S3;
-    (S0, (S1, (S2, (S3, S4)))): 0 T0 S0, 1 T1 S1, 2 T2 S2, 3 T3 S3, 4 T4 S4;
-}
+for_tuples!(tuples);
 
 macro_rules! pointers {
     ($($pointer:ty $(where T: $bound:path)?),*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<S: Concrete, T: Encode<S> + ?Sized $(+ $bound)?> Encode<S> for $pointer {
+        impl<S: Single, H, T: Encode<S, H> + ?Sized $(+ $bound)?> Encode<S, H> for $pointer {
+            const ALWAYS_FITS: bool = T::ALWAYS_FITS;
+
             fn encode<'a>(&'a self, walk: &mut Walk<'a>) -> Option<Raw> {
                 T::encode(self, walk)
             }

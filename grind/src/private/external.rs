@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use grind_core::machine::Error as Failure;
 
-use super::{Built, Decode, Encode, Raw, Walk, decode, encode};
+use super::{Decode, Encode, Raw, Walk, encode};
 use crate::{Error, ErrorKind, Value};
 
 /// A Rust closure as a grind function.
@@ -18,13 +18,8 @@ pub fn closure(arity: usize, function: impl Fn(&[Raw]) -> Result<Raw, Failure> +
 }
 
 /// Converts an argument that a Rust function will own.
-pub fn receive<S, T: Decode<S>>(name: &str, value: &Raw) -> Result<T, Failure> {
+pub fn receive<S, H, T: Decode<S, H>>(name: &str, value: &Raw) -> Result<T, Failure> {
     Walk::giving_away().run(|walk| T::decode(value, walk)).map_err(|error| error.within(name).into_failure())
-}
-
-/// Converts an argument that a Rust function will borrow.
-pub fn lend<S, T: Decode<S>>(name: &str, value: &Raw) -> Result<Built<T>, Failure> {
-    decode::decode(value).map(Built::new::<S>).map_err(|error| error.within(name).into_failure())
 }
 
 /// What tells an extern's Rust function from all others. `call` is never run: it applies the function to arguments
@@ -38,7 +33,7 @@ pub fn type_of<F>(_: &F) -> PhantomData<F> {
 }
 
 /// Converts the result of a Rust function.
-pub fn give<S, T: Encode<S>>(value: &T) -> Result<Raw, Failure> {
+pub fn give<S, H, T: Encode<S, H>>(value: &T) -> Result<Raw, Failure> {
     encode::encode(value).map_err(|error| error.within("result").into_failure())
 }
 
@@ -126,7 +121,7 @@ pub fn with_callbacks(call: impl FnOnce() -> Result<Raw, Failure>) -> Result<Raw
 /// # Panics
 ///
 /// If it fails and there is no extern to unwind to: the closure was kept for later, or panics abort.
-pub fn call_back<S, T: Decode<S>, const N: usize>(
+pub fn call_back<S, H, T: Decode<S, H>, const N: usize>(
     function: &Value,
     arguments: impl FnOnce() -> [Result<Raw, Failure>; N],
 ) -> T {

@@ -9,7 +9,7 @@ use std::any::Any;
 use std::collections::VecDeque;
 use std::mem;
 
-use super::{Built, Decode, Encode, Raw};
+use super::{Built, Decode, Encode, Lender, Raw};
 use crate::Error;
 use grind_core::machine::{self, ErrorKind};
 
@@ -23,6 +23,8 @@ pub struct Walk<'a> {
     depth: usize,
     /// The result goes to a Rust function that will own it, and may hold a copy of a value that implements `Drop`.
     refuses_drop: bool,
+    /// What lends the views in a value that is converted for a call.
+    pub(super) lender: Option<Lender<'a>>,
     failure: Option<Error>,
     put_off: Vec<Job<'a>>,
     /// The results that the running job put off when it was tried, last first.
@@ -52,10 +54,15 @@ impl<'a> Walk<'a> {
         Self { refuses_drop: super::copies::has_copy(), ..Self::default() }
     }
 
+    pub(super) fn lending(lender: &Lender<'a>) -> Self {
+        Self { lender: Some(lender.clone()), ..Self::default() }
+    }
+
     pub(super) fn run<T>(mut self, job: impl Fn(&mut Self) -> Option<T>) -> Result<T, Error> {
         if let Some(result) = job(&mut self) {
-            // Nothing failed or was put off, so the walk owns nothing; finding that out again would double the cost
-            // of converting a number.
+            // Nothing failed or was put off, so the walk owns nothing else; finding that out again would double the
+            // cost of converting a number.
+            self.lender = None;
             mem::forget(self);
             return Ok(result);
         }
@@ -111,7 +118,7 @@ impl<'a> Walk<'a> {
     }
 
     /// [`Self::descend`] for a job that builds a Rust value of the declared type `name`.
-    pub fn build<S, T: Decode<S>>(
+    pub fn build<S, H, T: Decode<S, H>>(
         &mut self,
         name: &str,
         has_drop: bool,
@@ -123,29 +130,33 @@ impl<'a> Walk<'a> {
             let note = "an extern can borrow one, as an argument of its own or in a `Vec`, `List`, `struct` or `data`";
             return self.fail(Error::new(machine::Error::new(ErrorKind::Cast, message).with_note(note)));
         }
-        self.descend(move |walk| job(walk).map(Built::new::<S>)).map(Built::keep)
+        self.descend(move |walk| job(walk).map(Built::new::<S, H>)).map(Built::keep)
     }
 
-    pub fn encode<S, T: Encode<S> + ?Sized>(&mut self, step: Step, part: &'a T) -> Option<Raw> {
+    pub fn encode<S, H, T: Encode<S, H> + ?Sized>(&mut self, step: Step, part: &'a T) -> Option<Raw> {
         self.part(step, |walk| part.encode(walk))
     }
 
-    pub fn decode<S, T: Decode<S>>(&mut self, step: Step, part: &'a Raw) -> Option<Built<T>> {
-        self.part(step, |walk| T::decode(part, walk)).map(Built::new::<S>)
+    pub fn decode<S, H, T: Decode<S, H>>(&mut self, step: Step, part: &'a Raw) -> Option<Built<T>> {
+        self.part(step, |walk| T::decode(part, walk)).map(Built::new::<S, H>)
     }
 
     /// Converts a field that holds a function, which first learns to test its arguments against the field's type.
-    pub fn decode_guarded<S, T: Decode<S>>(&mut self, step: Step, (cell, position): (&Raw, usize)) -> Option<Built<T>> {
+    pub fn decode_guarded<S, H, T: Decode<S, H>>(
+        &mut self,
+        step: Step,
+        (cell, position): (&Raw, usize),
+    ) -> Option<Built<T>> {
         let convert = |outer: &mut Self| {
             let result = cell.guarded_field(position).map_err(Error::new).and_then(|field| {
                 Walk { refuses_drop: outer.refuses_drop, ..Walk::default() }.run(|walk| T::decode(&field, walk))
             });
             result.map_or_else(|failure| outer.fail(failure), Some)
         };
-        self.part(step, convert).map(Built::new::<S>)
+        self.part(step, convert).map(Built::new::<S, H>)
     }
 
-    fn part<T>(&mut self, step: Step, convert: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+    pub(super) fn part<T>(&mut self, step: Step, convert: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         if self.has_failed() {
             return None;
         }

@@ -7,11 +7,20 @@ use crate::image::{ExternId, FieldRole, PlanId, Register, Root, SiteId, Tag};
 use crate::invariant::Invariant;
 use crate::machine::cast::{Environment, Runtime, fast};
 use crate::machine::failure::{Blame, Error, ErrorKind, Role, Subject};
-use crate::machine::link::{HostFunction, stub};
+use crate::machine::link::{Callback, HostFunction, stub};
 use crate::machine::value::Value;
 
+/// It runs while the machine does, so it may do no more than clone values.
+pub type Observer<'o> = &'o dyn Fn(&[Value]);
+
 impl Machine {
-    pub fn call_root(&mut self, root: &Root, arguments: &[Value]) -> Result<Value, Error> {
+    /// `observe` is shown the arguments as the function gets them.
+    pub fn call_root(
+        &mut self,
+        root: &Root,
+        arguments: &[Value],
+        observe: Option<Observer<'_>>,
+    ) -> Result<Value, Error> {
         let plan = self.store.plans[root.signature.0 as usize].clone();
         if arguments.len() != plan.entries.len() {
             let message = format!("`{}` takes {} arguments, not {}", root.name, plan.entries.len(), arguments.len());
@@ -25,6 +34,9 @@ impl Machine {
             if !is_admitted {
                 environment.clone_from_slice(arguments);
                 machine.caster(blame).admit_arguments(root, &plan, &mut environment)?;
+            }
+            if let Some(observe) = observe {
+                observe(&environment);
             }
             match plan.result {
                 Some(_) => machine.jump_into(root.function, environment.iter().cloned()),
@@ -85,6 +97,21 @@ impl Machine {
         let Some(ty) = &plan.result else { return Ok(result) };
         let ty = self.caster(blame).evaluate(ty, Environment::of(&environment))?;
         self.caster(blame).trust(result, &ty, Some(Subject::Extern(&declared.name)))
+    }
+
+    /// All of a view's field. Rust converts it at the first read, and has to agree with the outline that was checked.
+    pub(super) fn expand(&mut self, outline: Value, handle: &Value, position: usize) -> Result<Value, Error> {
+        let Some(deferred) = handle.deferred(position) else { return Ok(outline) };
+        if let Some(whole) = deferred.whole.get() {
+            return Ok(whole.clone());
+        }
+        let convert = deferred.convert.content::<Callback>().because("Rust converts a field");
+        let whole = self.call_back(&convert.function, &[])?;
+        if self.shapes().meet(&outline, &whole).is_err() {
+            let message = "a field of a view has changed its length since it was checked";
+            return self.fail(self.origin().site, Error::new(ErrorKind::Cast, message));
+        }
+        Ok(if whole.is_error() { whole } else { deferred.whole.get_or_init(|| whole).clone() })
     }
 
     /// Calls a Rust closure. Its wrapper casts the result further.

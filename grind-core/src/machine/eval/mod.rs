@@ -34,6 +34,7 @@ use crate::machine::value::Value;
 use call::Continuation;
 use window::WINDOW;
 
+pub use boundary::Observer;
 pub use thread::{Lease, UNAVAILABLE, enter, with_machine};
 
 #[derive(Default)]

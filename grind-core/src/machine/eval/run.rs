@@ -414,6 +414,7 @@ impl Machine {
                 | Instruction::CallSharpened { .. }
                 | Instruction::TailCallSharpened { .. }
                 | Instruction::Extern { .. }
+                | Instruction::Expand { .. }
                 | Instruction::Cast { .. }
                 | Instruction::CastResult { .. }
                 | Instruction::Transport { .. }

@@ -184,6 +184,9 @@ impl Machine {
                 (to, vector.unwrap_or(Value::ERROR))
             }
             Instruction::Extern { function, signature } => (Register(0), self.call_extern(function, signature)?),
+            Instruction::Expand { field, handle, position } => {
+                (field, self.expand(self.get(field), &self.get(handle), position.into())?)
+            }
             Instruction::CastPrimitive { to, from, ty } => {
                 let value = self.get(from);
                 (to, self.caster(blame).cast(value, &Value::UNKNOWN, &Value::atom(ty, 0))?)

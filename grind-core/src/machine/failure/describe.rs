@@ -21,6 +21,7 @@ impl Describer<'_> {
         match (value.tag(), self.0.data_of(value.tag())) {
             (Tag::WHOLE | Tag::AT_LEAST, _) => format!("the number {}", self.brief(value)),
             (Tag::PROOF, _) => "a proof".into(),
+            (Tag::HANDLE, _) => "a Rust value that grind cannot read".into(),
             (Tag::ERROR | Tag::UNKNOWN, _) => format!("`{}`", self.brief(value)),
             (tag, _) if tag.is_function() => "a function".into(),
             (_, Some(data)) => format!("`{}`", data.name),

@@ -32,7 +32,9 @@ impl Describer<'_> {
             (Some(Subject::Extern(_)), _) | (None, Role::Result) => Err("result"),
             (None, Role::Value) => Err("value"),
         };
-        let part = match (root, self.path(&mismatch.path)) {
+        let measured = self.measured(mismatch);
+        let path = &mismatch.path[usize::from(measured.is_some())..];
+        let part = match (root, self.path(path)) {
             (Err(noun), path) if path.is_empty() => Part { name: format!("the {noun}"), is_named: false },
             (Ok(root) | Err(root), path) => Part { name: format!("`{root}{path}`"), is_named: true },
         };
@@ -49,11 +51,29 @@ impl Describer<'_> {
             (None, Role::Result) => "a function's result".to_owned(),
             _ => String::new(),
         };
-        let (message, note) = match boundary.is_empty() {
-            true => self.inside(mismatch, &part),
-            false => self.at_boundary(mismatch, &part, &boundary, to, matches!(subject, Some(Subject::Extern(_)))),
+        let (message, note) = match (measured, boundary.is_empty()) {
+            (Some(difference), true) if part.is_named => (format!("{difference} in {}", part.name), None),
+            (Some(difference), true) => {
+                (difference, Some(format!("the value does not have type `{}`", self.brief(to))))
+            }
+            (Some(difference), false) => (
+                format!("{boundary} does not have type `{}`: {difference}", self.brief(to)),
+                (!path.is_empty()).then(|| format!("at {}", part.name)),
+            ),
+            (None, true) => self.inside(mismatch, &part),
+            (None, false) => {
+                self.at_boundary(mismatch, &part, &boundary, to, matches!(subject, Some(Subject::Extern(_))))
+            }
         };
         note.into_iter().fold(Error::new(ErrorKind::Cast, message), Error::with_note)
+    }
+
+    /// The difference, if it is between a parameter of a view and what was read for it.
+    fn measured(&self, mismatch: &Mismatch) -> Option<String> {
+        let &(tag, field) = mismatch.path.first().filter(|_| is_false_claim(mismatch))?;
+        let name = &self.0.view(tag).filter(|view| field < view.implicits)?.fields.entries[field].name;
+        let [found, wanted] = [1, 2].map(|side| self.amount(mismatch.expected.argument(side)));
+        Some(format!("expected {wanted} for `{name}`, found {found}"))
     }
 
     fn inside(&self, mismatch: &Mismatch, part: &Part) -> (String, Option<String>) {

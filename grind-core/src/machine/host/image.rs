@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Constructor;
 use crate::image::{Root, SiteId, Tag};
 use crate::invariant::Invariant;
-use crate::machine::eval::{Lease, UNAVAILABLE, enter, with_machine};
+use crate::machine::eval::{Lease, Observer, UNAVAILABLE, enter, with_machine};
 use crate::machine::failure::{Error, ErrorKind, Location};
 use crate::machine::link::{HostFunction, Linked};
 use crate::machine::value::Value;
@@ -70,8 +70,19 @@ impl Image {
     /// Calls the root with this `GlobalId` number on one value for each of its parameters: none for a constant,
     /// `()` for `fn f()`, and [`Value::omitted`] for implicits and proofs. They are cast to the declared types.
     pub fn call(&self, global: usize, arguments: &[Value]) -> Result<Value, Error> {
+        self.call_observed(global, arguments, None)
+    }
+
+    /// The same, with a look at the arguments once they have been cast. Those are the very values that an extern gets,
+    /// if they are passed on unchanged.
+    pub fn call_observed(
+        &self,
+        global: usize,
+        arguments: &[Value],
+        observe: Option<Observer<'_>>,
+    ) -> Result<Value, Error> {
         match (self.root(global), &self.linked) {
-            (Some(root), _) => enter(root.site, |machine| machine.call_root(root, arguments)),
+            (Some(root), _) => enter(root.site, |machine| machine.call_root(root, arguments, observe)),
             (None, Ok(_)) => Err(Error::new(ErrorKind::Cast, "the program has no such entry point")),
             (None, Err(reason)) => Err(Error::new(ErrorKind::Limit, *reason)),
         }

@@ -7,6 +7,7 @@ use crate::invariant::Invariant;
 use crate::machine::eval::{enter, with_machine};
 use crate::machine::failure::{Describer, Error, ErrorKind};
 use crate::machine::link::{Callback, HostFunction};
+use crate::machine::value::loan::Loan;
 use crate::machine::value::{ParametersId, Value, operator};
 
 /// A constructor. Images whose declarations of a data type are the same share its constructors.
@@ -43,6 +44,8 @@ pub enum View<'a> {
     Proof,
     Function,
     Type,
+    /// A Rust value.
+    Handle,
     /// ℧, which only [`super::keep_going`] lets out, or a number that only a type may hold. [`Value::mismatch`]
     /// tells which.
     Error,
@@ -77,6 +80,19 @@ impl Value {
     #[inline]
     pub fn vector(items: impl DoubleEndedIterator<Item = Self>) -> Self {
         Self::sequence(Tag::NIL, items, |length, item, tail| Self::node(Tag::CONS, [length, item, tail]))
+    }
+
+    /// The outline of a `Vec`: its length, with `?` for the elements.
+    pub fn of_length(length: usize) -> Self {
+        match length.checked_sub(1) {
+            Some(rest) => Self::node(Tag::CONS, [Self::nat(rest as u64), Self::UNKNOWN, Self::UNKNOWN]),
+            None => Self::atom(Tag::NIL, 0),
+        }
+    }
+
+    /// Whether the two are one value, and not just equal.
+    pub fn is(&self, other: &Self) -> bool {
+        self.word() == other.word()
     }
 
     /// A `List`. The items are taken from the last to the first.
@@ -142,6 +158,7 @@ impl Value {
             Tag::UNKNOWN | Tag::AT_LEAST | Tag::METAVARIABLE => View::Unknown(self.bound().because(TAGGED)),
             Tag::ERROR => View::Error,
             Tag::PROOF => View::Proof,
+            Tag::HANDLE => View::Handle,
             tag if tag.is_function() => View::Function,
             tag => match with_machine(|machine| machine.store.shapes.variant(tag).map(|variant| variant.roles.len())) {
                 Some(Some(fields)) => View::Data(Constructor(tag), &self.fields()[..fields]),
@@ -149,6 +166,12 @@ impl Value {
                 None => View::Error,
             },
         }
+    }
+
+    /// The Rust value of a view or a handle.
+    pub fn loan(&self) -> Option<&Loan> {
+        let handle = with_machine(|machine| machine.store.shapes.view(self.tag()).map(|view| view.implicits))?;
+        handle.map_or(self, |position| &self.fields()[position]).handled()
     }
 
     /// Applies a function.

@@ -46,6 +46,7 @@ fn variant(name: &str, parameters: usize, fields: Vec<Field>) -> Variant {
         name: name.into(),
         implicits: 0,
         braces: false,
+        is_view: false,
         fields,
         roles,
         indices: Vec::new(),

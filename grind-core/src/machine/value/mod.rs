@@ -5,6 +5,7 @@
 
 pub mod bits;
 pub mod exact;
+mod handle;
 mod items;
 mod meet;
 mod memory;
@@ -23,6 +24,7 @@ use std::collections::HashSet;
 use crate::image::{Expression, FunctionId, SiteId, Tag};
 use crate::invariant::broken;
 
+pub use handle::Deferred;
 pub use items::Items;
 pub use meet::Conflict;
 pub use memory::*;

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Shapes, Value};
-use crate::image::{Predicate, Relation, Tag};
+use crate::image::{Predicate, Relation, Tag, Variant};
 use crate::invariant::Invariant;
 
 /// How many bytes of one value an error message shows.
@@ -181,6 +181,9 @@ impl Shapes {
 
     fn open_data<'v>(&'v self, tag: Tag, fields: &'v [Value], pieces: &mut Vec<Piece<'v>>) {
         let Some(data) = &self.get(tag).data else { return pieces.push(Piece::Text("?")) };
+        if let Some(view) = self.view(tag) {
+            return open_view(view, fields, pieces);
+        }
         let variant = self.variant(tag);
         let shown = variant.map_or(0..fields.len(), |variant| variant.implicits..variant.roles.len());
         let names = variant.filter(|variant| variant.braces).map(|variant| &variant.fields.entries);
@@ -199,11 +202,27 @@ impl Shapes {
     }
 }
 
+/// What was read for its parameters, and the fields that are never left as outlines.
+fn open_view<'v>(view: &'v Variant, fields: &'v [Value], pieces: &mut Vec<Piece<'v>>) {
+    pieces.push(Piece::Text(&view.name));
+    for position in (0..view.implicits).step_by(2) {
+        pieces.extend([Piece::Text(if position == 0 { "(" } else { ", " }), Piece::Value(&fields[position])]);
+    }
+    pieces.push(Piece::Text(if view.implicits == 0 { " { " } else { ") { " }));
+    for (entry, field) in view.fields.entries.iter().zip(fields).skip(view.implicits) {
+        if matches!(field.tag(), Tag::WHOLE | Tag::FLOAT | Tag::BOOL) {
+            pieces.extend([Piece::Text(&entry.name), Piece::Text(": "), Piece::Value(field), Piece::Text(", ")]);
+        }
+    }
+    pieces.push(Piece::Text(".. }"));
+}
+
 /// How a value prints if its tag says it all.
 fn name(tag: Tag) -> Option<&'static str> {
     Some(match tag {
         Tag::ERROR => "℧",
         Tag::PROOF => "refl",
+        Tag::HANDLE => "<Rust value>",
         Tag::UNIT => "()",
         Tag::NIL => "[]",
         Tag::UNIVERSE => "Type",

@@ -89,6 +89,11 @@ impl Shapes {
         self.data_of(tag).map(|data| data.variant(tag))
     }
 
+    /// The declaration of a view, given its constructor's tag.
+    pub fn view(&self, tag: Tag) -> Option<&Variant> {
+        self.variant(tag).filter(|variant| variant.is_view)
+    }
+
     pub fn is_type(&self, value: &Value) -> bool {
         self.get(value.tag()).ty == Tag::UNIVERSE
     }

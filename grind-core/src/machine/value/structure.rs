@@ -10,7 +10,7 @@ impl Shapes {
     }
 
     /// `true`, `false` or `?`: from left to right, the first parts that are not equal decide. It fails with those
-    /// parts if one is a function or a type.
+    /// parts if one is a function, a type or a Rust value.
     pub fn equal<'v>(&self, left: &'v Value, right: &'v Value) -> Result<Value, [&'v Value; 2]> {
         let (mut waiting, mut seen, mut next) = (Vec::new(), Seen::default(), Some((left, right)));
         while let Some((left, right)) = next.take().or_else(|| waiting.pop()) {
@@ -18,7 +18,7 @@ impl Shapes {
                 return Ok(unknown);
             }
             let is_equal = match left.tag() {
-                _ if [left, right].iter().any(|it| it.tag().is_function() || self.is_any_type(it)) => {
+                _ if [left, right].iter().any(|it| self.is_incomparable(it)) => {
                     return Err([left, right]);
                 }
                 tag if tag != right.tag() => false,
@@ -37,14 +37,19 @@ impl Shapes {
         Ok(Value::TRUE)
     }
 
-    /// The first `?` that a value holds, outside types, proofs, functions and implicit fields.
+    fn is_incomparable(&self, value: &Value) -> bool {
+        let tag = value.tag();
+        tag.is_function() || self.is_any_type(value) || tag == Tag::HANDLE || self.view(tag).is_some()
+    }
+
+    /// The first `?` that a value holds, outside types, proofs, functions, views and implicit fields.
     pub fn unknown_part(&self, value: &Value) -> Option<Value> {
         let (mut waiting, mut seen) = (vec![value], Seen::default());
         while let Some(value) = waiting.pop() {
             if let Some(unknown) = as_unknown(value) {
                 return Some(unknown);
             }
-            if !value.is_known_precise() && seen.is_new(value, value) {
+            if !value.is_known_precise() && self.view(value.tag()).is_none() && seen.is_new(value, value) {
                 waiting.extend(self.explicit_fields(value).iter().rev());
             }
         }

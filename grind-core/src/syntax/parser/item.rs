@@ -288,6 +288,9 @@ impl<'t> Parser<'t> {
 
     /// A parameter that may leave its type out.
     pub(super) fn loose_parameter(&mut self, context: Context) -> Parsed<Parameter> {
+        if self.kind() == TokenKind::Keyword(Keyword::Const) && self.at_label(1) {
+            return Err(self.unexpected("a name").help("leave `const` out, as in `<n: Nat>`").into());
+        }
         let name = self.binder()?;
         Ok(Parameter { ty: if self.eat(":") { Some(self.type_of(&name, context)?) } else { None }, name, rust: None })
     }

@@ -42,10 +42,14 @@ impl Parser<'_> {
         }
     }
 
-    /// Whether the keyword here is not followed by what its item needs, as in `fn type()`.
+    /// Whether the keyword here is not followed by what its item needs, as in `fn type()` or `<const N: usize>`.
     fn at_misused_keyword(&self) -> bool {
-        matches!(self.kind(), TokenKind::Keyword(_))
-            && matches!(self.peek(1).kind, TokenKind::Open(_) | TokenKind::Close(_) | TokenKind::Punct { .. })
+        let before = &self.tokens[self.position.saturating_sub(1)];
+        let is_const_generic =
+            self.kind() == TokenKind::Keyword(Keyword::Const) && (before.is_punct(b'<') || before.is_punct(b','));
+        is_const_generic
+            || (matches!(self.kind(), TokenKind::Keyword(_))
+                && matches!(self.peek(1).kind, TokenKind::Open(_) | TokenKind::Close(_) | TokenKind::Punct { .. }))
     }
 
     /// What looks like constructors in the data type that starts at `start` and has just been skipped.

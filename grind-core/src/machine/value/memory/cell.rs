@@ -148,7 +148,8 @@ impl Value {
         }
     }
 
-    /// A cell that holds a Rust value and no fields. Only under [`Tag::HOST`] may it hold anything of the user's.
+    /// A cell that holds a Rust value and no fields. Only under [`Tag::HOST`] and [`Tag::HANDLE`] may it hold
+    /// anything of the user's.
     pub(crate) fn foreign(tag: Tag, content: Box<dyn Any>) -> Self {
         let cell = take(2);
         // SAFETY: a wide pointer fits in two words.
@@ -328,9 +329,9 @@ unsafe fn free_tree(word: u64) {
             let cell = address(word);
             if length(cell) == FOREIGN {
                 let content = cell.add(1).cast::<Box<dyn Any>>().read();
-                let is_closure = (*cell.cast::<Header>()).tag == Tag::HOST;
+                let is_users = matches!((*cell.cast::<Header>()).tag, Tag::HOST | Tag::HANDLE);
                 give(cell, 2);
-                return if is_closure { destructors::retire(content) } else { drop(content) };
+                return if is_users { destructors::retire(content) } else { drop(content) };
             }
             word = cell.add(1).read();
             cell.add(1).cast::<*mut u64>().write(mem::replace(waiting, cell));

@@ -4,7 +4,8 @@
 //! | --- | --- |
 //! | `cell` | values of one word, and the reference-counted cells that they point to |
 //! | `pool` | pages for the cells |
-//! | `destructors` | when the Rust closures in dead cells are dropped; no `unsafe` |
+//! | `destructors` | when the Rust values in dead cells are dropped; no `unsafe` |
+//! | `loan` | references to Rust values, whose lifetimes are checked as the program runs |
 //! | `parts` | taking a Rust value apart without running its `Drop` |
 //! | `stack` | asking the system where a thread's stack lies |
 //!
@@ -13,6 +14,7 @@
 
 mod cell;
 mod destructors;
+pub mod loan;
 pub mod parts;
 mod pool;
 mod stack;

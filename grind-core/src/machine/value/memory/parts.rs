@@ -17,10 +17,10 @@ pub struct Parts<'v> {
 }
 
 /// Has `visit` take the fields of a value, and forgets the rest of it.
-pub fn take_apart<T>(value: T, visit: impl for<'v> FnOnce(&'v mut T, Parts<'v>)) {
+pub fn take_apart<T, R>(value: T, visit: impl for<'v> FnOnce(&'v mut T, Parts<'v>) -> R) -> R {
     let mut value = ManuallyDrop::new(value);
     let start = ptr::from_ref::<T>(&value).addr();
-    visit(&mut value, Parts { bytes: start..start + size_of::<T>(), borrow: PhantomData });
+    visit(&mut value, Parts { bytes: start..start + size_of::<T>(), borrow: PhantomData })
 }
 
 impl<'v> Parts<'v> {

@@ -3,8 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
-use std::thread;
+use std::{ptr, thread};
 
+use super::loan::{At, Plain, Refusal, lending, owning};
 use super::parts::{take_apart, unwrap_arc_slice, unwrap_rc_slice};
 use super::{Value, hold_destructors, live_bytes, trim};
 use crate::image::Tag;
@@ -157,4 +158,50 @@ fn the_system_tells_the_size_of_a_stack() {
     let size = 512 << 10;
     let stack = thread::Builder::new().stack_size(size).spawn(super::thread_stack).unwrap().join().unwrap().unwrap();
     assert!((size - (16 << 10)..=4 * size).contains(&stack.len()), "{stack:?}");
+}
+
+#[test]
+fn a_loan_ends_with_its_call() {
+    type Words = dyn for<'a> At<'a, Of = [&'a str]>;
+    let text = String::from("lent words");
+    let words: Vec<_> = text.split(' ').collect();
+    let (whole, parts) = lending(|lender| {
+        let (whole, parts) = (lender.lend::<Plain<str>>(&text), lender.lend::<Words>(&words));
+        assert!(ptr::eq(&*whole.read::<str>().unwrap(), &*text));
+        assert_eq!(parts.with::<Words, _>(|words| words.concat()).unwrap(), "lentwords");
+        assert_eq!(parts.read::<[&'static str]>().err(), Some(Refusal::OtherType));
+        assert_eq!(whole.take::<Plain<str>, String>(), Err(Refusal::Borrowed));
+        (whole, parts)
+    });
+    drop(text);
+    assert_eq!(whole.read::<str>().err(), Some(Refusal::Ended));
+    assert_eq!(parts.with::<Words, _>(|words| words.len()), Err(Refusal::Ended));
+}
+
+#[test]
+fn an_owned_value_is_dropped_or_taken_once() {
+    let drops = Rc::new(Cell::new(0));
+    let own = || {
+        owning(Counted(drops.clone(), number(7)), |value, lender| {
+            (lender.lend::<Plain<Counted>>(value), lender.lend::<Plain<Value>>(&value.1))
+        })
+    };
+    let (whole, part) = own();
+    drop(Value::handle(whole, vec![]));
+    assert_eq!((drops.get(), part.read::<Value>().unwrap().as_whole()), (0, Some(7)));
+    assert_eq!(part.take::<Plain<Value>, Value>().err(), Some(Refusal::Borrowed));
+    drop(part);
+    assert_eq!(drops.get(), 1);
+
+    let (whole, part) = own();
+    let reading = part.read::<Value>();
+    assert_eq!(whole.take::<Plain<Counted>, Counted>().err(), Some(Refusal::Borrowed));
+    drop(reading);
+    let taken = whole.take::<Plain<Counted>, Counted>();
+    assert_eq!(whole.take::<Plain<Counted>, Counted>().err(), Some(Refusal::Taken));
+    assert_eq!(part.read::<Value>().err(), Some(Refusal::Taken));
+    drop((whole, part));
+    assert_eq!(drops.get(), 1);
+    drop(taken);
+    assert_eq!(drops.get(), 2);
 }
