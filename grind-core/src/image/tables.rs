@@ -214,7 +214,7 @@ wired! {
         /// The positions in the environment that the type mentions, in order.
         pub mentions: Vec<usize>,
         /// It is tested again if it becomes more precise: its type may have a `where`, or it is an index behind a cast.
-        pub is_refined: bool,
+        pub is_retested: bool,
         /// For sharpening, if the type computes more than sums and products.
         pub symbolic: Option<Symbolic>,
     }

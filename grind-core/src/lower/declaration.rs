@@ -227,7 +227,7 @@ impl Lowerer<'_> {
         for (position, (field, (_, own, _))) in fields.entries.iter_mut().zip(&entries).enumerate() {
             let indices = constructor.indices.iter().zip(&self.program[id.data].indices);
             let mut having = indices.filter(|(index, _)| index.mentions(Index(entries.len() - 1 - position)));
-            field.is_refined |= having.any(|(index, of)| self.may_change_type(index, own, &of.ty));
+            field.is_retested |= having.any(|(index, of)| self.may_change_type(index, own, &of.ty));
         }
         let view = self.program[id.data].view.as_ref();
         if let Some(view) = view {

@@ -58,7 +58,7 @@ impl Lowerer<'_> {
         let result = result.map(|ty| self.expression(ty, telescope, entries.len()));
         let entries = entries.iter().map(|&(name, ty, under)| Entry {
             symbolic: None,
-            is_refined: self.inspect.may_be_refined(ty),
+            is_retested: self.inspect.may_be_refined(ty),
             name: name.into(),
             ty: self.expression(ty, telescope, under),
             mentions: free_variables(ty, 0).into_iter().rev().map(|index| telescope.position(index, under)).collect(),

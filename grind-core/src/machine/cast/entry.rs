@@ -15,7 +15,7 @@ impl<R: Runtime> Caster<'_, R> {
         // A raw value has no true indices to read until it has been cast, and a type may rely on an earlier `where`.
         let is_relied_on = |position| plan.entries[position..].iter().any(|later| later.mentions.contains(&position));
         self.admit(root, plan, values, |position, value| {
-            value.is_raw() || (plan.entries[position].is_refined && !value.is_unknown() && is_relied_on(position))
+            value.is_raw() || (plan.entries[position].is_retested && !value.is_unknown() && is_relied_on(position))
         })?;
         for round in 0..plan.sharpened.len().max(1) {
             let outcome = self.round(plan, values, Telescope::Arguments)?;

@@ -54,5 +54,5 @@ impl<R: Runtime> Caster<'_, R> {
 /// Whether an entry's value may have passed a `where` only for want of precision, which it has now gained.
 #[inline]
 pub fn needs_retest(entry: &Entry, old: &Value, new: &Value) -> bool {
-    entry.is_refined && old.word() != new.word()
+    entry.is_retested && old.word() != new.word()
 }

@@ -56,7 +56,7 @@ fn variant(name: &str, parameters: usize, fields: Vec<Field>) -> Variant {
 }
 
 fn field(name: &str, ty: Expression, mentions: Vec<usize>, role: FieldRole) -> Field {
-    (Entry { name: name.into(), ty, mentions, symbolic: None, is_refined: false }, role)
+    (Entry { name: name.into(), ty, mentions, symbolic: None, is_retested: false }, role)
 }
 
 fn parameter(name: &str, position: usize) -> Field {
