@@ -18,7 +18,7 @@ impl<R: Runtime> Caster<'_, R> {
             value.is_raw() || (plan.entries[position].is_retested && !value.is_unknown() && is_relied_on(position))
         })?;
         for round in 0..plan.sharpened.len().max(1) {
-            let outcome = self.round(plan, values, Telescope::Arguments)?;
+            let outcome = self.round(plan, values, Telescope::Entry)?;
             if round == 0 || outcome.before.is_some() {
                 self.admit(root, plan, values, |_, _| true)?;
             }

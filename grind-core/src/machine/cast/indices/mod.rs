@@ -27,6 +27,9 @@ pub enum Telescope<'v> {
     Arguments,
     /// The same, where nothing counts as settled, so that a conflict is found if there is one.
     AllOfArguments,
+    /// The arguments of a call from Rust. Nothing is learnt after a conflict, so that native code, which solves fewer
+    /// equations, reports the same fault.
+    Entry,
     /// A constructor's fields and then its stored indices. While it is being built, functions are sources too.
     Fields { variant: &'v Variant, is_built: bool },
 }
@@ -170,7 +173,8 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
             && let ([parameter], indices) = parts.split_at(data.parameters)
         {
             let fields = &data.variant(value.tag()).fields.entries;
-            let first = fields.iter().position(|it| matches!(it.ty, Expression::Variable { position: 0, offset: 0 }));
+            let first = fields.iter().position(|it| it.mentions.contains(&0));
+            let first = first.filter(|it| matches!(fields[*it].ty, Expression::Variable { position: 0, offset: 0 }));
             for (index, expected) in indices.iter().enumerate() {
                 let &Expression::Variable { position, offset } = expected else { continue };
                 if self.is_open(position) && self.sharpened(position).is_some() {
@@ -264,7 +268,7 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
 
     /// Meets a metavariable with what it has been found to be. False if they disagree.
     fn try_to_learn(&mut self, variable: Variable, found: &Value) -> Result<bool, Error> {
-        if found.is_unknown() {
+        if found.is_unknown() || (self.outcome.conflict.is_some() && matches!(self.telescope, Telescope::Entry)) {
             return Ok(true);
         }
         let known = self.value(variable).clone();
