@@ -5,6 +5,10 @@
 struct RustInterface;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/contracts.md")]
+struct Contracts;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/tutorial.md")]
 struct Tutorial;
 

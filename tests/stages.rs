@@ -24,6 +24,7 @@ const WALLS: &[(&str, &[Room])] = &[
             ("kernel", &["calculus"]),
             ("elaborate", &["syntax", "calculus", "arithmetic", "normalize", "kernel"]),
             ("lint", &["syntax", "calculus", "normalize"]),
+            ("native", &["calculus", "normalize"]),
             ("image", &[]),
             ("lower", &["syntax", "calculus", "image"]),
             ("machine", &["image"]),

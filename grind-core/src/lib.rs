@@ -11,6 +11,7 @@
 //! | `kernel` | the trusted check of proved code; knows only `calculus` |
 //! | `elaborate` | type checking, from the surface tree to the cast calculus |
 //! | `lint` | warnings about an accepted program |
+//! | `native` | the checks that plain Rust can make without the machine |
 //! | `image` | the format that `lower` writes and `machine` reads; knows no other stage |
 //! | `lower` | from the cast calculus to an image |
 //! | `machine` | exact execution; knows only `image` |
@@ -38,6 +39,8 @@ pub mod kernel;
 pub mod lint;
 #[cfg(feature = "compiler")]
 pub mod lower;
+#[cfg(feature = "compiler")]
+pub mod native;
 #[cfg(feature = "compiler")]
 pub mod normalize;
 #[cfg(feature = "compiler")]
@@ -68,10 +71,11 @@ pub mod machine {
     mod link;
     mod value;
 
-    pub use failure::{Error, ErrorKind, Location};
+    pub use failure::{Error, ErrorKind, Location, ON_RETURN};
     pub use host::{Constructor, Image, Lease, Tally, Usage, View, keep_going, usage, with_interrupt, with_steps};
+    pub use limits::{NativeStack, RustCalls, too_deep};
     pub use link::HostFunction;
-    pub use value::{Deferred, Items, Value, loan, parts};
+    pub use value::{BRIEF, Deferred, Items, Value, loan, parts};
 
     // For a host that also compiles. It is here, outside the folder, since nothing in the machine may name `lower`.
     #[cfg(feature = "compiler")]

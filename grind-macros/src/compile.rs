@@ -8,7 +8,7 @@ use grind_core::elaborate::{self, Detail, Options};
 use grind_core::lint::{self, Undetermined};
 use grind_core::lower::{Lowered, Lowering, lower};
 use grind_core::syntax::tree::Module;
-use grind_core::syntax::{self, Diagnostic, FileId, Sources, Span, Token};
+use grind_core::syntax::{self, Diagnostic, FileId, Loaded, Sources, Span, Token};
 
 use crate::model::{self, Interface};
 
@@ -35,7 +35,7 @@ pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
     let loaded = syntax::load_tokens("", tokens, vec![], &manifest_folder());
     let checked = elaborate::check(&loaded.modules, Options { obligations: Detail::Brief });
     let (interface, unmapped) = model::interface(&loaded.modules, &checked);
-    let mut errors = [loaded.errors, checked.errors, unmapped].concat();
+    let mut errors = [loaded.errors.clone(), checked.errors, unmapped].concat();
     errors.sort_by_key(|error| error.span);
     let image = errors.is_empty().then(|| {
         let functions = interface.functions.iter().map(|function| function.id);
@@ -44,12 +44,17 @@ pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
         lower(&checked.program, &Lowering { roots: &roots, tally: false })
     });
     let undetermined = if errors.is_empty() { lint::undetermined(&loaded.modules, &checked.program) } else { vec![] };
-    let imports = Imports { origins: origins(&loaded.modules), sources: loaded.sources, paths: loaded.files };
-    Compiled { interface, image, errors, undetermined, imports }
+    Compiled { interface, image, errors, undetermined, imports: Imports::of(loaded) }
+}
+
+impl Imports {
+    pub fn of(loaded: Loaded) -> Self {
+        Self { origins: origins(&loaded.modules), sources: loaded.sources, paths: loaded.files }
+    }
 }
 
 /// Relative to where rustc runs if it can be, so that errors name imported files as they name Rust's.
-fn manifest_folder() -> PathBuf {
+pub fn manifest_folder() -> PathBuf {
     let folder = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let relative = env::current_dir().ok().and_then(|here| folder.strip_prefix(here).ok().map(Path::to_owned));
     relative.unwrap_or(folder)

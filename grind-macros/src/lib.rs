@@ -1,4 +1,4 @@
-//! Internal to `grind`: the `grind!` macro. Depend on `grind` instead; nothing here is stable.
+//! Internal to `grind`: the `grind!` macro, and contracts. Depend on `grind` instead; nothing here is stable.
 //!
 //! | module | job | thread |
 //! | --- | --- | --- |
@@ -6,8 +6,12 @@
 //! | `compile` | loading, checking and lowering, all by `grind-core` | one with a large stack |
 //! | `model` | what Rust sees of the checked program | the same |
 //! | `generate` | the Rust items | the macro's |
+//! | `check` | Rust that checks a call's values in place | the macro's |
+//! | `contract` | the attributes | both |
 
+mod check;
 mod compile;
+mod contract;
 mod generate;
 mod input;
 mod model;
@@ -25,4 +29,14 @@ pub fn expand(input: TokenStream) -> TokenStream {
     }
     let compiled = grind_core::stack::on_large_stack(|| compile::compile(tokens));
     generate::block(grind, &input, compiled).into()
+}
+
+#[proc_macro_attribute]
+pub fn contract(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    contract::expand(arguments, item.into(), contract::OnFailure::Panic).into()
+}
+
+#[proc_macro_attribute]
+pub fn try_contract(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    contract::expand(arguments, item.into(), contract::OnFailure::Return).into()
 }

@@ -30,6 +30,55 @@ mod value;
 
 pub use convert::{FromValue, IntoValue};
 pub use error::{Error, ErrorKind, Location};
+/// Checks a grind signature around every call of a Rust function, and panics if it is broken.
+///
+/// The function keeps its name, its signature and its callers. Parameters are matched by name. One that is left out, a
+/// result that is left out, and anything at type `?` are not looked at. The checks read the caller's data in place.
+///
+/// ```should_panic
+/// #[grind::contract(fn<n: Nat>(a: Vec(Float, n), b: Vec(Float, n)))]
+/// pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+///     a.iter().zip(b).map(|(a, b)| a * b).sum()
+/// }
+///
+/// assert_eq!(dot(&[1.0, 2.0], &[3.0, 4.0]), 11.0);
+/// dot(&[1.0, 2.0], &[3.0]); // the argument `b` of `dot` does not have type `Vec(Float, 2)`
+/// ```
+///
+/// A `&mut` parameter is checked again on return, at the same type or at the one after `=>`. Items, such as a `use` or
+/// a bound `struct`, may come before the `fn`.
+///
+/// ```
+/// struct Stack { items: Vec<String> }
+///
+/// impl Stack {
+///     #[grind::contract(
+///         #[rust(Stack)]
+///         struct Stack(n: Nat) { items: Vec(?, n), .. }
+///
+///         fn<n: Nat>(self: Stack(n + 1) => Stack(n))
+///     )]
+///     fn pop(&mut self) -> String {
+///         self.items.remove(self.items.len() - 1)
+///     }
+/// }
+///
+/// assert_eq!(Stack { items: vec!["top".into()] }.pop(), "top");
+/// ```
+pub use grind_macros::contract;
+/// [`contract`] for a function that returns `Result<_, E>` with `E: From<grind::Error>`. It returns the error.
+///
+/// ```
+/// #[grind::try_contract(fn<n: Nat>(bytes: Vec(Nat, n), at: Nat where at + 4 <= n) -> Result(Vec(Nat, 4), ?))]
+/// fn word(bytes: &[u8], at: usize) -> Result<&[u8], grind::Error> {
+///     Ok(&bytes[at..at + 4])
+/// }
+///
+/// assert_eq!(word(b"grind", 1)?, b"rind");
+/// assert!(word(b"grind", 2).unwrap_err().to_string().contains("`6 <= 5` is false"));
+/// # Ok::<(), grind::Error>(())
+/// ```
+pub use grind_macros::try_contract;
 pub use run::{Limits, keep_going};
 pub use value::Value;
 

@@ -160,7 +160,8 @@ impl Lowerer<'_> {
         });
         let sharpened: Vec<_> = sharpened.collect();
         let sharpened = self.sharpened_entries(&entries, &sharpened);
-        let result = Some(result).filter(|ty| is_extern || !self.inspect.is_flat(ty));
+        let is_claimed = matches!(global.definition, Definition::Extern(_));
+        let result = Some(result).filter(|ty| is_claimed || !self.inspect.is_flat(ty));
         let plan = self.sharpening_plan(&Telescope::closed(0), &entries, result, sharpened);
         self.add_plan(plan)
     }

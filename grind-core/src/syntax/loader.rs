@@ -35,9 +35,24 @@ pub fn load_text(name: &str, text: &str, folder: &Path) -> Loaded {
 /// Loads a macro's input. The token at position `i` has the span `i..i + 1` of [`FileId::ROOT`], and starts at the
 /// line and column `positions[i]` of the Rust file `name`.
 pub fn load_tokens(name: &str, tokens: Vec<Token<'_>>, positions: Vec<(u32, u32)>, folder: &Path) -> Loaded {
+    load_rusts(name, tokens, positions, folder, Dialect::Macro)
+}
+
+/// The same for the arguments of `#[contract(..)]`.
+pub fn load_contract(name: &str, tokens: Vec<Token<'_>>, positions: Vec<(u32, u32)>, folder: &Path) -> Loaded {
+    load_rusts(name, tokens, positions, folder, Dialect::Contract)
+}
+
+fn load_rusts(
+    name: &str,
+    tokens: Vec<Token<'_>>,
+    positions: Vec<(u32, u32)>,
+    folder: &Path,
+    dialect: Dialect,
+) -> Loaded {
     let mut loader = Loader::default();
     let file = loader.loaded.sources.add_tokens(name, positions);
-    let mut root = parse(file, tokens, Dialect::Macro, &mut loader.loaded.errors);
+    let mut root = parse(file, tokens, dialect, &mut loader.loaded.errors);
     loader.resolve_imports(&mut root, folder);
     loader.finish(root)
 }

@@ -23,7 +23,7 @@ pub use enclosure::is_among_methods;
 pub use encoding::{ReadError, read_source};
 pub use habits::type_for_rusts;
 pub use lexer::lex;
-pub use loader::{Loaded, Loader, load_file, load_text, load_tokens};
+pub use loader::{Loaded, Loader, load_contract, load_file, load_text, load_tokens};
 pub use parser::{Dialect, parse};
 pub use precedence::Precedence;
 pub use sources::{Location, Sources};

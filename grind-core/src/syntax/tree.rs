@@ -30,6 +30,16 @@ pub struct Module {
     pub items: Vec<Item>,
     /// The expression that ends a macro input or a line of the REPL.
     pub expression: Option<Expr>,
+    pub contract: Option<Contract>,
+}
+
+/// The signature that ends `#[contract(..)]`.
+#[derive(Clone, Debug)]
+pub struct Contract {
+    /// Its position among the items. It is an extern that gives a tuple: its result, the types after `=>`, and `()`.
+    pub item: usize,
+    /// For each parameter, its `=>` if it has one.
+    pub arrows: Vec<Option<Span>>,
 }
 
 /// `use "other.grind";`

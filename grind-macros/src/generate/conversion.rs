@@ -192,7 +192,7 @@ impl DataType {
     }
 
     /// A `struct`, or a bound `data` with one constructor that is named like it.
-    fn is_rust_struct(&self) -> bool {
+    pub fn is_rust_struct(&self) -> bool {
         let has_own_name = matches!(&self.variants[..], [only] if only.name.text == self.name.text);
         self.is_struct || (self.bound_to.is_some() && has_own_name)
     }

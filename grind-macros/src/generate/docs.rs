@@ -1,6 +1,7 @@
 //! Rustdoc for generated items: the user's own text, the grind declaration, and what is left to run time.
 
 use grind_core::elaborate::{Detail, Obligation, ObligationKind};
+use grind_core::lint::Undetermined;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -9,24 +10,12 @@ use crate::model::{Docs, Predicate, Status, Tested};
 
 impl Generator<'_> {
     pub(super) fn docs(&self, docs: &Docs, status: Option<&Status>) -> TokenStream {
-        let header = self.places.text(docs.header);
-        let fence = backticks_around(&header, 3);
-        let status = status.map_or_else(String::new, |status| self.status(status) + &self.undetermined(docs));
-        let tested = tested(&docs.tested);
-        // Indented as `/// ` indents the user's lines, so that rustdoc strips the same from both.
-        let ours = format!("\n{fence}text\n{header}\n{fence}\n{status}{tested}").replace('\n', "\n ");
-        let written = attributes(&docs.written);
-        quote!(#written #[doc = #ours])
-    }
-
-    /// Where the tests on entry stop, whether or not the warning is allowed.
-    fn undetermined(&self, docs: &Docs) -> String {
+        let header = fenced(&self.places.text(docs.header));
         let own = self.undetermined.iter().filter(|index| index.header == docs.header);
-        let lines: Vec<_> = own.map(|index| format!("- {}", index.summary())).collect();
-        if lines.is_empty() {
-            return String::new();
-        }
-        format!("\n\n**Not fully tested on entry.** A call may pass although no indices fit:\n\n{}", lines.join("\n"))
+        let status = status.map_or_else(String::new, |status| self.status(status) + &undetermined(own));
+        let tested = tested(&docs.tested);
+        let (written, ours) = (attributes(&docs.written), appended(&format!("{header}{status}{tested}")));
+        quote!(#written #ours)
     }
 
     fn status(&self, status: &Status) -> String {
@@ -45,6 +34,33 @@ impl Generator<'_> {
         }
         format!("\n**Not proved.** Besides its arguments, it leaves to run time:\n\n{}", lines.join("\n"))
     }
+}
+
+/// What a contract adds to the docs of its function.
+pub fn contract(signature: &str, panics: bool, indices: &[Undetermined]) -> TokenStream {
+    let failure = if panics { "panics" } else { "returns an error" };
+    let (signature, undetermined) = (fenced(signature), undetermined(indices.iter()));
+    appended(&format!("\n# Contract\n{signature}\nA call that breaks it {failure}.{undetermined}"))
+}
+
+/// Indented as `/// ` indents the user's lines, so that rustdoc strips the same from both.
+fn appended(text: &str) -> TokenStream {
+    let text = text.replace('\n', "\n ");
+    quote!(#[doc = #text])
+}
+
+fn fenced(text: &str) -> String {
+    let fence = backticks_around(text, 3);
+    format!("\n{fence}text\n{text}\n{fence}\n")
+}
+
+/// Where the tests on entry stop, whether or not the warning is allowed.
+fn undetermined<'i>(indices: impl Iterator<Item = &'i Undetermined>) -> String {
+    let lines: Vec<_> = indices.map(|index| format!("- {}", index.summary())).collect();
+    if lines.is_empty() {
+        return String::new();
+    }
+    format!("\n\n**Not fully tested on entry.** A call may pass although no indices fit:\n\n{}", lines.join("\n"))
 }
 
 /// The `where`s, none of which Rust's types show.

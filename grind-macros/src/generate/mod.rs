@@ -5,7 +5,7 @@
 
 mod conversion;
 mod data;
-mod docs;
+pub mod docs;
 mod external;
 mod function;
 mod places;
@@ -27,7 +27,7 @@ use quote::{format_ident, quote};
 use crate::compile::Compiled;
 use crate::input::Input;
 use crate::model::{Broken, DataType, Interface};
-use places::Places;
+pub use places::Places;
 
 struct Generator<'a> {
     interface: &'a Interface,
@@ -83,7 +83,7 @@ pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStre
     let identified: HashSet<_> = image.iter().flat_map(Lowered::externs_in_types).collect();
     let image = image.map_or_else(Vec::new, |image| image.into_bytes(|span| generator.places.locate(span)));
     let mut output: TokenStream = errors.iter().map(|error| generator.places.compile_error(error)).collect();
-    output.extend(undetermined.iter().filter(|index| !index.is_allowed).map(|index| generator.warning(index)));
+    output.extend(undetermined.iter().filter(|index| !index.is_allowed).map(|index| generator.places.warning(index)));
     output.extend(interface.types.iter().filter(|ty| ty.bound_to.is_none()).map(|ty| generator.data_type(ty)));
     output.extend(interface.functions.iter().map(|function| generator.function(function)));
     output.extend(interface.broken.iter().map(|broken| generator.stub(broken)));

@@ -19,7 +19,7 @@ use grind_core::syntax::tree::{Item, Module};
 use grind_core::syntax::{Diagnostic, FileId, Span};
 
 pub use passed::Passed;
-pub use shape::{Shape, is_borrowed};
+pub use shape::{Shape, USE_UNKNOWN, is_borrowed};
 pub use status::Status;
 pub use tested::{Predicate, Tested};
 

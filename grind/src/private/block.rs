@@ -35,7 +35,7 @@ impl Block {
         Self { bytes, externs, identified, number: OnceLock::new() }
     }
 
-    fn image(&self) -> Image {
+    pub(super) fn image(&self) -> Image {
         Image::kept(*self.number.get_or_init(|| BLOCKS.fetch_add(1, Ordering::Relaxed)), || self.load())
     }
 

@@ -22,6 +22,7 @@ macro_rules! for_tuples {
 
 mod argument;
 mod block;
+pub mod check;
 mod copies;
 mod decode;
 mod encode;

@@ -52,6 +52,30 @@ impl Machine {
         self.hand_over(result, root.site)
     }
 
+    /// Casts the arguments of a contract, and then the values after them to the types of its exits, which are nested
+    /// pairs. An exit with a name is that parameter. The first failure ends it, also while keeping going.
+    pub fn check_contract(&mut self, root: &Root, values: &mut [Value], exits: &[Option<&str>]) -> Result<(), Error> {
+        let (plan, failures) = (self.store.plans[root.signature.0 as usize].clone(), self.log.replace_failures(None));
+        let (arguments, results) = values.split_at_mut(plan.entries.len());
+        let mut caster = self.caster(Blame { site: root.site, role: Role::Value });
+        let checked = caster.admit_arguments(root, &plan, arguments).and_then(|()| {
+            let Some(types) = plan.result.as_ref().filter(|_| !exits.is_empty()) else { return Ok(()) };
+            let mut types = caster.evaluate(types, Environment::of(arguments))?;
+            for (value, exit) in results.iter().zip(exits) {
+                let function = Some(&*root.name);
+                let subject = exit.map_or(Subject::Extern(&root.name), |name| Subject::Argument { name, function });
+                let cast = caster.trust(value.clone(), types.argument(0), Some(subject));
+                cast.map_err(|error| {
+                    if exit.is_some() && error.kind() == ErrorKind::Cast { error.on_return() } else { error }
+                })?;
+                types = types.argument(1).clone();
+            }
+            Ok(())
+        });
+        self.log.replace_failures(failures);
+        checked
+    }
+
     /// Applies a value for the host.
     pub fn call_value(&mut self, function: &Value, arguments: &[Value]) -> Result<Value, Error> {
         let result = self.nested(stub::HOST, |machine| {

@@ -17,6 +17,9 @@ pub enum ErrorKind {
     Extern,
 }
 
+/// Starts the message for a `&mut` parameter that breaks its contract once the function has run.
+pub const ON_RETURN: &str = "on return, ";
+
 /// A place in the source. Lines and columns count from 1.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Location {
@@ -64,6 +67,11 @@ impl Error {
     #[must_use]
     pub fn with_note(mut self, note: impl Into<String>) -> Self {
         self.0.notes.push(note.into());
+        self
+    }
+
+    pub(crate) fn on_return(mut self) -> Self {
+        self.0.message.insert_str(0, ON_RETURN);
         self
     }
 

@@ -10,6 +10,6 @@ mod subset;
 
 pub use demand::Demand;
 pub use describe::Describer;
-pub use error::{Error, ErrorKind, Location};
+pub use error::{Error, ErrorKind, Location, ON_RETURN};
 pub use fault::{Blame, Detail, Fault, Role, Subject};
 pub use log::Log;

@@ -81,8 +81,20 @@ impl Image {
         arguments: &[Value],
         observe: Option<Observer<'_>>,
     ) -> Result<Value, Error> {
+        let root = self.entry_point(global)?;
+        enter(root.site, |machine| machine.call_root(root, arguments, observe))
+    }
+
+    /// Checks the arguments of a contract, and after them one value for each exit: the result, or the parameter of
+    /// that name.
+    pub fn check_contract(&self, global: usize, mut values: Vec<Value>, exits: &[Option<&str>]) -> Result<(), Error> {
+        let root = self.entry_point(global)?;
+        enter(root.site, |machine| machine.check_contract(root, &mut values, exits).map(|()| Value::unit())).map(drop)
+    }
+
+    fn entry_point(&self, global: usize) -> Result<&Root, Error> {
         match (self.root(global), &self.linked) {
-            (Some(root), _) => enter(root.site, |machine| machine.call_root(root, arguments, observe)),
+            (Some(root), _) => Ok(root),
             (None, Ok(_)) => Err(Error::new(ErrorKind::Cast, "the program has no such entry point")),
             (None, Err(reason)) => Err(Error::new(ErrorKind::Limit, *reason)),
         }

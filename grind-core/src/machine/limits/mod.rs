@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::machine::failure::{Error, ErrorKind};
 use crate::machine::value::{live_bytes, text_bytes, trim};
-use stack::{NativeStack, RustCalls};
+pub use stack::{NativeStack, RustCalls};
 
 const MOST_FRAMES: usize = 10_000_000;
 const MOST_REGISTERS: usize = 96 << 20;
@@ -138,7 +138,7 @@ impl Budget {
 }
 
 #[cold]
-fn too_deep() -> Error {
+pub fn too_deep() -> Error {
     reached("the recursion limit was reached: casts, types or calls of Rust are nested too deeply".into())
 }
 

@@ -28,6 +28,7 @@ pub use handle::Deferred;
 pub use items::Items;
 pub use meet::Conflict;
 pub use memory::*;
+pub use print::BRIEF;
 pub use shape::{Shapes, true_index};
 pub use symbol::Numbering;
 pub use text::text_bytes;

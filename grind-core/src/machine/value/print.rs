@@ -7,7 +7,7 @@ use crate::image::{Predicate, Relation, Tag, Variant};
 use crate::invariant::Invariant;
 
 /// How many bytes of one value an error message shows.
-const BRIEF: usize = 160;
+pub const BRIEF: usize = 160;
 /// A larger number would not fit in that.
 const PRINTED_BITS: u64 = 512;
 

@@ -41,7 +41,7 @@ impl<'t> Parser<'t> {
     fn after_items(&mut self, module: &mut Module) -> Parsed<()> {
         let is_misspelt_item = matches!(self.kind(), TokenKind::Name { .. } | TokenKind::Keyword(Keyword::Reserved))
             && matches!(self.peek(1).kind, TokenKind::Name { .. });
-        if self.dialect == Dialect::File || is_misspelt_item || self.at(";") {
+        if matches!(self.dialect, Dialect::File | Dialect::Contract) || is_misspelt_item || self.at(";") {
             return Err(self.not_an_item());
         }
         // Should it not parse, the macro still has to know that it stands where Rust wants an expression.
@@ -62,12 +62,18 @@ impl<'t> Parser<'t> {
         if self.at(";") {
             return error.help("remove this `;`").into();
         }
+        if self.dialect == Dialect::Contract {
+            return error.help("a contract is a signature, such as `fn(n: Nat where n > 0) -> ?`").into();
+        }
         error.note("an item starts with `fn`, `data`, `struct`, `const`, `type`, `extern` or `use`").into()
     }
 
     /// Adds an item to `module`. Once it has a name it is added even if it is broken.
     fn item(&mut self, module: &mut Module) -> Parsed<()> {
         let attributes = self.outer_attributes()?;
+        if self.at_contract() {
+            return self.contract(attributes, module);
+        }
         let start = self.span();
         let public = self.eat_keyword(Keyword::Pub);
         let restriction = if public { self.restriction()? } else { None };
@@ -279,7 +285,7 @@ impl<'t> Parser<'t> {
         Ok(Parameter { rust, ..self.parameter()? })
     }
 
-    fn implicits(&mut self) -> Parsed<Vec<Parameter>> {
+    pub(super) fn implicits(&mut self) -> Parsed<Vec<Parameter>> {
         if !self.at("<") {
             return Ok(Vec::new());
         }

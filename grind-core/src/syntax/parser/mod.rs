@@ -6,6 +6,7 @@
 mod atom;
 mod attribute;
 mod block;
+mod contract;
 mod expression;
 mod fragment;
 mod function;
@@ -31,15 +32,23 @@ pub enum Dialect {
     Macro,
     /// An expression.
     Interactive,
+    /// The `fn` of a contract. The tokens are a macro's, and `self` is a name.
+    Contract,
 }
 
 /// Parses one source and adds its errors to `errors`. Its imports are left unresolved.
 pub fn parse(file: FileId, tokens: Vec<Token<'_>>, dialect: Dialect, errors: &mut Vec<Diagnostic>) -> Module {
-    let mut tokens = if dialect == Dialect::Macro { fragment::restore(tokens) } else { tokens };
+    let is_rusts = matches!(dialect, Dialect::Macro | Dialect::Contract);
+    let mut tokens = if is_rusts { fragment::restore(tokens) } else { tokens };
+    for token in tokens.iter_mut().filter(|token| dialect == Dialect::Contract && token.text == "self") {
+        if token.kind == TokenKind::Keyword(Keyword::Reserved) {
+            token.kind = TokenKind::Name { raw: false };
+        }
+    }
     let end = match tokens.last() {
         None => Span { file, start: 0, end: 0 },
         // rustc can only point at tokens.
-        Some(last) if dialect == Dialect::Macro => last.span,
+        Some(last) if is_rusts => last.span,
         Some(last) => Span { start: last.span.end, ..last.span },
     };
     tokens.resize(tokens.len() + LOOKAHEAD + 1, Token::bare(TokenKind::End, end));

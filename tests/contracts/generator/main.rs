@@ -1,0 +1,37 @@
+//! Writes random signatures as contracts, twice: as they are, and with a last condition that needs the machine.
+//!
+//! `GRIND_CONTRACTS` is how many, and `GRIND_SEED` the seed of the first.
+
+mod signature;
+mod terms;
+
+use std::fmt::Write;
+use std::path::Path;
+use std::{env, fs};
+
+use signature::Signature;
+
+const NEEDS_THE_MACHINE: &str = "last: slowly(0)";
+
+fn setting(name: &str, default: u64) -> u64 {
+    println!("cargo::rerun-if-env-changed={name}");
+    env::var(name).map_or(default, |value| value.parse().expect("a setting is a number"))
+}
+
+fn main() {
+    println!("cargo::rerun-if-changed=generator");
+    let (first, count) = (setting("GRIND_SEED", 0), setting("GRIND_CONTRACTS", 80));
+    let (mut native, mut machine, mut cases) = (String::new(), String::new(), String::new());
+    for seed in first..first + count {
+        let signature = Signature::generate(seed);
+        // The two files are laid out alike, so that the places in errors can be compared.
+        native += &signature.contract(seed, &" ".repeat(NEEDS_THE_MACHINE.len()));
+        machine += &signature.contract(seed, NEEDS_THE_MACHINE);
+        let text = signature.text("");
+        writeln!(cases, "({seed}, {text:?}, |dice| both(dice, native::case_{seed}, machine::case_{seed})),").unwrap();
+    }
+    let folder = env::var_os("OUT_DIR").expect("cargo runs this");
+    for (name, text) in [("native.rs", native), ("machine.rs", machine), ("cases.rs", format!("&[{cases}]"))] {
+        fs::write(Path::new(&folder).join(name), text).expect("cargo's folder can be written");
+    }
+}
