@@ -9,7 +9,7 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 
-from rows import baseline, checking, goals, gradual, running, scaling
+from rows import baseline, checking, contracts, goals, gradual, running, scaling
 from rows.measure import Bench, WrongResult, raise_stack_limit
 
 ROWS: dict[str, Callable[[Bench], None]] = {
@@ -17,6 +17,9 @@ ROWS: dict[str, Callable[[Bench], None]] = {
     "gradual": gradual.overhead,
     "casts": scaling.casts,
     "call": running.call,
+    "contracts": contracts.calls,
+    "size": contracts.sizes,
+    "build": contracts.builds,
     "memory": running.memory,
     "check": checking.workloads,
     "goals": goals.arithmetic,

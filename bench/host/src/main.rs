@@ -1,5 +1,8 @@
 //! `grind-bench-host call` prints the nanoseconds of a call with a 3-element slice, and of allocating that `Vec`.
 //! `grind-bench-host floats N` passes N floats to grind, for the caller to measure the memory.
+//! `grind-bench-host contracts` prints the nanoseconds of some functions, bare and under each kind of check.
+
+mod contracts;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -35,11 +38,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 nanoseconds(total)
             );
         }
+        [command] if command == "contracts" => contracts::compare(),
         [command, length] if command == "floats" => {
             let floats: Vec<f64> = (0..length.parse::<u32>()?).map(f64::from).collect();
             println!("{}", total(&floats)?);
         }
-        _ => return Err("usage: grind-bench-host call | floats N".into()),
+        _ => return Err("usage: grind-bench-host call | contracts | floats N".into()),
     }
     Ok(())
 }
