@@ -9,17 +9,14 @@ mod stage3_indexed;
 mod stage4_proved;
 mod table;
 
+use std::panic;
 use std::process::ExitCode;
 
 use table::Table;
 
-/// The calling code, which is the same from the second stage on.
-fn report(stage: &str, table: &Table, means: fn(&Table) -> Result<Vec<f64>, grind::Error>) {
-    println!("{stage}");
-    match means(table) {
-        Ok(means) => table.columns.iter().zip(means).for_each(|(column, mean)| println!("  {column}: {mean:.2}")),
-        Err(error) => println!("  stopped at {error}"),
-    }
+/// The calling code, which is the same at every stage.
+fn print_means(table: &Table, means: fn(&Table) -> Vec<f64>) {
+    table.columns.iter().zip(means(table)).for_each(|(column, mean)| println!("  {column}: {mean:.2}"));
 }
 
 fn main() -> ExitCode {
@@ -34,9 +31,18 @@ fn main() -> ExitCode {
             return ExitCode::FAILURE;
         }
     };
-    report("1. plain Rust", &table, |table| Ok(stage1_plain::means(table)));
-    report("2. a contract on the Rust code", &table, stage2_contract::means);
-    report("3. indexed types", &table, stage3_indexed::means);
-    report("4. proved", &table, stage4_proved::means);
+    // A broken contract is a panic. This program shows each one, and goes on to the next stage.
+    panic::set_hook(Box::new(|_| {}));
+    for (stage, means) in [
+        ("1. plain Rust", stage1_plain::means as fn(&_) -> _),
+        ("2. one attribute", stage2_contract::means),
+        ("3. indexed types", stage3_indexed::means),
+        ("4. proved", stage4_proved::means),
+    ] {
+        println!("{stage}");
+        if let Err(panic) = panic::catch_unwind(|| print_means(&table, means)) {
+            println!("  stopped at {}", panic.downcast_ref::<String>().map_or("a panic", String::as_str));
+        }
+    }
     ExitCode::SUCCESS
 }

@@ -1,9 +1,18 @@
-//! The same Rust code under a contract: one mean for each column. All else is `?`. The bug is caught after the fact,
-//! when Rust's result comes back too short.
+//! The same function with one attribute: there is a mean for each column. The bug is caught after the fact, when the
+//! result comes back too short.
 
-grind::grind! {
-    #[rust(crate::table::Table)]
-    struct Table(c: Nat) { columns: Vec(Str, c), rows: Vec(Vec(Float, ?), ?) }
+use crate::table::Table;
 
-    pub extern fn means<c: Nat>(table: Table(c)) -> Vec(Float, c) = crate::stage1_plain::means;
+#[grind::contract(
+    #[rust(Table)]
+    struct Table(c: Nat) { columns: Vec(?, c), .. }
+
+    fn<c: Nat>(table: Table(c)) -> Vec(Float, c)
+)]
+pub fn means(table: &Table) -> Vec<f64> {
+    let mut totals = vec![0.0; table.columns.len()];
+    for row in &table.rows {
+        totals = totals.iter().zip(row).map(|(total, x)| total + x).collect();
+    }
+    totals.iter().map(|total| total / table.rows.len() as f64).collect()
 }

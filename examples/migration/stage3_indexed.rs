@@ -1,10 +1,18 @@
-//! The `?`s become indices, and a precondition joins them. The bug is caught at its cause, before the Rust code runs,
-//! and the error names the row.
+//! The contract says what shape a table has, and gains a precondition. The bug is caught at its cause, before the body
+//! runs, and the error names the row.
 
-grind::grind! {
-    #[rust(crate::table::Table)]
+use crate::table::Table;
+
+#[grind::contract(
+    #[rust(Table)]
     struct Table(r: Nat, c: Nat) { columns: Vec(Str, c), rows: Vec(Vec(Float, c), r) }
 
-    pub extern fn means<r: Nat, c: Nat>(table: Table(r, c), has_rows: r > 0) -> Vec(Float, c) =
-        crate::stage1_plain::means;
+    fn<r: Nat, c: Nat>(table: Table(r, c), has_rows: r > 0) -> Vec(Float, c)
+)]
+pub fn means(table: &Table) -> Vec<f64> {
+    let mut totals = vec![0.0; table.columns.len()];
+    for row in &table.rows {
+        totals = totals.iter().zip(row).map(|(total, x)| total + x).collect();
+    }
+    totals.iter().map(|total| total / table.rows.len() as f64).collect()
 }
