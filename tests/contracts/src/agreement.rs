@@ -59,8 +59,9 @@ fn spelt(error: Option<&Error>) -> Option<String> {
 #[test]
 fn a_native_check_agrees_with_the_machine() {
     let (mut disagreements, mut wordings, mut passes, mut natives) = (Vec::new(), BTreeSet::new(), 0, 0);
+    let mut satisfied = 0;
     for (seed, signature, call) in CASES {
-        let mut is_native = false;
+        let (mut is_native, before) = (false, passes);
         for number in 0..CALLS {
             let outcome = call(&Dice::new(seed * CALLS + number));
             let [native, machine] = [&outcome.native, &outcome.machine].map(|error| spelt(error.as_ref()));
@@ -73,12 +74,13 @@ fn a_native_check_agrees_with_the_machine() {
             wordings.extend(WORDINGS.iter().filter(|it| native.as_ref().is_some_and(|error| error.contains(**it))));
         }
         natives += usize::from(is_native);
+        satisfied += usize::from(passes > before);
     }
     assert!(disagreements.is_empty(), "{}", disagreements.join("\n\n"));
     let (count, calls) = (CASES.len(), CASES.len() as u64 * CALLS);
     println!(
-        "{count} signatures, of which {natives} passed a call without the machine; {passes} of {calls} calls passed"
+        "{passes} of {calls} calls passed, for {satisfied} of {count} signatures, of which {natives} are native"
     );
-    assert!(2 * natives > count && 10 * passes > calls);
+    assert!(3 * natives > 2 * satisfied && 2 * satisfied > count && 10 * passes > calls);
     assert_eq!(wordings, BTreeSet::from_iter(&WORDINGS));
 }
