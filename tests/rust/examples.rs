@@ -148,3 +148,19 @@ fn the_tutorial_quotes_the_examples() {
         }
     }
 }
+
+#[test]
+fn shapes() {
+    let refusal = "the argument `first` of `forward` does not have type `Matrix(3, 3)`: expected 3 for `rows`, found 2";
+    assert_matches(&example("shapes", &[]), &format!("[[8],\n [0]]\nexamples/shapes.rs:...: {refusal}\n..."));
+}
+
+#[test]
+fn the_wrong_order_of_factors_does_not_compile() {
+    let source = include_str!("../../examples/shapes.rs");
+    let block = source.split_once("grind::grind! {").unwrap().1.split_once("\n}").unwrap().0;
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("shapes.grind");
+    fs::write(&path, block.replace("times(samples, first)", "times(first, samples)")).unwrap();
+    let errors = String::from_utf8(run("grind", &["check", path.to_str().unwrap()]).stderr).unwrap();
+    assert_matches(&errors, "error: mismatched types...expected `Matrix(...)`, found `Matrix(...");
+}

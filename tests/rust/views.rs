@@ -63,7 +63,7 @@ fn halves(grid: &Grid) -> Halves {
 }
 
 fn pair(grid: &Grid) -> Option<(Grid, u8, Grid)> {
-    Some((Grid::new(grid.shape.0, 1), 0, Grid::new(1, grid.shape.1)))
+    (grid.rows() > 0).then(|| (Grid::new(grid.shape.0, 1), 0, Grid::new(1, grid.shape.1)))
 }
 
 fn keep(value: Value) {

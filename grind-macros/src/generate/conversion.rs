@@ -5,8 +5,8 @@
 //! of blocks may bind one Rust type, even from another crate.
 
 use grind_core::syntax;
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
 
 use super::{Generator, local, numbered, positional};
 use crate::model::{DataType, Field, Shape, Variant};
@@ -46,7 +46,7 @@ impl Generator<'_> {
         let (header, id, walk) = (self.header(ty, "Encode"), ty.id.0, local("walk"));
         let arms = ty.variants.iter().enumerate().map(|(index, variant)| {
             let names = numbered("field", variant.fields.len());
-            let pattern = self.construct(ty, variant, names.iter().map(|name| quote!(ref #name)));
+            let pattern = self.pattern(ty, variant, names.iter().map(|name| quote!(ref #name)));
             let fields = variant.fields.iter().zip(&names).enumerate().map(|(number, (field, name))| {
                 (field.position, self.convert_field(ty, field, number, "encode", &quote!(#name)))
             });
@@ -54,13 +54,23 @@ impl Generator<'_> {
             quote!(#pattern => #block.construct(#id, #index, &mut #fields))
         });
         let this = self.blame(ty, ty.name.span, quote!(*self));
+        let (last, conditions) = (self.last_arm(ty), self.places.conditions(&ty.passed));
+        let agreement = self.agreement(ty).map(|name| {
+            let rust = self.named(ty, &[]);
+            let check = self.build_each(ty, &quote!(#private::Named::<#rust>));
+            quote!(#conditions const #name: ::core::primitive::usize = { #check 0 };)
+        });
+        let is_unchecked = ty.bound_to.is_some() && agreement.is_none() && !ty.leaves_grind;
+        let check = is_unchecked.then(|| self.build_each(ty, &self.own_type(ty)));
         quote! {
+            #agreement
             #header {
                 fn encode<'a>(&'a self, #walk: &mut #private::Walk<'a>) -> ::core::option::Option<#private::Raw> {
+                    #check
                     if <#private::Of<Self>>::HAS_DROP {
                         #private::note_copy();
                     }
-                    #walk.descend(move |#walk| match #this { #(#arms),* })
+                    #walk.descend(move |#walk| match #this { #(#arms,)* #last })
                 }
             }
         }
@@ -105,17 +115,17 @@ impl Generator<'_> {
         let (private, value, parts, bin) = (&self.private, local("value"), local("parts"), local("bin"));
         let arms = ty.variants.iter().map(|variant| {
             let names = numbered("field", variant.fields.len());
-            let pattern = self.construct(ty, variant, names.iter().map(|name| quote!(ref mut #name)));
+            let pattern = self.pattern(ty, variant, names.iter().map(|name| quote!(ref mut #name)));
             let fields = variant.fields.iter().zip(&names).map(|(field, name)| {
                 let marker = self.marker(&field.shape, &variables("S", ty));
                 self.blame(ty, field.name.span, quote!(#bin.discard::<#marker, _, _>(#parts.take(#name));))
             });
             quote!(#pattern => { #(#fields)* })
         });
-        let this = self.blame(ty, ty.name.span, quote!(*#value));
+        let (this, last) = (self.blame(ty, ty.name.span, quote!(*#value)), self.last_arm(ty));
         quote! {
             fn discard(self, #bin: &mut #private::Bin) {
-                #bin.descend(self, |#value, #parts, #bin| match #this { #(#arms)* });
+                #bin.descend(self, |#value, #parts, #bin| match #this { #(#arms)* #last });
             }
         }
     }
@@ -134,22 +144,78 @@ impl Generator<'_> {
         self.blame(ty, field.name.span, quote!(#walk.#how::<#marker, _, _>(#private::Step::Field(#step), #value)))
     }
 
-    /// A variant with these fields, as a pattern or an expression.
-    pub(super) fn construct(
+    /// A variant with these fields, as an expression.
+    fn construct(&self, ty: &DataType, variant: &Variant, fields: impl Iterator<Item = TokenStream>) -> TokenStream {
+        self.braces(ty, &self.own_type(ty), variant, fields, None)
+    }
+
+    /// The same as a pattern. It is left to an expression to miss a field, where rustc suggests no edit of the block.
+    pub(super) fn pattern(
         &self,
         ty: &DataType,
         variant: &Variant,
         fields: impl Iterator<Item = TokenStream>,
     ) -> TokenStream {
-        let span = self.places.start(variant.name.span);
-        let fields = fields.map(|field| self.blame(ty, variant.name.span, field));
-        let name = (!ty.is_rust_struct()).then(|| self.places.ident(&variant.name)).into_iter();
-        let path = quote_spanned!(span=> Self #(::#name)*);
-        if variant.braces {
-            let names = variant.fields.iter().map(|field| self.places.ident(&field.name));
-            return quote_spanned!(span=> #path { #(#names: #fields),* });
+        self.braces(ty, &self.own_type(ty), variant, fields, Some(quote!(..)))
+    }
+
+    /// Any variant can be written with braces, a tuple's with numbers for names.
+    fn braces(
+        &self,
+        ty: &DataType,
+        path: &TokenStream,
+        variant: &Variant,
+        values: impl Iterator<Item = TokenStream>,
+        rest: Option<TokenStream>,
+    ) -> TokenStream {
+        let fields = variant.fields.iter().zip(values).enumerate().map(|(number, (field, value))| {
+            let (value, number) =
+                (self.blame(ty, field.name.span, quote!(: #value,)), Literal::usize_unsuffixed(number));
+            let name = if variant.braces {
+                self.places.ident(&field.name).into_token_stream()
+            } else {
+                self.blame(ty, field.name.span, quote!(#number))
+            };
+            quote!(#name #value)
+        });
+        let mut braces = Group::new(Delimiter::Brace, fields.chain(rest).collect());
+        braces.set_span(Span::call_site().located_at(self.places.start(variant.name.span)));
+        let (path, name) = (self.blame(ty, variant.name.span, path.clone()), self.places.ident(&variant.name));
+        let colons = self.blame(ty, variant.name.span, quote!(::));
+        if ty.is_rust_struct() { quote!(#path #braces) } else { quote!(#path #colons #name #braces) }
+    }
+
+    /// The constant that holds the one place where rustc compares the declarations of a struct. It cannot be
+    /// generic, and rustc does not keep quiet about the variants of a type in error.
+    fn agreement(&self, ty: &DataType) -> Option<Ident> {
+        (ty.bound_to.is_some() && ty.generics.is_empty() && ty.is_rust_struct())
+            .then(|| local(&format!("AGREES{}", ty.id.0)))
+    }
+
+    /// `Self`, or a type in error once rustc has found that the declarations disagree.
+    fn own_type(&self, ty: &DataType) -> TokenStream {
+        let private = &self.private;
+        match self.agreement(ty) {
+            Some(agrees) => quote!(#private::Checked::<Self, #agrees>),
+            // rustc would take an unknown variant of `Self` for an associated type.
+            None if ty.bound_to.is_some() => quote!(#private::Named::<Self>),
+            None => quote!(Self),
         }
-        if variant.fields.is_empty() { path } else { quote_spanned!(span=> #path(#(#fields),*)) }
+    }
+
+    /// Code that is never run, and builds each variant of the type at `path`.
+    fn build_each(&self, ty: &DataType, path: &TokenStream) -> TokenStream {
+        let private = &self.private;
+        let values =
+            ty.variants.iter().map(|it| self.braces(ty, path, it, std::iter::repeat(quote!(#private::any())), None));
+        quote!(#(let _ = || #values;)*)
+    }
+
+    /// An arm that is never taken. Being of another context than the one before, it keeps rustc from suggesting an
+    /// arm for a variant that the block lacks.
+    fn last_arm(&self, ty: &DataType) -> Option<TokenStream> {
+        let private = &self.private;
+        ty.bound_to.as_ref().map(|_| quote_spanned!(Span::mixed_site()=> _ if false => { #private::any() }))
     }
 
     /// Only for a bound type can rustc find fault with these tokens, and moving them takes time.

@@ -203,13 +203,10 @@ impl Generator<'_> {
 
     /// Converts a value that a Rust function gives to grind.
     pub(super) fn give_result(&self, shape: &Shape, value: &TokenStream) -> TokenStream {
-        let private = &self.private;
-        if self.interface.holds_view(shape) {
-            let marker = self.given_marker(shape);
-            return quote!(#private::hand_over::<#marker, _, _>(#value));
+        match self.interface.holds_view(shape) {
+            true => self.conversion_call("hand_over", &self.given_marker(shape), value),
+            false => self.conversion_call("give", &self.marker(shape, &[]), &quote!(&#value)),
         }
-        let marker = self.marker(shape, &[]);
-        quote!(#private::give::<#marker, _, _>(&#value))
     }
 
     pub(super) fn expression(&self, expression: &Expression) -> TokenStream {

@@ -140,6 +140,13 @@ impl Generator<'_> {
         items
     }
 
+    /// A call of one of the hidden module's functions. rustc would put its error about a path that starts with
+    /// `$crate` on the whole block, and not where the call is blamed.
+    fn conversion_call(&self, function: &str, marker: &TokenStream, arguments: &TokenStream) -> TokenStream {
+        let (private, function) = (&self.private, Ident::new(function, Span::call_site()));
+        quote!({ use #private::#function as __convert; __convert::<#marker, _, _>(#arguments) })
+    }
+
     /// Imported files may each bind a private type of the same name, so a repeated name gets a number.
     fn marker_name(&self, id: DataId) -> Ident {
         let name = self.interface.data_type(id).map_or("", |ty| &ty.name.text);

@@ -18,7 +18,9 @@ impl Places<'_> {
     /// The type of a `#[rust(..)]`, with `'_` for each lifetime that it names but `'static`.
     pub fn rust_type(&self, code: &Name) -> TokenStream {
         let checked = self.checked::<syn::Type>(code, self.tokens(code, false), "a Rust type");
-        checked.map_or_else(|error| error, |ty| with_lifetime(ty, "_"))
+        // A macro that fails stands for `()`, but a projection from an array of such a length is in error.
+        let broken = |error| quote!(<[(); #error] as ::core::iter::IntoIterator>::Item);
+        checked.map_or_else(broken, |ty| with_lifetime(ty, "_"))
     }
 
     /// An expression for a `Fn(&T) -> _`.
@@ -67,7 +69,8 @@ impl Places<'_> {
     fn checked<T: Parse>(&self, code: &Name, tokens: TokenStream, what: &str) -> Result<TokenStream, TokenStream> {
         match (code.text.len() <= MOST_PARSED_BYTES).then(|| syn::parse2::<T>(tokens.clone())) {
             Some(Err(error)) => {
-                Err(self.compile_error(&Diagnostic::new(code.span, format!("this is not {what}: {error}"))))
+                Err(self
+                    .compile_error(&Diagnostic::new(code.span, format!("this is not {what}")).note(error.to_string())))
             }
             _ => Ok(tokens),
         }

@@ -40,18 +40,20 @@ impl Generator<'_> {
     fn read_field(&self, ty: &DataType, field: &Field, [walk, this, handle]: [&Ident; 3]) -> TokenStream {
         let (private, text, position) = (&self.private, &field.name.text, field.position);
         let (step, marker) = (quote!(#private::Step::Field(#text)), self.marker(&field.shape, &variables("S", ty)));
+        let [value, is_whole] = ["value", "is_whole"].map(local);
+        let borrow = field.accessor.as_ref().filter(|_| !self.interface.holds_view(&field.shape)).map(|_| quote!(&));
         let part = match &field.accessor {
             Some(code) => {
                 let accessor = self.places.accessor(code);
                 self.places.around(code.span, quote!(#private::access), quote!(#this,), &accessor)
             }
+            // Not `this.name`, for which rustc would suggest to call a method of that name.
             None => {
-                let (this, name) = (self.places.blame(field.name.span, quote!(#this.)), self.places.ident(&field.name));
-                quote!(#this #name)
+                let (rust, name) = (self.named(ty, &variables("T", ty)), self.places.ident(&field.name));
+                quote!({ let #private::Named::<#rust> { #name: ref #value, .. } = *#this; #value })
             }
         };
         let span = field.accessor.as_ref().map_or(field.name.span, |code| code.span);
-        let [value, is_whole] = ["value", "is_whole"].map(local);
         let blame = |tokens| self.places.blame(span, tokens);
         let deferred = self.deferred.iter().find(|it| (it.data, it.position) == (ty.id, position));
         // With errors nothing is known to be read, and the program's errors are enough.
@@ -62,20 +64,23 @@ impl Generator<'_> {
         };
         if let Some(deferred) = deferred {
             let (family, is_read) = (self.view_family(ty), deferred.is_read);
-            let convert = blame(quote!(#private::convert::<#marker, _, _>(#value, #is_whole)));
+            let convert = blame(self.conversion_call("convert", &marker, &quote!(#value, #is_whole)));
             return quote! {
                 #walk.deferred::<#family>(&mut #handle, (#text, #position, #is_read), |#this, #is_whole| {
-                    let #value = &#part;
+                    let #value = #borrow #part;
                     #convert
                 })
             };
         }
-        let (borrow, convert) = match field.accessor {
-            None => (quote!(&), quote!(#walk.encode::<#marker, _, _>(#step, #value))),
+        let convert = match field.accessor {
+            None => quote!(#walk.encode::<#marker, _, _>(#step, #value)),
             Some(_) if self.interface.holds_view(&field.shape) => {
-                (quote!(), quote!(#private::Read(#value).encode::<#marker, _, #private::Kept<#marker>>(#walk, #step)))
+                quote!(#private::Read(#value).encode::<#marker, _, #private::Kept<#marker>>(#walk, #step))
             }
-            Some(_) => (quote!(&), quote!(#walk.converted(#step, || #private::convert::<#marker, _, _>(#value, true)))),
+            Some(_) => {
+                let convert = self.conversion_call("convert", &marker, &quote!(#value, true));
+                quote!(#walk.converted(#step, || #convert))
+            }
         };
         let convert = blame(convert);
         quote!({ let #value = #borrow #part; #convert })
@@ -100,7 +105,7 @@ impl Generator<'_> {
         let (id, [value, parts]) = (ty.id.0, ["value", "parts"].map(local));
         let arms = ty.variants.iter().enumerate().map(|(index, variant)| {
             let names = numbered("field", variant.fields.len());
-            let pattern = self.construct(ty, variant, names.iter().map(|name| quote!(ref mut #name)));
+            let pattern = self.pattern(ty, variant, names.iter().map(|name| quote!(ref mut #name)));
             let fields = variant.fields.iter().zip(&names).enumerate().map(|(number, (field, name))| {
                 let (step, marker) = (field.step(number), self.given_marker(&field.shape));
                 let given = quote!((#step, #private::Give::<#marker, _>::give(#parts.take(#name))));

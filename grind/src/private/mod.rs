@@ -122,6 +122,26 @@ impl<T> Same for T {
     type Type = T;
 }
 
+/// Lets a type stand where Rust wants a path, as before the braces of a struct.
+pub type Named<T> = T;
+
+/// `T`, unless the constant `N` has an error. Then rustc says nothing about what is done with it.
+pub type Checked<T, const N: usize> = <([(); N], T) as Second>::Type;
+
+pub trait Second {
+    type Type;
+}
+
+impl<A, B> Second for (A, B) {
+    type Type = B;
+}
+
+/// A value for code that is only there to be type-checked.
+#[must_use]
+pub fn any<T>() -> T {
+    unreachable!("the code is never run")
+}
+
 /// The value of an expression with errors.
 pub fn never<T>() -> Result<T, crate::Error> {
     unreachable!("a block with errors does not compile")

@@ -1,9 +1,9 @@
-//! Every kind of generated item, in the public interface of a crate of edition 2021 that denies every warning and
-//! knows grind as `gradual`.
-#![forbid(unsafe_code, unused_must_use)]
-#![deny(warnings, missing_docs, missing_debug_implementations, unreachable_pub, unused, rust_2018_idioms)]
+//! Every kind of generated item, in the public interface of a crate that forbids every warning and knows grind as
+//! `gradual`. It is built in the editions 2018 and 2021.
+#![forbid(unsafe_code, dead_code, unused, missing_docs, nonstandard_style)]
+#![deny(warnings, missing_debug_implementations, unreachable_pub, rust_2018_idioms)]
 #![deny(single_use_lifetimes, trivial_casts, unused_qualifications, unused_results, unnameable_types)]
-#![deny(clippy::all, clippy::pedantic, clippy::nursery)]
+#![forbid(clippy::pedantic, clippy::nursery, clippy::style, clippy::complexity, clippy::perf, clippy::suspicious)]
 
 /// A type that Rust already had.
 #[derive(Debug, PartialEq, Eq)]
@@ -72,6 +72,73 @@ gradual::grind! {
     pub fn choose(ports: Ports, n: Nat where n > 0, pick: Nat -> (k: Nat where k < n)) -> Nat { ports.low + pick(n) }
 }
 
+/// A type with private parts.
+#[derive(Debug)]
+pub struct Page<'t> {
+    text: &'t str,
+}
+
+/// A type that is not `Clone`.
+#[derive(Debug)]
+pub struct Book(Vec<u8>);
+
+/// A book among others.
+#[derive(Debug)]
+pub struct Shelf {
+    /// The first.
+    pub book: Book,
+    /// How many there are.
+    pub count: u8,
+}
+
+fn bind(page: &Page<'_>, copies: u8, cover: &[u8]) -> Shelf {
+    Shelf { book: Book([cover, page.text.as_bytes()].concat()), count: copies }
+}
+
+gradual::grind! {
+    #[rust(Page<'t>)]
+    struct Page(#[rust(|page| page.text.len())] n: Nat) { text: Str, .. }
+    #[rust(Book)]
+    struct Book(n: Nat) { #[rust(|book| &book.0)] bytes: Vec(Nat, n), .. }
+    #[rust(Shelf)]
+    struct Shelf(n: Nat) { book: Book(n), count: Nat }
+
+    extern fn bind<n: Nat, k: Nat>(page: Page(n), copies: Nat, cover: Vec(Nat, k)) -> Shelf(k + n) = bind;
+
+    pub fn publish<n: Nat>(page: Page(n), #[rust(&[u8])] cover: ?) -> (Book(?), Nat) {
+        let book = bind(page, 1, cover).book;
+        (book, book.bytes[0])
+    }
+
+    pub fn size(#[rust(Vec<u8>)] bytes: ?, measure: Book(?) -> Nat, book: Option(Book(?))) -> #[rust(usize)] ? { len(bytes) }
+
+    #[derive(Eq, Hash)]
+    pub data undocumented_type { lower_case { UPPER: Nat }, Unit }
+}
+
+/// Nothing here is used or in Rust's style, which is no concern of Rust's.
+mod unused {
+    enum Side {
+        Left,
+        Right(u8),
+    }
+
+    const fn helper(n: usize) -> usize {
+        n
+    }
+
+    gradual::grind! {
+        #[rust(Side)]
+        data Side { Left, Right(Nat) }
+        pub(crate) struct point { X: Nat }
+        pub data Never { A, B(Nat) }
+
+        extern fn helper(n: Nat) -> Nat = helper;
+        pub(crate) fn Unused<a>(Wide: a, n: Nat) -> Nat { helper(n) }
+        pub fn flip(side: Side) -> Side { side }
+    }
+}
+
 /// The first of some numbers.
 ///
 /// # Errors
@@ -87,5 +154,8 @@ fn everything_runs() {
     assert_eq!(single(1, |x| x > 0, None), Ok(Tree::Node(Box::new(Tree::Leaf), true, Box::new(Tree::Leaf))));
     assert_eq!(undocumented(true, "``` <b>[a]"), Ok(true));
     assert_eq!(choose(&Ports { low: 80, high: 90 }, 3, |n| n - 1), Ok(82));
+    let (book, initial) = publish(&Page { text: "text" }, b"A ").unwrap();
+    assert_eq!((&book.0[..], initial), (&b"A text"[..], 65));
+    assert_eq!(size(vec![1, 2], |_| 0, Some(book)), Ok(2));
     assert_eq!(first(&[]).map_err(|error| error.kind()), Err(gradual::ErrorKind::Cast));
 }
