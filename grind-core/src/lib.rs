@@ -71,6 +71,7 @@ pub mod machine {
     mod link;
     mod value;
 
+    pub use eval::Observer;
     pub use failure::{Error, ErrorKind, Location, ON_RETURN};
     pub use host::{Constructor, Image, Lease, Tally, Usage, View, keep_going, usage, with_interrupt, with_steps};
     pub use limits::{NativeStack, RustCalls, too_deep};

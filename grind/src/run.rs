@@ -2,6 +2,7 @@
 
 use grind_core::machine;
 
+use crate::__private::Runner;
 use crate::Error;
 
 /// Bounds on the work that grind may do.
@@ -39,7 +40,7 @@ impl Limits {
     /// steps also count against any run around it.
     pub fn run<T>(&self, job: impl FnOnce() -> T) -> T {
         match self.steps {
-            Some(steps) => machine::with_steps(steps, job),
+            Some(steps) => machine::with_steps(steps, || Runner::supervise(job)),
             None => job(),
         }
     }
@@ -62,6 +63,6 @@ impl Limits {
 #[track_caller]
 pub fn keep_going<T>(job: impl FnOnce() -> T) -> (T, Vec<Error>) {
     let caller = std::panic::Location::caller();
-    let (result, failures) = machine::keep_going(job);
+    let (result, failures) = machine::keep_going(|| Runner::supervise(job));
     (result, failures.into_iter().map(|failure| Error::new(failure).asked_for_at(caller)).collect())
 }

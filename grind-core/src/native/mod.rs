@@ -33,7 +33,7 @@ pub enum Exits {
     Listed,
 }
 
-/// The native check of a function's arguments and exits, if it has one. The program has no errors.
+/// The native check of a function's arguments and exits, if it has one.
 ///
 /// Call it inside [`crate::stack::on_large_stack`].
 pub fn check(program: &Program, function: &Global, exits: Exits) -> Option<Check> {

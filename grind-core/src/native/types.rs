@@ -2,7 +2,7 @@
 
 use super::evaluate::{Evaluator, Value};
 use super::{Data, ExprKind, Field, Piece, Place, Predicate, Type, Typed};
-use crate::calculus::{self, Binder, Constructor, DataId, Term, Tm, View};
+use crate::calculus::{self, Binder, Constructor, DataId, DataState, Term, Tm, View};
 
 /// An error shows no longer path in full.
 const LONGEST_PATH: usize = 16;
@@ -54,7 +54,8 @@ impl Evaluator<'_> {
                 return Some(Type::Sequence(of.clone(), Some(n.clone())));
             }
             (DataId::LIST, [Value::Type(of)]) => return Some(Type::Sequence(of.clone(), None)),
-            _ if !declared.indices.is_empty() || self.enclosing.contains(&id) => return None,
+            _ if declared.state != DataState::Complete || !declared.indices.is_empty() => return None,
+            _ if self.enclosing.contains(&id) => return None,
             _ => self.enclosing.push(id),
         }
         let variants = declared.constructors.iter().map(|constructor| self.fields(declared, constructor, &values));

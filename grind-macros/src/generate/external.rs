@@ -89,11 +89,22 @@ impl Generator<'_> {
         [before, after]
     }
 
+    /// The call of the Rust function that [`Self::adapters`] binds, as a `Returned`.
+    pub(super) fn call_extern(&self, function: &Extern, arguments: &[TokenStream]) -> TokenStream {
+        let (private, callee) = (&self.private, local("function"));
+        let mut call = self.places.blame(function.path.span, quote!(#callee(#(#arguments),*)));
+        // Where a `Result` is declared, an `Err` is a value and no failure.
+        if matches!(function.signature.result, Shape::Data(DataId::RESULT, _)) {
+            call = quote!(::core::result::Result::<_, ::core::convert::Infallible>::Ok(#call));
+        }
+        quote!(#private::Returned(#call))
+    }
+
     /// An entry of the block's table of externs.
     pub(super) fn external(&self, function: &Extern) -> TokenStream {
         let (private, signature, id) = (&self.private, &function.signature, function.id.0);
         let (arguments, generics) = (self.extern_arguments(function), self.values_for_generics(function));
-        let [values, callee, result, error] = ["values", "function", "result", "error"].map(local);
+        let [values, result, error] = ["values", "result", "error"].map(local);
         let [mut body, settle] = self.adapters(function, &arguments);
         let mut passed = vec![];
         for Argument { parameter: Parameter { name: text, position, .. }, way, name } in &arguments {
@@ -108,18 +119,14 @@ impl Generator<'_> {
             });
         }
         let blame = |tokens| self.places.blame(function.path.span, tokens);
-        let mut call = blame(quote!(#callee(#(#passed),*)));
-        // Where a `Result` is declared, an `Err` is a value and no failure.
-        if matches!(signature.result, Shape::Data(DataId::RESULT, _)) {
-            call = quote!(::core::result::Result::<_, ::core::convert::Infallible>::Ok(#call));
-        }
+        let call = self.call_extern(function, &passed);
         let given = match (&signature.result, &signature.rust_result) {
             (Shape::Unknown, Some(_)) => {
                 quote!(#private::hand_over_loose(#private::Referent::of(&#result).entering(), #result))
             }
             (shape, _) => self.give_result(shape, &quote!(#result)),
         };
-        body.extend(quote!(let #result = #private::Returned(#call); #settle));
+        body.extend(quote!(let #result = #call; #settle));
         body.extend(blame(quote! {
             let #result = #result.split().map_err(|#error| #private::Failed(#error).failure())?;
             #given

@@ -23,6 +23,8 @@ impl Generator<'_> {
             None => self.owned(&signature.result, &generics),
         };
         let (body, call) = (self.body(function, &names, &generics, &result), local("call"));
+        let (runner, direct) = (local("runner"), self.direct_call(function, &names, &result));
+        let chosen = direct.unwrap_or_else(|| quote!(#private::Runner::MACHINE));
         let docs = self.docs(&function.docs, Some(&function.status));
         let (attributes, visibility) =
             (self.places.attributes(&function.passed.attributes), self.places.visibility(&function.passed));
@@ -32,6 +34,7 @@ impl Generator<'_> {
             #visibility fn #name<#(#generics: #grind::IntoValue + #grind::FromValue),*>(#(#parameters),*)
                 -> ::core::result::Result<#result, #grind::Error>
             {
+                let #runner = #chosen;
                 let #call = #private::Call::open();
                 #body
             }
@@ -56,14 +59,14 @@ impl Generator<'_> {
             named().filter(|_| function.calls_rust).filter_map(|(it, name)| self.lend(it, name, generics)).collect();
         let lends = signature.parameters.iter().any(|parameter| self.is_lent(parameter));
         let is_loose = signature.rust_result.is_some() && signature.result == Shape::Unknown;
-        let (marker, [values, lender, loans]) =
-            (self.marker(&signature.result, &[]), ["values", "lender", "loans"].map(local));
+        let (marker, [values, lender, loans, runner]) =
+            (self.marker(&signature.result, &[]), ["values", "lender", "loans", "runner"].map(local));
         let blame = |tokens| match &signature.rust_result {
             Some(ty) => self.places.blame(ty.span, tokens),
             None => tokens,
         };
         if !lends && originals.is_empty() && !is_loose {
-            let call = blame(quote!(#block.call::<#marker, _, _>(#id, &#values)));
+            let call = blame(quote!(#block.call::<#marker, _, _>(#runner, #id, &#values)));
             return quote!(let #values = #arguments; #call);
         }
         let marker = match is_loose {
@@ -71,7 +74,7 @@ impl Generator<'_> {
             false => quote!(::core::marker::PhantomData::<#marker>),
         };
         let may_escape = lends && self.may_hide_views(&signature.result);
-        let call = blame(quote!(#block.call_lending(#id, &#values, #loans, #marker)));
+        let call = blame(quote!(#block.call_lending(#runner, #id, &#values, #loans, #marker)));
         quote! {
             use #private::fallback::*;
             #private::lending(|#lender| {
@@ -235,7 +238,7 @@ impl Generator<'_> {
             let #call = #private::Call::open();
             let #value = #private::lending(|#lender| -> ::core::result::Result<#result, #grind::Error> {
                 let #values = [#(#captures),*];
-                #block.call_lending(#id, &#values, #private::Loans::new(#lender, #may_escape), #phantom::<#marker>)
+                #block.call_lending(#private::Runner::MACHINE, #id, &#values, #private::Loans::new(#lender, #may_escape), #phantom::<#marker>)
             });
             #value
         }
@@ -243,7 +246,7 @@ impl Generator<'_> {
 }
 
 /// A reference to an argument, or to what it refers to.
-fn reference(parameter: &Parameter, name: &Ident) -> TokenStream {
+pub(super) fn reference(parameter: &Parameter, name: &Ident) -> TokenStream {
     match (parameter.is_reference(), &parameter.rust) {
         (true, None) => quote!(#name),
         (true, Some(_)) => quote!(&*#name),

@@ -5,6 +5,7 @@
 
 mod conversion;
 mod data;
+mod direct;
 pub mod docs;
 mod external;
 mod function;

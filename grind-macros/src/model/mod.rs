@@ -15,6 +15,7 @@ use std::collections::HashMap;
 
 use grind_core::calculus::{self, DataId, Declaration, GlobalId, Program, RustCode};
 use grind_core::elaborate::Checked;
+use grind_core::native::Check;
 use grind_core::syntax::tree::{Item, Module};
 use grind_core::syntax::{Diagnostic, FileId, Span};
 
@@ -49,6 +50,8 @@ pub struct Function {
     pub status: Status,
     /// It may call an extern.
     pub calls_rust: bool,
+    /// For an extern, the native check of its signature, if that has one.
+    pub check: Option<Check>,
     pub signature: Signature,
 }
 

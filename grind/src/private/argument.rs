@@ -13,6 +13,7 @@ use std::marker::PhantomData;
 use grind_core::machine::Error as Failure;
 use grind_core::machine::loan::Reading;
 
+use super::direct::{same_type, scalar};
 use super::view::refused;
 use super::{Any, Built, Decode, Plain, Raw, decode, loans, receive};
 
@@ -171,6 +172,14 @@ impl<S, H, T: Lent<S, H> + ?Sized> Lend<S, H, T> {
         same_type(argument)
     }
 
+    pub fn can_take<A: 'static>(&self, argument: &A) -> bool {
+        self.direct(argument).is_some()
+    }
+
+    pub fn take<'a, A: 'static>(&self, argument: &'a mut Option<A>) -> Option<&'a T> {
+        self.direct(argument.as_ref()?)
+    }
+
     #[must_use]
     pub fn sample(&self) -> &'static T {
         unreachable!("{NEVER_RUN}")
@@ -185,6 +194,14 @@ impl<T: ?Sized + 'static> LendOpaque<T> {
 
     pub fn direct<'a, A: ?Sized + 'static>(&self, argument: &'a A) -> Option<&'a T> {
         same_type(argument)
+    }
+
+    pub fn can_take<A: 'static>(&self, argument: &A) -> bool {
+        self.direct(argument).is_some()
+    }
+
+    pub fn take<'a, A: 'static>(&self, argument: &'a mut Option<A>) -> Option<&'a T> {
+        self.direct(argument.as_ref()?)
     }
 
     #[must_use]
@@ -204,19 +221,27 @@ impl<S, H, T: Decode<S, H>> Own<S, H, T> {
         receive(name, value).map(Moved)
     }
 
-    pub fn direct<A: Copy + 'static>(&self, argument: &A) -> Option<T> {
-        (&mut Some(*argument) as &mut dyn std::any::Any).downcast_mut::<Option<T>>()?.take()
+    /// The caller's argument, if it is a scalar that fits what the function takes.
+    pub fn direct<A: ?Sized + 'static>(&self, argument: &A) -> Option<T> {
+        T::of_scalar(scalar(argument)?)
+    }
+
+    /// Whether [`Self::take`] would give anything for an argument that the caller has handed over.
+    pub fn can_take<A: 'static>(&self, argument: &A) -> bool {
+        same_type::<A, T>(argument).is_some() || self.direct(argument).is_some()
+    }
+
+    pub fn take<A: 'static>(&self, argument: &mut Option<A>) -> Option<T> {
+        match (argument as &mut dyn std::any::Any).downcast_mut::<Option<T>>() {
+            Some(same) => same.take(),
+            None => self.direct(argument.as_ref()?),
+        }
     }
 
     #[must_use]
     pub fn sample(&self) -> T {
         unreachable!("{NEVER_RUN}")
     }
-}
-
-fn same_type<A: ?Sized + 'static, T: ?Sized + 'static>(value: &A) -> Option<&T> {
-    let identity: fn(&A) -> &A = |value| value;
-    (&identity as &dyn std::any::Any).downcast_ref::<fn(&A) -> &T>().map(|identity| identity(value))
 }
 
 pub struct Original<T: ?Sized>(Reading<T>);

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use grind_core::machine::{self, HostFunction, Image, View};
 
-use super::{Decode, Encode, Give, Lender, Loans, Raw, Walk, decode, encode};
+use super::{Decode, Encode, Give, Lender, Loans, Raw, Runner, Walk, decode, encode};
 use crate::Error;
 
 /// The number of an extern's global, and the code that calls its Rust function.
@@ -78,22 +78,23 @@ impl Block {
 
     /// Calls a function on all its arguments, and converts its result.
     #[track_caller]
-    pub fn call<S, H, T: Decode<S, H>>(&self, function: usize, arguments: &[Raw]) -> Result<T, Error> {
+    pub fn call<S, H, T: Decode<S, H>>(&self, runner: Runner, function: usize, arguments: &[Raw]) -> Result<T, Error> {
         let image = self.image();
-        Self::result(&image, function, image.call(function, arguments))
+        Self::result(&image, function, runner.0(&image, function, arguments, None))
     }
 
     /// The same, where externs may borrow what the caller has lent.
     #[track_caller]
     pub fn call_lending<S, H, T: Decode<S, H>>(
         &self,
+        runner: Runner,
         function: usize,
         arguments: &[Raw],
         loans: Loans<'_>,
         _marker: PhantomData<S>,
     ) -> Result<T, Error> {
         let image = self.image();
-        Self::result(&image, function, loans.call(&image, function, arguments))
+        Self::result(&image, function, loans.call(runner, &image, function, arguments))
     }
 
     #[track_caller]

@@ -23,6 +23,12 @@ use crate::{Error, FromValue, Value};
 pub trait Decode<S, H = ()>: Sized + 'static {
     fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self>;
 
+    /// What `decode` would give for a number or a `bool`, without the machine.
+    #[inline]
+    fn of_scalar(_: View<'_>) -> Option<Self> {
+        None
+    }
+
     /// Frees a value that `decode` gave. A type that can hold a declared one hands its parts to the bin.
     #[inline]
     fn discard(self, _: &mut Bin) {}
@@ -64,6 +70,12 @@ macro_rules! scalars {
             fn decode<'a>(value: &'a Raw, walk: &mut Walk<'a>) -> Option<Self> {
                 let $view = value.view() else { return walk.refuse(value, stringify!($ty)) };
                 $fitted.or_else(|| misfit(format!("`{value}` does not fit in `{}`", stringify!($ty)), walk))
+            }
+
+            #[inline]
+            fn of_scalar(scalar: View<'_>) -> Option<Self> {
+                let $view = scalar else { return None };
+                $fitted
             }
         }
     )+)*};

@@ -14,7 +14,7 @@ use grind_core::machine::loan::{Family, Loan};
 use grind_core::machine::{Error as Failure, Image, View};
 
 use super::view::{refusal, refused};
-use super::{Any, At, Lender, Opaque, Plain, Raw, VecOf};
+use super::{Any, At, Lender, Opaque, Plain, Raw, Runner, VecOf};
 use crate::{FromValue, IntoValue};
 
 /// What one call lends.
@@ -54,11 +54,16 @@ impl<'a> Loans<'a> {
         self.loans.push((position, self.lender.lend::<F>(argument)));
     }
 
-    pub(super) fn call(self, image: &Image, function: usize, arguments: &[Raw]) -> Result<Raw, Failure> {
+    pub(super) fn call(
+        self,
+        runner: Runner,
+        image: &Image,
+        function: usize,
+        arguments: &[Raw],
+    ) -> Result<Raw, Failure> {
         let frame = Rc::new(Frame { loans: self.loans, arguments: OnceCell::new() });
         let _outer = Restore(FRAME.with(|current| current.replace(Some(frame.clone()))));
-        let result =
-            image.call_observed(function, arguments, Some(&|cast| drop(frame.arguments.set(cast.to_vec()))))?;
+        let result = runner.0(image, function, arguments, Some(&|cast| drop(frame.arguments.set(cast.to_vec()))))?;
         if self.may_escape && result.holds_loan(|loan| self.lender.has_lent(loan)) {
             let error = refusal("the result holds a Rust value that is only lent to grind, and would outlive its call");
             return Err(error.with_note("a view is never cloned; an extern can make a new one"));

@@ -78,9 +78,7 @@ fn a_native_check_agrees_with_the_machine() {
     }
     assert!(disagreements.is_empty(), "{}", disagreements.join("\n\n"));
     let (count, calls) = (CASES.len(), CASES.len() as u64 * CALLS);
-    println!(
-        "{passes} of {calls} calls passed, for {satisfied} of {count} signatures, of which {natives} are native"
-    );
+    println!("{passes} of {calls} calls passed, for {satisfied} of {count} signatures, of which {natives} are native");
     assert!(3 * natives > 2 * satisfied && 2 * satisfied > count && 10 * passes > calls);
     assert_eq!(wordings, BTreeSet::from_iter(&WORDINGS));
 }

@@ -60,13 +60,20 @@ enum Detail {
 }
 
 impl Site {
-    pub(super) fn location(&self) -> Location {
-        Location { file: self.file.into(), line: self.line, column: self.column, span: [0; 3] }
+    /// Gives an error this place, unless it has one.
+    #[cold]
+    #[must_use]
+    pub fn blame(&self, error: machine::Error) -> Error {
+        Error::new(error.or_at(Some(Location {
+            file: self.file.into(),
+            line: self.line,
+            column: self.column,
+            span: [0; 3],
+        })))
     }
 
     fn error(&self, kind: ErrorKind, message: String, note: Option<String>) -> Error {
-        let error = note.into_iter().fold(machine::Error::new(kind, message), machine::Error::with_note);
-        Error::new(error.or_at(Some(self.location())))
+        self.blame(note.into_iter().fold(machine::Error::new(kind, message), machine::Error::with_note))
     }
 
     #[cold]
