@@ -131,19 +131,9 @@ impl Access<'_> {
     /// The value as a reference to just this type.
     pub fn exactly(&self, ty: &DataType, value: &Value) -> TokenStream {
         let span = Span::mixed_site().located_at(value.place);
-        let (runtime, rust, reference) = (self.runtime_at(span), self.rust_type(ty), &value.reference);
-        let generics = (!ty.generics.is_empty()).then(|| {
-            let holes = ty.generics.iter().map(|_| quote!(_));
-            quote!(<#(#holes),*>)
-        });
-        quote_spanned!(span=> #runtime::of::<#rust #generics>(#reference))
-    }
-
-    fn rust_type(&self, ty: &DataType) -> TokenStream {
-        match &ty.bound_to {
-            Some(code) => self.places.rust_type(code),
-            None => TokenTree::from(self.places.ident(&ty.name)).into(),
-        }
+        let rust = self.places.named(ty, &vec![quote!(_); ty.generics.len()]);
+        let (runtime, reference) = (self.runtime_at(span), &value.reference);
+        quote_spanned!(span=> #runtime::of::<#rust>(#reference))
     }
 
     fn declared_case(
@@ -189,7 +179,7 @@ impl Access<'_> {
     fn pattern(&self, ty: &DataType, variant: &Variant, fields: &Fields) -> TokenStream {
         // A pattern leaves the generics to be inferred.
         let is_path = |tree: &TokenTree| !matches!(tree, TokenTree::Punct(it) if it.as_char() == '<');
-        let mut path: Vec<_> = self.rust_type(ty).into_iter().take_while(is_path).collect();
+        let mut path: Vec<_> = self.places.named(ty, &[]).into_iter().take_while(is_path).collect();
         while matches!(path.last(), Some(TokenTree::Punct(_))) {
             path.pop();
         }

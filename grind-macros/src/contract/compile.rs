@@ -142,6 +142,7 @@ impl<'m> Written<'m> {
                 (ParameterKind::Value(shape), Some(rust)) => {
                     matched.push(Matched { position, rust, span, shape: shape.clone() })
                 }
+                (ParameterKind::Value(Shape::Broken), None) => {}
                 (_, Some(_)) => {
                     let message =
                         format!("a contract cannot check the function `{name}`, since that would change its Rust type");

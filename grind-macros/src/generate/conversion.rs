@@ -26,7 +26,7 @@ impl Generator<'_> {
     /// `impl Trait<Marker, Route> for Type`, for any markers, routes and Rust types that the type parameters may have.
     pub(super) fn header(&self, ty: &DataType, name: &str) -> TokenStream {
         let [markers, routes, boxed, types] = ["S", "H", "B", "T"].map(|letter| variables(letter, ty));
-        let rust = if name == "Encode" { self.named(ty, &types) } else { self.owned(&ty.shape(), &types) };
+        let rust = if name == "Encode" { self.places.named(ty, &types) } else { self.owned(&ty.shape(), &types) };
         let (private, name) = (&self.private, Ident::new(name, Span::call_site()));
         let (marker, conditions) = (self.marker(&ty.shape(), &markers), self.places.conditions(&ty.passed));
         let lasting = self.interface.holds_view(&ty.shape()).then(|| quote!(#(#types: 'static,)*));
@@ -56,7 +56,7 @@ impl Generator<'_> {
         let this = self.blame(ty, ty.name.span, quote!(*self));
         let (last, conditions) = (self.last_arm(ty), self.places.conditions(&ty.passed));
         let agreement = self.agreement(ty).map(|name| {
-            let rust = self.named(ty, &[]);
+            let rust = self.places.named(ty, &[]);
             let check = self.build_each(ty, &quote!(#private::Named::<#rust>));
             quote!(#conditions const #name: ::core::primitive::usize = { #check 0 };)
         });
@@ -226,7 +226,7 @@ impl Generator<'_> {
     fn public_conversions(&self, ty: &DataType) -> TokenStream {
         let Self { grind, private, .. } = self;
         let generics = super::types::generics(&ty.generics);
-        let (marker, rust, value) = (self.marker(&ty.shape(), &[]), self.named(ty, &generics), local("value"));
+        let (marker, rust, value) = (self.marker(&ty.shape(), &[]), self.places.named(ty, &generics), local("value"));
         let conditions = self.places.conditions(&ty.passed);
         quote! {
             #conditions

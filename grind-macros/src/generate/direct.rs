@@ -35,12 +35,12 @@ impl Generator<'_> {
             passed.push(match way {
                 Way::Adapted(_) if parameter.is_reference() => {
                     fits.push(quote!(#adapter.direct(#value).is_some()));
-                    quote!(#private::tested(#adapter.direct(#value)))
+                    quote!(#adapter.direct(#value).unwrap())
                 }
                 Way::Adapted(_) => {
                     fits.push(quote!(#adapter.can_take(#value)));
                     moves.extend(quote!(let #name = &mut ::core::option::Option::Some(#name);));
-                    quote!(#private::tested(#adapter.take(#name)))
+                    quote!(#adapter.take(#name).unwrap())
                 }
                 _ => value,
             });

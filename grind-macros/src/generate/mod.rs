@@ -123,7 +123,7 @@ impl Generator<'_> {
             items.extend(quote!(#[doc(hidden)] mod #markers { #(pub(super) struct #names<P>(P);)* }));
         }
         let mentions = whole().filter(|ty| ty.bound_to.is_some() && ty.generics.is_empty()).map(|ty| {
-            let (conditions, ty) = (self.places.conditions(&ty.passed), self.named(ty, &[]));
+            let (conditions, ty) = (self.places.conditions(&ty.passed), self.places.named(ty, &[]));
             quote!(#conditions let _: ::core::marker::PhantomData<#ty>;)
         });
         let lints = interface.types.iter().any(DataType::is_deprecated).then(|| quote!(#[allow(deprecated)]));

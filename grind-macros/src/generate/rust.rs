@@ -9,7 +9,7 @@ use quote::{quote, quote_spanned};
 use syn::parse::Parse;
 
 use super::places::Places;
-use crate::model::{Name, Passed};
+use crate::model::{DataType, Name, Passed};
 
 /// `syn` recurses on the macro's small stack, so anything longer is left to rustc.
 const MOST_PARSED_BYTES: usize = 1_000;
@@ -21,6 +21,23 @@ impl Places<'_> {
         // A macro that fails stands for `()`, but a projection from an array of such a length is in error.
         let broken = |error| quote!(<[(); #error] as ::core::iter::IntoIterator>::Item);
         checked.map_or_else(broken, |ty| with_lifetime(ty, "_"))
+    }
+
+    /// A declared type, with these generic arguments after any that are written, and `'_` for its lifetimes.
+    pub fn named(&self, ty: &DataType, arguments: &[TokenStream]) -> TokenStream {
+        let written = match &ty.bound_to {
+            Some(code) => self.rust_type(code),
+            None => TokenTree::from(self.defined(&ty.name)).into(),
+        };
+        if arguments.is_empty() {
+            return written;
+        }
+        match &Vec::from_iter(written)[..] {
+            [start @ .., TokenTree::Punct(close)] if close.as_char() == '>' => {
+                quote!(#(#start)*, #(#arguments),* #close)
+            }
+            path => quote!(#(#path)* <#(#arguments),*>),
+        }
     }
 
     /// An expression for a `Fn(&T) -> _`.

@@ -1,7 +1,7 @@
 //! The Rust types of a shape: the two columns of the type table, and the marker that picks its conversions.
 
 use grind_core::calculus::{DataId, Primitive};
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use super::Generator;
@@ -30,7 +30,7 @@ impl Generator<'_> {
             Shape::Data(DataId::OPTION, _) => quote!(::core::option::Option<#(#parts)*>),
             Shape::Data(DataId::RESULT, _) => quote!(::core::result::Result<#(#parts),*>),
             Shape::Data(id, _) => match self.interface.data_type(*id) {
-                Some(ty) => self.named(ty, &parts),
+                Some(ty) => self.places.named(ty, &parts),
                 None => self.broken_type(&[]),
             },
             Shape::Generic(position) => generics[*position].clone(),
@@ -56,23 +56,6 @@ impl Generator<'_> {
     pub(super) fn family(&self, ty: TokenStream) -> TokenStream {
         let (private, ty) = (&self.private, with_lifetime(ty, "__lent"));
         quote!(dyn for<'__lent> #private::At<'__lent, Of = #ty>)
-    }
-
-    /// A declared type, with these generic arguments after any that are written, and `'_` for its lifetimes.
-    pub(super) fn named(&self, ty: &DataType, arguments: &[TokenStream]) -> TokenStream {
-        let written = match &ty.bound_to {
-            Some(code) => self.places.rust_type(code),
-            None => TokenTree::from(self.places.defined(&ty.name)).into(),
-        };
-        if arguments.is_empty() {
-            return written;
-        }
-        match &Vec::from_iter(written)[..] {
-            [start @ .., TokenTree::Punct(close)] if close.as_char() == '>' => {
-                quote!(#(#start)*, #(#arguments),* #close)
-            }
-            path => quote!(#(#path)* <#(#arguments),*>),
-        }
     }
 
     /// The marker of a value that holds views and that grind is to own, which says how far it is taken apart.

@@ -34,7 +34,7 @@ impl Generator<'_> {
     }
 
     fn view_family(&self, ty: &DataType) -> TokenStream {
-        self.family(self.named(ty, &variables("T", ty)))
+        self.family(self.places.named(ty, &variables("T", ty)))
     }
 
     fn read_field(&self, ty: &DataType, field: &Field, [walk, this, handle]: [&Ident; 3]) -> TokenStream {
@@ -49,7 +49,7 @@ impl Generator<'_> {
             }
             // Not `this.name`, for which rustc would suggest to call a method of that name.
             None => {
-                let (rust, name) = (self.named(ty, &variables("T", ty)), self.places.ident(&field.name));
+                let (rust, name) = (self.places.named(ty, &variables("T", ty)), self.places.ident(&field.name));
                 quote!({ let #private::Named::<#rust> { #name: ref #value, .. } = *#this; #value })
             }
         };
@@ -115,7 +115,7 @@ impl Generator<'_> {
                 positional(variant.arity, fields, &quote!(("", ::core::result::Result::Ok(#private::omitted()))));
             quote!(#pattern => #block.assemble(#id, #index, #fields))
         });
-        let (marker, rust) = (self.marker(&ty.shape(), &[]), self.named(ty, &[]));
+        let (marker, rust) = (self.marker(&ty.shape(), &[]), self.places.named(ty, &[]));
         let conditions = self.places.conditions(&ty.passed);
         quote! {
             #conditions

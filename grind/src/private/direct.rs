@@ -176,12 +176,6 @@ impl<A: Widen<C>, B: Widen<D>, C, D> Widen<(C, D)> for (A, B) {
     }
 }
 
-/// An argument that has been found to fit.
-#[inline(always)]
-pub fn tested<T>(argument: Option<T>) -> T {
-    argument.expect("a direct call is made only if its arguments fit")
-}
-
 /// What the machine would see of a number or a `bool`.
 #[inline(always)]
 pub(super) fn scalar<A: ?Sized + 'static>(value: &A) -> Option<View<'static>> {

@@ -40,7 +40,7 @@ pub use block::Block;
 pub(crate) use copies::Provenance;
 pub use copies::{Bin, Built, Call, Of, note_copy};
 pub use decode::{Decode, from_value};
-pub use direct::{Delivery, Runner, Running, Widening, tested};
+pub use direct::{Delivery, Runner, Running, Widening};
 pub use encode::{Encode, to_value};
 pub use external::{Failed, Returned, call_back, closure, give, identify, receive, type_of, with_callbacks};
 pub use give::{Copied, Give, Kept, hand_over, hand_over_loose};

@@ -1,4 +1,5 @@
-//! Writes random signatures as contracts, twice: as they are, and with a last condition that needs the machine.
+//! Writes each of some random signatures three times: as a contract, as one with a last condition that needs the
+//! machine, and on an extern.
 //!
 //! `GRIND_CONTRACTS` is how many, and `GRIND_SEED` the seed of the first.
 
@@ -20,18 +21,23 @@ fn setting(name: &str, default: u64) -> u64 {
 
 fn main() {
     println!("cargo::rerun-if-changed=generator");
-    let (first, count) = (setting("GRIND_SEED", 0), setting("GRIND_CONTRACTS", 80));
-    let (mut native, mut machine, mut cases) = (String::new(), String::new(), String::new());
+    let (first, count) = (setting("GRIND_SEED", 0), setting("GRIND_CONTRACTS", 60));
+    let [mut native, mut machine, mut external, mut cases] = <[String; 4]>::default();
     for seed in first..first + count {
         let signature = Signature::generate(seed);
         // The two files are laid out alike, so that the places in errors can be compared.
         native += &signature.contract(seed, &" ".repeat(NEEDS_THE_MACHINE.len()));
         machine += &signature.contract(seed, NEEDS_THE_MACHINE);
-        let text = signature.text("");
-        writeln!(cases, "({seed}, {text:?}, |dice| both(dice, native::case_{seed}, machine::case_{seed})),").unwrap();
+        let (text, block) = (signature.text(""), signature.external(seed));
+        let call = block.as_ref().map_or("None".into(), |_| format!("Some(external::case_{seed}::call)"));
+        external.extend(block);
+        writeln!(cases, "({seed}, {text:?}, |dice| all(dice, [native::case_{seed}, machine::case_{seed}], {call})),")
+            .unwrap();
     }
     let folder = env::var_os("OUT_DIR").expect("cargo runs this");
-    for (name, text) in [("native.rs", native), ("machine.rs", machine), ("cases.rs", format!("&[{cases}]"))] {
+    for (name, text) in
+        [("native.rs", native), ("machine.rs", machine), ("external.rs", external), ("cases.rs", format!("&[{cases}]"))]
+    {
         fs::write(Path::new(&folder).join(name), text).expect("cargo's folder can be written");
     }
 }

@@ -56,7 +56,7 @@ impl Signature {
             _ => format!("{name}: {}, ", ty.grind),
         });
         let (implicits, parameters) = (self.implicits.join(", "), String::from_iter(parameters));
-        format!("fn<{implicits}>({parameters}{last}) -> Result({}, ?)", self.result.grind)
+        format!("fn<{implicits}>({parameters}{last}) -> Result({}, Unit)", self.result.grind)
     }
 
     /// The function, and one that calls it on a tuple of all that it is to see: its arguments, what it changes them to,
@@ -89,5 +89,45 @@ impl Signature {
             pub fn case_{seed}(({pattern}result,): ({types}{result},)) -> Option<grind::Error> {{ f{seed}({passed}result).err() }}
             "
         )
+    }
+
+    /// The same signature on an extern of a `grind!` block, unless it has a `&mut` parameter or a part at `?`, whose
+    /// meanings differ there.
+    pub fn external(&self, seed: u64) -> Option<String> {
+        let [mut declared, mut taken, mut names, mut passed, mut types] = <[String; 5]>::default();
+        for Parameter { name, ty: Type { grind, rust, .. }, passing } in &self.parameters {
+            let borrow = match passing {
+                Passing::Mutable(_) => return None,
+                Passing::Proof => {
+                    declared += &format!("{name}: {grind}, ");
+                    continue;
+                }
+                Passing::Owned => "",
+                Passing::Shared => "&",
+            };
+            declared += &format!("#[rust({borrow}{rust})] {name}: {grind}, ");
+            taken += &format!("_: {borrow}{rust}, ");
+            names += &format!("{name}, ");
+            passed += &format!("{borrow}{name}, ");
+            types += &format!("{rust}, ");
+        }
+        let (implicits, Type { grind, rust, .. }) = (self.implicits.join(", "), &self.result);
+        let text = format!(
+            "pub mod case_{seed} {{
+                use crate::data::*;
+                grind::grind! {{
+                    use \"types.grind\";
+                    #[allow(undetermined)]
+                    pub extern fn f{seed}<{implicits}>({declared}) -> #[rust(Result<{rust}, ()>)] Result({grind}, Unit) = rust;
+                }}
+                fn rust({taken}) -> Result<{rust}, ()> {{ Ok(crate::agreement::take_result()) }}
+                pub fn call(({names}result,): ({types}{rust},)) -> Option<grind::Error> {{
+                    crate::agreement::put_result(result);
+                    f{seed}({passed}).err()
+                }}
+            }}
+            "
+        );
+        (!text.contains("Opaque")).then_some(text)
     }
 }

@@ -60,7 +60,7 @@ impl Scope {
     pub fn proof(&mut self) -> Type {
         let grind = match self.variable(Kind::Nat) {
             Some(variable) if self.dice.bool() => format!("{variable} === {}", self.index(2)),
-            _ => format!("({})", self.condition(None, 1)),
+            _ => format!("({}) === true", self.condition(None, 1)),
         };
         Type { grind, rust: String::new(), kind: Kind::Other, shows_values: false }
     }

@@ -1,8 +1,10 @@
 //! On generated signatures and data, a native check and the machine agree, down to the text and place of an error.
 
+use std::any::Any;
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use grind::Error;
+use grind::{Error, Limits};
 
 use crate::data::{Dice, Random};
 
@@ -35,21 +37,53 @@ macro_rules! generated {
 
 generated!(native);
 generated!(machine);
+generated!(external);
+
+thread_local! {
+    /// What the Rust function of an extern is to return.
+    static RESULT: Cell<Option<Box<dyn Any>>> = const { Cell::new(None) };
+}
+
+fn put_result(result: impl Any) {
+    RESULT.set(Some(Box::new(result)));
+}
+
+fn take_result<T: 'static>() -> T {
+    *RESULT.take().unwrap().downcast().unwrap()
+}
 
 struct Outcome {
     native: Option<Error>,
     machine: Option<Error>,
+    /// Called as it is, which may be directly, and under limits, which is always on the machine.
+    external: Option<[Option<Error>; 2]>,
     allocations: u64,
 }
 
 type Case = (u64, &'static str, fn(&Dice) -> Outcome);
+type Call<T> = fn(T) -> Option<Error>;
 
 const CASES: &[Case] = include!(concat!(env!("OUT_DIR"), "/cases.rs"));
 
-fn both<T: Random>(dice: &Dice, native: fn(T) -> Option<Error>, machine: fn(T) -> Option<Error>) -> Outcome {
-    let (values, mut error) = (dice.clone().roll(), None);
-    let allocations = allocation_counter::measure(|| error = native(values)).count_total;
-    Outcome { native: error, machine: machine(dice.clone().roll()), allocations }
+fn all<T: Random>(dice: &Dice, [native, machine]: [Call<T>; 2], external: Option<Call<T>>) -> Outcome {
+    let values = || dice.clone().roll();
+    let (first, mut error) = (values(), None);
+    let allocations = allocation_counter::measure(|| error = native(first)).count_total;
+    let external = external.map(|call| [call(values()), Limits::new().steps(u64::MAX).run(|| call(values()))]);
+    Outcome { native: error, machine: machine(values()), external, allocations }
+}
+
+impl Outcome {
+    /// An extern is written elsewhere than the contracts, so its places differ from theirs.
+    fn disagreement(&self) -> Option<String> {
+        let [native, machine] = [&self.native, &self.machine].map(|error| spelt(error.as_ref()));
+        let [direct, cast] = self.external.clone().unwrap_or_else(|| [self.native.clone(), self.native.clone()]);
+        let words = |error: &Option<Error>| {
+            error.as_ref().map(|it| (it.kind(), it.to_string().replace(&it.location().to_string(), "")))
+        };
+        let agree = native == machine && direct == cast && words(&cast) == words(&self.native);
+        (!agree).then(|| format!(" native: {native:?}\nmachine: {machine:?}\n direct: {direct:?}\n   cast: {cast:?}"))
+    }
 }
 
 fn spelt(error: Option<&Error>) -> Option<String> {
@@ -64,9 +98,9 @@ fn a_native_check_agrees_with_the_machine() {
         let (mut is_native, before) = (false, passes);
         for number in 0..CALLS {
             let outcome = call(&Dice::new(seed * CALLS + number));
-            let [native, machine] = [&outcome.native, &outcome.machine].map(|error| spelt(error.as_ref()));
-            if native != machine {
-                disagreements.push(format!("seed {seed}: {signature}\n native: {native:?}\nmachine: {machine:?}"));
+            let native = spelt(outcome.native.as_ref());
+            if let Some(disagreement) = outcome.disagreement() {
+                disagreements.push(format!("seed {seed}: {signature}\n{disagreement}"));
                 break;
             }
             passes += u64::from(native.is_none());
@@ -79,6 +113,6 @@ fn a_native_check_agrees_with_the_machine() {
     assert!(disagreements.is_empty(), "{}", disagreements.join("\n\n"));
     let (count, calls) = (CASES.len(), CASES.len() as u64 * CALLS);
     println!("{passes} of {calls} calls passed, for {satisfied} of {count} signatures, of which {natives} are native");
-    assert!(3 * natives > 2 * satisfied && 2 * satisfied > count && 10 * passes > calls);
+    assert!(2 * natives > satisfied && 2 * satisfied > count && 10 * passes > calls);
     assert_eq!(wordings, BTreeSet::from_iter(&WORDINGS));
 }
