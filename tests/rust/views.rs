@@ -16,7 +16,7 @@ thread_local! {
 
 /// It is not `Clone`, and counts its instances.
 #[derive(Debug)]
-struct Grid {
+pub struct Grid {
     shape: (usize, usize),
     label: u8,
 }
@@ -106,6 +106,9 @@ grind::grind! {
     pub fn forward<n: Nat>(layer: Layer(n)) -> (Nat, Matrix(n, 1)) { (address_of(layer.weights), layer.bias) }
     pub fn with(m: Matrix(?, ?), f: Matrix(?, ?) -> Matrix(1, 1)) -> Matrix(1, 1) { f(m) }
 
+    pub data Stack { Bottom, On(Matrix(?, 1), Stack) }
+    pub fn stack(n: Nat) -> Stack { match n { 0 => Bottom, k + 1 => On(fresh(n, 1), stack(k)) } }
+
     pub fn same(m: Matrix(?, ?)) -> Matrix(?, ?) { m }
     pub fn moved(m: Option(Matrix(?, ?))) -> Option(Matrix(?, ?)) { m }
     pub fn hidden(m: Matrix(?, ?)) -> Nat -> Nat { |n| n + m.label }
@@ -178,6 +181,19 @@ fn what_an_extern_makes_may_be_returned_in_parts() {
 }
 
 #[test]
+fn views_come_back_from_any_depth() {
+    balanced(|| {
+        let (mut rest, mut rows) = (stack(100)?, vec![]);
+        while let Stack::On(grid, below) = rest {
+            rows.push(grid.rows());
+            rest = *below;
+        }
+        assert_eq!(rows, Vec::from_iter((1..=100).rev()));
+        Ok(())
+    });
+}
+
+#[test]
 fn an_owned_view_lives_in_a_value() {
     balanced(|| {
         let value = boxed(3)?;
@@ -185,7 +201,7 @@ fn an_owned_view_lives_in_a_value() {
         assert_eq!(unboxed(&value)?.shape, (3, 2));
         assert_fails(unboxed(&value), Cast, &["moved to Rust already"]);
         assert_fails(unboxed(boxed(4)?), Cast, &["expected 3 for `r`, found 4"]);
-        assert_fails(twice(), Cast, &["moved to Rust already", "result.1"]);
+        assert_fails(twice(), Cast, &["moved to Rust already"]);
         Ok(())
     });
 }

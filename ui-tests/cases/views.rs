@@ -33,9 +33,6 @@ grind::grind! {
 }
 
 grind::grind! {
-    #[rust(frames::Fram)]
-    struct WrongPath { width: Nat, .. }
-
     #[rust(Frame)]
     struct WrongField { widht: Nat, .. }
 
@@ -48,9 +45,18 @@ grind::grind! {
     #[rust(Item)]
     struct Misspelt { cuont: Nat }
 
-    pub fn all(a: WrongPath, b: WrongField, c: WrongMethod, d: Misspelt) -> Misspelt { d }
+    pub fn all(b: WrongField, c: WrongMethod, d: Misspelt) -> Misspelt { d }
     pub fn no_type(#[rust(1 + 2)] n: Nat) -> Nat { n }
-    pub extern fn wrong_function(n: Nat) -> Nat = tims;
+}
+
+// rustc keeps quiet about names in a module where a macro has failed.
+mod paths {
+    grind::grind! {
+        #[rust(crate::Fram)]
+        struct Frame { width: Nat, .. }
+
+        pub extern fn times(a: Frame, b: Frame) -> Frame = crate::tims;
+    }
 }
 
 fn main() {}

@@ -32,7 +32,8 @@ impl Generator<'_> {
         let usual =
             [("Clone", quote!(clone::Clone)), ("Debug", quote!(fmt::Debug)), ("PartialEq", quote!(cmp::PartialEq))];
         let paths = usual.into_iter().filter(|(name, _)| !is_derived(*name)).map(|(_, path)| path);
-        (!self.interface.holds_view(&ty.shape())).then(|| quote!(#[derive(#(::core::#paths),*)]))
+        (!self.interface.holds_view(&ty.shape()))
+            .then(|| quote!(#[derive(#(::core::#paths),*)] #[allow(clippy::derive_partial_eq_without_eq)]))
     }
 
     /// For a struct, its fields alone.
@@ -42,7 +43,8 @@ impl Generator<'_> {
             let (attributes, owned) =
                 (self.of_member(&field.passed, &field.docs, fallback), self.owned(&field.shape, generics));
             let name = variant.braces.then(|| self.places.defined(&field.name)).into_iter();
-            let visibility = ty.is_struct.then(|| quote!(pub));
+            let lint = field.name.text.starts_with('_').then(|| quote!(#[allow(clippy::pub_underscore_fields)]));
+            let visibility = ty.is_struct.then(|| quote!(#lint pub));
             quote!(#attributes #visibility #(#name:)* #owned)
         });
         if ty.is_struct {

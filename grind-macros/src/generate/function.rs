@@ -28,7 +28,10 @@ impl Generator<'_> {
         let docs = self.docs(&function.docs, Some(&function.status));
         let (attributes, visibility) =
             (self.places.attributes(&function.passed.attributes), self.places.visibility(&function.passed));
+        // Clippy spares the macro's code its other lints.
+        let lint = (signature.parameters.len() > 7).then(|| quote!(#[allow(clippy::too_many_arguments)]));
         quote! {
+            #lint
             #attributes
             #docs
             #visibility fn #name<#(#generics: #grind::IntoValue + #grind::FromValue),*>(#(#parameters),*)

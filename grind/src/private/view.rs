@@ -99,11 +99,15 @@ impl<R> Owned<R> for Read<R> {
 }
 
 /// Moves the Rust value out of a view that grind owns.
-pub fn take_view<F: ?Sized + Family, T: 'static>(value: &Raw, name: &str, walk: &mut Walk<'_>) -> Option<T> {
-    match value.loan().map(Loan::take::<F, T>) {
-        Some(Ok(value)) => Some(value),
-        Some(Err(why)) => walk.fail(Error::new(refused::<T>(why))),
-        None => walk.refuse(value, name),
+pub fn take_view<'a, F: ?Sized + Family, T: 'static>(value: &'a Raw, name: &str, walk: &mut Walk<'a>) -> Option<T> {
+    let Some(loan) = value.loan() else { return walk.refuse(value, name) };
+    let refuse = |walk: &mut Walk<'a>, why| walk.fail(Error::new(refused::<T>(why)));
+    match loan.can_take::<F, T>() {
+        // It can be taken only once, and what holds it may be converted twice. It is gone by the second time.
+        Ok(()) | Err(Refusal::Taken) => {
+            walk.put_off(move |walk| loan.take::<F, T>().map_or_else(|why| refuse(walk, why), Some))
+        }
+        Err(why) => refuse(walk, why),
     }
 }
 

@@ -110,6 +110,11 @@ impl<'a> Walk<'a> {
             self.depth -= 1;
             return result;
         }
+        self.put_off(job)
+    }
+
+    /// Runs a job of its own, which unlike the one that waits for it is not run again if it has a result.
+    pub(super) fn put_off<T: 'static>(&mut self, job: impl Fn(&mut Self) -> Option<T> + 'a) -> Option<T> {
         if let Some(result) = self.ready.pop() {
             return result.downcast().ok().map(|result| *result);
         }

@@ -3,7 +3,8 @@
 #![forbid(unsafe_code, dead_code, unused, missing_docs, nonstandard_style)]
 #![deny(warnings, missing_debug_implementations, unreachable_pub, rust_2018_idioms)]
 #![deny(single_use_lifetimes, trivial_casts, unused_qualifications, unused_results, unnameable_types)]
-#![forbid(clippy::pedantic, clippy::nursery, clippy::style, clippy::complexity, clippy::perf, clippy::suspicious)]
+#![deny(clippy::nursery)]
+#![forbid(clippy::pedantic, clippy::style, clippy::complexity, clippy::perf, clippy::suspicious)]
 
 /// A type that Rust already had.
 #[derive(Debug, PartialEq, Eq)]

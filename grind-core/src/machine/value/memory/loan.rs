@@ -123,14 +123,22 @@ impl Loan {
         Ok(job(unsafe { &*pointer }))
     }
 
-    /// Moves out a value that grind owns, which ends every loan of it and its parts.
-    pub fn take<F: ?Sized + Family, T: 'static>(&self) -> Result<T, Refusal> {
+    /// The value, if grind owns it and nothing reads it.
+    fn sole<F: ?Sized + Family, T: 'static>(&self) -> Result<NonNull<dyn Any>, Refusal> {
         let (pointer, _reader) = self.open::<F>()?;
         // SAFETY: the reader keeps the value in place.
         let is_whole =
             |owned: &NonNull<dyn Any>| ptr::addr_eq(owned.as_ptr(), pointer) && unsafe { owned.as_ref() }.is::<T>();
-        let owned = self.source.owned.filter(is_whole).filter(|_| self.source.readers.get() == 1);
-        let owned = owned.ok_or(Refusal::Borrowed)?;
+        self.source.owned.filter(is_whole).filter(|_| self.source.readers.get() == 1).ok_or(Refusal::Borrowed)
+    }
+
+    pub fn can_take<F: ?Sized + Family, T: 'static>(&self) -> Result<(), Refusal> {
+        self.sole::<F, T>().map(drop)
+    }
+
+    /// Moves out a value that grind owns, which ends every loan of it and its parts.
+    pub fn take<F: ?Sized + Family, T: 'static>(&self) -> Result<T, Refusal> {
+        let owned = self.sole::<F, T>()?;
         self.source.is_open.set(false);
         // SAFETY: it is a boxed `T` that nothing else reads, and a source that is closed never touches it again.
         Ok(*unsafe { Box::from_raw(owned.cast::<T>().as_ptr()) })
