@@ -117,6 +117,9 @@ pub use value::Value;
 /// # Ok::<(), grind::Error>(())
 /// ```
 ///
+/// A bound struct that ends in `..` is a *view*. It names only some fields, or reads them with `#[rust(ACCESSOR)]`, and
+/// its value is never copied. `#[rust(TYPE)]` on a parameter or a result replaces the type of the table.
+///
 /// A block that ends in an expression is a Rust expression, in which `#name` borrows a Rust variable at type `?`.
 ///
 /// ```

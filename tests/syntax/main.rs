@@ -5,6 +5,7 @@ mod grammar;
 mod like_rust;
 mod literals;
 mod recovery;
+mod rust_code;
 mod subsets;
 #[path = "../support/surface.rs"]
 mod surface;

@@ -21,8 +21,11 @@ pub fn is_among_methods(before: &str) -> bool {
             _ => {}
         }
     }
-    let [.., (body, header), (block, _)] = open[..] else { return false };
-    block + 1 == tokens.len()
+    let [.., (body, header), (block, start)] = open[..] else { return false };
+    // Otherwise it is an expression, as in `const N: u64 = grind! { .. }`.
+    let is_item = !matches!(keyword(&tokens[start..block]), Some("const" | "type" | "fn"));
+    is_item
+        && block + 1 == tokens.len()
         && matches!(&tokens[..block], [.., name, bang] if name.is_word("grind") && bang.is_punct(b'!'))
         && tokens[body].kind == TokenKind::Open(Delimiter::Brace)
         && matches!(keyword(&tokens[header..body]), Some("impl" | "trait"))
