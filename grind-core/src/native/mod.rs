@@ -51,7 +51,7 @@ pub fn check(program: &Program, function: &Global, exits: Exits) -> Option<Check
             matches!(typed.ty.base(), Type::Primitive(Primitive::Nat)).then(|| unknowns.push(local))?;
         }
         let mut later = binders[position + 1..].iter().enumerate();
-        let is_relied_on = typed.ty.is_refined() && later.any(|(gap, later)| later.ty.mentions(Index(gap)));
+        let is_relied_on = later.any(|(gap, later)| later.ty.mentions(Index(gap)));
         scope.push(Value::at(Place::Local(local), &typed.ty, &binder.name));
         entries.push(Entry { name: binder.name.to_string(), position, local, typed, is_relied_on });
     }

@@ -9,8 +9,10 @@ use crate::calculus::{BinaryOp, Primitive};
 /// An equation that a value shows, between this expression and a length, or between two expressions.
 struct Equation<'c> {
     sides: Vec<&'c Expr>,
-    /// Every value of the type shows it.
+    /// Every value of the type shows it, and just once.
     is_always_there: bool,
+    /// When it is read, an unknown under `/` or `%` may be open.
+    has_quotient: bool,
 }
 
 /// How many rounds of reading it takes, if native code can do it.
@@ -19,12 +21,13 @@ pub fn rounds(entries: &[Entry], unknowns: &[Local]) -> Option<usize> {
     for entry in entries {
         let mut equations = Vec::new();
         collect(&entry.typed.ty, true, &mut equations);
-        for equation in equations {
+        for mut equation in equations {
+            equation.has_quotient = equation.sides.iter().any(|side| divides(side, &open));
             match equation.unknowns(&open)?[..] {
                 [] => {}
                 // The `where` of an index tells of earlier ones only once that has been read.
                 _ if unknowns.contains(&entry.local) => return None,
-                [unknown] if equation.is_polynomial(&open) => {
+                [unknown] if !equation.has_quotient => {
                     let is_sure = equation.is_always_there && equation.sides.iter().any(|it| grows(it, unknown));
                     open.retain(|other| !(is_sure && *other == unknown));
                 }
@@ -32,10 +35,15 @@ pub fn rounds(entries: &[Entry], unknowns: &[Local]) -> Option<usize> {
             }
         }
     }
+    // The machine compares the values of a quotient with each other, and solves what is left all at once.
+    let quotients = Vec::from_iter(postponed.iter().filter(|equation| equation.has_quotient));
+    if quotients.len() > 1 || quotients.iter().any(|equation| !equation.is_always_there) {
+        return None;
+    }
     postponed.retain(|equation| equation.unknowns(&open).is_some_and(|left| !left.is_empty()));
     match &postponed[..] {
         [] => Some(1),
-        [last] if last.unknowns(&open)?.len() == 1 && last.is_polynomial(&open) => Some(2),
+        [last] if last.unknowns(&open)?.len() == 1 && last.is_always_there && !last.has_quotient => Some(2),
         _ => None,
     }
 }
@@ -43,7 +51,11 @@ pub fn rounds(entries: &[Entry], unknowns: &[Local]) -> Option<usize> {
 /// In the order in which they are read. One with a `?` in it tells nothing.
 fn collect<'c>(ty: &'c Type, is_always_there: bool, equations: &mut Vec<Equation<'c>>) {
     let mut add = |sides: Vec<&'c Expr>| {
-        equations.extend((!sides.iter().any(|side| is_imprecise(side))).then_some(Equation { sides, is_always_there }));
+        equations.extend((!sides.iter().any(|side| is_imprecise(side))).then_some(Equation {
+            sides,
+            is_always_there,
+            has_quotient: false,
+        }));
     };
     match ty {
         Type::Unseen | Type::Primitive(_) | Type::Holds(..) => {}
@@ -77,10 +89,6 @@ impl Equation<'_> {
             }
         }
         Some(found)
-    }
-
-    fn is_polynomial(&self, open: &[Local]) -> bool {
-        !self.sides.iter().any(|side| divides(side, open))
     }
 }
 

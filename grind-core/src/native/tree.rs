@@ -22,7 +22,7 @@ pub struct Entry {
     pub position: usize,
     pub local: Local,
     pub typed: Typed,
-    /// It has a `where`, and a later type mentions it.
+    /// A later type mentions it.
     pub is_relied_on: bool,
 }
 
@@ -63,8 +63,6 @@ pub struct Data {
     pub id: DataId,
     /// As it prints.
     pub text: Vec<Piece>,
-    /// Those of its parameters that are types.
-    pub(super) parameters: Vec<Arc<Type>>,
     pub variants: Vec<Vec<Field>>,
 }
 
@@ -144,16 +142,6 @@ impl Type {
 
     pub fn is_proof(&self) -> bool {
         matches!(self, Self::Equal(..) | Self::Holds(..))
-    }
-
-    /// Whether it has a `where`, other than on a field.
-    pub(super) fn is_refined(&self) -> bool {
-        match self {
-            Self::Subset(..) => true,
-            Self::Sequence(element, _) => element.is_refined(),
-            Self::Data(data) => data.parameters.iter().any(|parameter| parameter.is_refined()),
-            Self::Unseen | Self::Primitive(_) | Self::Equal(..) | Self::Holds(..) => false,
-        }
     }
 
     /// Whether `test` holds of it, or of the type of any part of its values.

@@ -67,9 +67,7 @@ impl Evaluator<'_> {
             text.extend(value.text()?);
         }
         text.extend((!values.is_empty()).then(|| Piece::Text(")".into())));
-        let parameters =
-            values.into_iter().filter_map(|value| if let Value::Type(ty) = value { Some(ty) } else { None });
-        Some(Type::Data(Data { id, text, parameters: parameters.collect(), variants }))
+        Some(Type::Data(Data { id, text, variants }))
     }
 
     fn fields(&mut self, data: &calculus::Data, constructor: &Constructor, parameters: &[Value]) -> Option<Vec<Field>> {

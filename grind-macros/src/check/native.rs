@@ -9,7 +9,7 @@ use super::expression::{After, Scope, reading};
 use super::{Access, Call, Steps, Value, variable};
 
 impl Access<'_> {
-    /// 1. Cast the arguments that have invariants of their own, or a `where` that later types rely on.
+    /// 1. Cast the arguments that have invariants of their own, or that later types mention.
     /// 2. Read the implicit indices off all of them.
     /// 3. Cast all of them at those indices.
     /// 4. Report an index that had no solution.

@@ -12,10 +12,10 @@ use crate::machine::value::Value;
 impl<R: Runtime> Caster<'_, R> {
     /// Casts the arguments of a call from the host to their declared types, and reads the omitted ones off the others.
     pub fn admit_arguments(&mut self, root: &Root, plan: &Plan, values: &mut [Value]) -> Result<(), Error> {
-        // A raw value has no true indices to read until it has been cast, and a type may rely on an earlier `where`.
+        // A raw value has no true indices to read until it has been cast, and a type may rely on an earlier one.
         let is_relied_on = |position| plan.entries[position..].iter().any(|later| later.mentions.contains(&position));
         self.admit(root, plan, values, |position, value| {
-            value.is_raw() || (plan.entries[position].is_retested && !value.is_unknown() && is_relied_on(position))
+            value.is_raw() || (!value.is_unknown() && is_relied_on(position))
         })?;
         for round in 0..plan.sharpened.len().max(1) {
             let outcome = self.round(plan, values, Telescope::Entry)?;

@@ -138,6 +138,11 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
         }
     }
 
+    /// Whether a disagreement about a metavariable is no conflict, since the casts on entry are sure to find it.
+    fn is_left_to_casts(&self, variable: Variable) -> bool {
+        matches!(self.telescope, Telescope::Entry) && !self.is_open(variable)
+    }
+
     fn read_entry(&mut self, entry: usize) -> Result<(), Error> {
         let (plan, mut needs_type) = (self.plan, false);
         let (declared, position) = (&plan.entries[entry], plan.outer + entry);

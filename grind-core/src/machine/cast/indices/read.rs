@@ -198,7 +198,7 @@ impl<R: Runtime> Round<'_, '_, R> {
     }
 
     pub(super) fn learn(&mut self, variable: Variable, found: &Value, place: &Place) -> Result<(), Error> {
-        if !self.try_to_learn(variable, found)? {
+        if !self.is_left_to_casts(variable) && !self.try_to_learn(variable, found)? {
             let demand = match self.value(variable) {
                 known if known.is_unknown() => {
                     Demand::Form(format!("`{}`, which has another type", self.name(variable)))

@@ -80,6 +80,7 @@ impl<R: Runtime> Round<'_, '_, R> {
 
     fn system(&mut self, mut equations: Vec<Equation>) -> Result<System, Error> {
         let variables = |it: &Equation| it.expected.variables().into_iter().chain(it.found.variables());
+        equations.retain(|it| !variables(it).all(|variable| self.is_left_to_casts(variable)));
         for equation in &mut equations {
             (equation.expected, equation.found) =
                 (self.substitute(&equation.expected), self.substitute(&equation.found));
