@@ -36,8 +36,8 @@ struct System {
 
 impl<R: Runtime> Round<'_, '_, R> {
     pub(super) fn add_equation(&mut self, expected: Polynomial, found: Polynomial, place: &Place) -> Result<(), Error> {
-        let difference = expected.minus(&found);
-        let has_one_unknown = self.substitute(&difference).variables().len() == 1;
+        let difference = self.substitute(&expected.minus(&found));
+        let has_one_unknown = difference.variables().len() == 1;
         let equations = &mut self.rest.get_or_insert_default().equations;
         if equations.differences.insert(difference) {
             let equation = Equation { expected, found, place: place.clone() };
