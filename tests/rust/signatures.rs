@@ -129,6 +129,7 @@ grind::grind! {
     pub fn reversed(#[rust(Packet)] packet: ?) -> #[rust(Packet)] ? { reverse(packet) }
     pub fn counted(#[rust(&Order)] order: ?) -> #[rust(u8)] ? { order.count * 200 }
     extern fn next(socket: ?) -> #[rust(Socket)] ? = rust::next;
+    pub fn kept(#[rust(Socket)] socket: ?) -> #[rust(Socket)] ? { socket }
     pub fn skip(#[rust(&Socket)] socket: ?, read: Bool) -> #[rust(Socket)] ? { if read { socket as Str } else { next(next(socket)) } }
 }
 
@@ -184,5 +185,6 @@ fn a_fixed_rust_type_stays_as_the_grind_type_is_tightened() -> Result<(), Error>
 #[test]
 fn any_other_rust_type_passes_through_the_unknown_type() {
     assert_eq!(skip(&Socket(1), false), Ok(Socket(3)));
+    assert_eq!(kept(Socket(1)), Ok(Socket(1)));
     assert_fails(skip(&Socket(1), true), Cast, &["expected `Str`, found a Rust value"]);
 }

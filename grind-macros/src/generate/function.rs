@@ -123,7 +123,7 @@ impl Generator<'_> {
     /// Whether an argument is moved into the machine, with its views.
     fn is_given(&self, parameter: &Parameter, shape: &Shape) -> bool {
         let has_lifetime = self.interface.has_lifetime(shape) || parameter.rust.as_ref().is_some_and(shows_lifetime);
-        self.interface.holds_view(shape) && !parameter.is_reference() && !has_lifetime
+        self.is_lent(parameter) && !parameter.is_reference() && !has_lifetime
     }
 
     /// The machine's value for an argument of the function `id`.
@@ -132,6 +132,9 @@ impl Generator<'_> {
         let (text, value, lender) = (&parameter.name, reference(parameter, name), local("lender"));
         let tokens = match &parameter.kind {
             ParameterKind::Nothing => quote!(#private::Raw::unit()),
+            ParameterKind::Value(shape @ Shape::Unknown) if self.is_given(parameter, shape) => {
+                quote!(#block.given_loose((#id, #text), #private::Referent::of(#value).entering(), #name)?)
+            }
             ParameterKind::Value(shape) if self.is_given(parameter, shape) => {
                 let marker = self.given_marker(shape);
                 quote!(#block.given::<#marker, _, _>(#id, #text, #name)?)

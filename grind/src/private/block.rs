@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use grind_core::machine::{self, HostFunction, Image, View};
 
+use super::give::Loose;
 use super::{Decode, Encode, Give, Lender, Loans, Raw, Runner, Walk, decode, encode};
 use crate::Error;
 
@@ -70,6 +71,16 @@ impl Block {
     /// The same for one whose views grind is to own.
     pub fn given<S, H, T: Give<S, H>>(&self, function: usize, name: &str, value: T) -> Result<Raw, Error> {
         self.named(function, name, value.give())
+    }
+
+    /// The same at `?`.
+    pub fn given_loose<S: Loose, H, T: Give<S::Given, H>>(
+        &self,
+        (function, name): (usize, &str),
+        _marker: PhantomData<S>,
+        value: T,
+    ) -> Result<Raw, Error> {
+        self.given(function, name, value)
     }
 
     fn named(&self, function: usize, name: &str, argument: Result<Raw, Error>) -> Result<Raw, Error> {
