@@ -188,7 +188,7 @@ fn views_come_back_from_any_depth() {
             rows.push(grid.rows());
             rest = *below;
         }
-        assert_eq!(rows, Vec::from_iter((1..=100).rev()));
+        assert_eq!(rows, (1..=100).rev().collect::<Vec<_>>());
         Ok(())
     });
 }
