@@ -1,5 +1,5 @@
 //! `ndarray` finds a wrong shape when it multiplies, and panics deep inside. A view puts the shape in the type, so a
-//! wrong order of factors does not compile, and wrong data is refused at the door. No matrix is copied.
+//! wrong order of factors does not compile in a block, and a contract refuses wrong data at the door. No matrix is copied.
 
 use ndarray::{Array2, array};
 
@@ -29,6 +29,17 @@ grind::grind! {
     }
 }
 
+/// The same mistake in Rust is found when it is called, by the name of the argument.
+#[grind::try_contract(
+    #[rust(Array2<f64>)]
+    struct Matrix(#[rust(|m| m.nrows())] rows: Nat, #[rust(|m| m.ncols())] columns: Nat) { .. }
+
+    fn<r: Nat, k: Nat, c: Nat>(samples: Matrix(r, k), weights: Matrix(k, c)) -> Result(Matrix(r, c), ?)
+)]
+fn layer(samples: &Array2<f64>, weights: &Array2<f64>) -> Result<Array2<f64>, grind::Error> {
+    Ok(relu(&samples.dot(weights)))
+}
+
 fn main() -> Result<(), grind::Error> {
     let samples = array![[1.0, 2.0, 3.0], [-1.0, 0.0, 1.0]];
     let first = array![[1.0, 0.0], [0.0, 1.0], [1.0, -1.0]];
@@ -37,5 +48,6 @@ fn main() -> Result<(), grind::Error> {
 
     let transposed = first.t().to_owned();
     println!("{}", forward(&samples, &transposed, &second).unwrap_err());
+    println!("{}", layer(&samples, &transposed).unwrap_err());
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! grind on the types of popular crates.
 
 mod blocks;
+mod contracts;
 
 use std::fmt::Debug;
 

@@ -152,7 +152,10 @@ fn the_tutorial_quotes_the_examples() {
 #[test]
 fn shapes() {
     let refusal = "the argument `first` of `forward` does not have type `Matrix(3, 3)`: expected 3 for `rows`, found 2";
-    assert_matches(&example("shapes", &[]), &format!("[[8],\n [0]]\nexamples/shapes.rs:...: {refusal}\n..."));
+    assert_matches(
+        &example("shapes", &[]),
+        &format!("[[8],\n [0]]\nexamples/shapes.rs:...: {refusal}\n...`weights` of `layer`...\n"),
+    );
 }
 
 #[test]

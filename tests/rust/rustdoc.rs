@@ -24,6 +24,11 @@ fn an_item_shows_its_docs_its_declaration_and_what_it_checks() {
         "...From 0 to the largest reading.\npub fn range<n: Nat>(sample: Sample(n)) -> Range\nNot proved...\
          tests/consumer/src/lib.rs:...: a ? of type ... === true...what is unproved in largest...",
     );
+    assert_matches(
+        &page("fn.only_a_contract"),
+        "...Contract...fn(n: Nat where n > 0)\nA call that breaks it panics...",
+    );
+    assert_matches(&page("fn.mean"), "...one is 0.\n...Contract...where all(xs, |x| x != 0.0), ...returns an error...");
     assert_matches(&page("fn.single"), "...pub fn single<A, B>(x: A, gen: A -> B, ...Proved...");
     assert_matches(&page("fn.undocumented"), "...pub fn undocumented(x: ?, text: Str, _: text === \"``` <b>[a]\")...");
     assert_matches(

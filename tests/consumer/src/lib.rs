@@ -140,6 +140,42 @@ mod unused {
     }
 }
 
+impl Sample {
+    /// Adds a reading, and gives how many there were.
+    #[gradual::contract(
+        #[rust(Sample)]
+        struct Sample(#[rust(|it| it.readings.len())] n: Nat) { .. }
+
+        fn<n: Nat>(self: Sample(n) => Sample(n + 1), reading: Nat where reading < 1000) -> (k: Nat where k == n)
+    )]
+    pub fn add(&mut self, reading: u16) -> usize {
+        self.readings.push(reading);
+        self.readings.len() - 1
+    }
+
+    /// All the readings but the first.
+    #[gradual::contract(#[rust(Sample)] struct Sample(n: Nat) { readings: Vec(Nat, n) } fn<n: Nat>(self: Sample(n + 1)) -> Vec(Nat, n))]
+    pub fn later(&mut self) -> &mut [u16] {
+        &mut self.readings[1..]
+    }
+}
+
+/// The mean of some numbers, once it has been waited for.
+///
+/// # Errors
+///
+/// If there are none, or one is 0.
+#[gradual::try_contract(fn<n: Nat>(xs: Vec(Float, n + 1) where all(xs, |x| x != 0.0), scale: (Float, Option(Nat))) -> Result((y: Float where y == y), ?))]
+pub async fn mean(xs: &[f32], mut scale: (f32, Option<u8>)) -> Result<f32, gradual::Error> {
+    scale.0 *= std::future::ready(xs.iter().sum::<f32>()).await;
+    Ok(scale.0 / f32::from(scale.1.unwrap_or(1)))
+}
+
+#[gradual::contract(fn(n: Nat where n > 0))]
+pub fn only_a_contract(n: usize) -> impl Iterator<Item = usize> {
+    0..n
+}
+
 /// The first of some numbers.
 ///
 /// # Errors
@@ -158,5 +194,7 @@ fn everything_runs() {
     let (book, initial) = publish(&Page { text: "text" }, b"A ").unwrap();
     assert_eq!((&book.0[..], initial), (&b"A text"[..], 65));
     assert_eq!(size(vec![1, 2], |_| 0, Some(book)), Ok(2));
+    let mut sample = Sample { readings: vec![3] };
+    assert_eq!((sample.add(4), sample.later(), only_a_contract(2).count()), (1, &mut [4][..], 2));
     assert_eq!(first(&[]).map_err(|error| error.kind()), Err(gradual::ErrorKind::Cast));
 }

@@ -5,6 +5,7 @@ mod agreement;
 mod bodies;
 mod costs;
 mod data;
+mod externs;
 mod on_the_machine;
 
 use std::cell::RefCell;
