@@ -39,7 +39,7 @@ impl Access<'_> {
                 None => late.extend(cast),
             }
         }
-        let again = (check.rounds > 1).then(|| &read);
+        let again = (check.rounds > 1).then_some(&read);
         let (exit, saved) = self.exits(scope, check, call);
         let (count, error) = (check.unknowns.len(), quote!(#runtime::Error));
         let entry = quote!(#runtime::attempt::<_, #error>(|| {

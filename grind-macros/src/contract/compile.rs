@@ -43,7 +43,7 @@ pub struct Matched {
 
 pub enum Method {
     Native(Check),
-    Machine(OnMachine, Lowered),
+    Machine(OnMachine, Box<Lowered>),
 }
 
 /// The contract as it is written.
@@ -106,20 +106,12 @@ impl<'m> Written<'m> {
         let again: Vec<_> = unchanged.iter().map(|argument| arguments[*argument].position).collect();
         native::check_again(&mut checked.program.globals[id.0], &again);
 
-        let (program, global) = (&checked.program, &checked.program[id]);
-        let method = native::check(program, global, Exits::Listed).map(Method::Native).unwrap_or_else(|| {
-            let argument = |position| arguments.iter().find(|it| it.position == position).map(|it| it.shape.clone());
-            let mut shapes: Vec<_> = (0..signature.arity).map(|it| argument(it).unwrap_or(Shape::Unknown)).collect();
-            let pairs = std::iter::successors(Some(&signature.result), |pair| pair.parts().get(1));
-            shapes.extend(pairs.filter_map(|pair| pair.parts().first()).cloned());
-            shapes.extend(unchanged.iter().map(|argument| arguments[*argument].shape.clone()));
-            let values = shapes.into_iter().zip(native::demands(program, global)).collect();
-            Method::Machine(OnMachine { id, values }, lower(program, &Lowering { roots: &[id], tally: false }))
-        });
+        let native = native::check(&checked.program, &checked.program[id], Exits::Listed);
+        let method =
+            native.map_or_else(|| on_machine(&checked.program, id, &signature, &arguments, &unchanged), Method::Native);
         let ExprKind::Tuple(written) = &self.signature.result.kind else { unreachable!("the exits are a tuple") };
-        let exits = [changed, unchanged].concat();
-        let has_exits = !function.diverges && !(exits.is_empty() && matches!(written[0].kind, ExprKind::Unknown));
-        let exits = has_exits.then_some(exits);
+        let (exits, is_result_seen) = ([changed, unchanged].concat(), !matches!(written[0].kind, ExprKind::Unknown));
+        let exits = Some(exits).filter(|exits| !function.diverges && (is_result_seen || !exits.is_empty()));
         Ok(Contract { interface, header: self.item.header, arguments, exits, method, undetermined })
     }
 
@@ -208,4 +200,22 @@ impl<'m> Written<'m> {
             "let an accessor of a view call the Rust function: `#[rust(|x| is_valid(x))] valid: Bool where valid`",
         ))
     }
+}
+
+/// `unchanged` are the arguments that are checked again at the types that they had.
+fn on_machine(
+    program: &Program,
+    id: GlobalId,
+    signature: &model::Signature,
+    arguments: &[Matched],
+    unchanged: &[usize],
+) -> Method {
+    let argument = |position| arguments.iter().find(|it| it.position == position).map(|it| it.shape.clone());
+    let mut shapes: Vec<_> =
+        (0..signature.arity).map(|position| argument(position).unwrap_or(Shape::Unknown)).collect();
+    let pairs = std::iter::successors(Some(&signature.result), |pair| pair.parts().get(1));
+    shapes.extend(pairs.filter_map(|pair| pair.parts().first()).cloned());
+    shapes.extend(unchanged.iter().map(|argument| arguments[*argument].shape.clone()));
+    let values = shapes.into_iter().zip(native::demands(program, &program[id])).collect();
+    Method::Machine(OnMachine { id, values }, Box::new(lower(program, &Lowering { roots: &[id], tally: false })))
 }

@@ -15,7 +15,9 @@ use crate::Error;
 
 /// What runs a function on the machine.
 #[derive(Clone, Copy)]
-pub struct Runner(pub(super) fn(&Image, usize, &[Raw], Option<Observer<'_>>) -> Result<Raw, machine::Error>);
+pub struct Runner(pub(super) Run);
+
+type Run = fn(&Image, usize, &[Raw], Option<Observer<'_>>) -> Result<Raw, machine::Error>;
 
 thread_local! {
     /// It is set under limits and while keeping going, which only the machine knows of.

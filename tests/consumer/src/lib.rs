@@ -143,7 +143,7 @@ mod unused {
 impl Sample {
     /// Adds a reading, and gives how many there were.
     #[gradual::contract(
-        #[rust(Sample)]
+        #[rust(Self)]
         struct Sample(#[rust(|it| it.readings.len())] n: Nat) { .. }
 
         fn<n: Nat>(self: Sample(n) => Sample(n + 1), reading: Nat where reading < 1000) -> (k: Nat where k == n)
@@ -154,7 +154,7 @@ impl Sample {
     }
 
     /// All the readings but the first.
-    #[gradual::contract(#[rust(Sample)] struct Sample(n: Nat) { readings: Vec(Nat, n) } fn<n: Nat>(self: Sample(n + 1)) -> Vec(Nat, n))]
+    #[gradual::contract(#[rust(Self)] struct Sample(n: Nat) { readings: Vec(Nat, n) } fn<n: Nat>(self: Sample(n + 1)) -> Vec(Nat, n))]
     pub fn later(&mut self) -> &mut [u16] {
         &mut self.readings[1..]
     }
