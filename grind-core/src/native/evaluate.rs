@@ -13,8 +13,8 @@ const MOST_STEPS: usize = 4_000;
 const LARGEST_EXPRESSION: usize = 200;
 const DEEPEST: usize = 48;
 
-/// An error spells out no larger number.
-const MOST_BITS: usize = 512;
+/// Native code has room for 383. The rest is for the unknowns, which count as 64 and may have a few more.
+const MOST_BITS: usize = 264;
 
 /// What a variable of the calculus stands for.
 #[derive(Clone)]

@@ -6,6 +6,10 @@
 use super::{Entry, Expr, ExprKind, Local, Type};
 use crate::calculus::{BinaryOp, Primitive};
 
+/// Each unknown is then at most a few bits larger than those before it.
+const MOST_UNKNOWNS: usize = 8;
+const MOST_BITS: usize = 66;
+
 /// An equation that a value shows, between this expression and a length, or between two expressions.
 struct Equation<'c> {
     sides: Vec<&'c Expr>,
@@ -27,6 +31,9 @@ pub fn rounds(entries: &[Entry], unknowns: &[Local]) -> Option<usize> {
                 [] => {}
                 // The `where` of an index tells of earlier ones only once that has been read.
                 _ if unknowns.contains(&entry.local) => return None,
+                _ if unknowns.len() > MOST_UNKNOWNS || equation.sides.iter().any(|it| enlarges(it, &open)) => {
+                    return None;
+                }
                 [unknown] if !equation.has_quotient => {
                     let is_sure = equation.is_always_there && equation.sides.iter().any(|it| grows(it, unknown));
                     open.retain(|other| !(is_sure && *other == unknown));
@@ -115,6 +122,15 @@ fn degree(expr: &Expr, unknown: Local) -> Option<usize> {
 fn depends_on(expr: &Expr, unknown: Local) -> bool {
     let is_length = matches!(*expr.kind, ExprKind::Length(..));
     expr.as_local() == Some(unknown) || (!is_length && expr.parts().iter().any(|part| depends_on(part, unknown)))
+}
+
+/// Whether a side may make the solution much larger than a length: by being large, or by subtracting what is.
+fn enlarges(side: &Expr, open: &[Local]) -> bool {
+    fn subtracts(expr: &Expr) -> bool {
+        matches!(&*expr.kind, ExprKind::Binary(BinaryOp::Subtract, _, right, _) if right.bits > MOST_BITS)
+            || expr.parts().into_iter().any(subtracts)
+    }
+    subtracts(side) || (side.bits > MOST_BITS && !open.iter().any(|unknown| depends_on(side, *unknown)))
 }
 
 fn is_imprecise(expr: &Expr) -> bool {

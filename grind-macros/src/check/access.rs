@@ -89,7 +89,7 @@ impl Access<'_> {
         let (runtime, elements, is_nat) = (self.runtime(), self.look("elements", sequence), ty == Primitive::Nat);
         let element = Value::variable("element", sequence.place);
         let (name, given) = (&element.reference, self.look("whole", &element));
-        quote!(#runtime::first_outside(::core::iter::Iterator::map(#elements, |#name| #given), #is_nat))
+        quote!(#runtime::first_outside(#elements, |#name| #given, #is_nat))
     }
 
     /// An expression that finds the constructor of a value, and goes on with `arm` for it. The names of the variables

@@ -6,7 +6,7 @@ use grind_core::calculus::{BinaryOp, Primitive};
 use grind_core::native::{Expr, ExprKind, Local, Piece, Place, Type};
 use grind_core::syntax;
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::record::Layout;
 use super::{Access, Value, saved, variable};
@@ -90,7 +90,7 @@ impl<'a> Scope<'a> {
             after.saved.len() - 1
         });
         let (saved, position) = (saved(), syn::Index::from(position));
-        quote!(::core::clone::Clone::clone(&#saved.#position))
+        quote!(#saved.#position)
     }
 
     /// An `Index`, a `Real` or a `Truth`. It may leave with an error, by `?`.
@@ -110,10 +110,7 @@ impl<'a> Scope<'a> {
                 quote!(#runtime::Index::or(&#claimed, &#length))
             }
             ExprKind::Defined(_, inner) | ExprKind::Let(_, _, inner) if self.is_reading => self.expression(inner),
-            ExprKind::Defined(local, _) => {
-                let name = defined(*local);
-                quote!(::core::clone::Clone::clone(&#name))
-            }
+            ExprKind::Defined(local, _) => defined(*local).into_token_stream(),
             ExprKind::Let(local, value, body) => {
                 let (definition, body) = (self.define(&[(*local, value.clone())]), self.expression(body));
                 quote!({ #definition #body })
@@ -197,7 +194,11 @@ impl<'a> Scope<'a> {
     fn piece(&mut self, piece: &Piece) -> TokenStream {
         match piece {
             Piece::Text(text) => quote!(#text),
-            Piece::Scalar(expr) => self.expression(expr),
+            // A copy, since a variable that is borrowed here could not be in a register.
+            Piece::Scalar(expr) => {
+                let scalar = self.expression(expr);
+                quote!(::core::convert::identity(#scalar))
+            }
             Piece::Value(place, ty, name) => match self.lasting(place.root()) {
                 Some(root) => self.at(&root, place, &mut |value| self.show(ty, Some(value))),
                 None => quote!(#name),

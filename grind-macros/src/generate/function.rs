@@ -10,7 +10,7 @@ use crate::model::{Expression, Function, Parameter, ParameterKind, Shape, is_bor
 
 impl Generator<'_> {
     pub(super) fn function(&self, function: &Function) -> TokenStream {
-        let Self { grind, private, .. } = self;
+        let Self { grind, private, block, .. } = self;
         let (signature, name) = (&function.signature, self.places.defined(&function.name));
         let generics = types::generics(&signature.generics);
         let names = types::binders(signature.parameters.iter().map(|parameter| &*parameter.name), "argument");
@@ -23,8 +23,8 @@ impl Generator<'_> {
             None => self.owned(&signature.result, &generics),
         };
         let (body, call) = (self.body(function, &names, &generics, &result), local("call"));
-        let (runner, direct) = (local("runner"), self.direct_call(function, &names, &result));
-        let chosen = direct.unwrap_or_else(|| quote!(#private::Runner::MACHINE));
+        let (entry, id, direct) = (local("entry"), function.id.0, self.direct_call(function, &names, &result));
+        let runner = direct.unwrap_or_else(|| quote!(#private::Runner::MACHINE));
         let docs = self.docs(&function.docs, Some(&function.status));
         let (attributes, visibility) =
             (self.places.attributes(&function.passed.attributes), self.places.visibility(&function.passed));
@@ -37,7 +37,7 @@ impl Generator<'_> {
             #visibility fn #name<#(#generics: #grind::IntoValue + #grind::FromValue),*>(#(#parameters),*)
                 -> ::core::result::Result<#result, #grind::Error>
             {
-                let #runner = #chosen;
+                let #entry = #private::Runner::entry(#runner, &#block, #id);
                 let #call = #private::Call::open();
                 #body
             }
@@ -52,24 +52,22 @@ impl Generator<'_> {
         generics: &[TokenStream],
         result: &TokenStream,
     ) -> TokenStream {
-        let Self { private, block, .. } = self;
-        let (signature, id) = (&function.signature, function.id.0);
+        let (private, signature) = (&self.private, &function.signature);
         let named = || signature.parameters.iter().zip(names);
-        let arguments =
-            named().map(|(parameter, name)| (parameter.position, self.pass_in(id, parameter, name, generics)));
+        let arguments = named().map(|(parameter, name)| (parameter.position, self.pass_in(parameter, name, generics)));
         let arguments = positional(signature.arity, arguments, &quote!(#private::omitted()));
         let originals: Vec<_> =
             named().filter(|_| function.calls_rust).filter_map(|(it, name)| self.lend(it, name, generics)).collect();
         let lends = signature.parameters.iter().any(|parameter| self.is_lent(parameter));
         let is_loose = signature.rust_result.is_some() && signature.result == Shape::Unknown;
-        let (marker, [values, lender, loans, runner]) =
-            (self.marker(&signature.result, &[]), ["values", "lender", "loans", "runner"].map(local));
+        let (marker, [values, lender, loans, entry]) =
+            (self.marker(&signature.result, &[]), ["values", "lender", "loans", "entry"].map(local));
         let blame = |tokens| match &signature.rust_result {
             Some(ty) => self.places.blame(ty.span, tokens),
             None => tokens,
         };
         if !lends && originals.is_empty() && !is_loose {
-            let call = blame(quote!(#block.call::<#marker, _, _>(#runner, #id, &#values)));
+            let call = blame(quote!(#entry.call::<#marker, _, _>(&#values)));
             return quote!(let #values = #arguments; #call);
         }
         let marker = match is_loose {
@@ -77,7 +75,7 @@ impl Generator<'_> {
             false => quote!(::core::marker::PhantomData::<#marker>),
         };
         let may_escape = lends && self.may_hide_views(&signature.result);
-        let call = blame(quote!(#block.call_lending(#runner, #id, &#values, #loans, #marker)));
+        let call = blame(quote!(#entry.call_lending(&#values, #loans, #marker)));
         quote! {
             use #private::fallback::*;
             #private::lending(|#lender| {
@@ -126,27 +124,27 @@ impl Generator<'_> {
         self.is_lent(parameter) && !parameter.is_reference() && !has_lifetime
     }
 
-    /// The machine's value for an argument of the function `id`.
-    fn pass_in(&self, id: usize, parameter: &Parameter, name: &Ident, generics: &[TokenStream]) -> TokenStream {
-        let Self { private, block, .. } = self;
+    /// The machine's value for an argument.
+    fn pass_in(&self, parameter: &Parameter, name: &Ident, generics: &[TokenStream]) -> TokenStream {
+        let (private, entry) = (&self.private, local("entry"));
         let (text, value, lender) = (&parameter.name, reference(parameter, name), local("lender"));
         let tokens = match &parameter.kind {
             ParameterKind::Nothing => quote!(#private::Raw::unit()),
             ParameterKind::Value(shape @ Shape::Unknown) if self.is_given(parameter, shape) => {
-                quote!(#block.given_loose((#id, #text), #private::Referent::of(#value).entering(), #name)?)
+                quote!(#entry.given_loose(#text, #private::Referent::of(#value).entering(), #name)?)
             }
             ParameterKind::Value(shape) if self.is_given(parameter, shape) => {
                 let marker = self.given_marker(shape);
-                quote!(#block.given::<#marker, _, _>(#id, #text, #name)?)
+                quote!(#entry.given::<#marker, _, _>(#text, #name)?)
             }
             ParameterKind::Value(Shape::Unknown) if self.is_lent(parameter) => {
-                quote!(#block.lent((#id, #text), #private::Referent::of(#value).entering(), #value, #lender)?)
+                quote!(#entry.lent(#text, #private::Referent::of(#value).entering(), #value, #lender)?)
             }
             ParameterKind::Value(shape) => match (self.marker(shape, &[]), self.is_lent(parameter)) {
                 (marker, true) => {
-                    quote!(#block.lent((#id, #text), ::core::marker::PhantomData::<#marker>, #value, #lender)?)
+                    quote!(#entry.lent(#text, ::core::marker::PhantomData::<#marker>, #value, #lender)?)
                 }
-                (marker, false) => quote!(#block.argument::<#marker, _, _>(#id, #text, #value)?),
+                (marker, false) => quote!(#entry.argument::<#marker, _, _>(#text, #value)?),
             },
             ParameterKind::Closure(parameters, result) => self.closure(name, parameters, result, generics),
         };
@@ -224,27 +222,28 @@ impl Generator<'_> {
             let broken = self.broken_type(&[]);
             return quote!(#private::never::<#broken>());
         };
-        let ([call, value, values, lender], phantom) =
-            (["call", "value", "values", "lender"].map(local), quote!(::core::marker::PhantomData));
+        let ([call, entry, value, values, lender], phantom) =
+            (["call", "entry", "value", "values", "lender"].map(local), quote!(::core::marker::PhantomData));
         let captures = expression.captures.iter().map(|(name, shape)| {
             let (variable, text, marker) = (self.places.ident(name), &name.text, self.marker(shape, &[]));
             let value = quote_spanned!(variable.span()=> &#variable);
             match shape {
                 // Not needed, but it gives rustc's error the name of a trait that users know.
                 Shape::Unknown => {
-                    quote!(#block.argument::<#marker, _, _>(#id, #text, &#grind::IntoValue::to_value(#value))?)
+                    quote!(#entry.argument::<#marker, _, _>(#text, &#grind::IntoValue::to_value(#value))?)
                 }
-                _ => quote!(#block.lent((#id, #text), #phantom::<#marker>, #value, #lender)?),
+                _ => quote!(#entry.lent(#text, #phantom::<#marker>, #value, #lender)?),
             }
         });
         let (result, marker) = (self.owned(&expression.result, &[]), self.marker(&expression.result, &[]));
         let lends = expression.captures.iter().any(|(_, shape)| self.interface.holds_view(shape));
         let may_escape = lends && self.may_hide_views(&expression.result);
         quote! {
+            let #entry = #private::Runner::MACHINE.entry(&#block, #id);
             let #call = #private::Call::open();
             let #value = #private::lending(|#lender| -> ::core::result::Result<#result, #grind::Error> {
                 let #values = [#(#captures),*];
-                #block.call_lending(#private::Runner::MACHINE, #id, &#values, #private::Loans::new(#lender, #may_escape), #phantom::<#marker>)
+                #entry.call_lending(&#values, #private::Loans::new(#lender, #may_escape), #phantom::<#marker>)
             });
             #value
         }

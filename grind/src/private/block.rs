@@ -1,16 +1,13 @@
 //! A `grind!` block at run time: static data, which each thread loads at its first call.
 
 use std::any::TypeId;
-use std::marker::PhantomData;
-use std::panic::Location;
 use std::rc::Rc;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use grind_core::machine::{self, HostFunction, Image, View};
 
-use super::give::Loose;
-use super::{Decode, Encode, Give, Lender, Loans, Raw, Runner, Walk, decode, encode};
+use super::Raw;
 use crate::Error;
 
 /// The number of an extern's global, and the code that calls its Rust function.
@@ -45,79 +42,6 @@ impl Block {
         let externs = self.externs.iter().map(|&(global, function)| (global, Rc::new(function) as HostFunction));
         let functions = self.identified.iter().filter_map(|&(global, identify)| Some((global, identify()?)));
         Image::load_identified(self.bytes, externs.collect(), &functions.collect::<Vec<_>>())
-    }
-
-    /// Converts the argument `name` of a function.
-    pub fn argument<S, H, T: Encode<S, H> + ?Sized>(
-        &self,
-        function: usize,
-        name: &str,
-        value: &T,
-    ) -> Result<Raw, Error> {
-        self.named(function, name, encode::encode(value))
-    }
-
-    /// The same for one that may hold views, which are lent.
-    pub fn lent<'a, S, H, T: Encode<S, H> + ?Sized>(
-        &self,
-        (function, name): (usize, &str),
-        _marker: PhantomData<S>,
-        value: &'a T,
-        lender: &Lender<'a>,
-    ) -> Result<Raw, Error> {
-        self.named(function, name, Walk::lending(lender).run(|walk| value.encode(walk)))
-    }
-
-    /// The same for one whose views grind is to own.
-    pub fn given<S, H, T: Give<S, H>>(&self, function: usize, name: &str, value: T) -> Result<Raw, Error> {
-        self.named(function, name, value.give())
-    }
-
-    /// The same at `?`.
-    pub fn given_loose<S: Loose, H, T: Give<S::Given, H>>(
-        &self,
-        (function, name): (usize, &str),
-        _marker: PhantomData<S>,
-        value: T,
-    ) -> Result<Raw, Error> {
-        self.given(function, name, value)
-    }
-
-    fn named(&self, function: usize, name: &str, argument: Result<Raw, Error>) -> Result<Raw, Error> {
-        argument.map_err(|error| error.within(name).or_at(self.image().location(function)))
-    }
-
-    /// Calls a function on all its arguments, and converts its result.
-    #[track_caller]
-    pub fn call<S, H, T: Decode<S, H>>(&self, runner: Runner, function: usize, arguments: &[Raw]) -> Result<T, Error> {
-        let image = self.image();
-        Self::result(&image, function, runner.0(&image, function, arguments, None))
-    }
-
-    /// The same, where externs may borrow what the caller has lent.
-    #[track_caller]
-    pub fn call_lending<S, H, T: Decode<S, H>>(
-        &self,
-        runner: Runner,
-        function: usize,
-        arguments: &[Raw],
-        loans: Loans<'_>,
-        _marker: PhantomData<S>,
-    ) -> Result<T, Error> {
-        let image = self.image();
-        Self::result(&image, function, loans.call(runner, &image, function, arguments))
-    }
-
-    #[track_caller]
-    fn result<S, H, T: Decode<S, H>>(
-        image: &Image,
-        function: usize,
-        result: Result<Raw, machine::Error>,
-    ) -> Result<T, Error> {
-        let caller = Location::caller();
-        let result = result.map_err(Error::new);
-        let converted = result.and_then(|result| decode::decode(&result).map_err(|error| error.within("result")));
-        converted.map_err(|error| error.or_at(image.location(function)).asked_for_at(caller))
     }
 
     /// A value of one of the block's data types, unless a field is missing.

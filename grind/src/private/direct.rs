@@ -1,54 +1,19 @@
 //! The call of an exported extern without the machine: a native check, the Rust function on the caller's own
 //! arguments, and a native check of its result.
-//!
-//! Such a call names the machine only through a [`Runner`] that it is given, so it does not make a binary link that.
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 
-use grind_core::machine::{self, Image, NativeStack, Observer, RustCalls, View};
+use grind_core::machine::{self, NativeStack, RustCalls, View};
 
-use super::Raw;
 use super::check::Site;
 use crate::Error;
 
-/// What runs a function on the machine.
-#[derive(Clone, Copy)]
-pub struct Runner(pub(super) Run);
-
-type Run = fn(&Image, usize, &[Raw], Option<Observer<'_>>) -> Result<Raw, machine::Error>;
-
 thread_local! {
-    /// It is set under limits and while keeping going, which only the machine knows of.
-    static SUPERVISOR: Cell<Option<Runner>> = const { Cell::new(None) };
     /// How many direct calls are running.
     static DEPTH: Cell<usize> = const { Cell::new(0) };
     static STACK: RefCell<NativeStack> = RefCell::default();
-}
-
-impl Runner {
-    pub const MACHINE: Self = Self(Image::call_observed);
-
-    /// The machine, if every call on this thread has to go through it.
-    #[inline]
-    #[must_use]
-    pub fn supervisor() -> Option<Self> {
-        SUPERVISOR.get()
-    }
-
-    pub(crate) fn supervise<T>(job: impl FnOnce() -> T) -> T {
-        struct Restore(Option<Runner>);
-
-        impl Drop for Restore {
-            fn drop(&mut self) {
-                SUPERVISOR.set(self.0);
-            }
-        }
-
-        let _outer = Restore(SUPERVISOR.replace(Some(Self::MACHINE)));
-        job()
-    }
 }
 
 /// A direct call, while its Rust function runs. If that calls it again without end, the error is the machine's.

@@ -63,7 +63,7 @@ impl<'a> Loans<'a> {
     ) -> Result<Raw, Failure> {
         let frame = Rc::new(Frame { loans: self.loans, arguments: OnceCell::new() });
         let _outer = Restore(FRAME.with(|current| current.replace(Some(frame.clone()))));
-        let result = runner.0(image, function, arguments, Some(&|cast| drop(frame.arguments.set(cast.to_vec()))))?;
+        let result = (runner.call)(image, function, arguments, Some(&|cast| drop(frame.arguments.set(cast.to_vec()))))?;
         if self.may_escape && result.holds_loan(|loan| self.lender.has_lent(loan)) {
             let error = refusal("the result holds a Rust value that is only lent to grind, and would outlive its call");
             return Err(error.with_note("a view is never cloned; an extern can make a new one"));

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use num_bigint::{BigInt, Sign};
+
 use super::{Shapes, Value};
 use crate::image::{Predicate, Relation, Tag, Variant};
 use crate::invariant::Invariant;
@@ -53,7 +55,7 @@ impl Shapes {
                 Piece::Text(piece) => text.push_str(piece),
                 Piece::Value(value) if is_result && self.is_any_type(value) => text.push_str("<type>"),
                 Piece::Value(value) if is_result && value.is_oversized() => {
-                    text.extend(value.as_big().map(|number| number.to_string()));
+                    text.extend(value.as_big().as_ref().map(decimal));
                 }
                 Piece::Value(value) => self.open(value, &mut text, &mut waiting),
                 Piece::Items(rest) => match rest.fields() {
@@ -106,7 +108,7 @@ impl Shapes {
             (Tag::AT_LEAST, [bound, _]) => return pieces.extend([Piece::Value(bound), Piece::Text(" + ?")]),
             (Tag::WHOLE, _) if value.is_oversized() => match value.as_big().because(TAGGED) {
                 number if number.bits() > PRINTED_BITS => write!(text, "<a number of {} bits>", number.bits()),
-                number => write!(text, "{number}"),
+                number => text.write_str(&decimal(&number)),
             },
             (Tag::WHOLE, _) => write!(text, "{}", value.as_whole().because(TAGGED)),
             (Tag::FLOAT, _) => write!(text, "{:?}", value.as_float().because(TAGGED)),
@@ -217,6 +219,22 @@ fn open_view<'v>(view: &'v Variant, fields: &'v [Value], pieces: &mut Vec<Piece<
     pieces.push(Piece::Text(".. }"));
 }
 
+/// By long division. The `Display` of `BigInt` would be a sixth of all that an extern adds to a binary.
+fn decimal(number: &BigInt) -> String {
+    const GROUP: u64 = 1_000_000_000;
+    let ((sign, mut digits), mut groups) = (number.to_u32_digits(), Vec::new());
+    while !digits.is_empty() {
+        groups.push(digits.iter_mut().rfold(0, |rest, digit| {
+            let part = rest << 32 | u64::from(*digit);
+            *digit = (part / GROUP) as u32;
+            part % GROUP
+        }));
+        digits.pop_if(|top| *top == 0);
+    }
+    let first = format!("{}{}", if sign == Sign::Minus { "-" } else { "" }, groups.pop().unwrap_or(0));
+    groups.iter().rfold(first, |text, group| text + &format!("{group:09}"))
+}
+
 /// How a value prints if its tag says it all.
 fn name(tag: Tag) -> Option<&'static str> {
     Some(match tag {
@@ -234,4 +252,12 @@ fn name(tag: Tag) -> Option<&'static str> {
         _ if tag.is_function() => "<fn>",
         _ => return None,
     })
+}
+
+#[test]
+fn a_number_prints_as_its_crate_would_print_it() {
+    let powers = (0..40).flat_map(|exponent| [BigInt::from(10).pow(exponent), BigInt::from(1) << (8 * exponent)]);
+    for number in powers.flat_map(|power: BigInt| [&power - 1, -&power, power]) {
+        assert_eq!(decimal(&number), number.to_string());
+    }
 }

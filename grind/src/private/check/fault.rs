@@ -4,7 +4,6 @@ use std::fmt::{Arguments, Display};
 
 use grind_core::machine::{self, ErrorKind, Location};
 
-use super::number::Number;
 use super::{Index, brief};
 use crate::Error;
 
@@ -77,12 +76,12 @@ impl Site {
     }
 
     #[cold]
-    pub(super) fn below_zero(&self, left: &Index, right: &Index) -> Error {
+    pub(super) fn below_zero(&self, left: Index, right: Index) -> Error {
         self.error(ErrorKind::Arithmetic, format!("`{left} - {right}` is below zero, which a `Nat` cannot be"), None)
     }
 
     #[cold]
-    pub(super) fn by_zero(&self, left: &Index, symbol: &str) -> Error {
+    pub(super) fn by_zero(&self, left: Index, symbol: &str) -> Error {
         self.error(ErrorKind::Arithmetic, format!("division by zero: `{left} {symbol} 0`"), None)
     }
 }
@@ -195,6 +194,6 @@ impl Subject {
 }
 
 /// Whether the machine has a value for a number from Rust.
-pub(super) fn has_counterpart(number: &Index) -> bool {
-    matches!(number.least, Number::Small(it) if (i64::MIN.into()..=u64::MAX.into()).contains(&it))
+fn has_counterpart(number: &Index) -> bool {
+    number.least.small().is_some_and(|it| (i64::MIN.into()..=u64::MAX.into()).contains(&it))
 }

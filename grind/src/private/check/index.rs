@@ -8,7 +8,7 @@ use super::number::Number;
 use crate::Error;
 
 /// A whole number, or `k + ?`.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Index {
     pub(super) least: Number,
     pub(super) is_precise: bool,
@@ -28,7 +28,7 @@ macro_rules! strict {
         #[inline(always)]
         #[must_use]
         pub fn $name(&self, other: &Self) -> Self {
-            if self.is_precise && other.is_precise { Self::precise(self.least.$operator(&other.least)) } else { Self::UNKNOWN }
+            if self.is_precise && other.is_precise { Self::precise(self.least.$operator(other.least)) } else { Self::UNKNOWN }
         }
     )*};
 }
@@ -39,7 +39,7 @@ impl Index {
     #[inline(always)]
     #[must_use]
     pub fn new(number: i128) -> Self {
-        Self::precise(Number::Small(number))
+        Self::precise(Number::new(number))
     }
 
     #[inline(always)]
@@ -69,7 +69,7 @@ impl Index {
     #[must_use]
     pub fn admits(&self, other: &Self) -> bool {
         let is_bare = |index: &Self| !index.is_precise && index.least.sign().is_eq();
-        match self.least.order(&other.least) {
+        match self.least.order(other.least) {
             Ordering::Equal => true,
             Ordering::Less => !self.is_precise || is_bare(other),
             Ordering::Greater => !other.is_precise || is_bare(self),
@@ -80,14 +80,14 @@ impl Index {
     #[inline(always)]
     #[must_use]
     pub fn or(&self, length: &Self) -> Self {
-        if self.is_precise { self } else { length }.clone()
+        if self.is_precise { *self } else { *length }
     }
 
     /// `(k + ?) + (j + ?) = (k + j) + ?`
     #[inline(always)]
     #[must_use]
     pub fn nat_add(&self, other: &Self) -> Self {
-        Self { least: self.least.plus(&other.least), is_precise: self.is_precise && other.is_precise }
+        Self { least: self.least.plus(other.least), is_precise: self.is_precise && other.is_precise }
     }
 
     /// `(k + ?) * (j + ?) = (k * j) + ?`, and `0 * ? = 0`.
@@ -95,28 +95,28 @@ impl Index {
     #[must_use]
     pub fn nat_multiply(&self, other: &Self) -> Self {
         let is_precise = (self.is_precise && other.is_precise) || self.is_zero() || other.is_zero();
-        Self { least: self.least.times(&other.least), is_precise }
+        Self { least: self.least.times(other.least), is_precise }
     }
 
     /// `(k + ?) - n = max(k - n, 0) + ?`
     #[inline(always)]
     pub fn nat_subtract(&self, other: &Self, site: &Site) -> Result<Self, Error> {
-        let least = self.least.minus(&other.least);
+        let least = self.least.minus(other.least);
         match (self.is_precise, other.is_precise, least.sign().is_ge()) {
             (is_precise, true, true) => Ok(Self { least, is_precise }),
-            (true, true, false) => Err(site.below_zero(self, other)),
+            (true, true, false) => Err(site.below_zero(*self, *other)),
             _ => Ok(Self::UNKNOWN),
         }
     }
 
     #[inline(always)]
     pub fn divide(&self, other: &Self, site: &Site) -> Result<Self, Error> {
-        if self.is_precise && other.is_zero() { Err(site.by_zero(self, "/")) } else { Ok(self.quotient(other)) }
+        if self.is_precise && other.is_zero() { Err(site.by_zero(*self, "/")) } else { Ok(self.quotient(other)) }
     }
 
     #[inline(always)]
     pub fn remainder(&self, other: &Self, site: &Site) -> Result<Self, Error> {
-        if self.is_precise && other.is_zero() { Err(site.by_zero(self, "%")) } else { Ok(self.rest(other)) }
+        if self.is_precise && other.is_zero() { Err(site.by_zero(*self, "%")) } else { Ok(self.rest(other)) }
     }
 
     #[inline(always)]
@@ -129,7 +129,7 @@ impl Index {
     #[inline(always)]
     #[must_use]
     pub fn to_int(&self) -> Self {
-        if self.is_precise { self.clone() } else { Self::UNKNOWN }
+        if self.is_precise { *self } else { Self::UNKNOWN }
     }
 
     strict! {
@@ -150,7 +150,7 @@ impl Index {
     pub fn compare(&self, other: &Self, is_nat: bool, holds: [bool; 3]) -> Truth {
         let [less, equal, greater] = holds;
         let agreed = |beyond| Some(beyond).filter(|_| beyond == equal);
-        Truth(match (self.is_precise, other.is_precise, self.least.order(&other.least)) {
+        Truth(match (self.is_precise, other.is_precise, self.least.order(other.least)) {
             (true, true, Ordering::Equal) => Some(equal),
             (true, true, Ordering::Less) => Some(less),
             (true, true, Ordering::Greater) => Some(greater),

@@ -124,7 +124,7 @@ scalars! {
     Whole::whole -> Index: usize = NAT, isize = INT => |it| Index::new(*it as i128);
     Whole::whole -> Index: i128 = NEITHER => |it| Index::new(*it);
     Whole::whole -> Index: u128 = NEITHER => |it| Index::precise(Number::from_unsigned(*it));
-    Whole::whole -> Index: Index = BOTH => |it| it.clone();
+    Whole::whole -> Index: Index = BOTH => |it| *it;
     Float::real -> f64: f32 => |it| (*it).into();
     Float::real -> f64: f64 => |it| *it;
     Bool::truth -> bool: bool => |it| *it;
@@ -236,15 +236,25 @@ impl Given {
     #[must_use]
     pub fn is_within(&self, is_nat: bool) -> bool {
         let range = if is_nat { 0..=u64::MAX.into() } else { i64::MIN.into()..=i64::MAX.into() };
-        self.fits[usize::from(is_nat)] || matches!(&self.index.least, Number::Small(it) if range.contains(it))
+        self.fits[usize::from(is_nat)] || self.index.least.small().is_some_and(|it| range.contains(&it))
     }
 }
 
 /// The first number that is out of range, with its position. It takes one step if their type shows that none is.
 #[inline(always)]
-pub fn first_outside(numbers: impl Iterator<Item = Given>, is_nat: bool) -> Option<(usize, Index)> {
-    let mut doubtful = numbers.take_while(|number| !number.fits[usize::from(is_nat)]).enumerate();
-    doubtful.find(|(_, number)| !number.is_within(is_nat)).map(|(position, number)| (position, number.index))
+pub fn first_outside<T>(
+    elements: impl Iterator<Item = T>,
+    look: impl Fn(T) -> Given,
+    is_nat: bool,
+) -> Option<(usize, Index)> {
+    for (position, value) in elements.enumerate() {
+        match look(value) {
+            number if number.fits[usize::from(is_nat)] => break,
+            number if !number.is_within(is_nat) => return Some((position, number.index)),
+            _ => {}
+        }
+    }
+    None
 }
 
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! What a native check calls: the test of Rust values against grind types, in place and without the machine.
 //!
 //! It follows the machine's rules for a cast from Rust, down to the words of an error, and `tests/contracts` holds
-//! the two together. Nothing here allocates until a check has failed or a number has outgrown 127 bits.
+//! the two together. Nothing here allocates until a check has failed, or to compute past 127 bits.
 //!
 //! | file | job |
 //! | --- | --- |

@@ -6,7 +6,6 @@ use std::mem;
 
 use grind_core::machine::{self, ErrorKind, Image};
 
-use super::number::Number;
 use super::{Index, Real, Truth};
 use crate::__private::{Block, Raw};
 use crate::Error;
@@ -119,8 +118,8 @@ impl Tape {
 }
 
 fn whole(number: &Index) -> Result<Raw, machine::Error> {
-    let small = if let Number::Small(small) = number.least { Some(small) } else { None };
-    let raw = small.and_then(|it| it.try_into().map(Raw::nat).or_else(|_| it.try_into().map(Raw::int)).ok());
+    let raw =
+        number.least.small().and_then(|it| it.try_into().map(Raw::nat).or_else(|_| it.try_into().map(Raw::int)).ok());
     raw.ok_or_else(|| machine::Error::new(ErrorKind::Cast, format!("{number} fits neither `Nat` nor `Int`")))
 }
 

@@ -30,12 +30,12 @@ impl Linear {
     #[inline(always)]
     #[must_use]
     pub fn number(index: &Index) -> Self {
-        Self(index.is_precise.then(|| Form { unknown: 0, factor: Number::ZERO, offset: index.least.clone() }))
+        Self(index.is_precise.then(|| Form { unknown: 0, factor: Number::ZERO, offset: index.least }))
     }
 
     #[inline(always)]
-    fn constant(&self) -> Option<&Number> {
-        self.0.as_ref().filter(|form| form.factor.sign().is_eq()).map(|form| &form.offset)
+    fn constant(&self) -> Option<Number> {
+        self.0.as_ref().filter(|form| form.factor.sign().is_eq()).map(|form| form.offset)
     }
 
     #[inline(always)]
@@ -46,8 +46,8 @@ impl Linear {
         let is_linear = other.constant().is_some() || right.unknown == unknown;
         Self(is_linear.then(|| Form {
             unknown,
-            factor: left.factor.plus(&right.factor),
-            offset: left.offset.plus(&right.offset),
+            factor: left.factor.plus(right.factor),
+            offset: left.offset.plus(right.offset),
         }))
     }
 
@@ -58,7 +58,7 @@ impl Linear {
         let offset = left.offset.minus(right);
         // A number below zero is left for the cast to report.
         let is_natural = self.constant().is_none() || offset.sign().is_ge();
-        Self(is_natural.then(|| Form { unknown: left.unknown, factor: left.factor.clone(), offset }))
+        Self(is_natural.then(|| Form { unknown: left.unknown, factor: left.factor, offset }))
     }
 
     #[inline(always)]
@@ -93,7 +93,7 @@ impl<const N: usize> Reading<N> {
     pub fn symbol(&self, unknown: usize) -> Linear {
         match &self.unknowns[unknown] {
             known if known.is_precise => Linear::number(known),
-            _ => Linear(Some(Form { unknown, factor: Number::Small(1), offset: Number::ZERO })),
+            _ => Linear(Some(Form { unknown, factor: Number::new(1), offset: Number::ZERO })),
         }
     }
 
@@ -108,7 +108,7 @@ impl<const N: usize> Reading<N> {
     #[inline(always)]
     pub fn learn(&mut self, unknown: usize, found: &Index) {
         if self.is_open(unknown) && found.is_precise && found.least.sign().is_ge() {
-            self.unknowns[unknown] = found.clone();
+            self.unknowns[unknown] = *found;
         }
     }
 
@@ -122,11 +122,11 @@ impl<const N: usize> Reading<N> {
         else {
             return;
         };
-        let multiple = found.least.minus(&form.offset);
-        if multiple.sign().is_ge() && multiple.modulo(&form.factor).sign().is_eq() {
-            self.unknowns[form.unknown] = Index::precise(multiple.over(&form.factor));
+        let multiple = found.least.minus(form.offset);
+        if multiple.sign().is_ge() && multiple.modulo(form.factor).sign().is_eq() {
+            self.unknowns[form.unknown] = Index::precise(multiple.over(form.factor));
         } else {
-            self.conflict = Some(subject.failure(Fault::unsolvable(path, form.demand(&multiple), found.clone()), ""));
+            self.conflict = Some(subject.failure(Fault::unsolvable(path, form.demand(multiple), *found), ""));
         }
     }
 
@@ -140,8 +140,8 @@ impl<const N: usize> Reading<N> {
 impl Form {
     /// What it asks of a number that lies `multiple` above its offset, and does not fit.
     #[inline(always)]
-    fn demand(&self, multiple: &Number) -> String {
-        let Self { factor, offset, .. } = self;
+    fn demand(&self, multiple: Number) -> String {
+        let Self { factor, offset, .. } = *self;
         let remainder = offset.modulo(factor).plus(factor).modulo(factor);
         match multiple.modulo(factor).sign().is_eq() {
             true => format!("at least {offset}"),
