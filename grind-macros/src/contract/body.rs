@@ -93,12 +93,13 @@ impl Writer<'_> {
         if self.adds_track_caller() && self.function.facts().diverges {
             return quote!(#entry; (move || -> ! #body)());
         }
-        if self.adds_track_caller() {
+        // A closure in the result learns its parameters' types only from a result type that is right there.
+        if self.adds_track_caller() && !self.function.gives_closure() {
             let run = self.run(body);
             return quote!(#entry; #run #result);
         }
-        // A block in any other place may be told that its braces are not needed.
-        quote!(#entry; match () { () => #body })
+        let body = labelled(&body);
+        quote!(#entry; #body)
     }
 
     /// The value of a step of the check, or the end of the call.
@@ -145,13 +146,19 @@ impl Writer<'_> {
             inside.extend(quote!(#attributes let #mutability #name = #name;));
         }
         let (runtime, result, output) = (self.access.runtime(), result(), variable("output", Span::call_site()));
+        let body = labelled(&body);
         let hint = quote!(if false { return #output.conjure(); });
         let run = match self.function.signature.asyncness {
-            Some(_) => quote!(async #capture { #hint #inside match () { () => #body } }.await),
-            None => quote!(#output.run(#capture || { #inside match () { () => #body } })),
+            Some(_) => quote!(async #capture { #hint #inside #body }.await),
+            None => quote!(#output.run(#capture || { #inside #body })),
         };
         quote!(let #output = #runtime::Output::INFERRED; #hint #before let #result = #run;)
     }
+}
+
+/// Without a label, a block may be told that its braces are not needed.
+fn labelled(body: &Group) -> TokenStream {
+    quote_spanned!(Span::mixed_site()=> '__body: #body)
 }
 
 fn result() -> Ident {

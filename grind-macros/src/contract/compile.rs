@@ -87,7 +87,9 @@ impl<'m> Written<'m> {
         // A contract generates no type, and converts nothing to a `Value`.
         for help in errors.iter_mut().flat_map(|error| &mut error.help) {
             match help.split_once(" `pub`, or ") {
-                Some((_, binding)) => *help = binding.to_owned(),
+                Some((_, binding)) => {
+                    *help = format!("{binding}, or `pub use` the file from which a block generates it")
+                }
                 None if help == USE_UNKNOWN => *help = NOT_LOOKED_AT.into(),
                 None => {}
             }

@@ -90,6 +90,14 @@ impl Function {
         }
     }
 
+    /// Whether its result type is `impl Fn(..)` or the like.
+    pub fn gives_closure(&self) -> bool {
+        let mut is_call =
+            |tree: &TokenTree| matches!(tree, TokenTree::Ident(word) if word.to_string().starts_with("Fn"));
+        matches!(&self.signature.output, ReturnType::Type(_, ty)
+            if matches!(bare(ty), Type::ImplTrait(_)) && any_token(ty.to_token_stream(), &mut is_call))
+    }
+
     pub fn tracks_caller(&self) -> bool {
         self.attributes.iter().any(|attribute| attribute.path().is_ident("track_caller"))
     }

@@ -94,6 +94,11 @@ fn stepper(step: u8) -> Result<impl Fn(u8) -> u8, u8> {
     Ok(move |x: u8| x.saturating_add(step))
 }
 
+#[contract(fn(exponent: Nat where exponent > 0))]
+fn power(exponent: u32) -> impl Fn(u8) -> u8 {
+    move |x| x.pow(exponent)
+}
+
 #[contract(fn(n: Nat where n > 0))]
 fn boxed(n: u8) -> Box<dyn ToString> {
     if n == 1 { Box::new("one") } else { Box::new(n) }
@@ -116,6 +121,7 @@ fn results_may_borrow_hide_their_type_or_never_come() {
     assert!(text_of(|| halves(&mut xs, 4)).contains("`4 <= 3` is false"));
     assert_eq!(rest(&mut xs), [2, 3]);
     assert_eq!(stepper(2).map(|step| step(254)), Ok(255));
+    assert_eq!((power(2)(3), panic_of(|| power(0)).line), (9, line!()));
     assert_eq!([boxed(1).to_string(), boxed(2).to_string()], ["one", "2"]);
     assert_eq!(text_of(|| stop(3)), "stopped with 3");
     assert!(text_of(|| stop(0)).contains("`0 != 0` is false"));
