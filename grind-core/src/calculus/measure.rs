@@ -11,11 +11,8 @@ impl Global {
     /// Its type for a caller whose measure has `components` parts, under one variable for each of those, first
     /// outermost. Measures are compared lexicographically, as far as both go. `None` if either is empty.
     pub fn descending_type(&self, components: usize) -> Option<Tm> {
-        let (mut binders, mut rest) = (Vec::new(), &self.ty);
-        while let (Term::Pi(binder, codomain), true) = (&**rest, binders.len() < self.arity) {
-            binders.push(binder.clone());
-            rest = codomain;
-        }
+        let (binders, rest) = self.signature();
+        let mut binders = Vec::from_iter(binders.into_iter().cloned());
         (binders.len() == self.arity).then_some(())?;
         let compare = |op, (new, old): &(Tm, Tm)| Term::binary(op, Primitive::Nat, new.clone(), old.clone());
         let old = (0..components).rev().map(|index| Term::var(self.arity + index));

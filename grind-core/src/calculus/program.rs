@@ -97,6 +97,20 @@ pub struct Global {
     pub measure: Vec<Tm>,
 }
 
+impl Global {
+    /// The parameters and the result type.
+    pub fn signature(&self) -> (Vec<&Binder>, &Tm) {
+        let (mut binders, mut ty) = (Vec::new(), &self.ty);
+        while let Term::Pi(binder, codomain) = &**ty
+            && binders.len() < self.arity
+        {
+            binders.push(binder);
+            ty = codomain;
+        }
+        (binders, ty)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GlobalKind {
     /// `fn` or `extern fn`.

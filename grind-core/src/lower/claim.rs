@@ -7,7 +7,6 @@ use std::mem;
 
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
-use super::declaration::signature;
 use super::parts::{global_call, under_lambdas};
 use super::plan::atom;
 use super::term::{mode, relation};
@@ -193,7 +192,7 @@ impl<'p> Lowerer<'p> {
         }
         self.go_on_if(condition.value, !condition.wanted, end);
         // `f()` is written without its argument.
-        let takes_none = signature(global).0.last().is_some_and(|parameter| &*parameter.name == "()");
+        let takes_none = global.signature().0.last().is_some_and(|parameter| &*parameter.name == "()");
         let written = &arguments[arguments.len() + usize::from(takes_none) - (global.arity - global.implicits)..];
         let mut fields: Vec<_> = written.iter().map(|argument| self.code.register(*argument)).collect();
         let holes = vec!["{}"; fields.len()].join(", ");

@@ -29,18 +29,6 @@ pub struct CellLayout {
     pub may_have_hole: bool,
 }
 
-/// The parameters and the result type.
-pub fn signature(global: &Global) -> (Vec<&Binder>, &Tm) {
-    let (mut binders, mut ty) = (Vec::new(), &global.ty);
-    while let Term::Pi(binder, codomain) = &**ty
-        && binders.len() < global.arity
-    {
-        binders.push(binder);
-        ty = codomain;
-    }
-    (binders, ty)
-}
-
 fn entries<'t>(binders: impl IntoIterator<Item = &'t Binder>) -> Vec<Typed<'t>> {
     binders.into_iter().enumerate().map(|(under, binder)| (&*binder.name, &binder.ty, under)).collect()
 }
@@ -99,7 +87,7 @@ impl Lowerer<'_> {
         self.nesting.push(id);
         let reads = self.define(function, global.arity, scope, |it| {
             it.at(global.declaration.span);
-            let binders = signature(global).0;
+            let binders = global.signature().0;
             if binders.len() == global.arity {
                 let scalars = binders.iter().zip(0..).filter(|(binder, _)| it.inspect.is_scalar(&binder.ty));
                 it.code.used = scalars.fold(it.code.used, |used, (_, position)| used.without(Register(position)));
@@ -145,7 +133,7 @@ impl Lowerer<'_> {
 
     /// For a root, every parameter that is no type, and no function that Rust passes, may be read off any later one that mentions it.
     fn signature_plan(&mut self, global: &Global, is_extern: bool) -> PlanId {
-        let (binders, result) = signature(global);
+        let (binders, result) = global.signature();
         let entries = entries(binders);
         let has = |position: usize, test: fn(&Term) -> bool| test(&self.inspect.base(entries[position].1));
         let is_index = |position| {

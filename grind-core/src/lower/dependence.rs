@@ -5,7 +5,6 @@
 
 use std::ptr;
 
-use super::declaration::signature;
 use crate::calculus::{Index, Program, Term, Tm};
 
 /// The term under one more binder, which takes over those uses of the variable. `None` if there are none.
@@ -80,7 +79,7 @@ fn plain_parts<'t>(program: &Program, term: &'t Term) -> Vec<&'t Tm> {
         }
         Term::Apply(call) => {
             let Term::Global(id) = *call.callee else { return Vec::new() };
-            let (parameters, result) = signature(&program[id]);
+            let (parameters, result) = program[id].signature();
             let types: Vec<_> = parameters.iter().map(|binder| &binder.ty).collect();
             if types.len() == call.arguments.len() {
                 unmentioned(&call.arguments, &types, std::slice::from_ref(result))

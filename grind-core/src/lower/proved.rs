@@ -3,7 +3,6 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::declaration::signature;
 use super::parts::{free_variables, global_call, under_lambdas};
 use super::plan::atom;
 use crate::calculus::{Call, ConstructorId, Definition, GlobalId, GlobalKind, Index, Operands, Term, Tm};
@@ -55,7 +54,7 @@ impl Lowerer<'_> {
     /// The result of a lemma: a proved function that gives an equality, or a conjunction of them.
     fn lemma_result(&mut self, id: GlobalId) -> Option<Expression> {
         let global = &self.program[id];
-        let (parameters, result) = signature(global);
+        let (parameters, result) = global.signature();
         let is_candidate = global.declaration.proved && global.kind != GlobalKind::Abbreviation;
         (is_candidate && parameters.len() == global.arity).then(|| self.only_proof(result, CONJUNCTION_DEPTH))?
     }

@@ -36,8 +36,7 @@ impl Lowerer<'_> {
             return (*plan, Telescope::closed(0));
         }
         let program = self.program;
-        let mut names =
-            global.into_iter().flat_map(|id| super::declaration::signature(&program[id]).0).map(|it| &*it.name);
+        let mut names = global.into_iter().flat_map(|id| program[id].signature().0).map(|it| &*it.name);
         let entries = sharpening.parameters.iter().enumerate();
         let entries: Vec<_> = entries.map(|(under, ty)| (names.next().unwrap_or("_"), ty, under)).collect();
         let is_loosened = |index| sharpening.sharpened.iter().any(|it| it.position + index + 1 == entries.len());

@@ -1,6 +1,6 @@
 //! How much of each value the machine needs for a check. A buffer whose length is all that matters is not copied.
 
-use super::{Exits, exit_types, signature};
+use super::{Exits, exit_types};
 use crate::calculus::{Binder, DataId, Global, Index, Program, Term, Tm};
 use crate::normalize::expose_subsets;
 
@@ -22,7 +22,7 @@ pub enum Demand {
 ///
 /// Call it inside [`crate::stack::on_large_stack`].
 pub fn demands(program: &Program, contract: &Global) -> Vec<Demand> {
-    let (binders, result) = signature(contract);
+    let (binders, result) = contract.signature();
     let binders: Vec<_> = binders.into_iter().cloned().collect();
     let mut demands = telescope(program, &[], &binders, &[result], DEEPEST);
     let exposed = exit_types(result, Exits::Listed).into_iter().map(|ty| expose_subsets(program, &binders, ty));

@@ -21,7 +21,7 @@ mod words;
 pub use demand::{Demand, demands};
 pub use tree::*;
 
-use crate::calculus::{Binder, DataId, Global, Index, Primitive, Program, Term, Tm};
+use crate::calculus::{DataId, Global, Index, Primitive, Program, Term, Tm};
 use evaluate::{Evaluator, Value};
 
 /// What a function's result type holds.
@@ -37,7 +37,7 @@ pub enum Exits {
 ///
 /// Call it inside [`crate::stack::on_large_stack`].
 pub fn check(program: &Program, function: &Global, exits: Exits) -> Option<Check> {
-    let (binders, result) = signature(function);
+    let (binders, result) = function.signature();
     let (mut evaluator, mut scope) = (Evaluator::new(program), Vec::new());
     let (mut entries, mut unknowns) = (Vec::new(), Vec::new());
     for (position, binder) in binders.iter().enumerate() {
@@ -62,23 +62,12 @@ pub fn check(program: &Program, function: &Global, exits: Exits) -> Option<Check
 
 /// Adds the types of these parameters of a contract to its exits, after those that are written.
 pub fn check_again(contract: &mut Global, parameters: &[usize]) {
-    let (binders, result) = signature(contract);
+    let (binders, result) = contract.signature();
     let again = parameters.iter().map(|position| binders[*position].ty.shift(binders.len() - position));
     let exits: Vec<_> = exit_types(result, Exits::Listed).into_iter().cloned().chain(again).collect();
     let unit = Tm::new(Term::Data(DataId::UNIT, Vec::new()));
     let result = exits.into_iter().rfold(unit, |rest, ty| Tm::new(Term::Data(DataId::PAIR, vec![ty, rest])));
     contract.ty = Term::pis(&Vec::from_iter(binders.into_iter().cloned()), result);
-}
-
-fn signature(function: &Global) -> (Vec<&Binder>, &Tm) {
-    let (mut binders, mut ty) = (Vec::new(), &function.ty);
-    while let Term::Pi(binder, rest) = &**ty
-        && binders.len() < function.arity
-    {
-        binders.push(binder);
-        ty = rest;
-    }
-    (binders, ty)
 }
 
 fn exit_types(mut result: &Tm, exits: Exits) -> Vec<&Tm> {

@@ -49,7 +49,7 @@ impl Drop for Running {
 }
 
 /// How the result `R` of a Rust function becomes the `T` of the exported one. Method resolution picks, in this order:
-/// as it is, by [`Widen`], or only on the machine.
+/// as it is, by `Widen`, or only on the machine.
 pub struct Delivery<R, T>(PhantomData<(R, T)>);
 
 /// The chosen way. The native check looks at a `Checked`, which is `R` if there is a way.

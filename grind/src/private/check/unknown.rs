@@ -30,7 +30,7 @@ impl Linear {
     #[inline(always)]
     #[must_use]
     pub fn number(index: &Index) -> Self {
-        Self(index.is_precise.then(|| Form { unknown: 0, factor: Number::ZERO, offset: index.least }))
+        Self(index.is_precise.then_some(Form { unknown: 0, factor: Number::ZERO, offset: index.least }))
     }
 
     #[inline(always)]
@@ -44,7 +44,7 @@ impl Linear {
         let (Some(left), Some(right)) = (&self.0, &other.0) else { return Self(None) };
         let unknown = if self.constant().is_some() { right.unknown } else { left.unknown };
         let is_linear = other.constant().is_some() || right.unknown == unknown;
-        Self(is_linear.then(|| Form {
+        Self(is_linear.then_some(Form {
             unknown,
             factor: left.factor.plus(right.factor),
             offset: left.offset.plus(right.offset),
@@ -58,7 +58,7 @@ impl Linear {
         let offset = left.offset.minus(right);
         // A number below zero is left for the cast to report.
         let is_natural = self.constant().is_none() || offset.sign().is_ge();
-        Self(is_natural.then(|| Form { unknown: left.unknown, factor: left.factor, offset }))
+        Self(is_natural.then_some(Form { unknown: left.unknown, factor: left.factor, offset }))
     }
 
     #[inline(always)]
