@@ -140,6 +140,17 @@ wired! {
         Right,
     }
 
+    /// A function of the prelude that the machine can carry out itself.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum VectorOperation {
+        Get,
+        Set,
+        Swap,
+        Push,
+        Take,
+        Drop,
+    }
+
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub enum Failure {
         /// A match has no branch for the value.
@@ -182,10 +193,12 @@ instructions! {
         Copy { to: Register, from: Register },
         /// Copies a register that is not read again.
         Move { to: Register, from: Register },
+        /// Lets go of a register that is not read again.
+        Clear { register: Register },
         /// Loads a `const`, which the first use computes with the registers from `base`.
         Global { base: Register, slot: GlobalSlot },
-        /// Copies one field of a cell with this tag, or jumps.
-        Field { to: Register, from: Register, tag: Tag, position: u16, otherwise: Label },
+        /// Copies one field of a cell with this tag, or jumps. If this `is_last` use of the field, it may be moved.
+        Field { to: Register, from: Register, tag: Tag, position: u16, is_last: bool, otherwise: Label },
 
         /// `left + right`.
         Add { to: Register, left: Register, right: Register, mode: Mode },
@@ -220,8 +233,9 @@ instructions! {
         BranchCompare { left: Register, right: Register, relation: Relation, on_false: Label, otherwise: Label },
         /// The same, against a numeral.
         BranchNumeral { left: Register, right: u32, relation: Relation, on_false: Label, otherwise: Label },
-        /// Goes on, with the fields in the registers from `to`, if `from` is a cell with this tag.
-        Unpack { to: Register, from: Register, tag: Tag, otherwise: Label },
+        /// Goes on, with the fields in the registers from `to`, if `from` is a cell with this tag. If this
+        /// `is_last` use of it, an array may become its own tail.
+        Unpack { to: Register, from: Register, tag: Tag, is_last: bool, otherwise: Label },
         /// Jumps by the constructor, with its fields in the registers from `to`. The table ends with the label for
         /// any other value.
         Switch { to: Register, from: Register, data: Tag, count: u16, table: Table },
@@ -248,6 +262,14 @@ instructions! {
         Vector { to: Register },
         /// Builds a constructor whose last field will be this function's result, and is returned in its place.
         Hole { tag: Tag, fields: Moves },
+        /// `Construct` for a `Vec`. It empties the `release` registers first, so that it may own the tail.
+        Cons { to: Register, length: Register, head: Register, tail: Register, release: Registers },
+        /// `Hole` for a `Vec`.
+        ConsHole { length: Register, head: Register },
+        /// Copies an element of an array, or jumps.
+        Element { to: Register, vector: Register, index: Register, otherwise: Label },
+        /// Replaces `vector` by the result of an operation on it and the registers after it, or jumps.
+        BuiltIn { operation: VectorOperation, vector: Register, otherwise: Label },
 
         /// Copies arguments, calls a known function, and empties the `release` registers on the way.
         Call { entry: Label, base: Register, arguments: Moves, release: Registers },

@@ -40,7 +40,7 @@ impl Tag {
     /// A float: a word, or a cell of the halves of its bits.
     pub const FLOAT: Self = Self(13);
     pub const STR: Self = Self(14);
-    /// Values that the machine keeps together for a moment.
+    /// Values that the machine keeps together, such as those in the buffer of an array.
     pub const TUPLE: Self = Self(15);
     /// The tags before this one are those of no precise atom.
     pub const BOOL: Self = Self(16);
@@ -74,6 +74,7 @@ impl Tag {
     pub const PAIR: Self = Self(32);
     pub const VEC_TYPE: Self = Self(33);
     pub const NIL: Self = Self(34);
+    /// A link or an array, which `machine/value/array/` describes.
     pub const CONS: Self = Self(35);
     pub const LIST_TYPE: Self = Self(36);
     pub const LIST_NIL: Self = Self(37);

@@ -3,7 +3,8 @@
 use std::mem;
 
 use super::Lowerer;
-use super::layout::{self, Block};
+use super::layout::{self, Block, Step};
+use super::liveness;
 use crate::calculus::{FileId, Index, Span};
 use crate::image::{
     ConstantId, Expression, Failure, FunctionId, Instruction, Label, Mode, Move, Moves, Origin, Register, Registers,
@@ -82,7 +83,13 @@ impl Scope {
 
 impl Builder {
     pub fn emit(&mut self, instruction: Instruction) {
-        self.block.push((instruction, self.origin));
+        self.emit_call(instruction, &[]);
+    }
+
+    /// Emits a call, whose instruction does not tell where all of its `arguments` are.
+    pub fn emit_call(&mut self, instruction: Instruction, arguments: &[Option<Register>]) {
+        let reads = arguments.iter().flatten().fold(0, |set, register| set | liveness::bit(*register));
+        self.block.push(Step { instruction, origin: self.origin, arguments: reads, top: self.top, used: self.used });
     }
 
     pub fn label(&mut self) -> Label {
@@ -174,19 +181,6 @@ impl Builder {
             self.jump(end);
         }
     }
-
-    /// The variables among the first registers that may hold cells. A call lets go of those that are dead.
-    pub fn releasable(&self, below: Register) -> Registers {
-        let Scope { captured, first_capture, locals, .. } = &self.scope;
-        let locals = locals.iter().take(64).filter_map(|binding| match binding {
-            Binding::Register(register) => Some(*register),
-            _ => None,
-        });
-        let captures = (*first_capture..).take(captured.len().min(16)).map(|register| Register(register as u16));
-        let registers =
-            locals.chain(captures).filter(|it| *it < below.min(Register(15)) && self.used.with(*it) == self.used);
-        registers.fold(Registers::default(), Registers::with)
-    }
 }
 
 impl Lowerer<'_> {
@@ -215,7 +209,8 @@ impl Lowerer<'_> {
         code.blocks[0] = mem::take(&mut code.block);
         if code.registers > Register::MOST {
             let failure = Instruction::Fail { to: Register(0), from: Register(0), failure: Failure::TooLarge };
-            (code.blocks, code.labels) = (vec![vec![(failure, code.origin)]], Vec::new());
+            code.emit(failure);
+            (code.blocks, code.labels) = (vec![mem::take(&mut code.block)], Vec::new());
         }
         let sizes = [arity, code.registers].map(|size| size.min(Register::MOST) as u16);
         self.bodies[id.0 as usize] = layout::Body::new(code.blocks, &code.labels, sizes, &mut self.contents);

@@ -6,6 +6,7 @@ use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
 use super::cast::Coercion;
 use super::parts::{free_variables, global_call, is_proved_goal, without_proofs};
+use super::plan::Telescope;
 use super::sharpen::{Arguments, Precision};
 use super::subset::open_goal;
 use crate::calculus::{Call, ConstructorId, FileId, GlobalId, Span, Term, Tm};
@@ -94,11 +95,9 @@ impl Lowerer<'_> {
                 }),
             });
         }
-        let Some((plan, telescope)) = plan else { return self.finish_call(&site, &arguments) };
-        let fast = |it: &mut Self, arguments: &Arguments| it.finish_call(&site, arguments);
-        self.sharpened(&arguments, &precisions, direct.as_deref(), target, fast, |it| {
+        let in_full = |it: &mut Self, plan, telescope: &Telescope| {
             it.cast_result(casts);
-            let base = it.push_captures(&telescope);
+            let base = it.push_captures(telescope);
             for (position, (argument, register)) in call.arguments.iter().zip(&arguments).enumerate() {
                 match register.filter(|_| !precisions.contains(&(position, Precision::Deferred))) {
                     Some(register) => it.code.push(Binding::Register(register)),
@@ -112,7 +111,18 @@ impl Lowerer<'_> {
             }
             it.code.emit(Instruction::CallSharpened { base, plan });
             it.code.deliver(base, target);
-        });
+        };
+        let finish = |it: &mut Self| {
+            let Some((plan, telescope)) = &plan else { return it.finish_call(&site, &arguments) };
+            let fast = |it: &mut Self, arguments: &Arguments| it.finish_call(&site, arguments);
+            it.sharpened(&arguments, &precisions, direct.as_deref(), target, fast, |it| in_full(it, *plan, telescope));
+        };
+        match arguments[..] {
+            [_, _, Some(vector), Some(index)] if casts.is_empty() && known.is_some_and(|id| self.is_indexing(id)) => {
+                self.element(vector, index, target, finish);
+            }
+            _ => finish(self),
+        }
     }
 
     /// Computes the chosen arguments and brings them into scope. Gives the call with those variables in their place.
@@ -189,7 +199,7 @@ impl Lowerer<'_> {
         }
         let moves =
             arguments.iter().zip(base.0..).filter_map(|(from, to)| Some(Move { to: Register(to), from: (*from)? }));
-        let (count, release) = (arguments.len() as u16, self.code.releasable(base));
+        let (count, release) = (arguments.len() as u16, Registers::default());
         let moves: Vec<_> = moves.filter(|step| step.to != step.from).collect();
         let instruction = match (callee, &moves[..]) {
             (Callee::Known { function, .. }, &[Move { to, from }]) => {
@@ -203,7 +213,7 @@ impl Lowerer<'_> {
             }
         };
         self.at(span);
-        self.code.emit(instruction);
+        self.code.emit_call(instruction, arguments);
         // The callee lets go of its arguments.
         self.code.used = (base.0..).take(count.into()).map(Register).fold(self.code.used, Registers::without);
         if !matches!(callee, Callee::Known { gives_scalar: true, .. }) {
@@ -221,6 +231,7 @@ impl Lowerer<'_> {
             let is_taken = waiting.iter().any(|step| step.from == from);
             waiting.push(Move { to, from: if is_taken { self.code.push(Binding::Register(from)) } else { from } });
         }
+        let sources: Vec<_> = waiting.iter().map(|step| Some(step.from)).collect();
         waiting.retain(|step| step.to != step.from);
         let (mut moves, spare) = (Vec::new(), self.code.allocate(1));
         while !waiting.is_empty() {
@@ -237,12 +248,13 @@ impl Lowerer<'_> {
         let settled = (0..count).map(Register).chain(moves.iter().map(|step| step.from));
         let used = settled.fold(self.code.used, Registers::without);
         let arguments = self.moves(moves);
-        self.code.emit(match site.callee {
+        let instruction = match site.callee {
             Callee::Known { function, .. } => {
                 Instruction::TailCall { entry: Label(function.0), arguments, count, used, from_user }
             }
             Callee::Value(callee) => Instruction::TailApply { callee, arguments, count, used, from_user },
-        });
+        };
+        self.code.emit_call(instruction, &sources);
     }
 
     pub fn construct(&mut self, id: ConstructorId, parameters: &[Tm], fields: &[Tm], span: Span, target: Target) {
@@ -258,8 +270,11 @@ impl Lowerer<'_> {
         }
         self.at(span);
         if let Some(last) = hole {
-            let fields = self.operands(&registers);
-            self.code.emit(Instruction::Hole { tag, fields });
+            let instruction = match registers[..] {
+                [length, head] if id == ConstructorId::CONS => Instruction::ConsHole { length, head },
+                _ => Instruction::Hole { tag, fields: self.operands(&registers) },
+            };
+            self.code.emit(instruction);
             return self.term(last, target);
         }
         let fast = |it: &mut Self, arguments: &Arguments| {
@@ -269,7 +284,13 @@ impl Lowerer<'_> {
                 slots.push(index);
             }
             let to = it.code.destination(target);
-            it.cell(tag, &slots, to);
+            match slots[..] {
+                [length, head, tail] if id == ConstructorId::CONS => {
+                    it.code.emit(Instruction::Cons { to, length, head, tail, release: Registers::default() });
+                    it.code.holds_cell(to);
+                }
+                _ => it.cell(tag, &slots, to),
+            }
             it.code.deliver(to, target);
         };
         let precisions: Vec<_> =

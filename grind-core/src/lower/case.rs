@@ -169,12 +169,14 @@ impl<'p> Lowerer<'p> {
         if let [Branch { pattern: Pattern::Constructor(constructor), names, body }] = &case.branches[..]
             && let Term::Var(index) = **body
             && let Some(position) = names.len().checked_sub(index.0 + 1)
+            && id != DataId::VEC
             && !self.expands(case, id, position)
         {
             let (tag, otherwise) = (self.constructor_tag(*constructor), paths.other);
             return self.path(paths, &[], |it, target| {
                 let to = it.code.destination(target);
-                it.code.emit(Instruction::Field { to, from, tag, position: position as u16, otherwise });
+                let (position, is_last) = (position as u16, !it.inspect.is_scalar(&case.result));
+                it.code.emit(Instruction::Field { to, from, tag, position, is_last, otherwise });
                 it.code.holds_cell(to);
                 it.code.deliver(to, target);
             });
@@ -188,7 +190,8 @@ impl<'p> Lowerer<'p> {
         let likeliest = with_fields.next().filter(|_| with_fields.next().is_none());
         if let Some(branch @ Branch { pattern: Pattern::Constructor(constructor), .. }) = likeliest {
             let otherwise = self.code.label();
-            self.code.emit(Instruction::Unpack { to, from, tag: data.constructor(constructor.index), otherwise });
+            let tag = data.constructor(constructor.index);
+            self.code.emit(Instruction::Unpack { to, from, tag, is_last: false, otherwise });
             self.constructor_path(paths, branch, case, table);
             self.code.place(otherwise);
         }

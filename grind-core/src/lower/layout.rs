@@ -1,9 +1,23 @@
 //! Placing blocks and functions, once their code is finished.
 
+use super::liveness::Set;
 use super::release::release_dead;
-use crate::image::{Contents, Function, Instruction, Label, Origin};
+use crate::image::{Contents, Function, Instruction, Label, Origin, Registers};
 
-pub type Block = Vec<(Instruction, Origin)>;
+pub type Block = Vec<Step>;
+
+/// An instruction, with what was known of the registers when it was written.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub instruction: Instruction,
+    pub origin: Origin,
+    /// Where the arguments of a call are.
+    pub arguments: Set,
+    /// The first free register.
+    pub top: usize,
+    /// The registers that may hold more than a number.
+    pub used: Registers,
+}
 
 /// A function whose labels count from its own start, and whose calls name functions by number.
 #[derive(Default)]
@@ -27,7 +41,7 @@ impl Body {
             starts.push(code.len());
             code.extend(block);
         }
-        for (instruction, _) in &mut code {
+        for Step { instruction, .. } in &mut code {
             for_each_jump(instruction, &mut contents.labels, &mut |label| {
                 let (block, position) = labels[label.0 as usize];
                 *label = Label((starts[block] + position) as u32);
@@ -46,10 +60,16 @@ pub fn concatenate(bodies: Vec<Body>, contents: &mut Contents) {
         entry += length;
     }
     for (body, function) in bodies.into_iter().zip(&contents.functions) {
-        for (mut instruction, origin) in body.code {
+        // What the machine has declined to carry out, it is not offered again at each step of the definition.
+        let definition = match body.code.first().map(|step| step.instruction) {
+            Some(Instruction::BuiltIn { otherwise, .. }) => otherwise.0,
+            _ => 0,
+        };
+        for Step { mut instruction, origin, .. } in body.code {
             for_each_jump(&mut instruction, &mut contents.labels, &mut |label| label.0 += function.entry.0);
             if let Some(entry) = callee(&mut instruction) {
                 *entry = contents.functions[entry.0 as usize].entry;
+                entry.0 += if entry.0 == function.entry.0 { definition } else { 0 };
             }
             contents.instructions.push(instruction);
             contents.origins.push(origin);

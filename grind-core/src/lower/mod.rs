@@ -13,6 +13,7 @@ mod dependence;
 mod fingerprint;
 mod inspect;
 mod layout;
+mod liveness;
 mod parts;
 mod plan;
 mod proved;
@@ -22,6 +23,7 @@ mod subset;
 mod symbolic;
 mod term;
 mod transport;
+mod vector;
 mod view;
 
 use std::collections::HashMap;

@@ -92,6 +92,7 @@ impl Lowerer<'_> {
 
     /// The body of a global, under its parameters.
     pub fn global_body(&mut self, id: GlobalId, body: &Tm) {
+        self.try_built_in(id);
         let Some(proof) = self.lemma_result(id) else { return self.term(body, Target::Return) };
         let parameters: Vec<_> = (0..self.program[id].arity).map(|level| self.code.look_up(level)).collect();
         self.erase(proof, &parameters, Target::Return, |it| it.term(body, Target::Return));

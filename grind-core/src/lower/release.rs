@@ -1,115 +1,164 @@
-//! Letting go of dead variables before a call. Without this, a recursion would keep every list that it had taken apart.
+//! Letting go of what is dead, before each instruction that gains from being the only owner of a value.
 //!
-//! Sets of the first fifteen registers are bit masks. The others are let go when their function ends.
+//! A callee can then update its argument in place, and a recursion does not keep every list that it has taken apart.
 
-use std::any::Any;
-use std::mem;
+use super::layout::{Block, Step, for_each_jump};
+use super::liveness::{Liveness, Set, bit, onward, spread};
+use crate::image::{Contents, Instruction, Label, Register, Registers, Tag};
 
-use super::layout::{Block, for_each_jump};
-use crate::image::{Contents, Instruction, Moves, Register, Registers};
+/// The registers that an instruction can empty by itself. Any other takes a `Clear`.
+const NEAR: Set = Registers::RANGE as Set - 1;
+/// How many instructions are searched for another use of a field.
+const EFFORT: usize = 512;
 
-/// Narrows the registers that each call may release to those that are dead and not yet empty.
 pub fn release_dead(code: &mut Block, contents: &mut Contents) {
-    if !code.iter_mut().any(|(instruction, _)| released(instruction).is_some_and(|set| set.0 != 0)) {
-        return;
-    }
-    let mut edges = Vec::new();
-    for (pc, (instruction, _)) in code.iter_mut().enumerate() {
-        edges.extend(falls_through(instruction).then_some((pc, pc + 1)));
-        for_each_jump(instruction, &mut contents.labels, &mut |label| edges.push((pc, label.0 as usize)));
-    }
-    let mentioned: Vec<u16> = code.iter_mut().map(|(instruction, _)| mentions(instruction, contents)).collect();
+    let liveness = Liveness::of(code, contents);
+    let dead: Vec<Set> = (0..code.len()).map(|pc| dead(code, pc, &liveness, contents)).collect();
+    let full = full(code, &liveness, &dead);
 
-    let mut live = [&mentioned[..], &[0]].concat();
-    spread(&mut live, edges.iter().rev().map(|&(from, to)| (to, from, u16::MAX, 0)));
-    let mut emptied = vec![0; code.len()];
-    for (pc, (instruction, _)) in code.iter_mut().enumerate() {
-        if let Some(set) = released(instruction) {
-            set.0 &= !live[pc + 1];
-            emptied[pc] = set.0;
-        }
+    let (mut released, mut places) = (Block::new(), Vec::new());
+    for (pc, mut step) in code.drain(..).enumerate() {
+        places.push(Label(released.len() as u32));
+        let mut before = |instruction| released.push(Step { instruction, ..step });
+        let mut instruction = step.instruction;
+        let cleared = hand_over(&mut instruction, dead[pc] & full[pc], contents, &mut before);
+        members(cleared).for_each(|register| before(Instruction::Clear { register }));
+        narrow(&mut instruction, full[pc]);
+        step.instruction = instruction;
+        released.push(step);
     }
+    places.push(Label(released.len() as u32));
+    for step in &mut released {
+        for_each_jump(&mut step.instruction, &mut contents.labels, &mut |label| *label = places[label.0 as usize]);
+    }
+    *code = released;
+}
 
+/// The registers that may hold something before each instruction. The far ones, which it costs more to empty, count only
+/// if that may be a vector or hold one.
+fn full(code: &[Step], liveness: &Liveness, dead: &[Set]) -> Vec<Set> {
     let mut full = vec![0; code.len() + 1];
-    full[0] = u16::MAX;
-    let filled = |pc: usize| match code[pc].0 {
-        Instruction::Switch { to, .. } | Instruction::Unpack { to, .. } => {
-            u16::MAX.checked_shl(to.0.into()).unwrap_or(0)
-        }
-        _ => mentioned[pc] & !emptied[pc],
-    };
-    spread(&mut full, edges.iter().map(|&(from, to)| (from, to, !emptied[from], filled(from))));
-    code.iter_mut().zip(full).for_each(|((instruction, _), full)| narrow(instruction, full));
+    full[0] = code.first().map_or(0, |step| !onward(step.top));
+    spread(&mut full, &liveness.edges, false, &|edge, before| {
+        let (effect, top) = (liveness.effects[edge.from], code.get(edge.to).map_or(0, |step| step.top));
+        let (kept, written) = match code[edge.from].instruction {
+            _ if effect.is_primitive => (!effect.writes, 0),
+            Instruction::Unpack { .. } | Instruction::Switch { .. } => (Set::MAX, !onward(top)),
+            Instruction::Transport { .. } => (!effect.writes, !onward(top)),
+            _ => (!effect.kills[usize::from(edge.is_jump)], Set::MAX),
+        };
+        before & !dead[edge.from] & (kept | NEAR) | effect.writes & (written | NEAR)
+    });
+    full
 }
 
-/// Along each edge, until nothing changes: takes the set at its start, keeps some bits, adds some, and adds that to the
-/// set at its end.
-fn spread(sets: &mut [u16], edges: impl Iterator<Item = (usize, usize, u16, u16)> + Clone) {
-    let mut has_changed = true;
-    while mem::take(&mut has_changed) {
-        for (start, end, kept, added) in edges.clone() {
-            let set = sets[end] | sets[start] & kept | added;
-            has_changed |= mem::replace(&mut sets[end], set) != set;
+/// The registers to let go of at an instruction. It also learns whether it is the last use of what it takes apart.
+fn dead(code: &mut [Step], pc: usize, liveness: &Liveness, contents: &Contents) -> Set {
+    let (step, after, reads) = (code[pc], liveness.after(pc), liveness.effects[pc].reads);
+    let held = if step.used.is_range() { !onward(step.used.end().into()) } else { step.used.0.into() };
+    // The arguments that are in their places already.
+    let slots = |base: Register| reads & onward(base.0.into());
+    let kept = match step.instruction {
+        Instruction::Call { base, arguments, .. } => {
+            contents.moves[arguments.range()].iter().fold(after | slots(base), |set, step| set | bit(step.to))
+        }
+        Instruction::Apply { callee, base, count, .. } => {
+            after | onward(base.0.into()) & !onward(usize::from(base.0) + usize::from(count)) | bit(callee) & !NEAR
+        }
+        Instruction::CallWith { base, to, .. } => after | slots(base) | bit(to),
+        Instruction::Cons { to, length, head, tail, .. } => {
+            let is_spare = to != length && to != head;
+            after | bit(to) | (bit(length) | bit(head) | if is_spare { 0 } else { bit(tail) }) & !NEAR
+        }
+        Instruction::CallSharpened { .. } => liveness.live[pc],
+        Instruction::Unpack { to, from, tag: tag @ Tag::CONS, otherwise, .. } => {
+            let is_last = bit(from) & !after != 0;
+            code[pc].instruction = Instruction::Unpack { to, from, tag, is_last, otherwise };
+            Set::MAX
+        }
+        // A cell that is dead as a whole is let go by the next call.
+        Instruction::Field { to, from, tag, position, is_last: true, otherwise } => {
+            let is_last = bit(from) & after != 0 && !is_read_again(code, pc, liveness);
+            code[pc].instruction = Instruction::Field { to, from, tag, position, is_last, otherwise };
+            if is_last { liveness.live[pc] } else { Set::MAX }
+        }
+        _ => Set::MAX,
+    };
+    held & !kept
+}
+
+/// Whether the field that an instruction reads may be read again, by itself or with its whole cell.
+fn is_read_again(code: &[Step], pc: usize, liveness: &Liveness) -> bool {
+    let Instruction::Field { from: cell, tag: own_tag, position: own, .. } = code[pc].instruction else { return true };
+    let (mut waiting, mut seen) = (vec![pc + 1], Vec::new());
+    while let Some(pc) = waiting.pop() {
+        if liveness.live[pc] & bit(cell) == 0 || seen.contains(&pc) {
+            continue;
+        }
+        seen.push(pc);
+        // The tag has been tested, so the read of another field does not jump.
+        let is_other = matches!(code[pc].instruction, Instruction::Field { from, tag, position, .. }
+            if (from, tag) == (cell, own_tag) && position != own);
+        let effect = liveness.effects[pc];
+        if seen.len() > EFFORT || (!is_other && effect.reads & bit(cell) != 0) {
+            return true;
+        }
+        for edge in liveness.edges_from(pc) {
+            let is_over = (is_other && edge.is_jump) || effect.kills[usize::from(edge.is_jump)] & bit(cell) != 0;
+            waiting.extend((!is_over).then_some(edge.to));
         }
     }
+    false
 }
 
-/// Spares an instruction the registers that are empty already.
-fn narrow(instruction: &mut Instruction, full: u16) {
-    instruction.for_each_operand(&mut |operand| {
-        if let Some(set) = operand.downcast_mut::<Registers>().filter(|set| !set.is_range()) {
-            set.0 &= full;
+/// Has an instruction empty those of the `dead` registers that it can, and gives the others. An operand among those is
+/// first put where the instruction would put it.
+fn hand_over(
+    instruction: &mut Instruction,
+    dead: Set,
+    contents: &mut Contents,
+    before: &mut dyn FnMut(Instruction),
+) -> Set {
+    let far = dead & !NEAR;
+    let mut pass = |to: Register, from: &mut Register| {
+        if far & bit(*from) != 0 {
+            before(Instruction::Copy { to, from: *from });
+            *from = to;
         }
-    });
+    };
+    let release = match instruction {
+        Instruction::Call { arguments, release, .. } | Instruction::Apply { arguments, release, .. } => {
+            contents.moves[arguments.range()].iter_mut().for_each(|step| pass(step.to, &mut step.from));
+            release
+        }
+        Instruction::CallWith { to, from, release, .. } | Instruction::Cons { to, tail: from, release, .. } => {
+            pass(*to, from);
+            release
+        }
+        _ => return dead,
+    };
+    *release = Registers((dead & NEAR) as u16);
     if let Instruction::CallWith { entry, base, to, from, release } = *instruction
-        && release.0 & bit(from) != 0
+        && dead & NEAR & bit(from) != 0
     {
         *instruction = Instruction::CallMoving { entry, base, to, from, release: release.without(from) };
     }
+    far
 }
 
-fn released(instruction: &mut Instruction) -> Option<&mut Registers> {
-    match instruction {
-        Instruction::Call { release, .. }
-        | Instruction::CallWith { release, .. }
-        | Instruction::Apply { release, .. } => Some(release),
-        _ => None,
-    }
-}
-
-fn bit(register: Register) -> u16 {
-    1u16.checked_shl(register.0.into()).unwrap_or(0)
-}
-
-/// The registers that an instruction names. A variable is always named where it is read.
-fn mentions(instruction: &mut Instruction, contents: &Contents) -> u16 {
-    let mut set = 0;
-    instruction.for_each_operand(&mut |operand: &mut dyn Any| {
-        if let Some(register) = operand.downcast_ref::<Register>() {
-            set |= bit(*register);
-        } else if let Some(moves) = operand.downcast_ref::<Moves>() {
-            set = contents.moves[moves.range()].iter().fold(set, |set, step| set | bit(step.from));
+/// Spares an instruction the registers that are empty already.
+fn narrow(instruction: &mut Instruction, full: Set) {
+    instruction.for_each_operand(&mut |operand| {
+        if let Some(set) = operand.downcast_mut::<Registers>().filter(|set| !set.is_range()) {
+            set.0 &= full as u16;
         }
     });
-    // The arguments of a tail call that are not moved stay where they are.
-    if let Instruction::TailCall { arguments, count, .. } | Instruction::TailApply { arguments, count, .. } =
-        *instruction
-    {
-        let all = (0..count.min(16)).fold(0, |set, register| set | 1 << register);
-        set |= contents.moves[arguments.range()].iter().fold(all, |set, step| set & !bit(step.to));
-    }
-    set
 }
 
-fn falls_through(instruction: &Instruction) -> bool {
-    !matches!(
-        instruction,
-        Instruction::Jump { .. }
-            | Instruction::Switch { .. }
-            | Instruction::Return { .. }
-            | Instruction::ReturnConstant { .. }
-            | Instruction::TailCall { .. }
-            | Instruction::TailApply { .. }
-            | Instruction::TailCallSharpened { .. }
-    )
+fn members(mut set: Set) -> impl Iterator<Item = Register> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then(|| Register(set.trailing_zeros() as u16))?;
+        set &= set - 1;
+        Some(lowest)
+    })
 }

@@ -1,6 +1,7 @@
 //! What casts keep from one to the next.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use crate::image::DataType;
 use crate::machine::value::{Numbering, ParametersId, Value};
@@ -8,10 +9,15 @@ use crate::machine::value::{Numbering, ParametersId, Value};
 /// Parameters that take more words than this to write down get no id.
 const LONGEST_KEY: usize = 64;
 
+const PASSED: usize = 7;
+
 #[derive(Default)]
 pub struct Cache {
     ids: HashMap<Vec<u64>, ParametersId>,
     numbering: Numbering,
+    /// For a few buffers, by their words, the slots that have passed a cast to the parameters that the buffer is marked
+    /// with. A write clears that mark. Tails of one array are so cast once, although each is a new cell.
+    passed: [(u64, Range<usize>); PASSED],
     /// How many fields casts have looked at.
     pub fields_cast: u64,
 }
@@ -20,6 +26,20 @@ impl Cache {
     pub(super) fn fresh_numbering(&mut self) -> Numbering {
         self.numbering = self.numbering.next();
         self.numbering
+    }
+
+    pub(super) fn passed_slots(&self, buffer: &Value, id: ParametersId) -> Option<Range<usize>> {
+        let (word, slots) = &self.passed[buffer.word() as usize % PASSED];
+        (id != ParametersId::NONE && buffer.parameters_id() == id && *word == buffer.word()).then(|| slots.clone())
+    }
+
+    pub(super) fn note_passed(&mut self, buffer: &Value, id: ParametersId, mut slots: Range<usize>) {
+        if let Some(old) = self.passed_slots(buffer, id).filter(|old| old.start <= slots.end && slots.start <= old.end)
+        {
+            slots = old.start.min(slots.start)..old.end.max(slots.end);
+        }
+        buffer.set_parameters_id(id);
+        self.passed[buffer.word() as usize % PASSED] = (buffer.word(), slots);
     }
 
     /// The id of the parameters of `ty`, which remembers it. There are only so many; the rest get none.
@@ -48,8 +68,8 @@ impl Cache {
 /// Words that are equal only for the same values.
 fn key(values: &[Value]) -> Option<Vec<u64>> {
     let mut key = Vec::new();
-    let mut waiting: Vec<&Value> = values.iter().collect();
-    while let Some(value) = waiting.pop() {
+    let mut waiting = values.to_vec();
+    while let Some(value) = waiting.pop().as_ref().map(Value::unfolded) {
         if key.len() > LONGEST_KEY || (value.is_cell() && value.fields().is_empty()) {
             return None;
         }
@@ -58,7 +78,7 @@ fn key(values: &[Value]) -> Option<Vec<u64>> {
             0 => value.word(),
             length => length << 32 | u64::from(value.tag().0) << 1 | 1,
         });
-        waiting.extend(value.fields());
+        waiting.extend_from_slice(value.fields());
     }
     Some(key).filter(|key| !key.is_empty())
 }

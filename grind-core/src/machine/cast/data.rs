@@ -5,8 +5,10 @@
 //! so that the next such cast stops there.
 
 use std::mem;
+use std::ops::Range;
 use std::rc::Rc;
 
+use super::array::within_element;
 use super::convert::Progress;
 use super::indices::is_imprecise;
 use super::subset::{Refinement, needs_retest};
@@ -16,20 +18,22 @@ use crate::image::{DataType, Expression, FieldRole, IndexPlace, Tag, Variant};
 use crate::machine::failure::{Detail, Fault};
 use crate::machine::value::{ParametersId, Value, operator, true_index};
 
-/// A cell whose fields are being cast.
+/// A cell whose fields are being cast, or an array whose elements are.
 pub struct Visit {
-    data: Rc<DataType>,
-    from: Value,
-    to: Value,
+    pub(super) data: Rc<DataType>,
+    pub(super) from: Value,
+    pub(super) to: Value,
     /// `None` if the parameters ask for nothing.
-    id: Option<ParametersId>,
-    cell: Value,
+    pub(super) id: Option<ParametersId>,
+    pub(super) cell: Value,
     /// Its fields, once one has changed.
-    changed: Option<Vec<Value>>,
+    pub(super) changed: Option<Vec<Value>>,
     /// The field to look at next.
-    next: usize,
+    pub(super) next: usize,
+    /// The positions in an array that are still to be looked at, once they are known.
+    pub(super) unchecked: Option<Vec<Range<usize>>>,
     /// It is raw, and its true indices are to be met with those of `to` once they are known.
-    owes_indices: bool,
+    pub(super) owes_indices: bool,
     /// A list takes one visit: it started at this cell, and has passed `passed` unchanged ones through their last fields.
     first: Value,
     passed: usize,
@@ -43,7 +47,12 @@ impl Visit {
     }
 
     fn fields(&self) -> &[Value] {
-        self.changed.as_deref().unwrap_or(self.cell.fields())
+        self.changed.as_deref().unwrap_or(self.cell.parts())
+    }
+
+    /// A fault of the field that is being cast, as one of the cell.
+    fn locate(&self, fault: Fault) -> Fault {
+        if self.cell.is_array() { within_element(fault, self.next) } else { fault.within(self.cell.tag(), self.next) }
     }
 
     /// The cells before the current one, each with the position of its last field.
@@ -53,9 +62,9 @@ impl Visit {
         cells.take(self.passed).map(move |cell| (cell, last(cell)))
     }
 
-    fn accept(&mut self, field: Value) {
+    pub(super) fn accept(&mut self, field: Value) {
         if field.word() != self.fields()[self.next].word() {
-            self.changed.get_or_insert_with(|| self.cell.fields().to_vec())[self.next] = field;
+            self.changed.get_or_insert_with(|| self.cell.parts().to_vec())[self.next] = field;
         }
         self.next += 1;
     }
@@ -70,6 +79,7 @@ impl Visit {
             cell,
             changed: None,
             next: 0,
+            unchecked: None,
             owes_indices: false,
             first,
             passed: 0,
@@ -98,6 +108,9 @@ impl<R: Runtime> Caster<'_, R> {
         let is_raw = cell.is_raw();
         let from = if from.tag() == data.tag && !is_raw { from } else { const { &Value::UNKNOWN } };
         let changed = if is_raw { None } else { self.meet_indices(&data, &cell, to)? };
+        if changed.is_some() && cell.is_array() {
+            return self.begin_data(data, cell.unfolded(), from, to);
+        }
         let is_free = !is_raw && (!cell.is_cell() || are_parameters_free(self.shapes(), data.tag, from, to));
         // A mark may stem from a cast through `?`, which lets more pass.
         let mut id_of =
@@ -116,6 +129,7 @@ impl<R: Runtime> Caster<'_, R> {
             cell,
             changed,
             next: 0,
+            unchecked: None,
             owes_indices: is_raw,
             first,
             passed: 0,
@@ -166,7 +180,7 @@ impl<R: Runtime> Caster<'_, R> {
                 *field = self.meet(field, &part, &Value::UNKNOWN)?;
             }
             Expression::Node { tag, parts } if *tag == index.tag() => {
-                for (pattern, part) in parts.iter().zip(index.fields()) {
+                for (pattern, part) in parts.iter().zip(index.unfolded().fields()) {
                     self.meet_pattern(pattern, part, parameters, fields)?;
                 }
             }
@@ -184,7 +198,7 @@ impl<R: Runtime> Caster<'_, R> {
                     continue;
                 }
                 Ok(None) => self.finish(&mut visit),
-                Err(fault) => Err(fault.within(visit.cell.tag(), visit.next)),
+                Err(fault) => Err(visit.locate(fault)),
             };
             match progress {
                 Ok(Progress::Visit(again)) => visit = Visit { refinement: visit.refinement.take(), ..again },
@@ -203,6 +217,9 @@ impl<R: Runtime> Caster<'_, R> {
 
     /// Casts fields until one needs a visit of its own, or there are no more.
     fn advance(&mut self, visit: &mut Visit) -> Result<Option<Visit>, Fault> {
+        if visit.cell.is_array() {
+            return self.advance_array(visit);
+        }
         let data = visit.data.clone();
         let mut variant = data.variant(visit.cell.tag());
         while let Some(&role) = variant.roles.get(visit.next) {
@@ -235,6 +252,7 @@ impl<R: Runtime> Caster<'_, R> {
                     } else if is_raw
                         || visit.changed.is_some()
                         || variant.is_solved
+                        || field.is_array()
                         || visit.next + 1 < variant.roles.len()
                     {
                         Some(Progress::Visit(visit.of_child(field.clone())))
@@ -262,6 +280,9 @@ impl<R: Runtime> Caster<'_, R> {
     }
 
     fn finish(&mut self, visit: &mut Visit) -> Result<Progress, Fault> {
+        if visit.cell.is_array() {
+            return self.finish_array(visit);
+        }
         let mark = |cell: &Value| visit.id.into_iter().for_each(|id| cell.set_parameters_id(id));
         let tag = visit.cell.tag();
         if visit.cell.is_raw() {
@@ -317,7 +338,7 @@ fn is_marked(cell: &Value, id: ParametersId) -> bool {
 }
 
 fn within_all(fault: Fault, above: &[Visit]) -> Fault {
-    above.iter().rev().fold(fault, |fault, outer| within_run(fault.within(outer.cell.tag(), outer.next), outer))
+    above.iter().rev().fold(fault, |fault, outer| within_run(outer.locate(fault), outer))
 }
 
 fn within_run(fault: Fault, visit: &Visit) -> Fault {

@@ -6,6 +6,7 @@
 //! The rules write `⟨B ⇐ A⟩ v` for the cast of `v` from `A` to `B`.
 
 mod annotation;
+mod array;
 mod cache;
 mod construct;
 mod convert;

@@ -54,6 +54,7 @@ fn may_clash_within(from: &Value, to: &Value, parts: &mut usize) -> bool {
     if from.tag() != to.tag() || is_family(from) {
         return are_nat_and_int(from, to) || ((is_family(from) || is_family(to)) && !from.same(to));
     }
+    let (from, to) = (from.unfolded(), to.unfolded());
     let mut pairs = from.fields().iter().zip(to.fields());
     *parts = parts.saturating_sub(1);
     from.tag() >= Tag::PI && (*parts == 0 || pairs.any(|(from, to)| may_clash_within(from, to, parts)))

@@ -91,7 +91,7 @@ impl Machine {
     /// Casts a field to `?`. The cast of its cell has done so only if the field's type mentions a parameter.
     pub fn guarded_field(&mut self, cell: &Value, position: usize) -> Result<Value, Error> {
         let data = self.shapes().data_of(cell.tag()).because("what has fields is a constructor").clone();
-        let (variant, field) = (data.variant(cell.tag()), cell.fields()[position].clone());
+        let (variant, field) = (data.variant(cell.tag()), cell.unfolded().fields()[position].clone());
         if variant.roles[position] != FieldRole::Fixed || cell.is_raw() {
             return Ok(field);
         }

@@ -190,12 +190,19 @@ impl Machine {
         // The constructor of the last cell, and which of its fields follows which index of the hole.
         let (mut tag, mut follows) = (Tag::UNKNOWN, None);
         loop {
+            if cell.is_run() {
+                result = cell.finish_run(result);
+                continue;
+            }
+            if !cell.is_cell() {
+                return Ok(result);
+            }
             if cell.tag() != tag {
                 tag = cell.tag();
                 let sharpened = self.store.shapes.variant(tag).and_then(|variant| variant.fields.sharpened.first());
                 follows = sharpened.and_then(|it| Some((it.entry, it.sources.first()?.direct?.index.into())));
             }
-            let Some((hole, fields)) = cell.fields_mut().and_then(<[_]>::split_last_mut) else { return Ok(result) };
+            let (hole, fields) = cell.fields_mut().and_then(<[_]>::split_last_mut).because("a hole has one owner");
             let mut is_complete = !self.log.is_keeping_going();
             if let Some((field, index)) = follows.filter(|(field, _)| !fields[*field].is_precise()) {
                 match self.store.shapes.word_index(&result, index).filter(Value::is_precise) {

@@ -5,6 +5,7 @@
 //! | `run`, `window` | the inner loop, with the fast path of each instruction |
 //! | `slow` | the instructions that it stops at, in full |
 //! | `operate` | those of them that are operators |
+//! | `vector` | the prelude's functions on vectors that are built in |
 //! | `proved` | the test that lets a lemma be skipped |
 //! | `call` | application, and the work that waits for a result |
 //! | `runtime` | what it does for casts, failures and limits, which do not see the stacks |
@@ -19,6 +20,7 @@ mod runtime;
 mod slow;
 mod structure;
 mod thread;
+mod vector;
 mod window;
 
 use std::any::Any;
@@ -30,7 +32,7 @@ use crate::machine::cast::{Cache, Memo, Runtime};
 use crate::machine::failure::{Error, Log};
 use crate::machine::limits::Budget;
 use crate::machine::link::{GlobalState, Store, stub};
-use crate::machine::value::Value;
+use crate::machine::value::{Anchors, Value};
 use call::Continuation;
 use window::WINDOW;
 
@@ -59,6 +61,7 @@ pub struct Machine {
     lifts: u64,
     memo: Memo,
     cache: Cache,
+    anchors: Anchors,
     /// Kept from one call of the host's to the next, so that a call allocates nothing.
     spare_environment: Vec<Value>,
     /// An empty machine, to change places with while a Rust function runs.

@@ -6,6 +6,7 @@
 use std::mem;
 
 use super::proved::is_proved;
+use super::vector::{UNCHECKED_ELEMENTS, in_place};
 use super::window::{WINDOW, Window};
 use super::{Frame, Machine};
 use crate::image::{Instruction, Move, Moves, Register, Tag};
@@ -13,7 +14,7 @@ use crate::machine::cast::fast;
 use crate::machine::failure::Error;
 use crate::machine::link::{GlobalState, stub};
 use crate::machine::value::operator::{Arithmetic, difference, numeral};
-use crate::machine::value::{Value, bits, operator};
+use crate::machine::value::{End, Value, bits, operator};
 
 /// Up to this many frames, a tail call under a cast is made as a plain call, which is faster.
 const SHALLOW: usize = 256;
@@ -148,9 +149,9 @@ impl Machine {
                 };
             }
             macro_rules! unpack {
-                ($to:ident, $from:ident, $tag:ident, $otherwise:ident) => {
+                ($to:ident, $from:ident, $tag:ident, $is_last:ident, $otherwise:ident) => {
                     if window.get($from).is_cell() && window.get($from).tag() == $tag {
-                        window.unpack($to, $from);
+                        window.unpack($to, $from, $is_last);
                         guard!();
                     } else {
                         go!($otherwise.0);
@@ -162,7 +163,7 @@ impl Machine {
                     let index = window.get($from).tag().0.wrapping_sub($data.0 + 1).min($count);
                     go!(labels[$table.0 as usize + usize::from(index)].0);
                     if index < $count {
-                        window.unpack($to, $from);
+                        window.unpack($to, $from, false);
                     }
                     guard!();
                 }};
@@ -184,9 +185,9 @@ impl Machine {
             macro_rules! enter {
                 () => {
                     match next.as_slice().first() {
-                        Some(&Instruction::Unpack { to, from, tag, otherwise }) => {
+                        Some(&Instruction::Unpack { to, from, tag, is_last, otherwise }) => {
                             next.next();
-                            unpack!(to, from, tag, otherwise);
+                            unpack!(to, from, tag, is_last, otherwise);
                         }
                         Some(&Instruction::Switch { to, from, data, count, table }) => {
                             next.next();
@@ -199,6 +200,16 @@ impl Machine {
                         _ => {}
                     }
                 };
+            }
+            /// The chain of cells that wait for this function's result.
+            macro_rules! newest_hole {
+                () => {{
+                    if frames.last().is_none_or(|frame| frame.pc != stub::FILL) {
+                        frames.push(Frame { pc: stub::FILL, base, call: pc!() });
+                        holes.push(Value::default());
+                    }
+                    or_stop!(holes.last_mut())
+                }};
             }
             macro_rules! require {
                 ($condition:expr, $otherwise:ident) => {
@@ -215,11 +226,16 @@ impl Machine {
                     let value = window.take(from);
                     window.set(to, value);
                 }
+                Instruction::Clear { register } => window.set(register, Value::default()),
                 Instruction::Global { base, slot } => match &store.globals[slot.0 as usize].1 {
                     GlobalState::Ready(value) => window.set(base, value.clone()),
                     _ => break,
                 },
-                Instruction::Field { to, from, tag, position, otherwise } => {
+                Instruction::Field { to, from, tag, position, is_last, otherwise } => {
+                    if is_last && let Some(field) = window.reborrow().take_field(from, tag, position) {
+                        window.set(to, field);
+                        continue;
+                    }
                     let cell = window.get(from);
                     match cell.fields().get(usize::from(position)) {
                         Some(field) if cell.tag() == tag => window.set(to, field.clone()),
@@ -292,7 +308,7 @@ impl Machine {
                         None => go!(otherwise.0),
                     }
                 }
-                Instruction::Unpack { to, from, tag, otherwise } => unpack!(to, from, tag, otherwise),
+                Instruction::Unpack { to, from, tag, is_last, otherwise } => unpack!(to, from, tag, is_last, otherwise),
                 Instruction::Switch { to, from, data, count, table } => switch!(to, from, data, count, table),
                 Instruction::MatchLiteral { from, literal, otherwise } => {
                     require!(window.get(from).same(&constants[literal.0 as usize]), otherwise);
@@ -321,12 +337,35 @@ impl Machine {
                     };
                     window.set(to, value);
                 }
-                Instruction::Hole { tag, fields } => {
-                    if frames.last().is_none_or(|frame| frame.pc != stub::FILL) {
-                        frames.push(Frame { pc: stub::FILL, base, call: pc!() });
-                        holes.push(Value::default());
+                Instruction::Cons { to, length, head, tail, release } => {
+                    let is_large = window.get(tail).length().is_some_and(|length| length > UNCHECKED_ELEMENTS);
+                    if is_large && window.get(tail).is_array() && window.get(tail).room(End::Front) == 0 {
+                        break;
                     }
-                    let (fields, newest) = (&moves[fields.range()], or_stop!(holes.last_mut()));
+                    window.reborrow().cons(to, [length, head, tail], release);
+                }
+                Instruction::ConsHole { length, head } => {
+                    let (length, head, newest) = (window.get(length), window.get(head), newest_hole!());
+                    if !newest.try_to_defer(length, head) {
+                        if newest.next_capacity(length) > UNCHECKED_ELEMENTS {
+                            break;
+                        }
+                        newest.defer(length, head);
+                    }
+                }
+                Instruction::Element { to, vector, index, otherwise } => {
+                    match window.get(vector).element(window.get(index)) {
+                        Some(element) => window.set(to, element.clone()),
+                        None => go!(otherwise.0),
+                    }
+                }
+                Instruction::BuiltIn { operation, vector, .. } => {
+                    if !in_place(operation, window.onward(vector)) {
+                        break;
+                    }
+                }
+                Instruction::Hole { tag, fields } => {
+                    let (fields, newest) = (&moves[fields.range()], newest_hole!());
                     *newest = Value::build(tag, fields.len() + 1, |position| match fields.get(position) {
                         Some(field) => window.get(field.from).clone(),
                         None => mem::take(newest),

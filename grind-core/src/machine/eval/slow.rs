@@ -4,12 +4,15 @@ use std::mem;
 
 use super::Machine;
 use super::call::Continuation;
-use crate::image::{GlobalSlot, Instruction, Label, Register, Registers, Tag};
+use super::window::Window;
+use crate::image::{GlobalSlot, Instruction, Label, Register, Registers};
 use crate::invariant::Invariant;
 use crate::machine::cast::Runtime;
 use crate::machine::failure::{Error, ErrorKind};
 use crate::machine::link::GlobalState;
 use crate::machine::value::{Value, operator};
+
+const HOLES: &str = "the loop has opened a chain of holes";
 
 impl Machine {
     pub(super) fn get(&self, register: Register) -> Value {
@@ -142,6 +145,24 @@ impl Machine {
                 self.set_all(base, results);
                 Ok(())
             }
+            Instruction::Cons { to, length, head, tail, release } => {
+                self.check_growth(self.get(tail).parts().len())?;
+                Window::at(&mut self.stack, self.base as u32).cons(to, [length, head, tail], release);
+                Ok(())
+            }
+            Instruction::ConsHole { length, head } => {
+                let (length, head) = (self.get(length), self.get(head));
+                let capacity = self.holes.last().because(HOLES).next_capacity(&length);
+                self.check_capacity(capacity)?;
+                self.holes.last_mut().because(HOLES).defer(&length, &head);
+                Ok(())
+            }
+            Instruction::BuiltIn { operation, vector, otherwise } => {
+                if !self.operate_on_vector(operation, vector)? {
+                    self.pc = otherwise.0 as usize;
+                }
+                Ok(())
+            }
             Instruction::Tally => {
                 self.log.tally(self.origin().site);
                 Ok(())
@@ -177,11 +198,10 @@ impl Machine {
             Instruction::Vector { to } => {
                 let [tuples] = self.take(to);
                 let tuples = std::iter::successors(Some(&tuples), |tuple| tuple.fields().first());
-                let mut items = tuples.flat_map(|tuple| tuple.fields().iter().skip(1).rev()).zip(0..);
-                let vector = items.try_fold(Value::atom(Tag::NIL, 0), |tail, (item, length)| {
-                    (!item.is_error()).then(|| Value::node(Tag::CONS, [Value::nat(length), item.clone(), tail]))
-                });
-                (to, vector.unwrap_or(Value::ERROR))
+                let mut items = Vec::new();
+                tuples.for_each(|tuple| items.extend(tuple.fields().iter().skip(1).rev().cloned()));
+                items.reverse();
+                (to, if items.iter().any(Value::is_error) { Value::ERROR } else { Value::array_of(&mut items) })
             }
             Instruction::Extern { function, signature } => (Register(0), self.call_extern(function, signature)?),
             Instruction::Expand { field, handle, position } => {

@@ -73,6 +73,11 @@ impl Machine {
     /// Takes the steps for making so many bytes at once, if there is room for them.
     fn allocate(&mut self, bytes: usize) -> Result<(), Error> {
         self.budget.check_room(bytes).map_err(|error| self.here(error))?;
+        self.take_steps(bytes)
+    }
+
+    /// Takes the steps for work on so many bytes.
+    pub(super) fn take_steps(&mut self, bytes: usize) -> Result<(), Error> {
         (0..bytes / BYTES_PER_STEP).try_for_each(|_| self.step())
     }
 }

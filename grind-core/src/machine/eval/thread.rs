@@ -15,7 +15,7 @@ use crate::image::SiteId;
 use crate::invariant::Invariant;
 use crate::machine::failure::{Error, ErrorKind};
 use crate::machine::link::{HostFunction, Store};
-use crate::machine::value::{Value, hold_destructors};
+use crate::machine::value::{Value, drop_companions, hold_destructors};
 
 /// A stack that has grown past this many registers is given back when the host's call ends.
 const KEPT_REGISTERS: usize = 4 * WINDOW;
@@ -147,6 +147,8 @@ pub fn enter(entry: SiteId, job: impl FnOnce(&mut Machine) -> Result<Value, Erro
         let result = job(machine);
         (machine.entry, panicked) = (outer_entry, machine.panic.take());
         if is_outermost {
+            machine.anchors.clear();
+            drop_companions();
             machine.budget.leave();
             if machine.stack.len() > KEPT_REGISTERS {
                 machine.give_back_stacks();

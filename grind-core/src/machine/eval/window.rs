@@ -5,7 +5,7 @@
 
 use std::mem;
 
-use crate::image::{Move, Register, Registers};
+use crate::image::{Move, Register, Registers, Tag};
 use crate::machine::value::Value;
 
 /// How many registers an instruction can name. The stack always reaches this far past `base`, so none is out of bounds.
@@ -47,9 +47,14 @@ impl<'s> Window<'s> {
         }
     }
 
-    /// Copies the fields of a cell to the registers from `to`.
+    /// The registers from this one on.
+    pub fn onward(&mut self, first: Register) -> &mut [Value] {
+        &mut self.0[usize::from(first.0)..]
+    }
+
+    /// Copies the fields of a cell to the registers from `to`. If this `is_last` use of `from`, it may be emptied.
     #[cfg_attr(not(unoptimized), inline(always))]
-    pub fn unpack(&mut self, to: Register, from: Register) {
+    pub fn unpack(&mut self, to: Register, from: Register, is_last: bool) {
         let [second_to, third_to] = [1, 2].map(|offset| Register(to.0.wrapping_add(offset)));
         match self.get(from).few_fields() {
             [first, second, third] => {
@@ -64,14 +69,42 @@ impl<'s> Window<'s> {
                 self.set(second_to, fields.1);
             }
             [first] => self.set(to, first.clone()),
-            _ if self.get(from).is_cell() => Window(self.0).unpack_any(to, from),
+            _ if self.get(from).is_cell() => Window(self.0).unpack_any(to, from, is_last),
             _ => {}
         }
     }
 
-    #[cold]
-    fn unpack_any(mut self, to: Register, from: Register) {
-        self.copy_all(to, self.get(from).clone().fields());
+    #[inline(never)]
+    fn unpack_any(mut self, to: Register, from: Register, is_last: bool) {
+        if !self.get(from).is_array() {
+            return self.copy_all(to, self.get(from).clone().fields());
+        }
+        let [length, head, tail] = if is_last { self.take(from).into_split() } else { self.get(from).split() };
+        self.set(to, length);
+        self.set(Register(to.0.wrapping_add(1)), head);
+        self.set(Register(to.0.wrapping_add(2)), tail);
+    }
+
+    /// Moves a field out of a cell with this tag, if nothing else refers to that.
+    pub fn take_field(self, from: Register, tag: Tag, position: u16) -> Option<Value> {
+        let cell = Some(&mut self.0[usize::from(from.0)]).filter(|cell| cell.tag() == tag)?;
+        cell.fields_mut()?.get_mut(usize::from(position)).map(mem::take)
+    }
+
+    /// `Cons` of three registers. The tail can be owned only once `release` and `to` have let go of it.
+    #[inline(never)]
+    pub fn cons(mut self, to: Register, [length, head, tail]: [Register; 3], release: Registers) {
+        let (length, head, tail) = (self.get(length).clone(), self.get(head).clone(), self.get(tail).clone());
+        self.clear(release, 0);
+        self.set(to, Value::default());
+        let has_failed = length.is_error() || head.is_error() || tail.is_error();
+        self.set(to, if has_failed { Value::ERROR } else { Value::cons(length, head, tail) });
+    }
+
+    /// The same registers, for a call that is not inlined.
+    #[cfg_attr(not(unoptimized), inline(always))]
+    pub fn reborrow(&mut self) -> Window<'_> {
+        Window(self.0)
     }
 
     /// Lets go of what the registers hold, but for those below `first` if they are given as a range.

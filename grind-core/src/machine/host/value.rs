@@ -8,7 +8,7 @@ use crate::machine::eval::{enter, with_machine};
 use crate::machine::failure::{Describer, Error, ErrorKind};
 use crate::machine::link::{Callback, HostFunction};
 use crate::machine::value::loan::Loan;
-use crate::machine::value::{ParametersId, Value, operator};
+use crate::machine::value::{Backwards, ParametersId, Value, operator};
 
 /// A constructor. Images whose declarations of a data type are the same share its constructors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +51,34 @@ pub enum View<'a> {
     Error,
 }
 
+/// What the items of a sequence have in common.
+#[derive(Default)]
+struct Survey {
+    is_raw: bool,
+    /// Their primitive type, or `?`.
+    ty: Option<Tag>,
+}
+
+impl Survey {
+    #[inline]
+    fn of(&mut self, item: Value) -> Value {
+        let ty = item.primitive_type();
+        self.is_raw |= item.is_unchecked();
+        self.ty = Some(if self.ty.is_none_or(|earlier| earlier == ty) { ty } else { Tag::UNKNOWN });
+        item
+    }
+
+    /// Items of one primitive type are marked with it, which spares the entry cast a walk.
+    #[inline]
+    fn mark(&self, sequence: Value) -> Value {
+        if self.is_raw {
+            return sequence.into_raw();
+        }
+        sequence.set_parameters_id(ParametersId(self.ty.unwrap_or(Tag::UNKNOWN).0));
+        sequence
+    }
+}
+
 const TAGGED: &str = "a value is what its tag says";
 
 impl Value {
@@ -79,7 +107,9 @@ impl Value {
     /// A `Vec`. The items are taken from the last to the first.
     #[inline]
     pub fn vector(items: impl DoubleEndedIterator<Item = Self>) -> Self {
-        Self::sequence(Tag::NIL, items, |length, item, tail| Self::node(Tag::CONS, [length, item, tail]))
+        let (mut vector, mut survey) = (Backwards::with_room(items.size_hint().0), Survey::default());
+        items.rev().for_each(|item| vector.prepend(survey.of(item)));
+        survey.mark(vector.finish())
     }
 
     /// The outline of a `Vec`: its length, with `?` for the elements.
@@ -98,43 +128,16 @@ impl Value {
     /// A `List`. The items are taken from the last to the first.
     #[inline]
     pub fn list(items: impl DoubleEndedIterator<Item = Self>) -> Self {
-        Self::sequence(Tag::LIST_NIL, items, |_, item, tail| Self::node(Tag::LIST_CONS, [item, tail]))
-    }
-
-    /// Items of one primitive type are marked with it, which spares the entry cast a walk.
-    #[inline]
-    fn sequence(nil: Tag, items: impl DoubleEndedIterator<Item = Self>, cons: fn(Self, Self, Self) -> Self) -> Self {
-        let mut sequence = Self::atom(nil, 0);
-        for (item, length) in items.rev().zip(0..) {
-            let is_raw = item.is_unchecked() || sequence.is_raw();
-            let id = ParametersId(item.primitive_type().0);
-            let is_uniform = length == 0 || sequence.parameters_id() == id;
-            sequence = cons(Self::from_scaled(length * 4), item, sequence);
-            if is_raw {
-                sequence = sequence.into_raw();
-            } else if is_uniform {
-                sequence.set_parameters_id(id);
-            }
-        }
-        sequence
+        let mut survey = Survey::default();
+        items.rev().fold(Self::atom(Tag::LIST_NIL, 0), |tail, item| {
+            let cell = Self::node(Tag::LIST_CONS, [survey.of(item), tail]);
+            survey.mark(cell)
+        })
     }
 
     #[inline]
     fn is_unchecked(&self) -> bool {
         self.is_raw() || self.is_error()
-    }
-
-    /// `?` if it has none.
-    #[inline]
-    fn primitive_type(&self) -> Tag {
-        match self.tag() {
-            Tag::WHOLE if self.as_whole() >= Some(0) => Tag::NAT_TYPE,
-            Tag::WHOLE => Tag::INT_TYPE,
-            Tag::FLOAT => Tag::FLOAT_TYPE,
-            Tag::BOOL => Tag::BOOL_TYPE,
-            Tag::STR => Tag::STR_TYPE,
-            _ => Tag::UNKNOWN,
-        }
     }
 
     /// A function of `arity` arguments, at least one.
@@ -159,6 +162,7 @@ impl Value {
             Tag::ERROR => View::Error,
             Tag::PROOF => View::Proof,
             Tag::HANDLE => View::Handle,
+            Tag::CONS if self.is_array() => View::Data(Constructor::CONS, self.companion_fields(Self::unfolded)),
             tag if tag.is_function() => View::Function,
             tag => match with_machine(|machine| machine.store.shapes.variant(tag).map(|variant| variant.roles.len())) {
                 Some(Some(fields)) => View::Data(Constructor(tag), &self.fields()[..fields]),

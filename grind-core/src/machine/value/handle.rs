@@ -46,7 +46,7 @@ impl Value {
                 return true;
             }
             if seen.is_new(value, value) {
-                waiting.extend(value.fields().iter().filter(|field| field.is_cell()));
+                waiting.extend(value.parts().iter().filter(|field| field.is_cell()));
             }
         }
         false

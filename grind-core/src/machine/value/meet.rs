@@ -1,6 +1,6 @@
 //! The meet of two values: the least precise value that is as precise as both.
 
-use super::{Shapes, Value};
+use super::{Shapes, Suffix, Value};
 use crate::image::Tag;
 
 /// The parts of two values that have no meet.
@@ -18,31 +18,31 @@ impl Shapes {
     pub fn meet(&self, left: &Value, right: &Value) -> Result<Value, Conflict> {
         // This marks what is precise, which is then compared whole.
         let _ = left.is_precise() && right.is_precise();
-        let mut open: Vec<(&Value, &Value, usize)> = Vec::new();
+        let mut open: Vec<Open> = Vec::new();
         let mut done: Vec<Value> = Vec::new();
-        let (mut left, mut right, mut is_codomain) = (left, right, false);
+        let (mut left, mut right, mut is_codomain) = (left.clone(), right.clone(), false);
         loop {
-            match meet_heads(left, right, is_codomain)? {
+            match meet_heads(&left, &right, is_codomain)? {
                 Some(value) if open.is_empty() => return Ok(value),
                 Some(value) => done.push(value),
                 None if left.is_subset() || right.is_subset() => {
-                    open.push((left, right, done.len()));
-                    (left, right) = (left.base(), right.base());
+                    open.push(Open::new(&left, &right, done.len()));
+                    (left, right) = (left.base().clone(), right.base().clone());
                     continue;
                 }
-                None => open.push((left, right, done.len())),
+                None => open.push(Open::new(&left, &right, done.len())),
             }
-            while let Some(&(outer_left, outer_right, start)) = open.last() {
-                let position = done.len() - start;
+            while let Some(outer @ Open { cells: [outer_left, outer_right], start, .. }) = open.last() {
+                let (start, position) = (*start, done.len() - start);
                 let is_refined = outer_left.is_subset() || outer_right.is_subset();
                 if let Some(field) = outer_left.fields().get(position).filter(|_| !is_refined) {
-                    (left, right) = (field, &outer_right.fields()[position]);
+                    (left, right) = (field.clone(), outer_right.fields()[position].clone());
                     is_codomain = outer_left.tag() == Tag::PI && position == 1;
                     break;
                 }
                 let value = match is_refined {
                     true => Value::refined(done[start].clone(), outer_left, outer_right),
-                    false => self.assemble(outer_left, outer_right, &mut done[start..]),
+                    false => self.assemble(outer, &mut done[start..]),
                 };
                 open.pop();
                 if open.is_empty() {
@@ -54,18 +54,34 @@ impl Shapes {
         }
     }
 
-    fn assemble(&self, left: &Value, right: &Value, fields: &mut [Value]) -> Value {
-        let agrees = |value: &&Value| {
+    fn assemble(&self, Open { values, cells, .. }: &Open, fields: &mut [Value]) -> Value {
+        let agrees = |cell: &Value| {
             let same =
                 |(old, new): (&Value, &Value)| old.word() == new.word() || (old.is_unknown() && new.is_unknown());
-            value.fields().iter().zip(&*fields).all(same)
+            cell.fields().iter().zip(&*fields).all(same)
         };
-        match [left, right].into_iter().find(agrees) {
-            Some(value) => value.clone(),
+        let tag = cells[0].tag();
+        match cells.iter().position(agrees) {
+            Some(side) => values[side].clone(),
             None if fields.iter().any(Value::is_error) => Value::ERROR,
-            None if self.data_of(left.tag()).is_some() => Value::taking(left.tag(), fields).into_raw(),
-            None => Value::taking(left.tag(), fields),
+            None if self.data_of(tag).is_some() => Value::taking(tag, fields).into_raw(),
+            None => Value::taking(tag, fields),
         }
+    }
+}
+
+/// Two values that are being met part by part.
+struct Open {
+    values: [Value; 2],
+    /// The same, with the fields of their constructor.
+    cells: [Value; 2],
+    /// Where the meets of their fields start.
+    start: usize,
+}
+
+impl Open {
+    fn new(left: &Value, right: &Value, start: usize) -> Self {
+        Self { values: [left.clone(), right.clone()], cells: [left.unfolded(), right.unfolded()], start }
     }
 }
 
@@ -74,7 +90,7 @@ fn meet_heads(left: &Value, right: &Value, is_codomain: bool) -> Result<Option<V
     let conflict = || Conflict(left.clone(), right.clone());
 
     let value = match (left.tag(), right.tag()) {
-        _ if left.word() == right.word() => left.clone(),
+        _ if left.word() == right.word() || Suffix::of(left).coincides(Suffix::of(right)) => left.clone(),
         (Tag::ERROR, _) | (_, Tag::ERROR) => Value::ERROR,
         (_, Tag::UNKNOWN | Tag::METAVARIABLE) => left.clone(),
         (Tag::UNKNOWN | Tag::METAVARIABLE, _) => right.clone(),

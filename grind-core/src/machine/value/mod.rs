@@ -3,6 +3,7 @@
 //! This file has the kinds of value, on top of the words and cells of `memory`. [`Shapes`] has what also takes the
 //! declarations of data types: true indices, the meet and printing.
 
+mod array;
 pub mod bits;
 pub mod exact;
 mod handle;
@@ -24,8 +25,10 @@ use std::collections::HashSet;
 use crate::image::{Expression, FunctionId, SiteId, Tag};
 use crate::invariant::broken;
 
+pub use array::{Anchors, Backwards, End};
 pub use handle::Deferred;
 pub use items::Items;
+use items::Suffix;
 pub use meet::Conflict;
 pub use memory::*;
 pub use print::BRIEF;
@@ -74,6 +77,11 @@ impl Seen {
         self.visits < UNREMEMBERED_CELLS
             || !(left.is_shared() || right.is_shared())
             || self.pairs.get_or_insert_default().insert((left.word(), right.word()))
+    }
+
+    /// An array is remembered at its start.
+    fn is_new_suffix(&mut self, left: Suffix<'_>, right: Suffix<'_>) -> bool {
+        left.skipped + right.skipped > 0 || self.is_new(left.value, right.value)
     }
 }
 
@@ -226,6 +234,13 @@ impl Value {
         self
     }
 
+    #[inline]
+    fn clear_marks(&self, marks: u16) {
+        if self.marks() & marks != 0 {
+            self.set_marks(self.marks() & !marks);
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn parameters_id(&self) -> ParametersId {
         ParametersId(self.marks() >> ID_SHIFT)
@@ -269,10 +284,10 @@ impl Value {
                 above.iter().for_each(|(cell, _)| cell.set_marks(cell.marks() | IMPRECISE));
                 return false;
             }
-            match current.fields()[next..].iter().position(|field| !field.is_known_precise()) {
+            match current.parts()[next..].iter().position(|field| !field.is_known_precise()) {
                 Some(skipped) => {
                     above.push((current, next + skipped + 1));
-                    (current, next) = (&current.fields()[next + skipped], 0);
+                    (current, next) = (&current.parts()[next + skipped], 0);
                 }
                 None => {
                     current.set_marks(current.marks() | PRECISE);
@@ -307,7 +322,7 @@ impl Value {
                 return true;
             }
             if !value.is_known_precise() && seen.is_new(value, value) {
-                waiting.extend(value.fields());
+                waiting.extend(value.parts());
             }
         }
         false
@@ -333,8 +348,16 @@ impl Value {
     /// [`Self::same`] on the fields that `relevant` gives for each tag.
     pub(crate) fn same_by(&self, other: &Self, relevant: &mut dyn FnMut(Tag) -> std::ops::Range<usize>) -> bool {
         let (mut waiting, mut seen) = (Vec::new(), Seen::default());
-        let mut next = Some((self, other));
+        let mut next = Some((Suffix::of(self), Suffix::of(other)));
         while let Some((left, right)) = next.take().or_else(|| waiting.pop()) {
+            if let Some([heads, tails]) = left.split_with(right) {
+                if !left.coincides(right) && seen.is_new_suffix(left, right) {
+                    waiting.push(tails);
+                    next = Some(heads).filter(|(left, right)| left.value.word() != right.value.word());
+                }
+                continue;
+            }
+            let (left, right) = (left.value, right.value);
             if left.tag() != right.tag() || !left.same_head(right) {
                 return false;
             }
@@ -344,7 +367,7 @@ impl Value {
             let range = relevant(left.tag());
             for pair in left.fields().iter().zip(right.fields()).take(range.end).skip(range.start) {
                 if pair.0.word() != pair.1.word() {
-                    waiting.extend(next.replace(pair));
+                    waiting.extend(next.replace((Suffix::of(pair.0), Suffix::of(pair.1))));
                 }
             }
         }
@@ -359,6 +382,7 @@ impl Value {
             Tag::WHOLE => self.order(other).is_some_and(Ordering::is_eq),
             Tag::FLOAT => (self.as_float().zip(other.as_float()))
                 .is_some_and(|(left, right)| left.to_bits() == right.to_bits() || (left.is_nan() && right.is_nan())),
+            Tag::CONS => true,
             _ if self.fields().is_empty() => self.word() == other.word(),
             _ => self.fields().len() == other.fields().len(),
         }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use num_bigint::{BigInt, Sign};
 
-use super::{Shapes, Value};
+use super::{Items, Shapes, Value};
 use crate::image::{Predicate, Relation, Tag, Variant};
 use crate::invariant::Invariant;
 
@@ -20,7 +20,7 @@ enum Piece<'v> {
     /// A whole value.
     Value(&'v Value),
     /// The rest of a `Vec` that ends in `Nil`, after an element.
-    Items(&'v Value),
+    Items(Items<'v>),
     /// A `Vec` that is known to end in `?`.
     Open(&'v Value),
     /// The rest of a tuple, after a component.
@@ -58,8 +58,8 @@ impl Shapes {
                     text.extend(value.as_big().as_ref().map(decimal));
                 }
                 Piece::Value(value) => self.open(value, &mut text, &mut waiting),
-                Piece::Items(rest) => match rest.fields() {
-                    [_, head, tail] => waiting.extend([Piece::Text(", "), Piece::Value(head), Piece::Items(tail)]),
+                Piece::Items(mut rest) => match rest.next() {
+                    Some(Ok(item)) => waiting.extend([Piece::Text(", "), Piece::Value(item), Piece::Items(rest)]),
                     _ => text.push(']'),
                 },
                 Piece::Open(rest) => match (rest.tag(), rest.fields()) {
@@ -156,8 +156,11 @@ impl Shapes {
             (Tag::PAIR, [first, rest]) => {
                 pieces.extend([Piece::Text("("), Piece::Value(first), Piece::Components(rest)])
             }
-            (Tag::CONS, [_, head, tail]) if value.items().all(|item| item.is_ok()) => {
-                pieces.extend([Piece::Text("["), Piece::Value(head), Piece::Items(tail)]);
+            (Tag::CONS, _) if value.past_links().0.is_some() => {
+                let mut items = value.items();
+                pieces.push(Piece::Text("["));
+                pieces.extend(items.next().and_then(Result::ok).map(Piece::Value));
+                pieces.push(Piece::Items(items));
             }
             (Tag::CONS, _) => pieces.push(Piece::Open(value)),
             (Tag::WRAPPER, [function, ..]) if function.is_unknown() => pieces.push(Piece::Value(function)),

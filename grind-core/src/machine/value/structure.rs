@@ -1,7 +1,7 @@
 //! What `==` on data and `to_string` see of a value: its constructors and their explicit fields, down to constants.
 
-use super::{Seen, Shapes, Value};
-use crate::image::Tag;
+use super::{Seen, Shapes, Suffix, Value};
+use crate::image::{Tag, Variant};
 
 impl Shapes {
     /// Whether both are constructors of one data type.
@@ -12,8 +12,17 @@ impl Shapes {
     /// `true`, `false` or `?`: from left to right, the first parts that are not equal decide. It fails with those
     /// parts if one is a function, a type or a Rust value.
     pub fn equal<'v>(&self, left: &'v Value, right: &'v Value) -> Result<Value, [&'v Value; 2]> {
-        let (mut waiting, mut seen, mut next) = (Vec::new(), Seen::default(), Some((left, right)));
+        let (mut waiting, mut seen) = (Vec::new(), Seen::default());
+        let mut next = Some((Suffix::of(left), Suffix::of(right)));
         while let Some((left, right)) = next.take().or_else(|| waiting.pop()) {
+            if let Some([heads, tails]) = left.split_with(right) {
+                if seen.is_new_suffix(left, right) {
+                    waiting.push(tails);
+                    next = Some(heads);
+                }
+                continue;
+            }
+            let (left, right) = (left.value, right.value);
             if let Some(unknown) = as_unknown(left).or_else(|| as_unknown(right)) {
                 return Ok(unknown);
             }
@@ -30,7 +39,7 @@ impl Shapes {
             }
             if left.tag().is_data() && seen.is_new(left, right) {
                 for pair in self.explicit_fields(left).iter().zip(self.explicit_fields(right)).rev() {
-                    waiting.extend(next.replace(pair));
+                    waiting.extend(next.replace((Suffix::of(pair.0), Suffix::of(pair.1))));
                 }
             }
         }
@@ -61,9 +70,10 @@ impl Shapes {
         self.is_type(value) || matches!(value.tag(), Tag::BOTH | Tag::CLASH | Tag::FAMILY_MEET)
     }
 
-    /// Empty unless it is a constructor.
+    /// Empty unless it is a constructor. For an array they are its elements.
     pub(super) fn explicit_fields<'v>(&self, value: &'v Value) -> &'v [Value] {
-        self.variant(value.tag()).map_or(&[], |variant| &value.fields()[variant.implicits..variant.roles.len()])
+        let fields = |variant: &Variant| &value.fields()[variant.implicits..variant.roles.len()];
+        value.elements().or_else(|| self.variant(value.tag()).map(fields)).unwrap_or_default()
     }
 }
 

@@ -110,7 +110,7 @@ impl Numbering {
             } else if part.tag() < Tag::WHOLE || part.tag() == Tag::PI {
                 return false;
             }
-            waiting.extend(part.fields());
+            waiting.extend(part.parts());
         }
         true
     }
@@ -134,7 +134,7 @@ impl Numbering {
             if part.is_known_precise() || !seen.is_new(part, part) {
                 continue;
             }
-            for field in part.fields().iter().filter(|field| field.is_cell()) {
+            for field in part.parts().iter().filter(|field| field.is_cell()) {
                 if !self.owns(field) {
                     waiting.extend(next.replace(field));
                 } else if has(field) {

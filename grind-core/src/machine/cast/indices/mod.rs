@@ -190,7 +190,7 @@ impl<'a, R: Runtime> Round<'a, '_, R> {
                 }
             }
             let Some(first) = first else { break };
-            (ty, value) = (parameter, value.fields()[first].clone());
+            (ty, value) = (parameter, value.unfolded().fields()[first].clone());
         }
         Ok(())
     }

@@ -83,7 +83,7 @@ impl<R: Runtime> Round<'_, '_, R> {
         if !parameters.iter().any(|parameter| self.has_open(parameter)) {
             return Ok(());
         }
-        let variant = data.variant(part.tag());
+        let (variant, part) = (data.variant(part.tag()), part.unfolded());
         let fields = part.fields().iter().zip(&variant.fields.entries).zip(&variant.roles).enumerate();
         for (position, ((field, entry), role)) in fields.rev() {
             let may_tell = field.tag().is_data() || field.tag() == Tag::PROOF || self.caster.shapes().has_predicates();
@@ -149,6 +149,7 @@ impl<R: Runtime> Round<'_, '_, R> {
                 && expected.tag().is_data()
                 && [&expected, &found].iter().any(|side| numbering.occurs_in(side, |_| true))
             {
+                let (found, expected) = (found.unfolded(), expected.unfolded());
                 waiting.extend(found.fields().iter().cloned().zip(expected.fields().iter().cloned()).rev());
             }
         }
@@ -233,12 +234,22 @@ impl Visited {
 
     fn is_new(&mut self, place: &Place) -> bool {
         self.count += 1;
-        if self.count < Self::UNREMEMBERED || place.part.fields().iter().filter(|it| it.is_cell()).count() < 2 {
+        if self.count < Self::UNREMEMBERED || !forks(&place.part) {
             return true;
         }
+        // The cell comes first, since the tail of an array would otherwise die and leave its word to another.
         let types = self.cells.get_or_insert_default().entry(place.part.word()).or_default();
-        let is_new = !types.iter().any(|ty| ty.same(&place.ty));
+        types.extend(types.is_empty().then(|| place.part.clone()));
+        let is_new = !types[1..].iter().any(|ty| ty.same(&place.ty));
         types.extend(is_new.then(|| place.ty.clone()));
         is_new
+    }
+}
+
+/// Whether more than one of a constructor's fields is a cell.
+fn forks(value: &Value) -> bool {
+    match value.elements() {
+        Some(elements) => elements.len() > 1 && elements[0].is_cell(),
+        None => value.fields().iter().filter(|it| it.is_cell()).count() > 1,
     }
 }

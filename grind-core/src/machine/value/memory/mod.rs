@@ -3,6 +3,7 @@
 //! | file | job |
 //! | --- | --- |
 //! | `cell` | values of one word, and the reference-counted cells that they point to |
+//! | `companion` | values that are borrowed for as long as another is |
 //! | `pool` | pages for the cells |
 //! | `destructors` | when the Rust values in dead cells are dropped; no `unsafe` |
 //! | `loan` | references to Rust values, whose lifetimes are checked as the program runs |
@@ -13,6 +14,7 @@
 #![allow(unsafe_code)]
 
 mod cell;
+mod companion;
 mod destructors;
 pub mod loan;
 pub mod parts;
@@ -22,6 +24,7 @@ mod stack;
 mod tests;
 
 pub use cell::Value;
+pub use companion::drop_companions;
 pub use destructors::hold_destructors;
 pub use pool::{live_bytes, trim};
 pub use stack::thread_stack;

@@ -60,6 +60,7 @@ thread_local! {
 
 impl Drop for ThreadEnd {
     fn drop(&mut self) {
+        super::drop_companions();
         POOL.with(|pool| pool.thread_is_ending.set(true));
         trim();
     }

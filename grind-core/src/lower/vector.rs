@@ -1,0 +1,52 @@
+//! The prelude's functions on vectors that the machine carries out itself. Their definitions take what it declines.
+
+use super::Lowerer;
+use super::builder::Target;
+use crate::calculus::{FileId, GlobalId};
+use crate::image::{Instruction, Register, VectorOperation};
+
+/// Each of them takes the type of the elements and the length first.
+const VECTOR: Register = Register(2);
+
+impl Lowerer<'_> {
+    fn prelude_name(&self, id: GlobalId) -> &str {
+        let declaration = &self.program[id].declaration;
+        if declaration.span.file == FileId::PRELUDE { &declaration.name } else { "" }
+    }
+
+    /// Starts the body of a global, if it is one of them.
+    pub fn try_built_in(&mut self, id: GlobalId) {
+        let operation = match self.prelude_name(id) {
+            "get" => VectorOperation::Get,
+            "set" => VectorOperation::Set,
+            "swap" => VectorOperation::Swap,
+            "push" => VectorOperation::Push,
+            "take" => VectorOperation::Take,
+            "drop" => VectorOperation::Drop,
+            _ => return,
+        };
+        let otherwise = self.code.label();
+        self.code.emit(Instruction::BuiltIn { operation, vector: VECTOR, otherwise });
+        self.code.deliver(VECTOR, Target::Return);
+        self.code.place(otherwise);
+    }
+
+    /// Whether a global is what `xs[i]` calls.
+    pub fn is_indexing(&self, id: GlobalId) -> bool {
+        self.prelude_name(id) == "element"
+    }
+
+    /// `xs[i]`, which is one instruction on an array, and otherwise what `call` writes.
+    pub fn element(&mut self, vector: Register, index: Register, target: Target, call: impl FnOnce(&mut Self)) {
+        let [otherwise, end] = [(); 2].map(|()| self.code.label());
+        self.aside(otherwise, |it| {
+            call(it);
+            it.code.rejoin(target, end);
+        });
+        let to = self.code.destination(target);
+        self.code.emit(Instruction::Element { to, vector, index, otherwise });
+        self.code.holds_cell(to);
+        self.code.deliver(to, target);
+        self.code.place(end);
+    }
+}
