@@ -2,12 +2,14 @@
 //!
 //! What programs compute is tested by `tests/programs` and against the oracle in `tests/theorems`.
 
+mod arrays;
 mod costs;
 mod host;
 mod library;
 mod limits;
 mod subsets;
 mod values;
+mod vectors;
 
 use std::cell::Cell;
 use std::collections::HashMap;

@@ -7,7 +7,7 @@ use std::{ptr, thread};
 
 use super::loan::{At, Plain, Refusal, lending, owning};
 use super::parts::{take_apart, unwrap_arc_slice, unwrap_rc_slice};
-use super::{Value, hold_destructors, live_bytes, trim};
+use super::{Value, drop_companions, hold_destructors, live_bytes, trim};
 use crate::image::Tag;
 
 /// Miri is thousands of times slower.
@@ -204,4 +204,18 @@ fn an_owned_value_is_dropped_or_taken_once() {
     assert_eq!(drops.get(), 1);
     drop(taken);
     assert_eq!(drops.get(), 2);
+}
+
+#[test]
+fn a_companion_lives_as_long_as_its_owner() {
+    let next = |owner: &Value| Value::node(Tag::TUPLE, [Value::node(Tag::TUPLE, [number(weight(owner, 1) as usize + 1)])]);
+    let mut owner = Value::node(Tag::TUPLE, [number(0)]);
+    let chain = Vec::from_iter(std::iter::successors(Some(&owner), |it| it.companion_fields(next).first()).take(40));
+    drop_companions();
+    assert!(ptr::eq(&chain[38].companion_fields(next)[0], chain[39]));
+    assert!(chain.iter().map(|it| weight(it, 1)).eq(0..40));
+    assert!(number(1).companion_fields(next).is_empty() && owner.fields_mut().is_none());
+    drop(owner);
+    drop_companions();
+    assert_eq!(live_bytes(), 0);
 }
