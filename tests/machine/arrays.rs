@@ -77,6 +77,7 @@ fn consing_onto_a_shared_tail_copies_nothing() {
 fn an_owned_vector_is_updated_in_place() {
     let items = "
         struct State(n: Nat) { before: Nat, data: Vec(Nat, n), other: Vec(Nat, n), after: Nat }
+        struct Outer(n: Nat) { inner: State(n), count: Nat }
         fn forget<A>(x: A) -> ? { x }
         fn bump<n: Nat>(xs: Vec(Nat, n), i: Nat where i < n) -> Vec(Nat, n) { xs.set(i, xs[i] + 1) }
         #[decreases(?)]
@@ -91,9 +92,17 @@ fn an_owned_vector_is_updated_in_place() {
         "fold_range(0, rounds, (0, xs), |p, i| { let (sum, ys) = p; (sum + ys[i], ys.set(i + 50, i)) })",
         "fold_range(0, rounds, xs, |ys, i| { let a = { let t = ys.set(i + 50, 1); t.set(i + 51, 2) }; bump(a, i + 52) })",
         &format!("fold_range(0, rounds, xs, |ys, i| {{ {wide} let zs = ys.set(i + 50, v29); bump(zs, i + 51) }})"),
-        &format!("fold_range(0, rounds, {state}, |s, i| State {{ data: s.data.set(i + 50, s.data[i]), ..s }})"),
         &format!(
-            "fold_range(0, rounds, {state}, |s, i| State {{
+            "fold_range::<Outer(n)>(0, rounds, Outer {{ inner: {state}, count: 0 }}, |o, i| {{
+                 Outer {{ inner: State {{ data: o.inner.data.set(i + 50, 1), ..o.inner }}, ..o }}
+             }})"
+        ),
+        "fold_range::<Vec(Vec(Nat, n), 2)>(0, rounds, [xs, xs], |m, i| m.set(1, m[1].set(i + 50, m[1][i] + m[0][i])))",
+        &format!(
+            "fold_range::<State(n)>(0, rounds, {state}, |s, i| State {{ data: s.data.set(i + 50, s.data[i]), ..s }})"
+        ),
+        &format!(
+            "fold_range::<State(n)>(0, rounds, {state}, |s, i| State {{
                  before: s.before + 1, data: s.data.swap(i + 50, i), other: bump(s.other, i + 50), after: s.after + 1,
              }})"
         ),

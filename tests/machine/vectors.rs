@@ -120,11 +120,13 @@ fn each_built_in_agrees_with_its_definition() {
     let definitions = ["get", "set", "swap", "push", "take", "drop", "split_at"].map(definition).concat();
     let indexing = "fn element<A, n: Nat>(xs: Vec(A, n), i: Nat where i < n) -> A";
     assert!(PRELUDE.contains(&format!("{indexing} {{ get(xs, i, _) }}")));
-    let defined = format!("{}{definitions}{indexing} {{ get(xs, i, _) }}", DRIVER.replace("xs[a % n]", "element(xs, a % n)"));
+    let defined =
+        format!("{}{definitions}{indexing} {{ get(xs, i, _) }}", DRIVER.replace("xs[a % n]", "element(xs, a % n)"));
     let programs = [load(DRIVER), load(&defined)];
     check(orders(prop_oneof![6 => 0..15u64, 1 => 15..22u64]), |orders| {
         let [built_in, defined] = programs.each_ref().map(|program| {
-            let shown = |result: Result<Value, Error>| result.map(|it| it.to_string()).map_err(|it| it.message().to_owned());
+            let shown =
+                |result: Result<Value, Error>| result.map(|it| it.to_string()).map_err(|it| it.message().to_owned());
             let (result, failures) = keep_going(|| run(program, orders));
             (shown(run(program, orders)), shown(result), failures.len())
         });

@@ -268,6 +268,8 @@ instructions! {
         ConsHole { length: Register, head: Register },
         /// Copies an element of an array, or jumps.
         Element { to: Register, vector: Register, index: Register, otherwise: Label },
+        /// Lets go of an element of an owned array, which is about to be replaced.
+        Evict { vector: Register, index: Register },
         /// Replaces `vector` by the result of an operation on it and the registers after it, or jumps.
         BuiltIn { operation: VectorOperation, vector: Register, otherwise: Label },
 

@@ -5,7 +5,8 @@ use std::mem;
 use super::Lowerer;
 use super::layout::{self, Block, Step};
 use super::liveness;
-use crate::calculus::{FileId, Index, Span};
+use super::vector::Replacement;
+use crate::calculus::{ConstructorId, FileId, Index, Span};
 use crate::image::{
     ConstantId, Expression, Failure, FunctionId, Instruction, Label, Mode, Move, Moves, Origin, Register, Registers,
 };
@@ -30,6 +31,16 @@ pub enum Target {
     Return,
 }
 
+/// A `let` variable that is a field of another variable. Further reads of that field use it, so that one register owns
+/// the field, and an update of a nested struct can be in place.
+pub struct Alias {
+    pub field: Projection,
+    pub register: Register,
+}
+
+/// The level of a variable, its constructor, and the index of a field among that one's.
+pub type Projection = (usize, ConstructorId, usize);
+
 #[derive(Default)]
 pub struct Scope {
     /// How many variables are bound outside the function.
@@ -38,6 +49,7 @@ pub struct Scope {
     pub captured: Vec<usize>,
     pub first_capture: usize,
     pub locals: Vec<Binding>,
+    pub aliases: Vec<Alias>,
 }
 
 #[derive(Default)]
@@ -59,6 +71,7 @@ pub struct Builder {
     /// Whether each parameter has been looked up.
     pub reads: Vec<bool>,
     pub function: Option<FunctionId>,
+    pub replacements: Vec<Replacement>,
 }
 
 impl Scope {

@@ -9,6 +9,7 @@ use super::parts::{free_variables, global_call, is_proved_goal, without_proofs};
 use super::plan::Telescope;
 use super::sharpen::{Arguments, Precision};
 use super::subset::open_goal;
+use super::vector::Replacement;
 use crate::calculus::{Call, ConstructorId, FileId, GlobalId, Span, Term, Tm};
 use crate::image::{Expression, FunctionId, Instruction, Label, Move, Register, Registers, SiteId};
 use crate::invariant::broken;
@@ -58,7 +59,7 @@ impl Lowerer<'_> {
         let plan = call.sharpening.as_ref().filter(|_| !sharpened.is_empty()).map(|it| self.call_plan(it, global));
         let direct = plan.as_ref().and_then(|(plan, _)| self.contents.plans[plan.0 as usize].direct_sharpening());
         let direct = direct.map(<[_]>::to_vec);
-        let (mut arguments, mut precisions) = (Vec::new(), Vec::new());
+        let (mut arguments, mut precisions, replacement) = (Vec::new(), Vec::new(), self.replacement(call));
         for (position, argument) in call.arguments.iter().enumerate() {
             let (slot, is_implicit) = (self.code.allocate(1), position < implicits);
             let precision = sharpened.iter().any(|it| it.position == position).then(|| {
@@ -91,10 +92,23 @@ impl Lowerer<'_> {
                         self.measuring = outer;
                         register
                     }
-                    _ => self.argument(argument, slot),
+                    _ => match (replacement, &arguments[..]) {
+                        (Some(_), [_, _]) => {
+                            self.term(argument, Target::Into(slot));
+                            slot
+                        }
+                        (Some(call), &[_, _, Some(vector), Some(index)]) => {
+                            self.code.replacements.push(Replacement { call, vector, index });
+                            self.term(argument, Target::Into(slot));
+                            self.code.replacements.pop();
+                            slot
+                        }
+                        _ => self.argument(argument, slot),
+                    },
                 }),
             });
         }
+        self.evict_for(call);
         let in_full = |it: &mut Self, plan, telescope: &Telescope| {
             it.cast_result(casts);
             let base = it.push_captures(telescope);

@@ -70,7 +70,7 @@ fn dead(code: &mut [Step], pc: usize, liveness: &Liveness, contents: &Contents) 
             let is_spare = to != length && to != head;
             after | bit(to) | (bit(length) | bit(head) | if is_spare { 0 } else { bit(tail) }) & !NEAR
         }
-        Instruction::CallSharpened { .. } => liveness.live[pc],
+        Instruction::CallSharpened { .. } | Instruction::Evict { .. } => liveness.live[pc],
         Instruction::Unpack { to, from, tag: tag @ Tag::CONS, otherwise, .. } => {
             let is_last = bit(from) & !after != 0;
             code[pc].instruction = Instruction::Unpack { to, from, tag, is_last, otherwise };

@@ -106,7 +106,13 @@ impl Lowerer<'_> {
             is_measure,
         });
         let outer = captured.len();
-        let scope = || Scope { outer, captured: (0..outer).collect(), first_capture: 1, locals: parameters(1) };
+        let scope = || Scope {
+            outer,
+            captured: (0..outer).collect(),
+            first_capture: 1,
+            locals: parameters(1),
+            ..Scope::default()
+        };
         // It belongs to no one place, so a limit that is reached in it is reported where the test is.
         let site = (std::mem::take(&mut self.code.origin.site), std::mem::take(&mut self.code.is_user_site));
         let claim = Term::holds(predicate.clone());

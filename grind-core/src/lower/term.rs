@@ -1,15 +1,17 @@
 //! Code for a term. Calls, matches and casts have files of their own.
 
 use super::Lowerer;
-use super::builder::{Binding, Scope, Target};
+use super::builder::{Alias, Binding, Projection, Scope, Target};
 use super::parts::{free_variables, variable_plus, without_proofs};
 use super::plan::atom;
 use super::subset::Where;
-use crate::calculus::{BinaryOp, Index, Literal, Operands, Primitive, Term, Tm, UnaryOp};
+use crate::calculus::{BinaryOp, Branch, Index, Literal, Operands, Pattern, Primitive, Term, Tm, UnaryOp};
 use crate::image::{Bitwise, Expression, Failure, Instruction, Mode, Register, Relation, Tag, Unary};
 
 /// How many items of a vector are computed before they are put away.
 const ITEMS_AT_ONCE: usize = 12;
+/// How many of the latest aliases are searched.
+const ALIASES: usize = 32;
 
 impl Lowerer<'_> {
     pub fn term(&mut self, term: &Tm, target: Target) {
@@ -53,8 +55,33 @@ impl Lowerer<'_> {
                 let binding = self.variable(index);
                 self.code.register(binding)
             }
-            _ => self.push(term),
+            _ => self.alias(term).unwrap_or_else(|| self.push(term)),
         }
+    }
+
+    /// The register of a `let` variable that is this field of another variable.
+    fn alias(&self, term: &Tm) -> Option<Register> {
+        let field = self.projection(term)?;
+        self.code
+            .scope
+            .aliases
+            .iter()
+            .rev()
+            .take(ALIASES)
+            .find(|alias| alias.field == field)
+            .map(|alias| alias.register)
+    }
+
+    /// The field of a variable that a term reads, if that is all that it does.
+    fn projection(&self, term: &Tm) -> Option<Projection> {
+        let Term::Match(case) = &**self.without_free_casts(term) else { return None };
+        let [Branch { pattern: Pattern::Constructor(id), names, body }] = &case.branches[..] else { return None };
+        let (Term::Var(cell), Term::Var(field)) = (&**self.without_free_casts(&case.scrutinee), &**body) else {
+            return None;
+        };
+        let data = &self.program[id.data];
+        (data.is_struct && data.view.is_none() && field.0 < names.len() && !self.tally)
+            .then(|| (self.code.scope.level(*cell), *id, field.0))
     }
 
     pub fn variable(&mut self, index: Index) -> Binding {
@@ -81,17 +108,21 @@ impl Lowerer<'_> {
 
     /// A run of `let`s.
     fn block(&mut self, mut term: &Tm, target: Target) {
-        let depth = self.code.scope.locals.len();
+        let (depth, aliases) = (self.code.scope.locals.len(), self.code.scope.aliases.len());
         while let Term::Let { value, body, .. } = &**term {
             let binding = match **value {
                 Term::Decided(_) => Binding::Constant(self.constant(atom(Tag::PROOF))),
                 _ => Binding::Register(self.value(value)),
             };
+            if let (Some(field), Binding::Register(register)) = (self.projection(value), binding) {
+                self.code.scope.aliases.push(Alias { field, register });
+            }
             self.code.scope.locals.push(binding);
             term = body;
         }
         self.term(term, target);
         self.code.scope.locals.truncate(depth);
+        self.code.scope.aliases.truncate(aliases);
     }
 
     /// The terms that have no tail position.
@@ -265,7 +296,7 @@ impl Lowerer<'_> {
         if !captured.is_empty() {
             self.cell(Tag::CLOSURE, &fields, to);
         }
-        let scope = Scope { outer, captured, first_capture: arity, locals: parameters(arity) };
+        let scope = Scope { outer, captured, first_capture: arity, locals: parameters(arity), ..Scope::default() };
         self.define(function, arity, scope, |it| it.term(body, Target::Return));
         self.bodies[function.0 as usize].is_proved = self.is_proved(body);
     }

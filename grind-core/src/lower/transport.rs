@@ -12,7 +12,10 @@ impl Lowerer<'_> {
     /// Binds each variable to the right side of its equation. The uses that no type depends on get a variable of their
     /// own, which is the left side if that is precise.
     pub fn transport(&mut self, transport: &Transport, target: Target) {
+        // A variable may be cast where it is, and is then no longer the field that it was.
+        let aliases = std::mem::take(&mut self.code.scope.aliases);
         self.transport_within(transport, None, target);
+        self.code.scope.aliases = aliases;
     }
 
     /// `outer` are the sides of the enclosing transport's equations. If they are precise, it has changed nothing.

@@ -2,11 +2,19 @@
 
 use super::Lowerer;
 use super::builder::Target;
-use crate::calculus::{FileId, GlobalId};
+use crate::calculus::{Call, FileId, GlobalId, Term};
 use crate::image::{Instruction, Register, VectorOperation};
 
 /// Each of them takes the type of the elements and the length first.
 const VECTOR: Register = Register(2);
+
+/// A `set` whose new element is being computed.
+pub struct Replacement {
+    pub call: *const Call,
+    /// A register that only the `set` reads.
+    pub vector: Register,
+    pub index: Register,
+}
 
 impl Lowerer<'_> {
     fn prelude_name(&self, id: GlobalId) -> &str {
@@ -34,6 +42,23 @@ impl Lowerer<'_> {
     /// Whether a global is what `xs[i]` calls.
     pub fn is_indexing(&self, id: GlobalId) -> bool {
         self.prelude_name(id) == "element"
+    }
+
+    /// The call that gives the new element, if this is `xs.set(i, f(..))` and the elements are more than numbers.
+    pub fn replacement(&self, call: &Call) -> Option<*const Call> {
+        let (Term::Global(id), [ty, _, _, _, item]) = (&*call.callee, &call.arguments[..]) else { return None };
+        let Term::Apply(inner) = &**self.without_free_casts(item) else { return None };
+        (self.prelude_name(*id) == "set" && !self.inspect.is_scalar(ty)).then_some(inner)
+    }
+
+    /// Once the arguments of such a call are computed, the old element is let go. So `rows.set(i, rows[i].set(j, x))`
+    /// owns the row.
+    pub fn evict_for(&mut self, call: &Call) {
+        if let Some(&Replacement { vector, index, .. }) =
+            self.code.replacements.last().filter(|it| std::ptr::eq(it.call, call))
+        {
+            self.code.emit(Instruction::Evict { vector, index });
+        }
     }
 
     /// `xs[i]`, which is one instruction on an array, and otherwise what `call` writes.

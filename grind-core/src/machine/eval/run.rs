@@ -359,6 +359,10 @@ impl Machine {
                         None => go!(otherwise.0),
                     }
                 }
+                Instruction::Evict { vector, index } => {
+                    let index = window.get(index).as_size();
+                    index.into_iter().for_each(|index| window.onward(vector)[0].evict(index));
+                }
                 Instruction::BuiltIn { operation, vector, .. } => {
                     if !in_place(operation, window.onward(vector)) {
                         break;

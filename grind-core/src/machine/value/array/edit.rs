@@ -101,6 +101,14 @@ impl Value {
         self.write(self.room(End::Front) + position, item);
     }
 
+    /// Puts `?` in the place of an element of an owned array. The marks may be untrue until it is replaced.
+    pub(crate) fn evict(&mut self, position: usize) {
+        if self.is_owned() && position < self.parts().len() {
+            let slot = self.room(End::Front) + position;
+            self.buffer_mut()[slot] = Self::UNKNOWN;
+        }
+    }
+
     /// Exchanges two elements of an owned array.
     #[inline]
     pub(crate) fn swap_elements(&mut self, first: usize, second: usize) {

@@ -208,7 +208,8 @@ fn an_owned_value_is_dropped_or_taken_once() {
 
 #[test]
 fn a_companion_lives_as_long_as_its_owner() {
-    let next = |owner: &Value| Value::node(Tag::TUPLE, [Value::node(Tag::TUPLE, [number(weight(owner, 1) as usize + 1)])]);
+    let next =
+        |owner: &Value| Value::node(Tag::TUPLE, [Value::node(Tag::TUPLE, [number(weight(owner, 1) as usize + 1)])]);
     let mut owner = Value::node(Tag::TUPLE, [number(0)]);
     let chain = Vec::from_iter(std::iter::successors(Some(&owner), |it| it.companion_fields(next).first()).take(40));
     drop_companions();
