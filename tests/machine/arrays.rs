@@ -97,6 +97,11 @@ fn an_owned_vector_is_updated_in_place() {
                  Outer {{ inner: State {{ data: o.inner.data.set(i + 50, 1), ..o.inner }}, ..o }}
              }})"
         ),
+        &format!(
+            "fold_range::<?>(0, rounds, {state}, |s, i| {{
+                 State {{ before: s.after, data: s.data.set(i + 50, 1), other: s.other, after: s.before }} as State(n)
+             }})"
+        ),
         "fold_range::<Vec(Vec(Nat, n), 2)>(0, rounds, [xs, xs], |m, i| m.set(1, m[1].set(i + 50, m[1][i] + m[0][i])))",
         &format!(
             "fold_range::<State(n)>(0, rounds, {state}, |s, i| State {{ data: s.data.set(i + 50, s.data[i]), ..s }})"
@@ -157,4 +162,14 @@ fn arrays_nest_deeply_on_a_small_stack() {
         assert_eq!([program.at("cast", 5000), program.at("met", 5000)], ["true", "refl"]);
         assert!(program.at("bad", 5000).ends_with("expected `Nat`, found `Bool`"));
     });
+}
+
+#[test]
+fn parts_of_one_array_are_compared_as_a_graph() {
+    let program = load(
+        "data Tree { Leaf, Fork(Vec(Tree, 1), Vec(Tree, 1)) }
+         fn full(n: Nat) -> Tree { match n { 0 => Leaf, k + 1 => { let xs = [Leaf, full(k)]; Fork(tail(xs), tail(xs)) } } }
+         fn same(n: Nat) -> Bool { full(n) == full(n) }",
+    );
+    assert_eq!(program.at("same", 100), "true");
 }

@@ -297,7 +297,8 @@ impl<'p> Lowerer<'p> {
             }
             self.code.emit(Instruction::MatchTag { from, tag: data.constructor(last), otherwise });
             self.code.place(taken);
-            self.path(&mut paths, &[], |it, target| it.term(arm, target));
+            let arm = self.without_germ_cast(*id, arm).unwrap_or_else(|| arm.clone());
+            self.path(&mut paths, &[], |it, target| it.term(&arm, target));
             self.code.place(otherwise);
         }
         self.unknown_path(&mut paths, from, 0, None, span);
@@ -305,6 +306,20 @@ impl<'p> Lowerer<'p> {
         let field = arms.first().and_then(|(_, arm)| self.field_name(arm));
         let reads_field = arms.first().is_none_or(|(id, _)| self.program[*id].is_struct);
         self.close(paths, from, reads_field.then_some(field.unwrap_or("")), span);
+    }
+
+    /// An arm that reads a struct's field, without the cast to that struct, of which the tag has been tested. The field
+    /// can then be moved out of the variable's own cell.
+    fn without_germ_cast(&self, id: DataId, arm: &Tm) -> Option<Tm> {
+        let data = &self.program[id];
+        let Term::Cast { from, to, term, span } = &**arm else { return None };
+        let Term::Match(case) = &**term else { return None };
+        let Term::Cast { from: source, term: cell, .. } = &*case.scrutinee else { return None };
+        let is_plain = data.is_struct && data.view.is_none() && matches!(**source, Term::Unknown { .. });
+        (is_plain && !self.tally).then(|| {
+            let term = Tm::new(Term::Match(Match { scrutinee: cell.clone(), ..case.clone() }));
+            Tm::new(Term::Cast { from: from.clone(), to: to.clone(), term, span: *span })
+        })
     }
 
     /// The field that an arm of a `Dispatch` reads.

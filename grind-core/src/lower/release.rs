@@ -96,15 +96,18 @@ fn is_read_again(code: &[Step], pc: usize, liveness: &Liveness) -> bool {
             continue;
         }
         seen.push(pc);
-        // The tag has been tested, so the read of another field does not jump.
-        let is_other = matches!(code[pc].instruction, Instruction::Field { from, tag, position, .. }
-            if (from, tag) == (cell, own_tag) && position != own);
+        // The cell's tag has been tested, so it is known whether a further test jumps.
+        let jumps = match code[pc].instruction {
+            Instruction::Field { from, tag, position, .. } if from == cell && position != own => Some(tag != own_tag),
+            Instruction::MatchTag { from, tag, .. } if from == cell => Some(tag != own_tag),
+            _ => None,
+        };
         let effect = liveness.effects[pc];
-        if seen.len() > EFFORT || (!is_other && effect.reads & bit(cell) != 0) {
+        if seen.len() > EFFORT || (jumps.is_none() && effect.reads & bit(cell) != 0) {
             return true;
         }
         for edge in liveness.edges_from(pc) {
-            let is_over = (is_other && edge.is_jump) || effect.kills[usize::from(edge.is_jump)] & bit(cell) != 0;
+            let is_over = jumps == Some(!edge.is_jump) || effect.kills[usize::from(edge.is_jump)] & bit(cell) != 0;
             waiting.extend((!is_over).then_some(edge.to));
         }
     }

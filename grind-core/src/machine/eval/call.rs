@@ -9,6 +9,7 @@
 //! | `?` and ℧ | gives itself |
 
 use super::Machine;
+use super::vector::UNCHECKED_ELEMENTS;
 use crate::image::{FunctionId, GlobalSlot, Plan, Register, SiteId, Tag};
 use crate::invariant::{Invariant, broken};
 use crate::machine::cast::{merge, merge_direct};
@@ -191,6 +192,10 @@ impl Machine {
         let (mut tag, mut follows) = (Tag::UNKNOWN, None);
         loop {
             if cell.is_run() {
+                let words = cell.words_to_finish(&result);
+                if words > UNCHECKED_ELEMENTS {
+                    self.check_capacity(words)?;
+                }
                 result = cell.finish_run(result);
                 continue;
             }

@@ -68,12 +68,22 @@ impl<'s> Window<'s> {
                 self.set(to, fields.0);
                 self.set(second_to, fields.1);
             }
+            [_, _, _, _] if is_last => match self.0[usize::from(from.0)].try_to_advance() {
+                Some([length, head]) => {
+                    let tail = self.take(from);
+                    self.set(to, length);
+                    self.set(second_to, head);
+                    self.set(third_to, tail);
+                }
+                None => Window(self.0).unpack_any(to, from, true),
+            },
             [first] => self.set(to, first.clone()),
             _ if self.get(from).is_cell() => Window(self.0).unpack_any(to, from, is_last),
             _ => {}
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn unpack_any(mut self, to: Register, from: Register, is_last: bool) {
         if !self.get(from).is_array() {

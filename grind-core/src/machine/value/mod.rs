@@ -68,15 +68,15 @@ const UNREMEMBERED_CELLS: usize = 1 << 12;
 #[derive(Default)]
 pub struct Seen {
     visits: usize,
-    pairs: Option<HashSet<(u64, u64)>>,
+    pairs: Option<HashSet<[(u64, usize); 2]>>,
 }
 
 impl Seen {
     pub fn is_new(&mut self, left: &Value, right: &Value) -> bool {
         self.visits += 1;
         self.visits < UNREMEMBERED_CELLS
-            || !(left.is_shared() || right.is_shared())
-            || self.pairs.get_or_insert_default().insert((left.word(), right.word()))
+            || !(left.has_other_paths() || right.has_other_paths())
+            || self.pairs.get_or_insert_default().insert([left.identity(), right.identity()])
     }
 
     /// An array is remembered at its start.
@@ -277,6 +277,10 @@ impl Value {
 
     #[cold]
     fn walks_precise(&self) -> bool {
+        // Each tail of an array is a new cell, so their buffer remembers for them all.
+        if self.slots().is_some_and(|(buffer, slots)| slots.len() > 16 && buffer.is_shared() && buffer.is_precise()) {
+            self.set_marks(self.marks() | PRECISE);
+        }
         let (mut current, mut next) = (self, 0);
         let mut above: Vec<(&Self, usize)> = Vec::new();
         while !current.is_known_precise() || !above.is_empty() {

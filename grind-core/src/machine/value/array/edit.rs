@@ -130,7 +130,7 @@ impl Value {
     /// The slots of an owned array. What casts have remembered of the buffer is forgotten.
     #[inline]
     pub(super) fn buffer_mut(&mut self) -> &mut [Self] {
-        let buffer = &mut self.fields_mut().because(OWNED)[BUFFER];
+        let buffer = &mut self.few_fields_mut().because(OWNED)[BUFFER];
         buffer.set_marks(0);
         buffer.fields_mut().because(OWNED)
     }

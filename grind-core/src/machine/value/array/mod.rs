@@ -146,7 +146,7 @@ impl Value {
     /// [`Self::split`], where the cell becomes the tail if nothing else refers to it.
     #[inline]
     pub(crate) fn into_split(mut self) -> [Self; 3] {
-        let Some([last, start, buffer, _]) = self.fields_mut() else { return self.split() };
+        let Some([last, start, buffer, _]) = self.few_fields_mut() else { return self.split() };
         let (length, first) = (size(last), size(start));
         let head = match buffer.fields_mut() {
             Some(slots) => mem::take(&mut slots[first]),
@@ -158,6 +158,21 @@ impl Value {
         mem::forget((mem::replace(last, number(length - 1)), mem::replace(start, number(first + 1))));
         self.clear_marks(IMPRECISE);
         [number(length), head, self]
+    }
+
+    /// The usual case of [`Self::into_split`], where the head is no cell and the tail is not empty. Gives the tail's
+    /// length and the head.
+    #[cfg_attr(not(unoptimized), inline(always))]
+    pub(crate) fn try_to_advance(&mut self) -> Option<[Self; 2]> {
+        if self.tag() != Tag::CONS || self.marks() & IMPRECISE != 0 {
+            return None;
+        }
+        let [last, start, buffer, _] = self.few_fields_mut()? else { return None };
+        let (length, first) = (last.word() as i64, start.word() as i64);
+        let head = buffer.fields().get(size(start)).filter(|head| !head.is_cell() && length > 0)?.clone();
+        mem::forget(mem::replace(last, Self::from_scaled(length - 4)));
+        mem::forget(mem::replace(start, Self::from_scaled(first + 4)));
+        Some([Self::from_scaled(length), head])
     }
 
     /// The elements of an array at some of its positions.
@@ -182,10 +197,20 @@ impl Value {
         self.is_array() && !self.is_shared() && !self.few_fields()[BUFFER].is_shared()
     }
 
+    /// Whether a walk may come to its parts again.
+    pub(super) fn has_other_paths(&self) -> bool {
+        self.is_shared() || self.slots().is_some_and(|(buffer, _)| buffer.is_shared())
+    }
+
+    /// Equal only for values with the very same parts, while both are alive.
+    pub(super) fn identity(&self) -> (u64, usize) {
+        self.elements().map_or((self.word(), 0), |elements| (elements.as_ptr().addr() as u64, elements.len()))
+    }
+
     /// For a cell that is not shared.
     #[inline]
     fn set_slots(&mut self, slots: Range<usize>) {
-        if let Some(fields) = self.fields_mut() {
+        if let Some(fields) = self.few_fields_mut() {
             (fields[LAST], fields[START]) = (number(slots.len() - 1), number(slots.start));
         }
     }

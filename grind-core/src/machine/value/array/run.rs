@@ -6,7 +6,7 @@
 
 use std::mem;
 
-use super::{COPIED, Value, number, size};
+use super::{COPIED, End, Value, number, size};
 use crate::image::Tag;
 use crate::invariant::{Invariant, broken};
 
@@ -25,7 +25,7 @@ impl Value {
     #[inline]
     pub(crate) fn try_to_defer(&mut self, length: &Self, head: &Self) -> bool {
         if self.is_run()
-            && let Some([claimed, count, buffer, _]) = self.fields_mut()
+            && let Some([claimed, count, buffer, _]) = self.few_fields_mut()
             && follows(length, claimed)
             && !head.is_error()
             && let Some(slot) = buffer.fields_mut().and_then(|slots| slots.get_mut(size(count)))
@@ -78,6 +78,18 @@ impl Value {
         *self = Self::node(Tag::TUPLE, [length.clone(), number(count + 1), buffer, next]);
     }
 
+    /// At most how many words [`Self::finish_run`] takes.
+    pub(crate) fn words_to_finish(&self, tail: &Self) -> usize {
+        let count = self.few_fields().get(1).map_or(0, size);
+        match tail.elements().map(<[_]>::len) {
+            _ if tail.tag() == Tag::NIL => 0,
+            Some(length) if length <= count => count + length,
+            Some(_) if tail.is_owned() && count <= tail.room(End::Front) => 0,
+            Some(length) if tail.is_owned() => 2 * (count + length),
+            _ => 4 * count,
+        }
+    }
+
     /// Puts the heads of the run that this chain starts with before `tail`, and leaves the rest of the chain. If the
     /// tail's length is not known, it gives the tail as it is, and leaves a link in the chain for each head.
     pub(crate) fn finish_run(&mut self, mut tail: Self) -> Self {
@@ -96,7 +108,8 @@ impl Value {
                 tail.give_elements(&mut buffer.fields_mut().because(UNSHARED)[count..count + length]);
                 Self::array(mem::take(buffer), 0..count + length)
             }
-            Some(length) if length.saturating_add(count) < 1 << 31 || tail.is_array() => {
+            // Links that end in `?` may claim a length that one more would take past a word.
+            Some(length) if length < 1 << 30 || tail.is_array() => {
                 slots[..count].iter_mut().rfold(tail, |tail, head| tail.prepend(mem::take(head)))
             }
             _ => {

@@ -211,6 +211,14 @@ impl Value {
         Some(unsafe { slice::from_raw_parts_mut(cell.add(1).cast(), length(cell)) })
     }
 
+    /// The same for [`Self::few_fields`].
+    #[inline(always)]
+    pub(crate) fn few_fields_mut(&mut self) -> Option<&mut [Self]> {
+        let size = self.header().filter(|header| header.count.get() == 1)?.meta.get() & SIZE_MASK;
+        // SAFETY: as in `few_fields` and `fields_mut`.
+        Some(unsafe { slice::from_raw_parts_mut(address(self.0).add(1).cast(), size.into()) })
+    }
+
     /// Zeros that cost no memory until they are touched.
     pub(crate) fn zeros(length: usize) -> Vec<Self> {
         let mut words = mem::ManuallyDrop::new(vec![0u64; length]);

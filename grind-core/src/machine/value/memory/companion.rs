@@ -21,8 +21,10 @@ impl Value {
         if !self.is_cell() {
             return &[];
         }
-        let newest = KEPT.with(|kept| kept.borrow().last().filter(|it| it[0].word() == self.word()).cloned());
-        let [_, companion] = newest.unwrap_or_else(|| {
+        // An owner has one entry at most, since two would keep each other. One that is not shared has none.
+        let find = |kept: &[[Self; 2]]| kept.iter().rev().find(|entry| entry[0].word() == self.word()).cloned();
+        let known = if self.is_shared() { KEPT.with(|kept| find(&kept.borrow())) } else { None };
+        let [_, companion] = known.unwrap_or_else(|| {
             if KEPT.with(|kept| kept.borrow().len() == kept.borrow().capacity()) {
                 drop_companions();
             }

@@ -44,8 +44,9 @@ fn cells_of_every_size_keep_their_fields_and_marks() {
         assert_eq!((cell.tag(), cell.fields().len(), cell.marks()), (Tag::TUPLE, length, 0xFFF0));
         assert_eq!(cell.few_fields().len(), length.min(15));
         let shared = cell.clone();
-        assert!(cell.fields_mut().is_none());
+        assert!(cell.fields_mut().is_none() && cell.few_fields_mut().is_none());
         drop(shared);
+        assert_eq!(cell.few_fields_mut().map(|fields| fields.len()), Some(length.min(15)));
         cell.fields_mut().unwrap()[length - 1].assign(Value::str("four"));
         assert_eq!(weight(&cell, 1), (0..length as i128 - 1).sum::<i128>() + 4);
         assert!(cell.content::<Box<str>>().is_none());
@@ -213,7 +214,7 @@ fn a_companion_lives_as_long_as_its_owner() {
     let mut owner = Value::node(Tag::TUPLE, [number(0)]);
     let chain = Vec::from_iter(std::iter::successors(Some(&owner), |it| it.companion_fields(next).first()).take(40));
     drop_companions();
-    assert!(ptr::eq(&chain[38].companion_fields(next)[0], chain[39]));
+    assert!(ptr::eq(&chain[20].companion_fields(next)[0], chain[21]));
     assert!(chain.iter().map(|it| weight(it, 1)).eq(0..40));
     assert!(number(1).companion_fields(next).is_empty() && owner.fields_mut().is_none());
     drop(owner);
