@@ -68,17 +68,16 @@ impl<'s> Window<'s> {
                 self.set(to, fields.0);
                 self.set(second_to, fields.1);
             }
-            [_, _, _, _] if is_last => match self.0[usize::from(from.0)].try_to_advance() {
-                Some([length, head]) => {
-                    let tail = self.take(from);
-                    self.set(to, length);
-                    self.set(second_to, head);
-                    self.set(third_to, tail);
-                }
-                None => Window(self.0).unpack_any(to, from, true),
-            },
             [first] => self.set(to, first.clone()),
-            _ if self.get(from).is_cell() => Window(self.0).unpack_any(to, from, is_last),
+            // An arm for four fields would make this a jump table, which is slower for the others.
+            _ if self.get(from).is_cell() => {
+                let advanced = if is_last { self.0[usize::from(from.0)].try_to_advance() } else { None };
+                let Some([length, head]) = advanced else { return Window(self.0).unpack_any(to, from, is_last) };
+                let tail = self.take(from);
+                self.set(to, length);
+                self.set(second_to, head);
+                self.set(third_to, tail);
+            }
             _ => {}
         }
     }
