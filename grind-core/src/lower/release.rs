@@ -74,7 +74,7 @@ fn dead(code: &mut [Step], pc: usize, liveness: &Liveness, contents: &Contents) 
         Instruction::Unpack { to, from, tag: tag @ Tag::CONS, otherwise, .. } => {
             let is_last = bit(from) & !after != 0;
             code[pc].instruction = Instruction::Unpack { to, from, tag, is_last, otherwise };
-            Set::MAX
+            if is_last { liveness.live[pc] | !cast_from(&code[..pc], from) } else { Set::MAX }
         }
         // A cell that is dead as a whole is let go by the next call.
         Instruction::Field { to, from, tag, position, is_last: true, otherwise } => {
@@ -85,6 +85,20 @@ fn dead(code: &mut [Step], pc: usize, liveness: &Liveness, contents: &Contents) 
         _ => Set::MAX,
     };
     held & !kept
+}
+
+/// The registers that the last few instructions have cast or copied to this one, and which so share its value.
+fn cast_from(code: &[Step], register: Register) -> Set {
+    code.iter().rev().take(8).fold(bit(register), |set, step| match step.instruction {
+        Instruction::Copy { to, from }
+        | Instruction::CheckData { to, from, .. }
+        | Instruction::Cast { to, from, .. }
+            if set & bit(to) != 0 =>
+        {
+            set | bit(from)
+        }
+        _ => set,
+    })
 }
 
 /// Whether the field that an instruction reads may be read again, by itself or with its whole cell.
