@@ -108,9 +108,18 @@ fn recursion_under_a_constructor_needs_no_frames() {
 }
 
 #[test]
-fn a_float_in_a_vector_takes_8_bytes() {
+fn a_float_in_a_vector_takes_32_bytes() {
     let before = usage().bytes;
     let floats = Value::vector((0..1000).map(|n| Value::float(f64::from(n) / 7.0)));
+    assert_eq!(usage().bytes - before, 32 * 1000);
+    drop(floats);
+    assert_eq!(usage().bytes, before);
+}
+
+#[test]
+fn a_float_in_an_array_takes_8_bytes() {
+    let before = usage().bytes;
+    let floats = Value::packed((0..1000).map(|n| Value::float(f64::from(n) / 7.0)));
     assert_eq!(usage().bytes - before, 8 * 1000 + 48);
     drop(floats);
     assert_eq!(usage().bytes, before);

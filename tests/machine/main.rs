@@ -101,5 +101,5 @@ fn on_small_stack(job: impl FnOnce() + Send + 'static) {
 }
 
 fn nats(items: impl DoubleEndedIterator<Item = u64>) -> Value {
-    Value::vector(items.map(Value::nat))
+    Value::packed(items.map(Value::nat))
 }

@@ -98,7 +98,7 @@ fn vectors_behave_like_rusts() {
     let before = usage().bytes;
     check(orders(0..15u64), |orders| match (run(&program, orders), model(orders)) {
         (Ok(found), Ok(expected)) => {
-            let expected = Value::list(expected.iter().map(|xs| Value::vector(xs.iter().map(|x| x.value()))));
+            let expected = Value::list(expected.iter().map(|xs| Value::packed(xs.iter().map(|x| x.value()))));
             assert_eq!(found.to_string(), expected.to_string());
             assert_eq!(found, expected);
         }
@@ -146,7 +146,8 @@ fn the_host_sees_an_array_as_conses() {
     assert_eq!(seen, ["2 5 [6, 7]", "1 6 [7]", "0 7 []"]);
     let linked = Value::data(Constructor::CONS, [Value::omitted(), Value::nat(5), nats(6..8)]);
     assert!(linked == vector && linked != nats(5..9) && linked != nats(5..7));
-    assert_eq!(Value::vector((0..20).filter(|n| n % 2 == 0).map(Value::nat)), nats((0..10).map(|n| 2 * n)));
+    assert_eq!(Value::packed((0..20).filter(|n| n % 2 == 0).map(Value::nat)), nats((0..10).map(|n| 2 * n)));
+    assert_eq!(Value::vector((0..10).map(Value::nat)), nats(0..10));
     drop((vector, linked));
     assert_eq!(program.at("same", 0), "0");
     assert_eq!(usage().bytes, before);

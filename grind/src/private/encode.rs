@@ -178,7 +178,7 @@ macro_rules! sequences {
     };
 }
 
-sequences!(VecOf, Raw::vector, Raw::of_length; [T], VecDeque<T>, {const N: usize} [T; N]);
+sequences!(VecOf, Raw::packed, Raw::of_length; [T], VecDeque<T>, {const N: usize} [T; N]);
 sequences!(ListOf, Raw::list, |_| Raw::omitted(); [T], VecDeque<T>, {const N: usize} [T; N]);
 
 #[diagnostic::do_not_recommend]

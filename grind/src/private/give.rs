@@ -98,7 +98,7 @@ macro_rules! sequences {
     )*};
 }
 
-sequences!(VecOf Raw::vector, ListOf Raw::list);
+sequences!(VecOf Raw::packed, ListOf Raw::list);
 
 macro_rules! tuples {
     ($($marker:ty: $($number:tt $part:ident $part_marker:ident $route:ident),*;)*) => {$(

@@ -191,7 +191,7 @@ impl Call {
             Type::Nat => Value::nat(7),
             Type::Vec(element, length) => {
                 let length = self.shown(length, if matches!(**element, Type::Nat) { LONGEST } else { 4 }, random);
-                Value::vector(Vec::from_iter((0..length).map(|_| self.value(element, random, constructor))).into_iter())
+                Value::packed(Vec::from_iter((0..length).map(|_| self.value(element, random, constructor))).into_iter())
             }
             Type::Option(_) if below(random, 2) == 0 => Value::data(Constructor::NONE, []),
             Type::Option(element) => Value::data(Constructor::SOME, [self.value(element, random, constructor)]),

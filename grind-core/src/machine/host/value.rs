@@ -104,9 +104,18 @@ impl Value {
         if is_checked { value } else { value.into_raw() }
     }
 
-    /// A `Vec`. The items are taken from the last to the first.
-    #[inline]
+    /// A `Vec` in links, as consing onto shared tails leaves it. The items are taken from the last to the first.
     pub fn vector(items: impl DoubleEndedIterator<Item = Self>) -> Self {
+        let mut survey = Survey::default();
+        items.rev().zip(0..).fold(Self::atom(Tag::NIL, 0), |tail, (item, length)| {
+            let cell = Self::node(Tag::CONS, [Self::nat(length), survey.of(item), tail]);
+            survey.mark(cell)
+        })
+    }
+
+    /// A `Vec` in an array. The items are taken from the last to the first.
+    #[inline]
+    pub fn packed(items: impl DoubleEndedIterator<Item = Self>) -> Self {
         let (mut vector, mut survey) = (Backwards::with_room(items.size_hint().0), Survey::default());
         items.rev().for_each(|item| vector.prepend(survey.of(item)));
         survey.mark(vector.finish())

@@ -100,7 +100,7 @@ impl Tape {
                 Token::Whole(ref value) => whole(value)?,
                 Token::Float(value) => value.0.map_or_else(Raw::omitted, Raw::float),
                 Token::Str(ref value) => Raw::str(value),
-                Token::Vector(length) => Raw::vector(ready.drain(first(length)..).rev()),
+                Token::Vector(length) => Raw::packed(ready.drain(first(length)..).rev()),
                 Token::List(length) => Raw::list(ready.drain(first(length)..).rev()),
                 Token::Length(length) => Raw::of_length(length),
                 Token::Data(it) => Raw::data(constructor(image, it), ready.drain(first(it.fields.len())..).rev()),

@@ -1,7 +1,7 @@
 //! References to Rust values, whose lifetimes are checked as the program runs.
 //!
 //! A machine's value has no lifetime, and may be kept for any time. So a reference in one is a [`Loan`]: a pointer with
-//! its type, and a share in the [`Source`] that knows whether it is still good. Safety rests on one invariant: while a
+//! its type, and a share in the `Source` that knows whether it is still good. Safety rests on one invariant: while a
 //! source is open, all that was lent from it is alive and borrowed, and it is not closed while it has a reader.
 
 use std::any::{Any, TypeId};
