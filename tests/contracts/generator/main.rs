@@ -21,7 +21,7 @@ fn setting(name: &str, default: u64) -> u64 {
 
 fn main() {
     println!("cargo::rerun-if-changed=generator");
-    let (first, count) = (setting("GRIND_SEED", 0), setting("GRIND_CONTRACTS", 60));
+    let (first, count) = (setting("GRIND_SEED", 0), setting("GRIND_CONTRACTS", 80));
     let [mut native, mut machine, mut external, mut cases] = <[String; 4]>::default();
     for seed in first..first + count {
         let signature = Signature::generate(seed);
