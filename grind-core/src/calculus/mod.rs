@@ -7,6 +7,7 @@ mod decided;
 pub mod formula;
 mod measure;
 mod order;
+pub mod parts;
 pub mod print;
 mod program;
 pub mod structure;

@@ -3,7 +3,7 @@
 use std::ops;
 use std::rc::Rc;
 
-use super::{Binder, Docs, Index, Name, RustCode, Sharpened, Span, Term, Tm, Universe};
+use super::{Binder, Docs, FileId, Index, Name, RustCode, Sharpened, Span, Term, Tm, Universe};
 
 /// An elaborated program, with the parts of the prelude that it uses. All its terms are closed.
 #[derive(Clone, Debug, Default)]
@@ -98,6 +98,11 @@ pub struct Global {
 }
 
 impl Global {
+    /// Its name if it is the prelude's, and otherwise the empty one.
+    pub fn prelude_name(&self) -> &str {
+        if self.declaration.span.file == FileId::PRELUDE { &self.declaration.name } else { "" }
+    }
+
     /// The parameters and the result type.
     pub fn signature(&self) -> (Vec<&Binder>, &Tm) {
         let (mut binders, mut ty) = (Vec::new(), &self.ty);
@@ -184,6 +189,11 @@ pub struct View {
 impl View {
     /// The name of the handle.
     pub const HANDLE: &str = "..";
+
+    /// The parameter that the field at this position is read for, or proves.
+    pub fn parameter_of(&self, field: usize) -> Option<usize> {
+        self.measured.get(field / 2).copied()
+    }
 
     /// The position of the handle, which the written fields follow.
     pub fn handle(&self) -> usize {

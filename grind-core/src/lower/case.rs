@@ -2,9 +2,9 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::parts::without_casts;
 use super::plan::{atom, literal};
 use super::term::{mode, numeral, relation};
+use crate::calculus::parts::without_casts;
 use crate::calculus::{Branch, ConstructorId, DataId, Literal, Match, Pattern, Span, Term, Tm};
 use crate::image::{Expression, Failure, Instruction, Label, Register, Registers, Table, Tag};
 use crate::invariant::Invariant;

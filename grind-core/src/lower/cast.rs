@@ -10,9 +10,9 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::parts::{free_variables, is_proved_goal, without_proofs};
 use super::plan::primitive_tag;
 use super::subset::{Where, outermost_check};
+use crate::calculus::parts::{free_variables, is_proved_goal, without_proofs};
 use crate::calculus::{DataId, Index, Span, Term, Tm};
 use crate::image::{Expression, Instruction, Label, Register, SiteId, Tag};
 

@@ -7,17 +7,15 @@ use std::mem;
 
 use super::Lowerer;
 use super::builder::{Binding, Scope, Target};
-use super::parts::{global_call, under_lambdas};
 use super::plan::atom;
 use super::term::{mode, relation};
+use crate::calculus::parts::MOST_UNFOLDINGS;
+use crate::calculus::parts::{global_call, under_lambdas};
 use crate::calculus::{
     Call, Definition, GlobalId, GlobalKind, Literal, Pattern, Primitive, Recursion, Term, Tm, UnaryOp,
 };
 use crate::image::{Expression, Instruction, Label, Mode, Register, Relation, Tag, Unary};
 use crate::invariant::{Invariant, broken};
-
-/// How many calls one claim may be looked into.
-const MOST_UNFOLDINGS: usize = 8;
 
 /// A condition that is being lowered.
 #[derive(Clone, Copy)]

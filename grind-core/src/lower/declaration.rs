@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::builder::{Scope, Target};
-use super::parts::{free_variables, under_lambdas, variable_plus, without_proofs};
 use super::plan::{Telescope, Typed};
 use super::term::parameters;
 use super::{LoweredGlobal, Lowerer};
+use crate::calculus::parts::{free_variables, under_lambdas, variable_plus, without_proofs};
 use crate::calculus::{self, Binder, ConstructorId, DataId, Definition, Global, GlobalId, Index, Literal, Term, Tm};
 use crate::image::{
     Constant, DataType, Expression, Extern, ExternId, Failure, FieldRole, FunctionId, GlobalSlot, IndexPlace,

@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem;
 
-use super::parts::is_proved_goal;
 use super::plan::literal;
+use crate::calculus::parts::is_proved_goal;
 use crate::calculus::{DataId, Definition, GlobalId, GlobalKind, Pattern, Program, Sharpened, Term};
 use crate::image::Identity;
 

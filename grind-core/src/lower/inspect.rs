@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::parts::{free_variables, global_call, under_lambdas, without_proofs};
+use crate::calculus::parts::{free_variables, global_call, under_lambdas, without_proofs};
 use crate::calculus::{
     BinaryOp, Binder, Branch, DataId, Definition, Global, GlobalId, GlobalKind, Pattern, Primitive, Program, Recursion,
     Term, Tm,

@@ -14,7 +14,6 @@ mod fingerprint;
 mod inspect;
 mod layout;
 mod liveness;
-mod parts;
 mod plan;
 mod proved;
 mod release;

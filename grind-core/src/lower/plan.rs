@@ -2,8 +2,8 @@
 
 use super::Lowerer;
 use super::builder::{Scope, Target};
-use super::parts::{beside_numeral, free_variables, variable_plus, without_casts};
 use super::subset::Where;
+use crate::calculus::parts::{beside_numeral, free_variables, variable_plus, without_casts};
 use crate::calculus::{self, BinaryOp, Index, Literal, Operands, Primitive, Term, Tm};
 use crate::image::{DirectIndex, Entry, Expression, Plan, PlanId, Register, Sharpened, SiteId, Source, Tag};
 

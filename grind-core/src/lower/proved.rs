@@ -3,8 +3,8 @@
 
 use super::Lowerer;
 use super::builder::{Binding, Target};
-use super::parts::{free_variables, global_call, under_lambdas};
 use super::plan::atom;
+use crate::calculus::parts::{free_variables, global_call, under_lambdas};
 use crate::calculus::{Call, ConstructorId, Definition, GlobalId, GlobalKind, Index, Operands, Term, Tm};
 use crate::image::{Expression, Instruction, Label, Tag};
 

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::builder::{Binding, Scope, Target};
-use super::parts::{free_variables, global_call, is_proved_goal, without_proofs};
 use super::plan::atom;
 use super::term::parameters;
 use super::{Lowerer, fingerprint};
+use crate::calculus::parts::{free_variables, global_call, is_proved_goal, without_proofs};
 use crate::calculus::{BinaryOp, Binder, Definition, GlobalId, Index, Literal, Name, Refine, Span, Term, Tm, print};
 use crate::image::{Expression, Failure, FunctionId, Instruction, Predicate, Register, Tag};
 use crate::invariant::Invariant;

@@ -5,9 +5,9 @@
 
 use std::rc::Rc;
 
-use super::parts::free_variables;
 use super::plan::Telescope;
 use super::{Lowerer, fingerprint};
+use crate::calculus::parts::free_variables;
 use crate::calculus::{BinaryOp, Call, Operands, Primitive, Program, Term, Tm, UnaryOp};
 use crate::image::{OpaquePart, Symbolic};
 

@@ -2,9 +2,9 @@
 
 use super::Lowerer;
 use super::builder::{Alias, Binding, Projection, Scope, Target};
-use super::parts::{free_variables, variable_plus, without_proofs};
 use super::plan::atom;
 use super::subset::Where;
+use crate::calculus::parts::{free_variables, variable_plus, without_proofs};
 use crate::calculus::{BinaryOp, Branch, Index, Literal, Operands, Pattern, Primitive, Term, Tm, UnaryOp};
 use crate::image::{Bitwise, Expression, Failure, Instruction, Mode, Register, Relation, Tag, Unary};
 

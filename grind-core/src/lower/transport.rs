@@ -3,8 +3,8 @@
 use super::Lowerer;
 use super::builder::{Binding, Target};
 use super::dependence::split_off_plain_uses;
-use super::parts::free_variables;
 use super::plan::Telescope;
+use crate::calculus::parts::free_variables;
 use crate::calculus::{Definition, Equation, FileId, Index, Primitive, Term, Tm, Transport};
 use crate::image::{Expression, Instruction, Label, Register, Relation};
 

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use super::builder::Target;
-use crate::calculus::{Call, FileId, GlobalId, Term};
+use crate::calculus::{Call, GlobalId, Term};
 use crate::image::{Instruction, Register, VectorOperation};
 
 /// Each of them takes the type of the elements and the length first.
@@ -17,14 +17,9 @@ pub struct Replacement {
 }
 
 impl Lowerer<'_> {
-    fn prelude_name(&self, id: GlobalId) -> &str {
-        let declaration = &self.program[id].declaration;
-        if declaration.span.file == FileId::PRELUDE { &declaration.name } else { "" }
-    }
-
     /// Starts the body of a global, if it is one of them.
     pub fn try_built_in(&mut self, id: GlobalId) {
-        let operation = match self.prelude_name(id) {
+        let operation = match self.program[id].prelude_name() {
             "get" => VectorOperation::Get,
             "set" => VectorOperation::Set,
             "swap" => VectorOperation::Swap,
@@ -41,14 +36,14 @@ impl Lowerer<'_> {
 
     /// Whether a global is what `xs[i]` calls.
     pub fn is_indexing(&self, id: GlobalId) -> bool {
-        self.prelude_name(id) == "element"
+        self.program[id].prelude_name() == "element"
     }
 
     /// The call that gives the new element, if this is `xs.set(i, f(..))` and the elements are more than numbers.
     pub fn replacement(&self, call: &Call) -> Option<*const Call> {
         let (Term::Global(id), [ty, _, _, _, item]) = (&*call.callee, &call.arguments[..]) else { return None };
         let Term::Apply(inner) = &**self.without_free_casts(item) else { return None };
-        (self.prelude_name(*id) == "set" && !self.inspect.is_scalar(ty)).then_some(inner)
+        (self.program[*id].prelude_name() == "set" && !self.inspect.is_scalar(ty)).then_some(inner)
     }
 
     /// Once the arguments of such a call are computed, the old element is let go. So `rows.set(i, rows[i].set(j, x))`

@@ -4,8 +4,8 @@
 //! That is all that a cast looks at, so a large buffer is checked without a copy.
 
 use super::Lowerer;
-use super::parts::without_proofs;
-use crate::calculus::{Branch, Call, DataId, FileId, Match, Pattern, Primitive, Term, Tm};
+use crate::calculus::parts::without_proofs;
+use crate::calculus::{Branch, Call, DataId, Match, Pattern, Primitive, Term, Tm};
 use crate::image::{Instruction, Register};
 
 /// A field of which Rust may give just the outline.
@@ -74,9 +74,7 @@ impl Lowerer<'_> {
     /// The vector of `len(xs)` or its kin.
     pub fn measured<'c>(&self, call: &'c Call) -> Option<&'c Tm> {
         let (Term::Global(id), [_, _, vector]) = (&*call.callee, &call.arguments[..]) else { return None };
-        let declaration = &self.program[*id].declaration;
-        (declaration.span.file == FileId::PRELUDE && matches!(&*declaration.name, "len" | "length" | "is_empty"))
-            .then_some(vector)
+        matches!(self.program[*id].prelude_name(), "len" | "length" | "is_empty").then_some(vector)
     }
 
     /// Whether a match that gives one field has to have it converted.

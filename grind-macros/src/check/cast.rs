@@ -1,7 +1,7 @@
 //! The statements that test a Rust value against a type, and those that read implicit indices off it.
 
 use grind_core::calculus::{BinaryOp, DataId, Primitive};
-use grind_core::native::{Data, Expr, ExprKind, Field, Piece, Predicate, Type};
+use grind_core::native::signature::{Data, Expr, ExprKind, Field, Piece, Predicate, Type};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use grind_core::calculus::{BinaryOp, Primitive};
-use grind_core::native::{Expr, ExprKind, Local, Piece, Place, Type};
+use grind_core::native::signature::{Expr, ExprKind, Local, Piece, Place, Type};
 use grind_core::syntax;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};

@@ -1,12 +1,12 @@
 //! The check of a contract that has no native one. The machine makes it, on a copy of what it needs of each value.
 
 use grind_core::calculus::{DataId, GlobalId};
-use grind_core::native::Demand;
+use grind_core::native::signature::Demand;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use super::record::{Layout, Part, queue, tape};
-use super::{Access, Call, Steps, Value, saved, variable};
+use super::{Access, Call, Steps, Value, optional, saved, variable};
 use crate::model::Shape;
 
 /// After so many parts, the code for each declared type is written only once.
@@ -36,10 +36,7 @@ impl Access<'_> {
         let given = (0..arguments.len()).map(|position| call.arguments.get(&position).map(|it| &it.value));
         let (arguments, exits) =
             (self.copy(arguments, given), self.copy(exits, call.exits.iter().map(|it| Some(&it.value))));
-        let names = call.exits.iter().map(|exit| match &exit.parameter {
-            Some(name) => quote!(::core::option::Option::Some(#name)),
-            None => quote!(::core::option::Option::None),
-        });
+        let names = call.exits.iter().map(|exit| optional(exit.parameter.as_deref()));
         Steps {
             entry: quote!({
                 let mut #tape = <#runtime::Tape as ::core::default::Default>::default();

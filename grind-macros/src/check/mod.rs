@@ -20,6 +20,7 @@ use std::collections::HashMap;
 
 use grind_core::syntax;
 use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
 
 pub use access::{Access, Value};
 pub use machine::OnMachine;
@@ -51,6 +52,10 @@ pub struct Exit {
 pub struct Steps {
     pub entry: TokenStream,
     pub exit: TokenStream,
+}
+
+fn optional(name: Option<&str>) -> TokenStream {
+    name.map_or_else(|| quote!(::core::option::Option::None), |name| quote!(::core::option::Option::Some(#name)))
 }
 
 pub fn saved() -> Ident {

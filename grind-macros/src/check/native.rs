@@ -1,12 +1,12 @@
 //! The native check of a whole signature. Its steps are in the machine's order, so that both find the same fault first.
 
-use grind_core::native::{Check, Entry, Type, Typed};
+use grind_core::native::signature::{Check, Entry, Type, Typed};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
 use super::cast::Path;
 use super::expression::{After, Scope, reading};
-use super::{Access, Call, Steps, Value, variable};
+use super::{Access, Call, Steps, Value, optional, variable};
 
 impl Access<'_> {
     /// 1. Cast the arguments that have invariants of their own, or that later types mention.
@@ -57,21 +57,19 @@ impl Access<'_> {
         let lasting =
             |entry: &Entry| (entry.local.0, call.arguments.get(&entry.position).and_then(|it| it.lasting.clone()));
         scope.after = Some(After { entries: check.entries.iter().map(lasting).collect(), saved: Vec::new() });
-        let mut statements = TokenStream::new();
+        // The exits are one type, all of which is computed before any value is cast.
+        let mut statements: TokenStream = check.exits.iter().map(|typed| scope.define(&typed.indices)).collect();
         for (typed, exit) in check.exits.iter().zip(&call.exits) {
             let subject = self.subject(call, exit.parameter.as_deref(), exit.parameter.is_some());
             let value = exit.value.bind("exit", &mut statements);
-            statements.extend(scope.admit(typed, Some(&value), &subject, true));
+            statements.extend(scope.test(&typed.ty, Some(&value), &subject, true));
         }
         (statements, scope.after.into_iter().flat_map(|after| after.saved).map(|(_, saved)| saved).collect())
     }
 
     fn subject(&self, call: &Call<'_>, parameter: Option<&str>, is_on_return: bool) -> TokenStream {
         let (runtime, site, function) = (self.runtime(), self.site(call.site), call.function);
-        let parameter = match parameter {
-            Some(name) => quote!(::core::option::Option::Some(#name)),
-            None => quote!(::core::option::Option::None),
-        };
+        let parameter = optional(parameter);
         quote!(#runtime::Subject { site: #site, function: #function, parameter: #parameter, is_on_return: #is_on_return })
     }
 }
@@ -85,12 +83,16 @@ impl Scope<'_> {
 
     /// Statements that return an `Error` if the value does not have the type.
     fn admit(&mut self, typed: &Typed, value: Option<&Value>, subject: &TokenStream, may_be_raw: bool) -> TokenStream {
-        let (runtime, indices) = (self.access.runtime(), self.define(&typed.indices));
-        let (cast, fault) =
-            (self.cast(&typed.ty, value, &Path::default(), may_be_raw), variable("fault", Span::call_site()));
-        let (result, text) = (quote!(::core::result::Result), self.text("brief", &typed.ty.text()));
+        let (indices, test) = (self.define(&typed.indices), self.test(&typed.ty, value, subject, may_be_raw));
+        quote!({ #indices #test })
+    }
+
+    /// The same, once the type's indices are computed.
+    fn test(&mut self, ty: &Type, value: Option<&Value>, subject: &TokenStream, may_be_raw: bool) -> TokenStream {
+        let runtime = self.access.runtime();
+        let (cast, fault) = (self.cast(ty, value, &Path::default(), may_be_raw), variable("fault", Span::call_site()));
+        let (result, text) = (quote!(::core::result::Result), self.text("brief", &ty.text()));
         quote!({
-            #indices
             if let #result::Err(#fault) = #runtime::attempt(|| { #cast #result::Ok(()) }) {
                 return #result::Err(#runtime::Subject::failure(&#subject, #fault, &#text));
             }

@@ -1,7 +1,7 @@
 //! Copying a Rust value to a tape, to print it or to give it to the machine.
 
 use grind_core::calculus::{DataId, Primitive};
-use grind_core::native::Type;
+use grind_core::native::signature::Type;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 

@@ -4,7 +4,7 @@ use grind_core::calculus::{Global, GlobalId, Program, Term};
 use grind_core::elaborate::{self, Checked, Options};
 use grind_core::lint::{self, Undetermined};
 use grind_core::lower::{Lowered, Lowering, lower};
-use grind_core::native::{self, Check, Exits};
+use grind_core::native::signature::{self, Check, Exits};
 use grind_core::syntax::tree::{self, ExprKind, ItemKind, Module};
 use grind_core::syntax::{self, Diagnostic, Span, Token};
 
@@ -106,9 +106,9 @@ impl<'m> Written<'m> {
         let mut undetermined = lint::undetermined(modules, &checked.program);
         undetermined.retain(|index| index.header == self.item.header);
         let again: Vec<_> = unchanged.iter().map(|argument| arguments[*argument].position).collect();
-        native::check_again(&mut checked.program.globals[id.0], &again);
+        signature::check_again(&mut checked.program.globals[id.0], &again);
 
-        let native = native::check(&checked.program, &checked.program[id], Exits::Listed);
+        let native = signature::check(&checked.program, &checked.program[id], Exits::Listed);
         let method =
             native.map_or_else(|| on_machine(&checked.program, id, &signature, &arguments, &unchanged), Method::Native);
         let ExprKind::Tuple(written) = &self.signature.result.kind else { unreachable!("the exits are a tuple") };
@@ -218,6 +218,6 @@ fn on_machine(
     let pairs = std::iter::successors(Some(&signature.result), |pair| pair.parts().get(1));
     shapes.extend(pairs.filter_map(|pair| pair.parts().first()).cloned());
     shapes.extend(unchanged.iter().map(|argument| arguments[*argument].shape.clone()));
-    let values = shapes.into_iter().zip(native::demands(program, &program[id])).collect();
+    let values = shapes.into_iter().zip(signature::demands(program, &program[id])).collect();
     Method::Machine(OnMachine { id, values }, Box::new(lower(program, &Lowering { roots: &[id], tally: false })))
 }

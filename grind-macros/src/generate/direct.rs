@@ -1,6 +1,6 @@
 //! The call of an exported extern without the machine. `grind::__private::direct` has its run-time half.
 
-use grind_core::native::Check;
+use grind_core::native::signature::Check;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 

@@ -175,7 +175,7 @@ impl Generator<'_> {
 
 /// A name of generated code's own. Hygiene does not shield it from the user's items, hence the underscores.
 fn local(name: &str) -> Ident {
-    Ident::new(&format!("__{name}"), Span::mixed_site())
+    crate::check::variable(name, Span::mixed_site())
 }
 
 fn numbered(name: &str, count: usize) -> Vec<Ident> {

@@ -106,8 +106,8 @@ impl Builder<'_> {
             scope.binders.truncate(data.parameters.len());
             scope.binders.extend(fields[..*position].iter().map(|field| field.binder.clone()));
             let field = &fields[*position];
-            let measured = data.view.as_ref().and_then(|view| view.measured.get(position / 2));
-            let binder = measured.map_or(&field.binder, |&parameter| &data.parameters[parameter]);
+            let measured = data.view.as_ref().and_then(|view| view.parameter_of(*position));
+            let binder = measured.map_or(&field.binder, |parameter| &data.parameters[parameter]);
             variants[*constructor].fields.push(Field {
                 name: Name::new(&binder.name, field.span),
                 passed: self.passed_within(&data.declaration, *constructor, Some(field.span)),

@@ -2,7 +2,7 @@
 
 use grind_core::calculus::{self, DataId, Definition, Global, GlobalId, GlobalKind, Index, Term, Tm};
 use grind_core::elaborate::Obligation;
-use grind_core::native::{self, Exits};
+use grind_core::native::signature::{self, Exits};
 use grind_core::normalize::expose;
 use grind_core::syntax::tree::{self, ItemKind};
 use grind_core::syntax::{Diagnostic, Span};
@@ -43,7 +43,7 @@ impl<'p> Builder<'p> {
                     passed: self.passed(declaration),
                     status,
                     calls_rust: declaration.calls_rust,
-                    check: is_extern.then(|| native::check(self.program, global, Exits::Result)).flatten(),
+                    check: is_extern.then(|| signature::check(self.program, global, Exits::Result)).flatten(),
                     signature,
                 });
             }

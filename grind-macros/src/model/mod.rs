@@ -15,7 +15,7 @@ use std::collections::HashMap;
 
 use grind_core::calculus::{self, DataId, Declaration, GlobalId, Program, RustCode};
 use grind_core::elaborate::Checked;
-use grind_core::native::Check;
+use grind_core::native::signature::Check;
 use grind_core::syntax::tree::{Item, Module};
 use grind_core::syntax::{Diagnostic, FileId, Span};
 

@@ -129,10 +129,15 @@ integers!(Int = i64: u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, is
 
 /// The cast on entry checks the range of `Nat` or `Int`; this is for numbers that are neither.
 fn whole<T: TryInto<u64> + TryInto<i64> + Copy + Display>(value: T, walk: &mut Walk<'_>) -> Option<Raw> {
-    let raw = value.try_into().map(Raw::nat).ok().or_else(|| value.try_into().map(Raw::int).ok());
-    raw.or_else(|| {
-        walk.fail(Error::new(machine::Error::new(ErrorKind::Cast, format!("{value} fits neither `Nat` nor `Int`"))))
-    })
+    nat_or_int(value).or_else(|| walk.fail(Error::new(machine::Error::new(ErrorKind::Cast, fits_neither(&value)))))
+}
+
+pub(super) fn nat_or_int<T: TryInto<u64> + TryInto<i64> + Copy>(value: T) -> Option<Raw> {
+    value.try_into().map(Raw::nat).ok().or_else(|| value.try_into().map(Raw::int).ok())
+}
+
+pub(super) fn fits_neither(number: &dyn Display) -> String {
+    format!("{number} fits neither `Nat` nor `Int`")
 }
 
 /// Converts each item of a sequence, for `build`.

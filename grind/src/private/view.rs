@@ -61,6 +61,7 @@ impl<'a> Walk<'a> {
 }
 
 /// Applies an accessor. The bound gives a closure the type of its parameter.
+#[inline(always)]
 pub fn access<'a, T: ?Sized, R>(value: &'a T, accessor: impl FnOnce(&'a T) -> R) -> R {
     accessor(value)
 }

@@ -14,6 +14,9 @@ use signature::Signature;
 
 const NEEDS_THE_MACHINE: &str = "last: slowly(0)";
 
+/// The usual run has these too: two exits that both fail, and a `len` whose index the same argument has shown.
+const KEPT_SEEDS: [u64; 2] = [3097, 3247];
+
 fn setting(name: &str, default: u64) -> u64 {
     println!("cargo::rerun-if-env-changed={name}");
     env::var(name).map_or(default, |value| value.parse().expect("a setting is a number"))
@@ -23,7 +26,7 @@ fn main() {
     println!("cargo::rerun-if-changed=generator");
     let (first, count) = (setting("GRIND_SEED", 0), setting("GRIND_CONTRACTS", 80));
     let [mut native, mut machine, mut external, mut cases] = <[String; 4]>::default();
-    for seed in first..first + count {
+    for seed in (first..first + count).chain(KEPT_SEEDS.into_iter().filter(|_| first == 0 && count < KEPT_SEEDS[0])) {
         let signature = Signature::generate(seed);
         // The two files are laid out alike, so that the places in errors can be compared.
         native += &signature.contract(seed, &" ".repeat(NEEDS_THE_MACHINE.len()));

@@ -5,6 +5,7 @@ use std::fmt::{Arguments, Display};
 use grind_core::machine::{self, ErrorKind, Location};
 
 use super::{Index, brief};
+use crate::__private::encode::fits_neither;
 use crate::Error;
 
 /// Where a check or an operator is written.
@@ -148,9 +149,7 @@ impl Subject {
             ((!is_whole).then(|| format!("at {part}")), format!("{subject} does not have type `{ty}`"));
         let (message, note) = match detail {
             Detail::Stop(error) => return error,
-            Detail::Range(found, _) if !has_counterpart(&found) => {
-                (format!("{found} fits neither `Nat` nor `Int`"), Some(format!("at {part}")))
-            }
+            Detail::Range(found, _) if !has_counterpart(&found) => (fits_neither(&found), Some(format!("at {part}"))),
             Detail::Range(found, expected) => {
                 let lead = if is_whole { format!("{subject} has the wrong type") } else { mistyped };
                 (format!("{lead}: expected `{expected}`, found the number {found}"), at)

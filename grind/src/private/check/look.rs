@@ -296,8 +296,3 @@ pub fn ok_or_err<'a, H, T: Fallible<'a, H> + ?Sized>(value: &'a T) -> &'a Result
 pub fn of<T: ?Sized>(value: &T) -> &T {
     value
 }
-
-#[inline(always)]
-pub fn access<'a, T: ?Sized, R>(value: &'a T, accessor: impl FnOnce(&'a T) -> R) -> R {
-    accessor(value)
-}

@@ -23,11 +23,12 @@ mod print;
 mod tape;
 mod unknown;
 
+pub use super::access;
 pub use crate::Error;
 pub use body::{Output, violated};
 pub use fault::{Fault, Site, Subject};
 pub use index::{Index, Real, Truth};
-pub use look::{access, elements, first_outside, of, ok_or_err, optional, real, split, string, truth, whole};
+pub use look::{elements, first_outside, of, ok_or_err, optional, real, split, string, truth, whole};
 pub use print::{brief, show, words};
 pub use tape::{Constructor, Tape, Token};
 pub use unknown::{Linear, Reading};

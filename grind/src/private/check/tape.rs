@@ -7,6 +7,7 @@ use std::mem;
 use grind_core::machine::{self, ErrorKind, Image};
 
 use super::{Index, Real, Truth};
+use crate::__private::encode::{fits_neither, nat_or_int};
 use crate::__private::{Block, Raw};
 use crate::Error;
 
@@ -118,9 +119,8 @@ impl Tape {
 }
 
 fn whole(number: &Index) -> Result<Raw, machine::Error> {
-    let raw =
-        number.least.small().and_then(|it| it.try_into().map(Raw::nat).or_else(|_| it.try_into().map(Raw::int)).ok());
-    raw.ok_or_else(|| machine::Error::new(ErrorKind::Cast, format!("{number} fits neither `Nat` nor `Int`")))
+    let raw = number.least.small().and_then(nat_or_int);
+    raw.ok_or_else(|| machine::Error::new(ErrorKind::Cast, fits_neither(number)))
 }
 
 fn constructor(image: &Image, &Constructor { data, index, .. }: &Constructor) -> machine::Constructor {

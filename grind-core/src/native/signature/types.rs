@@ -73,8 +73,8 @@ impl Evaluator<'_> {
     fn fields(&mut self, data: &calculus::Data, constructor: &Constructor, parameters: &[Value]) -> Option<Vec<Field>> {
         let (mut scope, mut fields) = (parameters.to_vec(), Vec::new());
         for (position, field) in constructor.fields.iter().enumerate() {
-            let measured = data.view.as_ref().and_then(|view| view.measured.get(position / 2));
-            let name = match &*measured.map_or(&field.binder, |parameter| &data.parameters[*parameter]).name {
+            let measured = data.view.as_ref().and_then(|view| view.parameter_of(position));
+            let name = match &*measured.map_or(&field.binder, |parameter| &data.parameters[parameter]).name {
                 "_" => position.to_string(),
                 name => name.to_owned(),
             };

@@ -1,14 +1,14 @@
 //! What an error says of a type, a predicate or a false condition. `lower/claim.rs` has the same rules for the machine.
 
-use super::evaluate::{Evaluator, Value, branches, without_proofs};
+use super::evaluate::{Evaluator, Value, branches};
 use super::{Piece, Type};
+use crate::calculus::parts::{MOST_UNFOLDINGS, without_proofs};
 use crate::calculus::{Call, GlobalId, GlobalKind, Literal, Name, Term, Tm, UnaryOp, print};
 
 /// Stands on both sides of a variable's number in a printed predicate. The printer escapes it in text.
 const MARK: char = '\u{1}';
 
-/// How many calls one claim may be looked into, and how large each may be.
-const MOST_UNFOLDINGS: usize = 8;
+/// How large a function may be that the explanation of a claim looks into.
 const LARGEST_UNFOLDED: usize = 200;
 
 /// How far the explanation of one claim has come.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Expr, ExprKind, Field, Local, Place, Type};
+use crate::calculus::parts::without_proofs;
 use crate::calculus::{
     BinaryOp, Call, DataId, Definition, GlobalId, Literal, Match, Operands, Pattern, Primitive, Program, Recursion,
     Term, Tm, UnaryOp,
@@ -216,16 +217,6 @@ impl<'p> Evaluator<'p> {
             Value::at(place, &field.typed.ty, &format!("{name}.{}", field.name))
         };
         self.value(&branch.body, &Vec::from_iter(scope.iter().cloned().chain(fields.iter().enumerate().map(field))))
-    }
-}
-
-/// The term inside any proved goals, which is all that runs.
-pub fn without_proofs(term: &Tm) -> &Tm {
-    match &**term {
-        Term::Refine(it) if matches!(*it.proof, Term::Decided(_) | Term::Refl { evidence: None, .. }) => {
-            without_proofs(&it.value)
-        }
-        _ => term,
     }
 }
 

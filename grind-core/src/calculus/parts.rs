@@ -1,6 +1,9 @@
 //! Taking terms apart: the parts that run, and the variables that those read.
 
-use crate::calculus::{BinaryOp, GlobalId, Index, Literal, Refine, Term, Tm};
+use super::{BinaryOp, GlobalId, Index, Literal, Refine, Term, Tm};
+
+/// How many calls the explanation of one false claim looks into.
+pub const MOST_UNFOLDINGS: usize = 8;
 
 pub fn global_call(term: &Term) -> Option<(GlobalId, &[Tm])> {
     match term {

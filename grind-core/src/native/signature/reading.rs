@@ -25,10 +25,16 @@ pub fn rounds(entries: &[Entry], unknowns: &[Local]) -> Option<usize> {
     for entry in entries {
         let mut equations = Vec::new();
         collect(&entry.typed.ty, true, &mut equations);
+        let (open_before, mut read) = (open.clone(), Vec::new());
         for mut equation in equations {
+            // The machine computes an entry's type once, so there `len` knows nothing of what this entry has shown.
+            let is_stale = equation.sides.iter().any(|side| claims_length_by(side, &read));
+            let shown = open_before.iter().filter(|it| equation.sides.iter().any(|side| depends_on(side, **it)));
+            read.extend(shown);
             equation.has_quotient = equation.sides.iter().any(|side| divides(side, &open));
             match equation.unknowns(&open)?[..] {
                 [] => {}
+                _ if is_stale => return None,
                 // The `where` of an index tells of earlier ones only once that has been read.
                 _ if unknowns.contains(&entry.local) => return None,
                 _ if unknowns.len() > MOST_UNKNOWNS || equation.sides.iter().any(|it| enlarges(it, &open)) => {
@@ -122,6 +128,14 @@ fn degree(expr: &Expr, unknown: Local) -> Option<usize> {
 fn depends_on(expr: &Expr, unknown: Local) -> bool {
     let is_length = matches!(*expr.kind, ExprKind::Length(..));
     expr.as_local() == Some(unknown) || (!is_length && expr.parts().iter().any(|part| depends_on(part, unknown)))
+}
+
+/// Whether it has the length of a vector whose index mentions one of these unknowns.
+fn claims_length_by(expr: &Expr, unknowns: &[Local]) -> bool {
+    match &*expr.kind {
+        ExprKind::Length(claimed, _) => unknowns.iter().any(|unknown| claimed.mentions(*unknown)),
+        _ => expr.parts().into_iter().any(|part| claims_length_by(part, unknowns)),
+    }
 }
 
 /// Whether a side may make the solution much larger than a length: by being large, or by subtracting what is.
