@@ -4,18 +4,21 @@ use std::collections::HashMap;
 use std::env;
 use std::path::{Path, PathBuf};
 
+use grind_core::calculus::Program;
 use grind_core::elaborate::{self, Detail, Options};
 use grind_core::lint::{self, Undetermined};
-use grind_core::lower::{Lowered, Lowering, lower};
+use grind_core::lower::{Lowered, Lowering, lower_beside};
+use grind_core::native::{Code, Plan, is_function};
 use grind_core::syntax::tree::Module;
 use grind_core::syntax::{self, Diagnostic, FileId, Loaded, Sources, Span, Token};
 
-use crate::model::{self, Interface};
+use crate::model::{self, Interface, Runner};
 
 pub struct Compiled {
     pub interface: Interface,
     /// `None` if there are errors.
     pub image: Option<Lowered>,
+    pub native: Code,
     pub errors: Vec<Diagnostic>,
     /// Empty if there are errors.
     pub undetermined: Vec<Undetermined>,
@@ -34,17 +37,28 @@ pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
     // rustc takes time in the length of the line to find a column, so tokens are located only on demand.
     let loaded = syntax::load_tokens("", tokens, vec![], &manifest_folder());
     let checked = elaborate::check(&loaded.modules, Options { obligations: Detail::Brief });
-    let (interface, unmapped) = model::interface(&loaded.modules, &checked);
+    let (mut interface, unmapped) = model::interface(&loaded.modules, &checked);
     let mut errors = [loaded.errors.clone(), checked.errors, unmapped].concat();
     errors.sort_by_key(|error| error.span);
+    let native =
+        if errors.is_empty() { native(&loaded.modules, &checked.program, &mut interface) } else { Code::default() };
     let image = errors.is_empty().then(|| {
         let functions = interface.functions.iter().map(|function| function.id);
         let roots: Vec<_> =
             functions.chain(interface.expression.iter().filter_map(|expression| expression.id)).collect();
-        lower(&checked.program, &Lowering { roots: &roots, tally: false })
+        lower_beside(&checked.program, &Lowering { roots: &roots, tally: false }, &native.bridges)
     });
     let undetermined = if errors.is_empty() { lint::undetermined(&loaded.modules, &checked.program) } else { vec![] };
-    Compiled { interface, image, errors, undetermined, imports: Imports::of(loaded) }
+    Compiled { interface, image, native, errors, undetermined, imports: Imports::of(loaded) }
+}
+
+/// Also notes in the interface which functions are not native.
+fn native(modules: &[Module], program: &Program, interface: &mut Interface) -> Code {
+    let mut plan = Plan::new(modules, program);
+    for function in interface.functions.iter_mut().filter(|function| is_function(program, function.id)) {
+        function.runner = Some(plan.obstacle(function.id).map_or(Runner::Native, Runner::Machine));
+    }
+    plan.into_code()
 }
 
 impl Imports {

@@ -292,6 +292,8 @@ instructions! {
         TailCallSharpened { base: Register, plan: PlanId, used: Registers },
         /// Calls Rust on this function's arguments, and leaves the result in the first register.
         Extern { function: ExternId, signature: PlanId },
+        /// The same for this function's native code, or jumps.
+        Native { function: ExternId, signature: PlanId, otherwise: Label },
         /// Has Rust convert all of a view's field, of which `field` holds the outline.
         Expand { field: Register, handle: Register, position: u16 },
         /// Returns, and empties the `used` registers.

@@ -93,12 +93,18 @@ impl Lowerer<'_> {
                 it.code.used = scalars.fold(it.code.used, |used, (_, position)| used.without(Register(position)));
             }
             match &global.definition {
-                Definition::Body(body, _) => return it.global_body(id, under_lambdas(body, global.arity)),
+                Definition::Body(body, _) => {
+                    if it.native.contains(&id) {
+                        let ((function, signature), otherwise) = (it.host_function(id), it.code.label());
+                        it.code.emit(Instruction::Native { function, signature, otherwise });
+                        it.code.holds_cell(Register(0));
+                        it.code.deliver(Register(0), Target::Return);
+                        it.code.place(otherwise);
+                    }
+                    return it.global_body(id, under_lambdas(body, global.arity));
+                }
                 Definition::Extern(_) => {
-                    let (function, signature) =
-                        (ExternId(it.contents.externs.len() as u32), it.signature_plan(global, true));
-                    it.contents.externs.push(Extern { global: id.0, name: (*global.declaration.name).into() });
-                    it.code.reads.fill(true);
+                    let (function, signature) = it.host_function(id);
                     it.tally(global.declaration.header);
                     it.code.emit(Instruction::Extern { function, signature });
                 }
@@ -111,6 +117,15 @@ impl Lowerer<'_> {
         self.nesting.pop();
         self.bodies[function.0 as usize].is_proved = global.declaration.proved;
         self.globals[id.0].iter_mut().for_each(|global| global.reads = Some(reads.clone()));
+    }
+
+    /// The Rust function for the global that is being lowered, which is given all its arguments.
+    fn host_function(&mut self, id: GlobalId) -> (ExternId, PlanId) {
+        let global = &self.program[id];
+        let signature = self.signature_plan(global, true);
+        self.contents.externs.push(Extern { global: id.0, name: (*global.declaration.name).into() });
+        self.code.reads.fill(true);
+        (ExternId(self.contents.externs.len() as u32 - 1), signature)
     }
 
     pub fn root(&mut self, id: GlobalId) {
@@ -148,7 +163,7 @@ impl Lowerer<'_> {
         });
         let sharpened: Vec<_> = sharpened.collect();
         let sharpened = self.sharpened_entries(&entries, &sharpened);
-        let is_claimed = matches!(global.definition, Definition::Extern(_));
+        let is_claimed = is_extern || matches!(global.definition, Definition::Extern(_));
         let result = Some(result).filter(|ty| is_claimed || !self.inspect.is_flat(ty));
         let plan = self.sharpening_plan(&Telescope::closed(0), &entries, result, sharpened);
         self.add_plan(plan)

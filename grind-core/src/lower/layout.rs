@@ -62,7 +62,7 @@ pub fn concatenate(bodies: Vec<Body>, contents: &mut Contents) {
     for (body, function) in bodies.into_iter().zip(&contents.functions) {
         // What the machine has declined to carry out, it is not offered again at each step of the definition.
         let definition = match body.code.first().map(|step| step.instruction) {
-            Some(Instruction::BuiltIn { otherwise, .. }) => otherwise.0,
+            Some(Instruction::BuiltIn { otherwise, .. } | Instruction::Native { otherwise, .. }) => otherwise.0,
             _ => 0,
         };
         for Step { mut instruction, origin, .. } in body.code {

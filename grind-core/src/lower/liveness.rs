@@ -123,7 +123,7 @@ fn effect(step: &Step, contents: &Contents) -> Effect {
         }
         I::Cast { types, .. } => into_first(others | pushed(types)),
         I::CastResult { types } => only(pushed(types)),
-        I::Extern { .. } => Effect { writes: 1, ..only(pushed(Register(0))) },
+        I::Extern { .. } | I::Native { .. } => Effect { writes: 1, ..only(pushed(Register(0))) },
         I::BuiltIn { vector, .. } => Effect { writes: first, ..only(pushed(vector)) },
         I::Fail { failure, .. } => into_first(if failure == Failure::NoField { first | others } else { others }),
         I::Load { .. }

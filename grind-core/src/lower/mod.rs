@@ -93,7 +93,14 @@ impl Lowered {
 
 /// Lowers a checked program. Call it inside [`crate::stack::on_large_stack`].
 pub fn lower(program: &Program, lowering: &Lowering<'_>) -> Lowered {
+    lower_beside(program, lowering, &[])
+}
+
+/// The same, for a host that has native code for some functions. It supplies that as it does an extern, and the code
+/// gives `?` to decline a call.
+pub fn lower_beside(program: &Program, lowering: &Lowering<'_>, native: &[GlobalId]) -> Lowered {
     let mut lowerer = Lowerer::new(program, lowering.tally);
+    lowerer.native = native.to_vec();
     lowerer.deferred = lowerer.deferred_fields();
     for (id, data) in program.data.iter().enumerate() {
         if data.declaration.exported || data.rust.is_some() {
@@ -115,6 +122,7 @@ struct Lowerer<'p> {
     program: &'p Program,
     inspect: Inspector<'p>,
     tally: bool,
+    native: Vec<GlobalId>,
     contents: Contents,
     /// One for each function, empty until it has been lowered.
     bodies: Vec<layout::Body>,
@@ -158,6 +166,7 @@ impl<'p> Lowerer<'p> {
             program,
             inspect: Inspector::new(program),
             tally,
+            native: Vec::new(),
             contents: Contents::default(),
             bodies: Vec::new(),
             code: Builder::default(),

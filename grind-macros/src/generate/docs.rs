@@ -6,15 +6,20 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Generator;
-use crate::model::{Docs, Predicate, Status, Tested};
+use crate::model::{Docs, Function, Predicate, Runner, Status, Tested};
 
 impl Generator<'_> {
-    pub(super) fn docs(&self, docs: &Docs, status: Option<&Status>) -> TokenStream {
+    pub(super) fn docs(&self, docs: &Docs, function: Option<&Function>) -> TokenStream {
         let header = fenced(&self.places.text(docs.header));
         let own = self.undetermined.iter().filter(|index| index.header == docs.header);
-        let status = status.map_or_else(String::new, |status| self.status(status) + &undetermined(own));
+        let status = function.map_or_else(String::new, |it| self.status(&it.status) + &undetermined(own));
         let tested = tested(&docs.tested);
-        let (written, ours) = (attributes(&docs.written), appended(&format!("{header}{status}{tested}")));
+        let runner = match function.and_then(|it| it.runner.as_ref()) {
+            Some(Runner::Native) => "\n\n**Native.** It is compiled to plain Rust.".into(),
+            Some(Runner::Machine(reason)) => format!("\n\n**Interpreted**, since {reason}."),
+            None => String::new(),
+        };
+        let (written, ours) = (attributes(&docs.written), appended(&format!("{header}{status}{tested}{runner}")));
         quote!(#written #ours)
     }
 

@@ -25,7 +25,8 @@ impl Generator<'_> {
         let (body, call) = (self.body(function, &names, &generics, &result), local("call"));
         let (entry, id, direct) = (local("entry"), function.id.0, self.direct_call(function, &names, &result));
         let runner = direct.unwrap_or_else(|| quote!(#private::Runner::MACHINE));
-        let docs = self.docs(&function.docs, Some(&function.status));
+        let native = self.native_call(function, &names);
+        let docs = self.docs(&function.docs, Some(function));
         let (attributes, visibility) =
             (self.places.attributes(&function.passed.attributes), self.places.visibility(&function.passed));
         // Clippy spares the macro's code its other lints.
@@ -37,6 +38,7 @@ impl Generator<'_> {
             #visibility fn #name<#(#generics: #grind::IntoValue + #grind::FromValue),*>(#(#parameters),*)
                 -> ::core::result::Result<#result, #grind::Error>
             {
+                #native
                 let #entry = #private::Runner::entry(#runner, &#block, #id);
                 let #call = #private::Call::open();
                 #body

@@ -9,6 +9,7 @@ mod direct;
 pub mod docs;
 mod external;
 mod function;
+mod native;
 mod places;
 mod rust;
 mod types;
@@ -21,6 +22,7 @@ use std::collections::HashSet;
 use grind_core::calculus::{DataId, GlobalId};
 use grind_core::lint::Undetermined;
 use grind_core::lower::{Deferred, Lowered};
+use grind_core::native::Code;
 use grind_core::syntax::Diagnostic;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
@@ -41,6 +43,9 @@ struct Generator<'a> {
     block: Ident,
     /// The module that holds a marker type for each data type.
     markers: Ident,
+    native: &'a Code,
+    /// The module that holds that.
+    native_module: Ident,
     first_error: Option<&'a Diagnostic>,
     undetermined: &'a [Undetermined],
     deferred: Vec<Deferred>,
@@ -57,7 +62,7 @@ pub fn misplaced_block() -> TokenStream {
 }
 
 pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStream {
-    let Compiled { interface, image, errors, undetermined, imports } = compiled;
+    let Compiled { interface, image, native, errors, undetermined, imports } = compiled;
     // A module has one function of each name, so blocks that share a module get names that differ.
     let suffix = interface.functions.first().map_or(String::new(), |function| {
         // But for those under different conditions.
@@ -76,6 +81,8 @@ pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStre
         grind,
         block: format_ident!("__GRIND_{suffix}"),
         markers: format_ident!("__grind_{suffix}"),
+        native: &native,
+        native_module: format_ident!("__grind_native_{suffix}"),
         first_error: errors.first(),
         undetermined: &undetermined,
         deferred: image.as_ref().map_or_else(Vec::new, |image| image.deferred.clone()),
@@ -104,6 +111,7 @@ impl Generator<'_> {
         let Self { private, block, markers, interface, .. } = self;
         let image = Literal::byte_string(image);
         let externs = interface.externs.iter().map(|function| self.external(function));
+        let externs = externs.chain(self.native.bridges.iter().map(|id| self.bridge(*id)));
         let identified = interface.externs.iter().filter(|it| identified.contains(&it.id)).map(|it| self.identity(it));
         let paths = self.places.imports.paths.iter().filter_map(|path| path.to_str());
         let mut items = quote! {
@@ -112,6 +120,7 @@ impl Generator<'_> {
             // Makes cargo rebuild when an imported file changes.
             #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
         };
+        items.extend(self.native_items());
         let whole = || interface.types.iter().filter(|ty| !ty.is_broken());
         let names: Vec<_> = interface.types.iter().map(|ty| self.marker_name(ty.id)).collect();
         let mut conversions: TokenStream = whole().map(|ty| self.conversions(ty)).collect();

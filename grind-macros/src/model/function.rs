@@ -42,6 +42,7 @@ impl<'p> Builder<'p> {
                     docs,
                     passed: self.passed(declaration),
                     status,
+                    runner: None,
                     calls_rust: declaration.calls_rust,
                     check: is_extern.then(|| signature::check(self.program, global, Exits::Result)).flatten(),
                     signature,

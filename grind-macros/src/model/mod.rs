@@ -48,11 +48,20 @@ pub struct Function {
     pub docs: Docs,
     pub passed: Passed,
     pub status: Status,
+    /// `None` for an extern, and in a block with errors.
+    pub runner: Option<Runner>,
     /// It may call an extern.
     pub calls_rust: bool,
     /// For an extern, the native check of its signature, if that has one.
     pub check: Option<Check>,
     pub signature: Signature,
+}
+
+/// What runs a function.
+pub enum Runner {
+    Native,
+    /// For this reason.
+    Machine(String),
 }
 
 /// A Rust function that the program calls.

@@ -31,6 +31,7 @@ mod entry;
 mod external;
 mod give;
 mod loans;
+pub mod native;
 mod view;
 mod walk;
 

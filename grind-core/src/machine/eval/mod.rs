@@ -6,6 +6,7 @@
 //! | `slow` | the instructions that it stops at, in full |
 //! | `operate` | those of them that are operators |
 //! | `vector` | the prelude's functions on vectors that are built in |
+//! | `native` | the functions that the host also has as native code |
 //! | `proved` | the test that lets a lemma be skipped |
 //! | `call` | application, and the work that waits for a result |
 //! | `runtime` | what it does for casts, failures and limits, which do not see the stacks |
@@ -13,6 +14,7 @@
 
 mod boundary;
 mod call;
+mod native;
 mod operate;
 mod proved;
 mod run;
@@ -62,6 +64,7 @@ pub struct Machine {
     memo: Memo,
     cache: Cache,
     anchors: Anchors,
+    debts: native::Debts,
     /// Kept from one call of the host's to the next, so that a call allocates nothing.
     spare_environment: Vec<Value>,
     /// An empty machine, to change places with while a Rust function runs.

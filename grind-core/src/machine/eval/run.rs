@@ -457,6 +457,7 @@ impl Machine {
                 | Instruction::CallSharpened { .. }
                 | Instruction::TailCallSharpened { .. }
                 | Instruction::Extern { .. }
+                | Instruction::Native { .. }
                 | Instruction::Expand { .. }
                 | Instruction::Cast { .. }
                 | Instruction::CastResult { .. }

@@ -163,6 +163,13 @@ impl Machine {
                 }
                 Ok(())
             }
+            Instruction::Native { function, signature, otherwise } => {
+                match self.call_native(function, signature) {
+                    Some(result) => self.set(Register(0), result),
+                    None => self.pc = otherwise.0 as usize,
+                }
+                Ok(())
+            }
             Instruction::Tally => {
                 self.log.tally(self.origin().site);
                 Ok(())

@@ -144,6 +144,9 @@ pub fn enter(entry: SiteId, job: impl FnOnce(&mut Machine) -> Result<Value, Erro
     let result = with_machine(|machine| {
         let outer_entry = mem::replace(&mut machine.entry, entry);
         is_outermost = machine.budget.enter();
+        if is_outermost {
+            machine.debts.forgive(machine.budget.steps());
+        }
         let result = job(machine);
         (machine.entry, panicked) = (outer_entry, machine.panic.take());
         if is_outermost {

@@ -93,6 +93,11 @@ impl Budget {
         mem::replace(&mut self.interrupt, flag)
     }
 
+    /// Whether the host counts steps, or may interrupt.
+    pub fn is_watched(&self) -> bool {
+        self.limit.is_some() || self.interrupt.is_some()
+    }
+
     /// Starts the next slice of steps, unless a limit has been reached.
     pub fn refuel(&mut self) -> Result<(), Error> {
         self.outermost.iter_mut().for_each(|start| start.most_bytes = start.most_bytes.max(live_bytes()));

@@ -69,8 +69,14 @@ impl NativeStack {
         self.calls = outer;
     }
 
+    /// The lowest address that is known to leave the margin, and is at most so far from the start.
     #[inline]
-    fn used(&self) -> usize {
+    pub fn floor(&self, most: usize) -> usize {
+        self.start.saturating_sub(self.allowed.min(most))
+    }
+
+    #[inline]
+    pub fn used(&self) -> usize {
         self.start.abs_diff(address())
     }
 
