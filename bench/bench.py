@@ -9,10 +9,11 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 
-from rows import baseline, checking, contracts, goals, gradual, running, scaling
+from rows import baseline, checking, contracts, goals, gradual, native, running, scaling
 from rows.measure import Bench, WrongResult, raise_stack_limit
 
 ROWS: dict[str, Callable[[Bench], None]] = {
+    "native": native.workloads,
     "run": running.workloads,
     "gradual": gradual.overhead,
     "casts": scaling.casts,

@@ -24,7 +24,7 @@ const WALLS: &[(&str, &[Room])] = &[
             ("kernel", &["calculus"]),
             ("elaborate", &["syntax", "calculus", "arithmetic", "normalize", "kernel"]),
             ("lint", &["syntax", "calculus", "normalize"]),
-            ("native", &["calculus", "normalize"]),
+            ("native", &["syntax", "calculus", "normalize"]),
             ("image", &[]),
             ("lower", &["syntax", "calculus", "image"]),
             ("machine", &["image"]),
@@ -111,6 +111,17 @@ const WALLS: &[(&str, &[Room])] = &[
                     "terms",
                 ],
             ),
+        ],
+    ),
+    (
+        "native",
+        &[
+            ("signature", &[]),
+            ("ir", &[]),
+            ("specialize", &["ir"]),
+            ("optimize", &["ir"]),
+            ("rust", &["ir", "specialize", "optimize"]),
+            ("plan", &["ir", "specialize", "optimize", "rust"]),
         ],
     ),
     (

@@ -1,7 +1,6 @@
-"""Run time against Lua, Coq's bytecode machine and Rust; the cost of a call from Rust; the size of a vector."""
+"""Run time against Lua and Coq's bytecode machine; the cost of a call from Rust; the size of a vector."""
 
 import re
-import subprocess
 from dataclasses import replace
 
 from .measure import ROOT, Bench, Run, WrongResult, figure, header, installed, row
@@ -29,14 +28,12 @@ def coq(bench: Bench, name: str) -> Run:
 
 def workloads(bench: Bench) -> None:
     has_lua, has_coq = installed("lua5.4"), installed("coqc")
-    subprocess.run(["rustc", "--edition=2021", "-O", FOLDER / "peers.rs", "-o", bench.folder / "peers"], check=True)
-    header("workload", "grind", "Lua 5.4", "Lua / grind", "vm_compute", "vm_compute / grind", "Rust", "Rust / grind")
+    header("workload", "grind", "Lua 5.4", "Lua / grind", "vm_compute", "vm_compute / grind")
     for name, result in RESULTS.items():
         own = bench.grind("run", source(name), result)
         peers = [
             bench.best(["lua5.4", FOLDER / "peers.lua", name], result) if has_lua else None,
             coq(bench, name) if has_coq else None,
-            bench.best([bench.folder / "peers", name], result),
         ]
         row(name, own, *[cell for peer in peers for cell in (peer, peer and peer.over(own))])
 

@@ -8,11 +8,11 @@ use grind_core::calculus::Program;
 use grind_core::elaborate::{self, Detail, Options};
 use grind_core::lint::{self, Undetermined};
 use grind_core::lower::{Lowered, Lowering, lower_beside};
-use grind_core::native::{Code, Plan, is_function};
+use grind_core::native::{Code, Plan};
 use grind_core::syntax::tree::Module;
 use grind_core::syntax::{self, Diagnostic, FileId, Loaded, Sources, Span, Token};
 
-use crate::model::{self, Interface, Runner};
+use crate::model::{self, Interface};
 
 pub struct Compiled {
     pub interface: Interface,
@@ -52,12 +52,10 @@ pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
     Compiled { interface, image, native, errors, undetermined, imports: Imports::of(loaded) }
 }
 
-/// Also notes in the interface which functions are not native.
+/// Also notes in the interface what runs each function.
 fn native(modules: &[Module], program: &Program, interface: &mut Interface) -> Code {
-    let mut plan = Plan::new(modules, program);
-    for function in interface.functions.iter_mut().filter(|function| is_function(program, function.id)) {
-        function.runner = Some(plan.obstacle(function.id).map_or(Runner::Native, Runner::Machine));
-    }
+    let plan = Plan::new(modules, program);
+    interface.functions.iter_mut().for_each(|function| function.runner = plan.runner(function.id));
     plan.into_code()
 }
 

@@ -1,8 +1,11 @@
 //! `grind-bench-host call` prints the nanoseconds of a call with a 3-element slice, and of allocating that `Vec`.
 //! `grind-bench-host floats N` passes N floats to grind, for the caller to measure the memory.
 //! `grind-bench-host contracts` prints the nanoseconds of some functions, bare and under each kind of check.
+//! `grind-bench-host native NAME LANGUAGE SIZE` prints a digest of a workload's result, and its seconds.
 
 mod contracts;
+mod native;
+mod peers;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -39,11 +42,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             );
         }
         [command] if command == "contracts" => contracts::compare(),
+        [command, name, language, size] if command == "native" => {
+            let (digest, seconds) = native::run(name, language, size.parse()?).ok_or("there is no such workload")?;
+            println!("{digest} {seconds}");
+        }
         [command, length] if command == "floats" => {
             let floats: Vec<f64> = (0..length.parse::<u32>()?).map(f64::from).collect();
             println!("{}", total(&floats)?);
         }
-        _ => return Err("usage: grind-bench-host call | contracts | floats N".into()),
+        _ => return Err("usage: grind-bench-host call | contracts | floats N | native NAME LANGUAGE SIZE".into()),
     }
     Ok(())
 }

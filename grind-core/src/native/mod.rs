@@ -16,4 +16,4 @@ mod rust;
 pub mod signature;
 mod specialize;
 
-pub use plan::{Code, Plan, is_function};
+pub use plan::{Code, Plan, Runner, is_function};

@@ -25,6 +25,13 @@ pub struct Code {
     pub types: Vec<DataId>,
 }
 
+/// What runs a function.
+pub enum Runner {
+    Native,
+    /// For this reason, which is a clause.
+    Machine(String),
+}
+
 pub struct Plan<'p> {
     program: &'p Program,
     items: Vec<&'p Item>,
@@ -69,17 +76,15 @@ impl<'p> Plan<'p> {
         plan
     }
 
-    /// Why a function runs on the machine, as a sentence without its full stop; `None` if it is native.
-    pub fn obstacle(&mut self, id: GlobalId) -> Option<String> {
-        let Obstacle { what, within } = match self.obstacles[id.0].clone() {
-            Some(obstacle) if self.program[id].declaration.exported || !self.is_native[id.0] => obstacle,
-            _ if self.is_native[id.0] => return None,
-            _ => self.specializer.bridge(id).err()?,
-        };
-        Some(match within.filter(|other| *other != id) {
+    /// `None` unless it is a function that a call from Rust may run.
+    pub fn runner(&self, id: GlobalId) -> Option<Runner> {
+        let is_native = self.is_native[id.0] && is_function(self.program, id);
+        let obstacle = self.obstacles[id.0].as_ref().filter(|_| self.program[id].declaration.exported || !is_native);
+        let Some(Obstacle { what, within }) = obstacle else { return is_native.then_some(Runner::Native) };
+        Some(Runner::Machine(match within.filter(|other| *other != id) {
             Some(other) => format!("it uses `{}`, which {what}", self.program[other].declaration.name),
             None => format!("it {what}"),
-        })
+        }))
     }
 
     pub fn into_code(self) -> Code {

@@ -2,11 +2,12 @@
 
 use grind_core::elaborate::{Detail, Obligation, ObligationKind};
 use grind_core::lint::Undetermined;
+use grind_core::native::Runner;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Generator;
-use crate::model::{Docs, Function, Predicate, Runner, Status, Tested};
+use crate::model::{Docs, Function, Predicate, Status, Tested};
 
 impl Generator<'_> {
     pub(super) fn docs(&self, docs: &Docs, function: Option<&Function>) -> TokenStream {

@@ -15,6 +15,7 @@ use std::collections::HashMap;
 
 use grind_core::calculus::{self, DataId, Declaration, GlobalId, Program, RustCode};
 use grind_core::elaborate::Checked;
+use grind_core::native::Runner;
 use grind_core::native::signature::Check;
 use grind_core::syntax::tree::{Item, Module};
 use grind_core::syntax::{Diagnostic, FileId, Span};
@@ -55,13 +56,6 @@ pub struct Function {
     /// For an extern, the native check of its signature, if that has one.
     pub check: Option<Check>,
     pub signature: Signature,
-}
-
-/// What runs a function.
-pub enum Runner {
-    Native,
-    /// For this reason.
-    Machine(String),
 }
 
 /// A Rust function that the program calls.

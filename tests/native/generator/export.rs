@@ -24,7 +24,8 @@ pub fn everything(text: &str) -> Option<(String, Vec<(String, String)>)> {
         return None;
     }
     let (program, mut text, mut calls) = (&checked.program, text.clone(), Vec::new());
-    for item in loaded.modules.last()?.items.iter().rev().filter(|item| matches!(item.kind, ItemKind::Function { .. })) {
+    for item in loaded.modules.last()?.items.iter().rev().filter(|item| matches!(item.kind, ItemKind::Function { .. }))
+    {
         let id = program.globals.iter().position(|global| global.declaration.span == item.name.span)?;
         let is_function = native::is_function(program, grind_core::calculus::GlobalId(id));
         if let Some(arguments) = arguments(program, &program.globals[id]).filter(|_| is_function) {
@@ -43,7 +44,9 @@ fn arguments(program: &Program, function: &Global) -> Option<Vec<String>> {
             Term::Universe(_) => return None,
             _ if position < function.implicits || &*binder.name == "()" => {}
             Term::Equality { .. } if !matches!(*binder.ty, Term::Subset(..)) => {}
-            Term::Data(DataId::VEC | DataId::LIST, _) if is_built_in(&binder.ty) => arguments.push("&dice.roll::<Vec<_>>()"),
+            Term::Data(DataId::VEC | DataId::LIST, _) if is_built_in(&binder.ty) => {
+                arguments.push("&dice.roll::<Vec<_>>()")
+            }
             Term::Primitive(Primitive::Str) => arguments.push("&dice.roll::<String>()"),
             _ if is_built_in(&binder.ty) => arguments.push("dice.roll()"),
             _ => return None,

@@ -45,8 +45,16 @@ fn main() {
     let (first, count, stride) = (setting("GRIND_SEED", 0), setting("GRIND_PROGRAMS", 40), setting("GRIND_STRIDE", 4));
     let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo runs this"));
     grind_core::stack::on_large_stack(|| {
-        write(&folder, "generated", (first..first + count).map(|seed| (format!("seed {seed}"), program::generate(seed))));
+        write(
+            &folder,
+            "generated",
+            (first..first + count).map(|seed| (format!("seed {seed}"), program::generate(seed))),
+        );
         let paths = CORPUS.iter().flat_map(|folder| files(Path::new(folder))).step_by(stride as usize);
-        write(&folder, "corpus", paths.filter_map(|path| Some((path.display().to_string(), fs::read_to_string(path).ok()?))));
+        write(
+            &folder,
+            "corpus",
+            paths.filter_map(|path| Some((path.display().to_string(), fs::read_to_string(path).ok()?))),
+        );
     });
 }

@@ -141,7 +141,11 @@ pub fn generate(seed: u64) -> String {
             'E' => ("Bool", "result == Line(2)"),
             _ => (entry(result).1, "result"),
         };
-        writeln!(text, "fn {name}(fuel: Nat, {parameters}) -> {ty} {{ let fuel = fuel % 4; let result = {call}; {body} }}").unwrap();
+        writeln!(
+            text,
+            "fn {name}(fuel: Nat, {parameters}) -> {ty} {{ let fuel = fuel % 4; let result = {call}; {body} }}"
+        )
+        .unwrap();
     }
     text + "fn flat(tree: Tree) -> Row { match tree { Leaf => [], Fork(a, row, b) => flat(a) ++ row ++ flat(b) } }\n"
 }
@@ -158,7 +162,10 @@ impl Generator {
 
     fn call(&mut self, function: usize, depth: u32) -> String {
         let types = self.signatures[function][..3].to_vec();
-        format!("f{function}(fuel, {})", Vec::from_iter(types.into_iter().map(|ty| self.expression(ty, depth))).join(", "))
+        format!(
+            "f{function}(fuel, {})",
+            Vec::from_iter(types.into_iter().map(|ty| self.expression(ty, depth))).join(", ")
+        )
     }
 
     fn expression(&mut self, ty: char, depth: u32) -> String {
@@ -174,7 +181,8 @@ impl Generator {
             return self.call(callee, depth - 1);
         }
         let kind = if self.rng.bool() { 'T' } else { ty };
-        let (_, forms) = *self.rng.choice(Vec::from_iter(FORMS.iter().filter(|it| it.0 == kind))).expect("each type has a form");
+        let (_, forms) =
+            *self.rng.choice(Vec::from_iter(FORMS.iter().filter(|it| it.0 == kind))).expect("each type has a form");
         let form = if kind == 'T' || forms.contains('@') { forms } else { self.alternative(forms) };
         self.fill(form, ty, depth - 1)
     }

@@ -44,7 +44,8 @@ fn compare(cases: &[Case]) -> (u64, u64) {
             }
             let found = call(&Dice::new(seed));
             if found != expected {
-                differences.push(format!("{program}, `{function}`, call {seed}:\n native: {found:?}\nmachine: {expected:?}"));
+                differences
+                    .push(format!("{program}, `{function}`, call {seed}:\n native: {found:?}\nmachine: {expected:?}"));
                 break;
             }
             *(if found.is_ok() { &mut passed } else { &mut failed }) += 1;

@@ -7,6 +7,9 @@ use crate::native::ir::{Expr, FunctionId, Module};
 const BYTES_PER_WORD: usize = 40;
 const FRAME: usize = 256;
 
+/// How many expressions a function may have that is inlined, or unrolled.
+const SMALL: usize = 100;
+
 pub struct Calls {
     /// Each after those that it calls, unless they call it too.
     pub reached: Vec<FunctionId>,
@@ -21,6 +24,10 @@ struct Node {
     in_loop: Vec<FunctionId>,
     needs_stack: bool,
     reserve: usize,
+    /// The number of its expressions, with those of the callees that are inlined.
+    size: usize,
+    is_inlined: bool,
+    is_unrolled: bool,
 }
 
 impl Calls {
@@ -45,6 +52,20 @@ impl Calls {
                 let jumps = tail_callees(module, *id).into_iter().filter(|callee| nodes[id.0].in_loop.contains(callee));
                 needs_stack |= inner > jumps.count();
             }
+            if let [id] = component.members[..] {
+                let (function, mut size, mut calls_of_itself) = (&module.functions[id.0], 0, 0);
+                function.body.walk(&mut |expr, _| match expr {
+                    Expr::Call(callee, _) if *callee == id => calls_of_itself += 1,
+                    Expr::Call(callee, _) if nodes[callee.0].is_inlined => size += nodes[callee.0].size,
+                    _ => size += 1,
+                });
+                let jumps = tail_callees(module, id).iter().filter(|callee| **callee == id).count();
+                let (node, is_small) = (&mut nodes[id.0], size <= SMALL && !function.is_constant);
+                node.is_inlined = is_small && calls_of_itself == jumps;
+                node.is_unrolled = is_small && calls_of_itself >= jumps + 2 && size * calls_of_itself <= 2 * SMALL;
+                node.size = size;
+                own *= if node.is_unrolled { 1 + calls_of_itself } else { 1 };
+            }
             for id in &component.members {
                 let node = &mut nodes[id.0];
                 (node.component, node.needs_stack, node.reserve) = (number, needs_stack, own + deepest);
@@ -65,6 +86,16 @@ impl Calls {
     /// Whether it may recurse, other than in a loop.
     pub fn needs_stack(&self, id: FunctionId) -> bool {
         self.nodes[id.0].needs_stack
+    }
+
+    /// Whether it is small and does not recurse. A call would pass its vectors through memory.
+    pub fn is_inlined(&self, id: FunctionId) -> bool {
+        self.nodes[id.0].is_inlined
+    }
+
+    /// Whether it is small and recurses like a tree. Most of its calls then end at once, and every other is inlined.
+    pub fn is_unrolled(&self, id: FunctionId) -> bool {
+        self.nodes[id.0].is_unrolled
     }
 
     /// A bound on the bytes of stack that it takes, if no recursion is counted twice.

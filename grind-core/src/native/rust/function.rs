@@ -6,6 +6,9 @@ use super::{Types, several, tuple};
 use crate::native::ir::{Arm, Atom, Block, Expr, Function, FunctionId, Loop, Operation, Pattern, Repr, Statement, Var};
 use crate::native::optimize::{Modes, Optimized};
 
+/// Unoptimized, inlining only makes frames larger.
+const INLINE: &str = "#[cfg_attr(not(debug_assertions),inline(always))]";
+
 pub struct Printer<'a> {
     code: &'a Optimized,
     id: FunctionId,
@@ -29,8 +32,20 @@ pub fn write(code: &Optimized, id: FunctionId, text: &mut String) {
     );
     let parameters =
         printer.function.parameters.iter().map(|var| format!("mut v{}:{},", var.0, printer.type_of(*var, "'a ")));
-    let _ =
-        write!(text, "#[inline] fn f{}<'a>({stack}{}) -> Option<{result}> {{", id.0, parameters.collect::<String>());
+    let signature = format!("({stack}{}) -> Option<{result}>", parameters.collect::<String>());
+    let _ = if code.calls.is_unrolled(id) {
+        let (number, all) = (id.0, names(&printer.function.parameters).join(","));
+        write!(
+            text,
+            "fn f{number}<'a>{signature} {{ h{number}::<true>(s,{all}) }} \
+            {INLINE} fn u{number}<'a,const OUTER:bool>{signature} {{ \
+                if OUTER {{ h{number}::<false>(s,{all}) }} else {{ s.check()?; f{number}(s,{all}) }} \
+            }} \
+            {INLINE} fn h{number}<'a,const OUTER:bool>{signature} {{"
+        )
+    } else {
+        write!(text, "{} fn f{}<'a>{signature} {{", if code.calls.is_inlined(id) { INLINE } else { "#[inline]" }, id.0)
+    };
     let _ = match group {
         [] if printer.function.is_constant => writeln!(
             text,
@@ -177,6 +192,9 @@ impl<'a> Printer<'a> {
     }
 
     fn call(&mut self, callee: FunctionId, arguments: &[Atom]) -> String {
+        if callee == self.id && self.code.calls.is_unrolled(callee) {
+            return format!("u{}::<OUTER>(s,{})", callee.0, self.arguments(callee, arguments).join(","));
+        }
         if self.code.calls.are_recursive(self.id, callee) && !std::mem::replace(&mut self.has_checked, true) {
             self.put(&["s.check()?;"]);
         }

@@ -4,7 +4,7 @@
 //! | file | job |
 //! | --- | --- |
 //! | `budget` | when to give up for want of stack or memory, or because the machine would do less work |
-//! | `vector` | `Vec` and `List` |
+//! | `buffer`, `vector` | `Vec` and `List`, while they are built and after |
 //! | `node` | the constructors of recursive data |
 //! | `text` | `Str` |
 //! | `scalar` | shifts, identity, and the values of a type that is known only at run time |
@@ -12,6 +12,7 @@
 
 mod bridge;
 mod budget;
+mod buffer;
 mod node;
 mod scalar;
 mod text;
@@ -28,10 +29,11 @@ pub use std::prelude::rust_2021::{
 pub use super::{Block, Raw};
 pub use bridge::{Bridge, Declined};
 pub use budget::{Stack, finished, owe, runs, start_walk, visit};
+pub use buffer::{Buffer, at, part};
 pub use node::Node;
 pub use scalar::{Any, identity, remainder, shift_left, shift_right};
 pub use text::Text;
-pub use vector::{Buffer, Vector, at, part};
+pub use vector::Vector;
 
 pub type Constant<T> = OnceCell<T>;
 

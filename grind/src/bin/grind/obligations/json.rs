@@ -3,6 +3,7 @@
 use grind_core::elaborate::{Obligation, ObligationKind};
 use grind_core::lint::Undetermined;
 use grind_core::machine::Error;
+use grind_core::native::Runner;
 use grind_core::syntax::Span;
 use serde_json::{Value, json};
 
@@ -11,7 +12,14 @@ use super::{Item, Record, Report};
 pub(super) fn report(report: &Report<'_>) -> Value {
     let items = report.items.iter().map(|item| {
         let declaration = item.declaration;
-        let fields = json!({ "name": &*declaration.name, "proved": declaration.proved, "relies_on": item.relies_on });
+        let mut fields =
+            json!({ "name": &*declaration.name, "proved": declaration.proved, "relies_on": item.relies_on });
+        if let Some(runner) = &item.runner {
+            fields["native"] = matches!(runner, Runner::Native).into();
+        }
+        if let Some(Runner::Machine(reason)) = &item.runner {
+            fields["not_native_since"] = reason.as_str().into();
+        }
         located(report, declaration.span, fields)
     });
     let obligations = report.obligations().map(|(item, it)| located(report, it.span, obligation(report, item, it)));

@@ -5,10 +5,11 @@ mod text;
 
 use std::collections::{BTreeSet, HashMap};
 
-use grind_core::calculus::{Declaration, Definition, Global, GlobalKind, Program, Term, Tm};
+use grind_core::calculus::{Declaration, Definition, Global, GlobalId, GlobalKind, Program, Term, Tm};
 use grind_core::elaborate::{Detail, Obligation, ObligationKind, Options};
 use grind_core::lint::Undetermined;
 use grind_core::machine::{ErrorKind, Tally};
+use grind_core::native::{Plan, Runner};
 use grind_core::syntax::{FileId, Sources, Span};
 
 use crate::compile::{self, Compiled};
@@ -58,6 +59,8 @@ struct Item<'c> {
     obligations: Vec<&'c Obligation>,
     /// The other items that it names and that are not proved.
     relies_on: BTreeSet<&'c str>,
+    /// What runs it in a `grind!` block, if it is a function that Rust's calls reach.
+    runner: Option<Runner>,
 }
 
 /// How an obligation fared in the run.
@@ -70,7 +73,7 @@ enum Record<'r> {
 
 impl<'c> Report<'c> {
     fn new(compiled: &'c Compiled, outcome: Option<&'c Outcome>) -> Self {
-        let mut items = items(&compiled.program);
+        let mut items = items(&compiled.program, &Plan::new(&compiled.modules, &compiled.program));
         for obligation in &compiled.obligations {
             if let Ok(position) = items.binary_search_by_key(&obligation.item, |item| item.declaration.span) {
                 items[position].obligations.push(obligation);
@@ -108,19 +111,21 @@ impl<'c> Report<'c> {
     }
 }
 
-fn items(program: &Program) -> Vec<Item<'_>> {
-    let globals = program.globals.iter().filter(|global| !is_abbreviation(global)).map(|global| {
-        let body = if let Definition::Body(body, _) = &global.definition { Some(body) } else { None };
-        (&global.declaration, [&global.ty].into_iter().chain(body).collect::<Vec<_>>())
-    });
+fn items<'p>(program: &'p Program, plan: &Plan<'_>) -> Vec<Item<'p>> {
+    let globals =
+        program.globals.iter().enumerate().filter(|(_, global)| !is_abbreviation(global)).map(|(id, global)| {
+            let body = if let Definition::Body(body, _) = &global.definition { Some(body) } else { None };
+            (&global.declaration, [&global.ty].into_iter().chain(body).collect::<Vec<_>>(), plan.runner(GlobalId(id)))
+        });
     let data = program.data.iter().map(|data| {
         let constructors = data.constructors.iter();
         let fields = constructors.flat_map(|it| it.fields.iter().map(|field| &field.binder.ty).chain(&it.indices));
-        (&data.declaration, data.parameters.iter().chain(&data.indices).map(|it| &it.ty).chain(fields).collect())
+        (&data.declaration, data.parameters.iter().chain(&data.indices).map(|it| &it.ty).chain(fields).collect(), None)
     });
     let mut items: Vec<_> = (globals.chain(data))
-        .filter(|(declaration, _)| declaration.span.file != FileId::PRELUDE)
-        .map(|(declaration, terms)| Item {
+        .filter(|(declaration, ..)| declaration.span.file != FileId::PRELUDE)
+        .map(|(declaration, terms, runner)| Item {
+            runner,
             declaration,
             obligations: Vec::new(),
             relies_on: unproved(program, declaration, &terms),

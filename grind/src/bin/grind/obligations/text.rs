@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use grind_core::elaborate::{Obligation, ObligationKind};
+use grind_core::native::Runner;
 
 use super::{Item, Record, Report};
 
@@ -22,6 +23,7 @@ impl Display for Report<'_> {
                 if names.is_empty() { String::new() } else { format!("; undetermined `{}`", names.join("`, `")) };
             writeln!(f, "{:width$}  {}{indices}", item.declaration.name, status(item))?;
         }
+        self.runners(f)?;
         let proved = self.items.iter().filter(|item| item.declaration.proved).count();
         let (items, obligations) =
             (counted(self.items.len(), "item"), counted(self.obligations().count(), "obligation"));
@@ -36,6 +38,22 @@ impl Display for Report<'_> {
 }
 
 impl Report<'_> {
+    fn runners(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let native = self.items.iter().filter(|item| matches!(item.runner, Some(Runner::Native)));
+        let names = Vec::from_iter(native.map(|item| &*item.declaration.name));
+        if self.items.iter().any(|item| item.runner.is_some()) {
+            writeln!(
+                f,
+                "\nnative code: {}",
+                if names.is_empty() { "none".into() } else { format!("`{}`", names.join("`, `")) }
+            )?;
+        }
+        self.items.iter().try_for_each(|item| match &item.runner {
+            Some(Runner::Machine(reason)) => writeln!(f, "`{}` is interpreted, since {reason}", item.declaration.name),
+            _ => Ok(()),
+        })
+    }
+
     fn obligation(&self, f: &mut Formatter<'_>, item: &Item<'_>, obligation: &Obligation) -> fmt::Result {
         write!(f, "{}: in `{}`: ", self.sources.locate(obligation.span), item.declaration.name)?;
         match &obligation.kind {
