@@ -134,6 +134,7 @@ const WALLS: &[(&str, &[Room])] = &[
             ("cast", &["value", "failure"]),
             ("eval", &["value", "failure", "limits", "link", "cast"]),
             ("host", &["value", "failure", "link", "eval"]),
+            ("search", &["value", "failure", "cast", "eval", "host"]),
         ],
     ),
 ];

@@ -11,7 +11,7 @@
 //! | `kernel` | the trusted check of proved code; knows only `calculus` |
 //! | `elaborate` | type checking, from the surface tree to the cast calculus |
 //! | `lint` | warnings about an accepted program |
-//! | `native` | the checks that plain Rust can make without the machine |
+//! | `native` | functions and checks as plain Rust, which needs no machine |
 //! | `image` | the format that `lower` writes and `machine` reads; knows no other stage |
 //! | `lower` | from the cast calculus to an image |
 //! | `machine` | exact execution; knows only `image` |
@@ -61,6 +61,7 @@ pub mod syntax;
 /// | `cast` | casts, sharpening, the rule J and the checks on entry; reaches the evaluator through a trait |
 /// | `eval` | the evaluator |
 /// | `host` | the interface to Rust |
+/// | `search` | looks for arguments on which a function fails |
 #[cfg(feature = "machine")]
 pub mod machine {
     mod cast;
@@ -69,6 +70,7 @@ pub mod machine {
     mod host;
     mod limits;
     mod link;
+    mod search;
     mod value;
 
     pub use eval::Observer;
@@ -76,6 +78,7 @@ pub mod machine {
     pub use host::{Constructor, Image, Lease, Tally, Usage, View, keep_going, usage, with_interrupt, with_steps};
     pub use limits::{NativeStack, RustCalls, too_deep};
     pub use link::HostFunction;
+    pub use search::{Failing, Finding, Findings, Search, Settings};
     pub use value::{BRIEF, Deferred, Items, Value, loan, parts};
 
     // For a host that also compiles. It is here, outside the folder, since nothing in the machine may name `lower`.

@@ -44,6 +44,7 @@ pub fn compile(tokens: Vec<Token<'static>>) -> Compiled {
         if errors.is_empty() { native(&loaded.modules, &checked.program, &mut interface) } else { Code::default() };
     let image = errors.is_empty().then(|| {
         let functions = interface.functions.iter().map(|function| function.id);
+        let functions = functions.chain(interface.tests.iter().map(|test| test.id));
         let roots: Vec<_> =
             functions.chain(interface.expression.iter().filter_map(|expression| expression.id)).collect();
         lower_beside(&checked.program, &Lowering { roots: &roots, tally: false }, &native.bridges)
@@ -61,7 +62,7 @@ fn native(modules: &[Module], program: &Program, interface: &mut Interface) -> C
 
 impl Imports {
     pub fn of(loaded: Loaded) -> Self {
-        Self { origins: origins(&loaded.modules), sources: loaded.sources, paths: loaded.files }
+        Self { origins: loaded.origins(), sources: loaded.sources, paths: loaded.files }
     }
 }
 
@@ -70,17 +71,4 @@ pub fn manifest_folder() -> PathBuf {
     let folder = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let relative = env::current_dir().ok().and_then(|here| folder.strip_prefix(here).ok().map(Path::to_owned));
     relative.unwrap_or(folder)
-}
-
-fn origins(modules: &[Module]) -> HashMap<FileId, Span> {
-    let mut origins = HashMap::new();
-    for importer in modules.iter().rev() {
-        let inherited = origins.get(&importer.file).copied();
-        for import in &importer.imports {
-            if let Some(position) = import.module {
-                origins.entry(modules[position].file).or_insert(inherited.unwrap_or(import.span));
-            }
-        }
-    }
-    origins
 }

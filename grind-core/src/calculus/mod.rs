@@ -5,6 +5,7 @@
 pub mod certificate;
 mod decided;
 pub mod formula;
+mod literals;
 mod measure;
 mod order;
 pub mod parts;

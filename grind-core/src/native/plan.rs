@@ -79,7 +79,9 @@ impl<'p> Plan<'p> {
     /// `None` unless it is a function that a call from Rust may run.
     pub fn runner(&self, id: GlobalId) -> Option<Runner> {
         let is_native = self.is_native[id.0] && is_function(self.program, id);
-        let obstacle = self.obstacles[id.0].as_ref().filter(|_| self.program[id].declaration.exported || !is_native);
+        let is_entered = self.entries.iter().any(|entry| entry.boundary.global == id);
+        let is_left_out = self.program[id].declaration.exported && !is_entered;
+        let obstacle = self.obstacles[id.0].as_ref().filter(|_| is_left_out || !is_native);
         let Some(Obstacle { what, within }) = obstacle else { return is_native.then_some(Runner::Native) };
         Some(Runner::Machine(match within.filter(|other| *other != id) {
             Some(other) => format!("it uses `{}`, which {what}", self.program[other].declaration.name),

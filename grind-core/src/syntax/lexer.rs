@@ -10,9 +10,14 @@ use super::{Delimiter, FileId, Span, Token};
 
 /// The tokens of `text`, whose lines end in `\n`. What is no token becomes an error when it is parsed.
 pub fn lex(file: FileId, text: &str) -> Vec<Token<'_>> {
-    let mut lexer = Lexer { file, text, bytes: text.as_bytes(), start: 0, position: 0 };
-    let mut tokens = Vec::with_capacity(text.len() / 4);
-    if text.starts_with("#!/") {
+    lex_from(file, text, 0)
+}
+
+/// Those from an offset on.
+pub(super) fn lex_from(file: FileId, text: &str, start: usize) -> Vec<Token<'_>> {
+    let mut lexer = Lexer { file, text, bytes: text.as_bytes(), start, position: start };
+    let mut tokens = Vec::with_capacity((text.len() - start) / 4);
+    if start == 0 && text.starts_with("#!/") {
         lexer.skip_line();
     }
     while lexer.position < text.len() {

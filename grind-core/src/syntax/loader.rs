@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::lexer::lex_from;
 use super::tree::{Import, Module};
-use super::{Diagnostic, Dialect, FileId, ReadError, Sources, Token, lex, limits, parse, read_source};
+use super::{Diagnostic, Dialect, FileId, ReadError, Sources, Span, Token, lex, limits, parse, read_source};
 
 /// A program that is ready to be checked, also if it has errors.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +18,22 @@ pub struct Loaded {
     pub errors: Vec<Diagnostic>,
     /// The canonical path of each imported file.
     pub files: Vec<PathBuf>,
+}
+
+impl Loaded {
+    /// For each imported file, the `use` in the root that leads to it.
+    pub fn origins(&self) -> HashMap<FileId, Span> {
+        let mut origins = HashMap::new();
+        for importer in self.modules.iter().rev() {
+            let inherited = origins.get(&importer.file).copied();
+            for import in &importer.imports {
+                if let Some(position) = import.module {
+                    origins.entry(self.modules[position].file).or_insert(inherited.unwrap_or(import.span));
+                }
+            }
+        }
+        origins
+    }
 }
 
 /// Loads the program in a file.
@@ -65,11 +83,14 @@ pub struct Loader {
     finished: HashMap<PathBuf, usize>,
     /// The files whose imports are being loaded, outermost first, by canonical path and by name.
     unfinished: Vec<(PathBuf, String)>,
+    /// What an editor has in place of some files, by canonical path.
+    pub unsaved: HashMap<PathBuf, String>,
 }
 
 impl Default for Loader {
     fn default() -> Self {
-        let mut loader = Self { loaded: Loaded::default(), finished: HashMap::new(), unfinished: Vec::new() };
+        let (loaded, finished, unfinished, unsaved) = Default::default();
+        let mut loader = Self { loaded, finished, unfinished, unsaved };
         let prelude = loader.parse(FileId::PRELUDE, Dialect::File);
         loader.loaded.modules.push(prelude);
         loader
@@ -85,11 +106,23 @@ impl Loader {
         module
     }
 
+    /// The same for a part of a [normalized](super::normalized) text, such as a block in a Rust file.
+    pub fn part(&mut self, name: &str, text: &str, part: Range<usize>, dialect: Dialect, folder: &Path) -> Module {
+        let file = self.loaded.sources.add_text(name, text);
+        let mut module = parse(file, lex_from(file, &text[..part.end], part.start), dialect, &mut self.loaded.errors);
+        self.resolve_imports(&mut module, folder);
+        module
+    }
+
     /// Parses a file and loads its imports.
     pub fn root_file(&mut self, path: &Path) -> Result<Module, ReadError> {
-        let text = read_source(File::open(path)?)?;
+        Ok(self.root_text(path, &read_source(File::open(path)?)?))
+    }
+
+    /// The same, if the file has this text.
+    pub fn root_text(&mut self, path: &Path, text: &str) -> Module {
         // A pipe has no canonical path, and cannot be imported either.
-        Ok(self.file(path, fs::canonicalize(path).unwrap_or_default(), &text))
+        self.file(path, fs::canonicalize(path).unwrap_or_default(), text)
     }
 
     pub fn finish(mut self, root: Module) -> Loaded {
@@ -141,7 +174,8 @@ impl Loader {
         if !canonical.is_file() {
             return Err(error(format!("cannot read `{written}`: it is not a file")).into());
         }
-        let text = File::open(&canonical).map_err(ReadError::from).and_then(read_source).map_err(unreadable)?;
+        let read = || File::open(&canonical).map_err(ReadError::from).and_then(read_source);
+        let text = self.unsaved.get(&canonical).cloned().map_or_else(read, Ok).map_err(unreadable)?;
         self.loaded.files.push(canonical.clone());
         let module = self.file(&path, canonical.clone(), &text);
         self.finished.insert(canonical, self.loaded.modules.len());

@@ -26,7 +26,7 @@ pub use lexer::lex;
 pub use loader::{Loaded, Loader, load_contract, load_file, load_text, load_tokens};
 pub use parser::{Dialect, parse};
 pub use precedence::Precedence;
-pub use sources::{Location, Sources};
+pub use sources::{Location, Sources, normalized};
 pub use span::{FileId, Span};
 pub use token::{Delimiter, Token};
 

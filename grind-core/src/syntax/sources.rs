@@ -43,6 +43,12 @@ pub struct Location<'s> {
     pub column: u32,
 }
 
+/// A text as spans count it: without its byte-order mark, and with every line ending in `\n`.
+pub fn normalized(text: &str) -> String {
+    let text = text.trim_start_matches('\u{feff}');
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+}
+
 impl Default for Sources {
     fn default() -> Self {
         let content = Content::Text(Cow::Borrowed(PRELUDE), OnceLock::new());
@@ -51,11 +57,8 @@ impl Default for Sources {
 }
 
 impl Sources {
-    /// Adds a text, without its byte-order mark and with every line ending in `\n`.
     pub(super) fn add_text(&mut self, name: &str, text: &str) -> FileId {
-        let text = text.trim_start_matches('\u{feff}');
-        let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
-        self.add(name, Content::Text(Cow::Owned(text), OnceLock::new()))
+        self.add(name, Content::Text(Cow::Owned(normalized(text)), OnceLock::new()))
     }
 
     pub(super) fn add_tokens(&mut self, name: &str, positions: Vec<(u32, u32)>) -> FileId {

@@ -83,6 +83,8 @@ pub struct Attributes {
     pub deny_partial: Option<Span>,
     /// `#[decreases(e)]`, for any `e` but `?`. It may be a tuple.
     pub measure: Option<Expr>,
+    /// `#[test]`.
+    pub test: Option<Span>,
     /// `#[rust(TYPE)]`.
     pub rust: Option<RustCode>,
     /// Rust's own attributes, each without its `#[..]`.

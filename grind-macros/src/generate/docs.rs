@@ -95,6 +95,7 @@ fn describe(check: &Obligation) -> String {
         ObligationKind::Cast { from } => format!("a cast from {} to {goal}", code(from)),
         ObligationKind::MissingBranches(patterns) => format!("a `match` without {}", code(&patterns.join(", "))),
         ObligationKind::Termination => "whether the recursion ends".into(),
+        ObligationKind::Variable | ObligationKind::Proved => goal,
         ObligationKind::Extern => format!("that Rust's result has type {goal}"),
     }
 }

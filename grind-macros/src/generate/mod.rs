@@ -12,6 +12,7 @@ mod function;
 mod native;
 mod places;
 mod rust;
+mod test;
 mod types;
 mod view;
 mod warning;
@@ -64,15 +65,12 @@ pub fn misplaced_block() -> TokenStream {
 pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStream {
     let Compiled { interface, image, native, errors, undetermined, imports } = compiled;
     // A module has one function of each name, so blocks that share a module get names that differ.
-    let suffix = interface.functions.first().map_or(String::new(), |function| {
+    let functions = interface.functions.iter().map(|it| (&it.name, &it.passed));
+    let first = functions.chain(interface.tests.iter().map(|it| (&it.name, &it.passed))).next();
+    let suffix = first.map_or(String::new(), |(name, passed)| {
         // But for those under different conditions.
-        let conditions = function.passed.named("cfg").flat_map(|(_, condition)| condition.chars());
-        function
-            .name
-            .text
-            .chars()
-            .chain(conditions.map(|it| if it.is_ascii_alphanumeric() { it } else { '_' }))
-            .collect()
+        let conditions = passed.named("cfg").flat_map(|(_, condition)| condition.chars());
+        name.text.chars().chain(conditions.map(|it| if it.is_ascii_alphanumeric() { it } else { '_' })).collect()
     });
     let generator = Generator {
         interface: &interface,
@@ -95,13 +93,14 @@ pub fn block(grind: TokenStream, input: &Input, compiled: Compiled) -> TokenStre
     output.extend(interface.types.iter().filter(|ty| ty.bound_to.is_none()).map(|ty| generator.data_type(ty)));
     output.extend(interface.functions.iter().map(|function| generator.function(function)));
     output.extend(interface.broken.iter().map(|broken| generator.stub(broken)));
+    output.extend(interface.tests.iter().filter(|_| errors.is_empty()).map(|test| generator.test(test)));
     let hidden = generator.hidden_items(&image, &identified);
     match &interface.expression {
         Some(expression) => {
             let expression = generator.expression(expression);
             quote!({ #output #hidden #expression })
         }
-        None if interface.functions.is_empty() => quote!(#output const _: () = { #hidden };),
+        None if first.is_none() => quote!(#output const _: () = { #hidden };),
         None => quote!(#output #hidden),
     }
 }

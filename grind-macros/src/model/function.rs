@@ -1,16 +1,16 @@
 //! The signatures of exported functions, externs and the final expression.
 
-use grind_core::calculus::{self, DataId, Definition, Global, GlobalId, GlobalKind, Index, Term, Tm};
+use grind_core::calculus::{self, DataId, Definition, Global, GlobalId, GlobalKind, Index, Literal, Term, Tm};
 use grind_core::elaborate::Obligation;
 use grind_core::native::signature::{self, Exits};
 use grind_core::normalize::expose;
 use grind_core::syntax::tree::{self, ItemKind};
-use grind_core::syntax::{Diagnostic, Span};
+use grind_core::syntax::{Diagnostic, FileId, Span};
 
 use super::shape::{Scope, is_proof, is_universe};
 use super::{
-    Broken, Builder, Docs, Expression, Extern, Function, Interface, Name, Parameter, ParameterKind, Shape, Signature,
-    Status, Tested,
+    Broken, Builder, Constant, Docs, Expression, Extern, Function, Interface, Name, Parameter, ParameterKind, Shape,
+    Signature, Status, Test, Tested,
 };
 
 impl<'p> Builder<'p> {
@@ -49,6 +49,24 @@ impl<'p> Builder<'p> {
                 });
             }
         }
+    }
+
+    pub(super) fn tests(&self, interface: &mut Interface) {
+        for (position, Global { declaration, implicits, .. }) in self.program.globals.iter().enumerate() {
+            let is_test = self.items.get(&declaration.span).is_some_and(|item| item.attributes.test.is_some());
+            if is_test && declaration.span.file == FileId::ROOT {
+                let (name, passed) = (Name::of(declaration), self.passed(declaration));
+                interface.tests.push(Test { id: GlobalId(position), name, passed, implicits: *implicits });
+            }
+        }
+        let literals = if interface.tests.is_empty() { Vec::new() } else { self.program.literals() };
+        interface.literals.extend(literals.iter().filter_map(|literal| match literal {
+            Literal::Nat(number) => Some(Constant::Nat(*number)),
+            Literal::Int(number) => Some(Constant::Int(*number)),
+            Literal::Float(number) => Some(Constant::Float(number.to_bits())),
+            Literal::Str(text) => Some(Constant::Str(text.to_string())),
+            Literal::Bool(_) => None,
+        }));
     }
 
     fn signature(&mut self, global: &Global) -> Signature {

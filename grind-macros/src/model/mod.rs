@@ -31,6 +31,9 @@ pub struct Interface {
     pub externs: Vec<Extern>,
     pub types: Vec<DataType>,
     pub expression: Option<Expression>,
+    pub tests: Vec<Test>,
+    /// The program's, if it has tests.
+    pub literals: Vec<Constant>,
     /// Exported functions and types that have an error in their signature.
     pub broken: Vec<Broken>,
 }
@@ -56,6 +59,22 @@ pub struct Function {
     /// For an extern, the native check of its signature, if that has one.
     pub check: Option<Check>,
     pub signature: Signature,
+}
+
+/// A `#[test] fn` of the block itself.
+pub struct Test {
+    pub id: GlobalId,
+    pub name: Name,
+    pub passed: Passed,
+    pub implicits: usize,
+}
+
+pub enum Constant {
+    Nat(u64),
+    Int(i64),
+    /// By its bits.
+    Float(u64),
+    Str(String),
 }
 
 /// A Rust function that the program calls.
@@ -177,6 +196,7 @@ pub fn interface(modules: &[Module], checked: &Checked) -> (Interface, Vec<Diagn
     let mut interface = Interface::default();
     builder.data_types(&mut interface);
     builder.functions(&mut interface, &checked.obligations);
+    builder.tests(&mut interface);
     let written = modules.last().and_then(|root| root.expression.as_ref());
     interface.expression = written.map(|expression| builder.expression(expression.span));
     boxing::box_recursion(&mut interface.types);

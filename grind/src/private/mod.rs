@@ -32,6 +32,7 @@ mod external;
 mod give;
 mod loans;
 pub mod native;
+mod test;
 mod view;
 mod walk;
 
@@ -52,6 +53,7 @@ pub use grind_core::machine::loan::{At, Lender, Plain, lending};
 pub use grind_core::machine::parts::take_apart;
 pub use grind_macros::expand;
 pub use loans::{Loans, Referent, with_loan};
+pub use test::test;
 pub use view::{Handle, Read, access, convert, take_view};
 pub use walk::{Step, Walk};
 

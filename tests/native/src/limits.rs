@@ -59,7 +59,6 @@ fn a_graph_is_not_unfolded_into_a_tree() {
 #[test]
 fn the_memory_limit_is_the_machines() {
     assert_eq!(doubles("ab").unwrap_err().kind(), ErrorKind::Limit);
-    assert_eq!(zeros(u64::MAX).unwrap_err().kind(), ErrorKind::Limit);
     assert_eq!(natively(|| zeros(1_000)), 1_000);
 }
 

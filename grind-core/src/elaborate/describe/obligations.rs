@@ -17,10 +17,21 @@ pub enum Detail {
     Brief,
     /// Everything.
     Full,
+    /// Everything of those around this place, and also the variable and the proved goals there.
+    At(Span),
 }
 
 impl Detail {
     pub const BRIEF: usize = 12;
+
+    pub fn is_full(self) -> bool {
+        matches!(self, Self::Full | Self::At(_))
+    }
+
+    /// Whether it asks about a place in this span.
+    pub fn is_within(self, span: Span) -> bool {
+        matches!(self, Self::At(place) if span.contains(place))
+    }
 }
 
 /// Something that is left to run time.
@@ -61,6 +72,10 @@ pub enum ObligationKind {
     Termination,
     /// The claim that an `extern` function has the goal type.
     Extern,
+    /// No obligation, but a variable, whose type is the goal. Only [`Detail::At`] has these.
+    Variable,
+    /// Likewise, a goal that is proved.
+    Proved,
 }
 
 /// The obligations of one item, whose types may still hold metavariables.
@@ -119,6 +134,16 @@ impl<'a> Obligations<'a> {
         }
     }
 
+    /// Gives each written `?` that is asked about the facts of its scope.
+    pub fn add_facts(&mut self, text: impl Fn(&Scope<'a>, Val<'a>) -> (String, Vec<String>)) {
+        let detail = self.detail;
+        for entry in
+            self.entries.iter_mut().filter(|it| it.kind == ObligationKind::Unknown && detail.is_within(it.span))
+        {
+            entry.text = Some(text(&entry.scope, entry.goal));
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.entries.len()
     }
@@ -130,7 +155,8 @@ impl<'a> Obligations<'a> {
 
     /// Puts them into words, once every metavariable is solved.
     pub fn describe(mut self, n: &Evaluator<'a>, item: Span) -> Vec<Obligation> {
-        let full = self.detail == Detail::Full;
+        let full = self.detail.is_full();
+        self.entries.retain(|it| !matches!(self.detail, Detail::At(_)) || self.detail.is_within(it.span));
         // An arm is elaborated once for each case that it covers.
         let mut seen = FxHashSet::default();
         self.entries.retain(|it| seen.insert((it.span, std::mem::discriminant(&it.kind))));

@@ -92,11 +92,20 @@ impl<'a> Prover<'_, 'a> {
             }
             Verdict::Unknown(reason) => unproved.is_exhausted = reason == Reason::Budget,
         }
+        Err(Unproved { facts: if describe { self.show_facts(sequent) } else { Vec::new() }, ..unproved })
+    }
+
+    fn show_facts(self, sequent: &Sequent<'a>) -> Vec<String> {
         let mut seen = FxHashSet::default();
-        let facts = sequent.facts.iter().filter(|_| describe).take(LISTED).map(|fact| self.show(fact.statement));
-        unproved.facts = facts.filter(|text| seen.insert(text.clone())).collect();
-        unproved.facts.reverse();
-        Err(unproved)
+        let facts = sequent.facts.iter().take(LISTED).map(|fact| self.show(fact.statement));
+        let mut facts: Vec<_> = facts.filter(|text| seen.insert(text.clone())).collect();
+        facts.reverse();
+        facts
+    }
+
+    /// A goal and the facts that it may use, as a user would write them.
+    pub fn describe(self, goal: Val<'a>) -> (String, Vec<String>) {
+        (self.show_goal(goal), self.sequent(goal, true).map_or_else(Vec::new, |sequent| self.show_facts(&sequent)))
     }
 
     /// The claim of a goal, as a user would write it.

@@ -165,8 +165,14 @@ impl<'a> Solver<'a> {
         let (ty, detail) = (self.n.metas.get(guard).ty, self.obligations.detail());
         self.require_possible(ty, kind, span)?;
         let Unproved { counterexample, is_refuted, is_exhausted, facts } =
-            match self.prover().judge(ty, detail == Detail::Full) {
-                Ok(proof) => return Ok(proof),
+            match self.prover().judge(ty, detail.is_full()) {
+                Ok(proof) => {
+                    if detail.is_within(span) && !is_dry {
+                        let text = self.prover().describe(ty);
+                        self.obligations.add_goal(self.cx.scope(), ObligationKind::Proved, span, ty, text);
+                    }
+                    return Ok(proof);
+                }
                 Err(unproved) => unproved,
             };
         let test = Rc::new(Term::Unknown { ty: self.cx.quote(ty), span });

@@ -78,6 +78,13 @@ impl<'a> Solver<'a> {
         self.obligations.add(self.cx.scope(), kind, span, goal, None);
     }
 
+    /// Notes the type of a variable, if it is asked about where it is written.
+    pub fn mention(&mut self, span: Span, ty: Val<'a>) {
+        if self.obligations.detail().is_within(span) {
+            self.oblige(ObligationKind::Variable, span, ty);
+        }
+    }
+
     /// Runs `job` for its errors and solutions alone. Its terms never run, so they leave no obligations.
     pub fn dry_run<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> T {
         let (count, was_dry) = (self.obligations.count(), std::mem::replace(&mut self.goals.is_dry, true));
@@ -88,8 +95,9 @@ impl<'a> Solver<'a> {
     }
 
     pub fn into_obligations(mut self, item: Span) -> Vec<Obligation> {
+        let n = self.n;
+        self.obligations.add_facts(|scope, goal| n.assuming(scope.facts, || Prover { n, scope }.describe(goal)));
         if self.obligations.detail() == Detail::Full {
-            let n = self.n;
             self.obligations.mark_provable(|scope, goal| {
                 let is_provable = || n.assuming(scope.facts, || Prover { n, scope }.prove(goal).is_some());
                 n.budget.on_allowance(DEFAULT_STEPS / 64, is_provable) == Some(true)

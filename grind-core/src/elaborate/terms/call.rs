@@ -68,6 +68,9 @@ impl<'a> Elaborator<'_, 'a> {
                 (Head::Term(term, ty), &[][..])
             }
         };
+        if let (ExprKind::Path(path, _), Head::Term(_, ty)) = (&callee.kind, &head) {
+            self.solver.mention(path.name.span, ty);
+        }
         match (head, arguments) {
             (Head::Term(term, ty), []) if given.is_empty() => Ok((term, ty)),
             (Head::Universe, []) if given.is_empty() => self.universe(None),

@@ -1,5 +1,6 @@
 //! The words of run-time errors. `mismatch.rs` has those of casts.
 
+use super::error::OVERFLOW;
 use super::{Error, ErrorKind, Location, Role};
 use crate::image::{Failure, Mode, Tag};
 use crate::invariant::Invariant;
@@ -72,7 +73,7 @@ impl Describer<'_> {
             _ => "`Int`",
         };
         let message = match error {
-            OperatorError::Overflow => format!("overflow: `{written}` does not fit in {ty}"),
+            OperatorError::Overflow => format!("{OVERFLOW} `{written}` does not fit in {ty}"),
             OperatorError::Oversized => {
                 let mut numbers = operands.iter().filter_map(Value::least);
                 return self.oversized(numbers.find(|it| it.is_oversized()).because("an operand is oversized"));
@@ -95,7 +96,7 @@ impl Describer<'_> {
     /// A number that a type computed is used as a value.
     pub fn oversized(&self, number: &Value) -> Error {
         let ty = if number.is_negative() || Value::nat(u64::MAX).reaches(number) { "`Int`" } else { "64 bits" };
-        Error::new(ErrorKind::Arithmetic, format!("overflow: `{}` does not fit in {ty}", self.brief(number)))
+        Error::new(ErrorKind::Arithmetic, format!("{OVERFLOW} `{}` does not fit in {ty}", self.brief(number)))
             .with_note("a type may hold such a number, but here it is used as a value")
     }
 

@@ -3,6 +3,9 @@
 use std::sync::Arc;
 use std::{error, fmt};
 
+/// How the message of an overflow starts.
+pub const OVERFLOW: &str = "overflow:";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ErrorKind {
     /// A cast, an omitted proof or a match failed.
@@ -73,6 +76,10 @@ impl Error {
     pub(crate) fn on_return(mut self) -> Self {
         self.0.message.insert_str(0, ON_RETURN);
         self
+    }
+
+    pub(crate) fn is_overflow(&self) -> bool {
+        self.kind() == ErrorKind::Arithmetic && self.message().starts_with(OVERFLOW)
     }
 
     pub fn kind(&self) -> ErrorKind {

@@ -62,7 +62,7 @@ impl Image {
         self
     }
 
-    fn root(&self, global: usize) -> Option<&Root> {
+    pub(crate) fn root(&self, global: usize) -> Option<&Root> {
         let roots = &self.linked.as_ref().ok()?.roots;
         roots.get(roots.binary_search_by_key(&global, |root| root.global).ok()?)
     }

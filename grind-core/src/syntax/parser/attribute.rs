@@ -24,6 +24,10 @@ impl Attribute {
         matches!(self.kind, AttributeKind::Lints(Lints { undetermined: true, .. })).then_some(self.span)
     }
 
+    pub(super) fn is_test(&self) -> bool {
+        matches!(self.kind, AttributeKind::Test)
+    }
+
     pub(super) fn binds(&self) -> bool {
         matches!(self.kind, AttributeKind::Rust(_))
     }
@@ -53,6 +57,8 @@ enum AttributeKind {
     Rust(RustCode),
     /// `check_steps(N)`
     CheckSteps(u64),
+    /// `test`
+    Test,
     /// One that is not grind's.
     Other,
     /// A wrong form of one of grind's; it has been reported.
@@ -150,6 +156,9 @@ impl Parser<'_> {
             let span = attribute.span;
             match attribute.kind {
                 AttributeKind::Doc(text) => attributes.docs.push(text),
+                AttributeKind::Test if target == Target::Function && self.generated == Generated::Test => {
+                    attributes.test = Some(span);
+                }
                 AttributeKind::Decreases if target == Target::Function => attributes.decreases = Some(span),
                 AttributeKind::Measure(measure) if target == Target::Function => {
                     if let Some(first) = attributes.measure.replace(measure) {
@@ -191,6 +200,7 @@ impl Parser<'_> {
         let span = *span;
         let message = match kind {
             AttributeKind::Decreases => "the attribute `#[decreases(?)]` belongs on a `fn` with a body",
+            AttributeKind::Test => "the attribute `#[test]` belongs on a `fn` that has a body and is not `pub`",
             AttributeKind::Measure(_) => "the attribute `#[decreases(..)]` belongs on a `fn` with a body",
             AttributeKind::Lints(Lints { unknown: true, .. }) => {
                 "the attribute `#[deny(unknown)]` belongs on a definition"
@@ -247,6 +257,9 @@ impl Parser<'_> {
 
     fn known_attribute(&mut self) -> Parsed<Option<AttributeKind>> {
         let name = self.name()?.name;
+        if &*name == "test" {
+            return Ok(Some(AttributeKind::Test));
+        }
         if &*name == "doc" && self.eat("=") {
             return Ok(Some(AttributeKind::Doc(self.string()?)));
         }

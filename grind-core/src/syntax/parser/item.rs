@@ -102,7 +102,11 @@ impl<'t> Parser<'t> {
         let name = self.defined_name()?;
         let allow_undetermined = attributes.iter().find_map(Attribute::allow_undetermined);
         let is_generated = public && target != Target::Definition && !attributes.iter().any(Attribute::binds);
-        self.generated = if is_generated { Generated::Item } else { Generated::Nothing };
+        self.generated = match is_generated {
+            true => Generated::Item,
+            false if target == Target::Function && attributes.iter().any(Attribute::is_test) => Generated::Test,
+            false => Generated::Nothing,
+        };
         let attributes = Attributes { restriction, ..self.attach(attributes, target) };
         let (kind, header_end) = rule(self).unwrap_or_else(|error| {
             self.fail(*error);

@@ -28,6 +28,7 @@ const ATTRIBUTES: [&str; 11] = [
 pub(super) enum Generated {
     Nothing,
     Item,
+    Test,
     /// A type with a `derive`, whose helper attributes may have any name.
     Derived,
 }
@@ -39,8 +40,7 @@ impl Generated {
 
     pub(super) fn refusal(self, name: &str, span: Span) -> Diagnostic {
         let message = if name.is_empty() { "unknown attribute".into() } else { format!("unknown attribute `{name}`") };
-        let known =
-            "`#[decreases(..)]`, `#[deny(..)]`, `#[allow(undetermined)]`, `#[rust(..)]` and `#![check_steps(..)]`";
+        let known = "`#[decreases(..)]`, `#[deny(..)]`, `#[allow(undetermined)]`, `#[rust(..)]`, `#[test]` and `#![check_steps(..)]`";
         let error = Diagnostic::new(span, message).note(format!("the attributes are {known}"));
         match (name, self) {
             ("cfg", _) => Diagnostic::new(span, "the attribute `#[cfg(..)]` belongs on a whole definition"),
@@ -67,6 +67,7 @@ impl Parser<'_> {
             ("cfg", _) => on_item,
             ("cfg_attr" | "doc", _) | (_, Generated::Derived) => true,
             (_, Generated::Item) => has_path || ATTRIBUTES.contains(&name),
+            (_, Generated::Test) => matches!(name, "ignore" | "should_panic"),
             (_, Generated::Nothing) => false,
         };
         if passes { Ok(self.rust_code(content)) } else { Err(self.generated.refusal(name, span).into()) }

@@ -1,12 +1,16 @@
 //! The `grind` command. `docs/command-line.md` describes it; each subcommand has a file.
 
+mod blocks;
 mod compile;
 mod export_agda;
+mod lsp;
 mod obligations;
 mod output;
+mod project;
 mod render;
 mod repl;
 mod run;
+mod test;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -20,12 +24,18 @@ use grind_core::stack;
 #[derive(Parser)]
 #[command(name = "grind", version, after_help = EXIT_CODES)]
 enum Command {
-    /// Check a program
-    Check(Input),
+    /// Check programs, also those in Rust files
+    Check(project::Paths),
     /// Check a program and print the value of its `main()`
     Run(run::Arguments),
     /// List what is left to run time, and which items are proved
     Obligations(obligations::Arguments),
+    /// Look for arguments that break what is not proved
+    Test(test::Arguments),
+    /// Serve an editor, by the Language Server Protocol
+    Lsp(lsp::Arguments),
+    #[command(hide = true)]
+    LspWorker,
     /// Print a program with its casts and implicit arguments
     Elaborate(Input),
     /// Try items and expressions interactively
@@ -45,7 +55,7 @@ Exit codes:
   0  accepted, or ran to a value
   1  static error
   2  wrong usage, or an unreadable file
-  3  a check failed at run time
+  3  a check failed at run time, or in a test
   4  a run-time limit was reached";
 
 /// Why a command failed, as its exit code. The details have been reported by the time that one is returned.
@@ -64,7 +74,14 @@ enum Failure {
 impl Command {
     fn execute(&self) -> Result<(), Failure> {
         match self {
-            Self::Check(input) => compile::file(&input.file, Options::default()).map(|compiled| compiled.warn()),
+            Self::Check(paths) => {
+                let (project, mut seen) = (paths.check(Options::default()), project::Seen::default());
+                project.programs.iter().for_each(|compiled| compiled.warn(&mut seen));
+                project.status()
+            }
+            Self::Test(arguments) => test::command(arguments),
+            Self::Lsp(_) => lsp::command(),
+            Self::LspWorker => lsp::worker::command(),
             Self::Run(arguments) => run::command(arguments),
             Self::Obligations(arguments) => obligations::command(arguments),
             Self::Elaborate(input) => {

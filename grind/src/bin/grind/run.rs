@@ -41,6 +41,13 @@ pub fn main_of(compiled: &Compiled) -> Result<GlobalId, Failure> {
     Err(Failure::Static)
 }
 
+pub fn image(compiled: &Compiled, roots: &[GlobalId], tally: bool) -> Vec<u8> {
+    lower(&compiled.program, &Lowering { roots, tally }).into_bytes(|span| {
+        let location = compiled.sources.locate(span);
+        (location.file.to_owned(), location.line, location.column)
+    })
+}
+
 /// A constant or a function of `()`, lowered for the machine.
 pub struct Entry {
     image: Vec<u8>,
@@ -59,11 +66,7 @@ pub struct Outcome {
 impl Entry {
     /// With `tally`, the image counts how each check fares.
     pub fn new(compiled: &Compiled, global: GlobalId, tally: bool) -> Self {
-        let image = lower(&compiled.program, &Lowering { roots: &[global], tally }).into_bytes(|span| {
-            let location = compiled.sources.locate(span);
-            (location.file.to_owned(), location.line, location.column)
-        });
-        Self { image, global, arity: compiled.program[global].arity }
+        Self { image: image(compiled, &[global], tally), global, arity: compiled.program[global].arity }
     }
 
     pub fn run(&self, steps: Option<u64>, keep_going: bool) -> Outcome {

@@ -8,6 +8,7 @@ use grind_core::syntax::Span;
 use serde_json::{Value, json};
 
 use super::{Item, Record, Report};
+use crate::project::Project;
 
 pub(super) fn report(report: &Report<'_>) -> Value {
     let items = report.items.iter().map(|item| {
@@ -35,6 +36,21 @@ pub(super) fn report(report: &Report<'_>) -> Value {
     whole
 }
 
+/// The lists of all its programs, one after the other.
+pub(super) fn project(project: &Project, reports: &[Report<'_>], files: Value) -> Value {
+    let parts = Vec::from_iter(reports.iter().map(report));
+    let joined =
+        |field: &str| Value::from_iter(parts.iter().filter_map(|part| part[field].as_array()).flatten().cloned());
+    let skipped = project
+        .skipped
+        .iter()
+        .map(|(file, line, column, reason)| json!({ "reason": reason, "file": file, "line": line, "column": column }));
+    json!({
+        "items": joined("items"), "obligations": joined("obligations"), "undetermined": joined("undetermined"),
+        "files": files, "skipped": Value::from_iter(skipped),
+    })
+}
+
 fn located(report: &Report<'_>, span: Span, mut fields: Value) -> Value {
     let location = report.sources.locate(span);
     fields["file"] = location.file.into();
@@ -59,6 +75,7 @@ fn obligation(report: &Report<'_>, item: &Item<'_>, obligation: &Obligation) -> 
         ObligationKind::Cast { from } => json!({ "kind": "cast", "from": from }),
         ObligationKind::MissingBranches(patterns) => json!({ "kind": "missing_branches", "patterns": patterns }),
         ObligationKind::Termination => json!({ "kind": "termination" }),
+        ObligationKind::Variable | ObligationKind::Proved => json!({ "kind": "none" }),
         ObligationKind::Extern => json!({ "kind": "extern" }),
     };
     fields["item"] = item.declaration.name.as_ref().into();

@@ -1,5 +1,6 @@
 //! `grind obligations`: what is proved, what is only tested, and how the tests fared.
 
+mod files;
 mod json;
 mod text;
 
@@ -12,14 +13,16 @@ use grind_core::machine::{ErrorKind, Tally};
 use grind_core::native::{Plan, Runner};
 use grind_core::syntax::{FileId, Sources, Span};
 
-use crate::compile::{self, Compiled};
+use crate::compile::Compiled;
+use crate::project::{Paths, Project, Seen};
 use crate::run::{self, Entry, Outcome};
-use crate::{Failure, Input, output};
+use crate::{Failure, output};
+pub use text::{counted, summary};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    input: Input,
+    paths: Paths,
     /// Also run `main()`, and count how often each check held or failed
     #[arg(long)]
     run: bool,
@@ -32,10 +35,23 @@ pub struct Arguments {
 }
 
 pub fn command(arguments: &Arguments) -> Result<(), Failure> {
-    let compiled = compile::file(&arguments.input.file, Options { obligations: Detail::Full })?;
-    let main = arguments.run.then(|| run::main_of(&compiled)).transpose()?;
-    let outcome = main.map(|main| Entry::new(&compiled, main, true).run(arguments.steps, true));
-    let report = Report::new(&compiled, outcome.as_ref());
+    if arguments.run && !arguments.paths.is_one_program() {
+        output::error("`--run` takes one `.grind` file");
+        return Err(Failure::Usage);
+    }
+    let project = arguments.paths.check(Options { obligations: Detail::Full });
+    match &project.programs[..] {
+        _ if !arguments.paths.is_one_program() => list_project(arguments, &project),
+        [compiled] => list_program(arguments, compiled),
+        _ => Ok(()),
+    }
+    .and(project.status())
+}
+
+fn list_program(arguments: &Arguments, compiled: &Compiled) -> Result<(), Failure> {
+    let main = arguments.run.then(|| run::main_of(compiled)).transpose()?;
+    let outcome = main.map(|main| Entry::new(compiled, main, true).run(arguments.steps, true));
+    let report = Report::new(compiled, outcome.as_ref());
     report.report_other_failures();
     if arguments.json {
         output::print(format_args!("{:#}\n", json::report(&report)))?;
@@ -43,6 +59,32 @@ pub fn command(arguments: &Arguments) -> Result<(), Failure> {
         output::print(&report)?;
     }
     outcome.as_ref().map_or(Ok(()), Outcome::status)
+}
+
+/// An item is listed once, however many programs import it. Of a folder, people get only the table of files.
+fn list_project(arguments: &Arguments, project: &Project) -> Result<(), Failure> {
+    let (mut reports, mut seen) =
+        (Vec::from_iter(project.programs.iter().map(|it| Report::new(it, None))), Seen::default());
+    for Report { sources, items, undetermined, .. } in &mut reports {
+        items.retain(|item| seen.is_new(sources, item.declaration.span, ""));
+        undetermined.retain(|index| items.iter().any(|item| item.declaration.header == index.header));
+    }
+    let files = files::Files::new(project, &reports);
+    if arguments.json {
+        return output::print(format_args!("{:#}\n", json::project(project, &reports, files.json())));
+    }
+    if !arguments.paths.paths.iter().any(|path| path.is_dir()) {
+        reports
+            .iter()
+            .filter(|it| !it.items.is_empty())
+            .try_for_each(|report| output::print(format_args!("{report}\n")))?;
+    }
+    output::print(files)
+}
+
+/// Whether a run can tell that it has come to it. A `?` in a type is evaluated only if a cast needs it.
+pub fn is_testable(obligation: &Obligation) -> bool {
+    !obligation.in_type && obligation.kind != ObligationKind::Termination
 }
 
 struct Report<'c> {
@@ -90,9 +132,8 @@ impl<'c> Report<'c> {
 
     fn record(&self, obligation: &Obligation) -> Record<'_> {
         let tally = self.tallies.get(&obligation.span);
-        // A `?` in a type is evaluated only if a cast needs it, so its count says nothing unless it failed.
-        let is_annotation = obligation.in_type && tally.is_none_or(|tally| tally.failed == 0);
-        if self.outcome.is_none() || is_annotation || obligation.kind == ObligationKind::Termination {
+        let has_failed = obligation.in_type && tally.is_some_and(|tally| tally.failed > 0);
+        if self.outcome.is_none() || !(is_testable(obligation) || has_failed) {
             return Record::Untested;
         }
         tally.map_or(Record::Unreached, Record::Reached)

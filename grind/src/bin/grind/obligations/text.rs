@@ -55,19 +55,13 @@ impl Report<'_> {
     }
 
     fn obligation(&self, f: &mut Formatter<'_>, item: &Item<'_>, obligation: &Obligation) -> fmt::Result {
-        write!(f, "{}: in `{}`: ", self.sources.locate(obligation.span), item.declaration.name)?;
-        match &obligation.kind {
-            ObligationKind::Unknown => writeln!(f, "`?`"),
-            ObligationKind::Provable => writeln!(f, "`?`, where `_` would find a proof"),
-            ObligationKind::Goal { is_exhausted: false } => writeln!(f, "an undecided goal"),
-            ObligationKind::Goal { is_exhausted: true } => writeln!(f, "a goal that ran out of its budget"),
-            ObligationKind::Panic => writeln!(f, "a panic that may be reached"),
-            ObligationKind::Refl => writeln!(f, "`refl` between sides that are only consistent"),
-            ObligationKind::Cast { from } => writeln!(f, "cast from `{from}`"),
-            ObligationKind::MissingBranches(patterns) => writeln!(f, "no branch for `{}`", patterns.join("`, `")),
-            ObligationKind::Termination => writeln!(f, "recursion that is not proved to end"),
-            ObligationKind::Extern => writeln!(f, "a Rust function"),
-        }?;
+        writeln!(
+            f,
+            "{}: in `{}`: {}",
+            self.sources.locate(obligation.span),
+            item.declaration.name,
+            summary(obligation)
+        )?;
         writeln!(f, "    goal   {}", obligation.goal)?;
         for (position, (name, ty)) in obligation.scope.iter().enumerate() {
             writeln!(f, "    {:5}  {name}: {ty}", if position == 0 { "scope" } else { "" })?;
@@ -95,6 +89,23 @@ impl Report<'_> {
     }
 }
 
+pub fn summary(obligation: &Obligation) -> String {
+    match &obligation.kind {
+        ObligationKind::Unknown => "`?`",
+        ObligationKind::Provable => "`?`, where `_` would find a proof",
+        ObligationKind::Goal { is_exhausted: false } => "an undecided goal",
+        ObligationKind::Goal { is_exhausted: true } => "a goal that ran out of its budget",
+        ObligationKind::Panic => "a panic that may be reached",
+        ObligationKind::Refl => "`refl` between sides that are only consistent",
+        ObligationKind::Cast { from } => return format!("cast from `{from}`"),
+        ObligationKind::MissingBranches(patterns) => return format!("no branch for `{}`", patterns.join("`, `")),
+        ObligationKind::Termination => "recursion that is not proved to end",
+        ObligationKind::Extern => "a Rust function",
+        ObligationKind::Variable | ObligationKind::Proved => "nothing",
+    }
+    .into()
+}
+
 fn status(item: &Item<'_>) -> String {
     if item.declaration.proved {
         return "proved".into();
@@ -109,7 +120,7 @@ fn status(item: &Item<'_>) -> String {
     status
 }
 
-fn counted(count: impl Display, noun: &str) -> String {
+pub fn counted(count: impl Display, noun: &str) -> String {
     let count = count.to_string();
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
