@@ -10,11 +10,11 @@ grind::grind! {
         }, n, xs)
     }
 
-    /// Keeps them.
+    /// Keeps them, and NaN too, which `x >= h` would lose.
     pub fn sort<n: Nat>(xs: Vec(Float, n)) -> Vec(Float, n) {
         wf_ind(|k| Vec(Float, k) -> Vec(Float, k), |k, rec, v| match v {
             Nil => Nil,
-            Cons(h, t) => rec(?, ?, filter(t, |x| x < h)) ++ Cons(h, rec(?, ?, filter(t, |x| x >= h))),
+            Cons(h, t) => rec(?, ?, filter(t, |x| x < h)) ++ Cons(h, rec(?, ?, filter(t, |x| !(x < h)))),
         }, n, xs)
     }
 }

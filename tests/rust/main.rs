@@ -20,6 +20,7 @@ mod large;
 mod limits;
 mod neighbours;
 mod outlines;
+mod properties;
 mod recursion;
 mod rustdoc;
 mod signatures;

@@ -5,7 +5,6 @@
 pub mod certificate;
 mod decided;
 pub mod formula;
-mod literals;
 mod measure;
 mod order;
 pub mod parts;
@@ -16,6 +15,7 @@ mod term;
 mod traverse;
 mod variable;
 mod variance;
+mod vocabulary;
 
 pub use decided::{Decided, Premise, Reader, Refutation};
 pub use order::{Item, groups};

@@ -16,11 +16,11 @@ impl Generator<'_> {
             Constant::Str(text) => quote!(#private::Raw::str(#text)),
         });
         let (attributes, text, id) = (self.places.attributes(&passed.attributes), &name.text, id.0);
-        let name = self.places.defined(name);
+        let (name, ambiguous) = (self.places.defined(name), &self.interface.ambiguous);
         quote! {
             #[::core::prelude::v1::test]
             #attributes
-            fn #name() { #private::test(&#block, #text, [#id, #implicits], &[#(#literals),*]) }
+            fn #name() { #private::test(&#block, #text, [#id, #implicits], &[#(#literals),*], &[#(#ambiguous),*]) }
         }
     }
 }

@@ -59,8 +59,11 @@ impl<'p> Builder<'p> {
                 interface.tests.push(Test { id: GlobalId(position), name, passed, implicits: *implicits });
             }
         }
-        let literals = if interface.tests.is_empty() { Vec::new() } else { self.program.literals() };
-        interface.literals.extend(literals.iter().filter_map(|literal| match literal {
+        if interface.tests.is_empty() {
+            return;
+        }
+        interface.ambiguous.extend(self.program.ambiguous_constructors().into_iter().map(String::from));
+        interface.literals.extend(self.program.literals().iter().filter_map(|literal| match literal {
             Literal::Nat(number) => Some(Constant::Nat(*number)),
             Literal::Int(number) => Some(Constant::Int(*number)),
             Literal::Float(number) => Some(Constant::Float(number.to_bits())),

@@ -32,8 +32,9 @@ pub struct Interface {
     pub types: Vec<DataType>,
     pub expression: Option<Expression>,
     pub tests: Vec<Test>,
-    /// The program's, if it has tests.
+    /// If it has tests, its literals and the names of its ambiguous constructors.
     pub literals: Vec<Constant>,
+    pub ambiguous: Vec<String>,
     /// Exported functions and types that have an error in their signature.
     pub broken: Vec<Broken>,
 }

@@ -5,8 +5,12 @@ mod docs;
 mod export_agda;
 mod input;
 mod limits;
+mod lsp;
 mod programs;
+mod projects;
 mod repl;
+mod seeded;
+mod testing;
 mod warnings;
 
 use std::io::Write;
@@ -57,7 +61,10 @@ fn folder(name: &str, files: &[(&str, &[u8])]) -> PathBuf {
         fs::remove_dir_all(&folder).unwrap();
     }
     fs::create_dir_all(&folder).unwrap();
-    files.iter().for_each(|(file, bytes)| fs::write(folder.join(file), bytes).unwrap());
+    for (path, bytes) in files.iter().map(|(file, bytes)| (folder.join(file), bytes)) {
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
     folder
 }
 

@@ -80,12 +80,20 @@ impl<'a> Solver<'a> {
         if inspect::unsolved_in(self.n, ty).is_empty() {
             self.require_possible(ty, kind, span)?;
             if let Some(proof) = self.prover().prove(ty) {
+                self.note_proved(ty, span);
                 return Ok(proof);
             }
         }
         let guard = self.unifier().new_meta(Role::Reserved(MetaKind::Goal), ty, span);
         self.goals.waiting.push(self.in_this_scope(guard, kind, span));
         Ok(Term::meta(guard))
+    }
+
+    fn note_proved(&mut self, goal: Val<'a>, span: Span) {
+        if self.obligations.detail().is_within(span) {
+            let text = self.prover().describe(goal);
+            self.obligations.add_goal(self.cx.scope(), ObligationKind::Proved, span, goal, text);
+        }
     }
 
     /// A term of type `ty` that is to be inferred. Of a subset, its value is inferred, and its predicate is a goal.
@@ -167,10 +175,7 @@ impl<'a> Solver<'a> {
         let Unproved { counterexample, is_refuted, is_exhausted, facts } =
             match self.prover().judge(ty, detail.is_full()) {
                 Ok(proof) => {
-                    if detail.is_within(span) && !is_dry {
-                        let text = self.prover().describe(ty);
-                        self.obligations.add_goal(self.cx.scope(), ObligationKind::Proved, span, ty, text);
-                    }
+                    self.note_proved(ty, span);
                     return Ok(proof);
                 }
                 Err(unproved) => unproved,

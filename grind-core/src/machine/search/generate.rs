@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use super::Search;
 use super::choices::Choices;
 use crate::image::{DataType, Expression, Root, SiteId, Tag, Variant};
 use crate::machine::cast::{Caster, Environment, Runtime};
@@ -46,16 +47,18 @@ type Generated = Result<(Value, String), Miss>;
 struct Generator<'g, 'c> {
     machine: &'g mut Machine,
     choices: &'g mut Choices<'c>,
+    ambiguous: &'g [&'g str],
     fuel: usize,
     depth: usize,
     /// How many more constructors may be other than the simplest.
     branches: u64,
 }
 
-pub fn call(machine: &mut Machine, root: &Root, implicits: usize, choices: &mut Choices<'_>) -> Result<Call, Miss> {
+pub fn call(machine: &mut Machine, root: &Root, search: &Search<'_>, choices: &mut Choices<'_>) -> Result<Call, Miss> {
+    let &Search { implicits, ambiguous, .. } = search;
     let (plan, branches) = (machine.store.plans[root.signature.0 as usize].clone(), 2 * choices.size);
     let (mut generator, mut arguments, mut texts) =
-        (Generator { machine, choices, fuel: FUEL, depth: 0, branches }, vec![], vec![]);
+        (Generator { machine, choices, ambiguous, fuel: FUEL, depth: 0, branches }, vec![], vec![]);
     for (position, entry) in plan.entries.iter().enumerate() {
         let ty = generator.evaluate(&entry.ty, Environment::of(&arguments))?;
         let (value, text) = generator.value(&ty, position < implicits).map_err(|miss| match miss {
@@ -268,9 +271,7 @@ impl Generator<'_, '_> {
     }
 
     fn spell(&self, data: &DataType, variant: &Variant, texts: &[String], shows_implicits: bool) -> String {
-        let is_namesake = |tag: Tag| self.machine.shapes().variant(tag).is_some_and(|other| other.name == variant.name);
-        let namesakes = (0..self.machine.shapes().next_tag()).filter(|tag| is_namesake(Tag(*tag as u16))).count();
-        let is_plain = namesakes == 1 || data.name == variant.name;
+        let is_plain = !self.ambiguous.contains(&&*variant.name) || data.name == variant.name;
         let name = if is_plain { variant.name.to_string() } else { format!("{}::{}", data.name, variant.name) };
         if matches!(data.tag, Tag::UNIT_TYPE | Tag::PAIR_TYPE) {
             return format!("({})", texts.join(", "));

@@ -40,6 +40,8 @@ pub struct Search<'a> {
     pub is_test: bool,
     /// Numbers and strings that the program has, which are worth a try.
     pub literals: &'a [Value],
+    /// The names of the constructors that have to be written with their type.
+    pub ambiguous: &'a [&'a str],
     pub settings: Settings,
 }
 
@@ -145,7 +147,7 @@ impl Search<'_> {
         let _ = root.map(|root| {
             with_steps(self.settings.steps, || {
                 enter(root.site, |machine| {
-                    generated = generate::call(machine, root, self.implicits, choices);
+                    generated = generate::call(machine, root, self, choices);
                     Ok(Value::unit())
                 })
             })

@@ -118,7 +118,11 @@ impl Project {
         let text = match File::open(path).map_err(ReadError::from).and_then(syntax::read_source) {
             Ok(text) => syntax::normalized(&text),
             Err(cause) if is_found => {
-                return self.skip(path, "", &Skipped { range: 0..0, reason: format!("cannot read this file: {cause}") });
+                return self.skip(
+                    path,
+                    "",
+                    &Skipped { range: 0..0, reason: format!("cannot read this file: {cause}") },
+                );
             }
             Err(cause) => return self.fail(compile::unreadable(path, &cause)),
         };

@@ -75,6 +75,7 @@ fn test_program(compiled: &Compiled, settings: Settings, seen: &mut Seen, totals
         return Ok(());
     }
     let (image, literals) = (Image::load(&run::image(compiled, &subjects, true), Vec::new()), literals(compiled));
+    let (ambiguous, failed_before) = (program.ambiguous_constructors(), totals.failed);
     for id in subjects {
         let (global, name) = (&program[id], &program[id].declaration.name);
         if matches!(global.definition, Definition::Extern(_)) {
@@ -84,8 +85,16 @@ fn test_program(compiled: &Compiled, settings: Settings, seen: &mut Seen, totals
         }
         let (implicits, is_test) = (global.implicits, tests.contains(&global.declaration.span));
         let mut progress = Progress { name, cases: settings.cases, shown: Instant::now(), is_drawn: false };
-        let findings = Search { image: &image, global: id.0, implicits, is_test, literals: &literals, settings }
-            .run(&mut |case| progress.show(case));
+        let findings = Search {
+            image: &image,
+            global: id.0,
+            implicits,
+            is_test,
+            literals: &literals,
+            ambiguous: &ambiguous,
+            settings,
+        }
+        .run(&mut |case| progress.show(case));
         drop(progress);
         output::print(format_args!("{name}: {findings}\n"))?;
         match findings.of(Failing::Check) {
@@ -97,7 +106,8 @@ fn test_program(compiled: &Compiled, settings: Settings, seen: &mut Seen, totals
             None => totals.passed += 1,
         }
     }
-    report_unreached(compiled, &image, seen)
+    // A search ends at its first counterexample, and so reaches less than it could.
+    if totals.failed > failed_before { Ok(()) } else { report_unreached(compiled, &image, seen) }
 }
 
 fn literals(compiled: &Compiled) -> Vec<Value> {

@@ -1,4 +1,4 @@
-//! The numbers and strings that a program has.
+//! What a search for counterexamples has to know of a program: its literals, and its ambiguous constructors.
 
 use super::{Definition, Literal, Program, Term};
 
@@ -6,6 +6,12 @@ use super::{Definition, Literal, Program, Term};
 const MOST: usize = 48;
 
 impl Program {
+    /// The names that constructors of several types have, and that have to be written with their type.
+    pub fn ambiguous_constructors(&self) -> Vec<&str> {
+        let names = Vec::from_iter(self.data.iter().flat_map(|data| &data.constructors).map(|it| &*it.name));
+        (1..names.len()).filter(|position| names[..*position].contains(&names[*position])).map(|it| names[it]).collect()
+    }
+
     /// Those in the user's own items, without repeats.
     pub fn literals(&self) -> Vec<Literal> {
         let mut terms = Vec::new();
