@@ -44,7 +44,7 @@ const FAILING: &[(&str, &str)] = &[
     ("#[test] fn f(light: Light) -> Bool { light == Light::Leaf }", "f(Light::Lit { by: \"\" })"),
     (
         "#[test] fn f<n: Nat>(xs: Vec(Nat, n) where is_sorted(xs), long: n === 7) -> Bool { xs[6] < 2 }",
-        "f([0, 0, 0, 0, 0, 0, 2], ?)",
+        "f::<7>([0, 0, 0, 0, 0, 0, 2], ?)",
     ),
     ("#[test] fn f<t: Ty>(e: Expr(t)) -> Bool { depth(e) < 2 }", ""),
     ("#[test] fn f(tree: Tree(9)) -> Bool { match tree { Node(_, x, _) => x > -3 } }", ""),
@@ -102,6 +102,15 @@ fn what_is_no_counterexample_is_reported_apart() {
     ] {
         assert!(answer.stdout.contains(expected), "{expected}\n{}", answer.stdout);
     }
+}
+
+#[test]
+fn among_several_files_a_function_has_its_place() {
+    let program = b"pub fn f(n: Nat) -> Nat { (n as ?) as Nat }";
+    let folder = folder("testing-several", &[("a.grind", program), ("b.grind", program)]);
+    let answer = grind_in(&folder, &["test", "a.grind", "b.grind"], b"");
+    let expected = "a.grind:1:8: f: 500 calls passed\nb.grind:1:8: f: 500 calls passed\n";
+    assert!(answer.stdout.starts_with(expected), "{answer:?}");
 }
 
 #[test]

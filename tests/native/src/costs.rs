@@ -46,6 +46,28 @@ grind::grind! {
 
     pub fn under_cons(times: Nat) -> Nat { sum(doubled([1; times]), 0) }
     pub fn text(times: Nat) -> Bool { fold_range(0, times, "", |text, _| text + "ab") > "a" }
+
+    pub fn let_in_a_check<n: Nat>(xs: Vec(Nat, n)) -> Nat {
+        match xs {
+            [] => 0,
+            [_, more @ ..] => {
+                let rest = let_in_a_check(more);
+                match more { [] => 0, [_, ..] => get(xs, rest, ?) }
+            }
+        }
+    }
+
+    pub fn call_in_an_index(n: Nat) -> Nat {
+        match n { 0 => (1 as ?) as Nat, k + 1 => len(reverse(replicate(call_in_an_index(k), 0))) }
+    }
+
+    pub fn call_in_a_cast(n: Nat) -> Nat {
+        match n { 0 => 1, k + 1 => len(replicate(call_in_a_cast(k), 0) as Vec(Nat, ?)) }
+    }
+
+    pub fn call_in_a_proved_index(n: Nat) -> Nat {
+        match n { 0 => 1, k + 1 => len(reverse(replicate(call_in_a_proved_index(k), 0))) }
+    }
 }
 
 fn allocations(job: impl FnOnce()) -> u64 {
@@ -62,6 +84,13 @@ fn a_slice_from_rust_is_borrowed() {
 #[test]
 fn tail_calls_are_loops() {
     assert_eq!(crate::counted(|| parity(3_000_001)), (Ok(false), 1));
+}
+
+/// Computing any of these a second time would take 2^200 steps.
+#[test]
+fn a_call_that_a_type_mentions_runs_once() {
+    assert_eq!(natively(|| let_in_a_check(&[0; 200])), 0);
+    assert_eq!([call_in_an_index, call_in_a_cast, call_in_a_proved_index].map(|call| natively(|| call(200))), [1; 3]);
 }
 
 #[test]

@@ -46,10 +46,15 @@ impl<'p> Specializer<'p> {
         if matches!(callee, Value::Parameter(..) | Value::Delayed(..)) {
             return obstacle(super::builder::NOT_DATA);
         }
+        let mut costly = Vec::new();
         for (position, argument) in call.arguments.iter().enumerate() {
             arguments.push(match global {
                 Some(global) if global.kind == GlobalKind::Abbreviation => Value::delay(argument, env),
                 Some(global) if is_family(global, position) => Value::delay(argument, env),
+                Some(global) if position < global.implicits && self.is_costly_index(call, position, env) => {
+                    costly.push(position);
+                    Value::UNKNOWN
+                }
                 Some(global) if position < global.implicits => {
                     match length_source(global, position).is_some_and(|_| self.is_precise(argument, env)) {
                         true => Value::unavailable(UNKNOWN_VALUE),
@@ -64,9 +69,31 @@ impl<'p> Specializer<'p> {
         }
         if let Some(plan) = &call.sharpening {
             let outer = if plan.closed { Env::default() } else { env.clone() };
-            self.sharpen(&Vec::from_iter(&plan.parameters), &outer, &mut arguments, &plan.sharpened)?;
+            let types = Vec::from_iter(&plan.parameters);
+            let sharpen = |this: &mut Self, mut values: Vec<_>| {
+                this.sharpen(&types, &outer, &mut values, &plan.sharpened).map(|()| values)
+            };
+            arguments = match self.attempt(|this| sharpen(this, arguments.clone())) {
+                Err(_) if !costly.is_empty() => {
+                    for position in costly {
+                        arguments[position] = self.annotation(&call.arguments[position], env)?;
+                    }
+                    sharpen(self, arguments)?
+                }
+                sharpened => sharpened?,
+            };
         }
         self.apply(&callee, &arguments, false)
+    }
+
+    /// An implicit that takes a call of unproved code to compute. As on the machine, it is `?` unless its source cannot
+    /// tell.
+    fn is_costly_index(&self, call: &Call, position: usize, env: &Env<'p>) -> bool {
+        let argument = &call.arguments[position];
+        call.sharpening.iter().flat_map(|plan| &plan.sharpened).any(|it| it.position == position)
+            && !self.is_type(argument)
+            && argument.any(&mut |part, _| matches!(part, Term::Apply(_)))
+            && !self.is_precise(argument, env)
     }
 
     /// Reads each precise implicit that is the length of an argument off that.

@@ -7,7 +7,7 @@ use super::types::Type;
 use super::value::{Env, Function, Value};
 use super::{Result, Specializer, TOO_LARGE, UNKNOWN_VALUE, obstacle};
 use crate::calculus::parts::is_proved_goal;
-use crate::calculus::{ConstructorId, DataId, Definition, GlobalKind, Literal, Operands, Term, Tm, Transport};
+use crate::calculus::{ConstructorId, DataId, Definition, GlobalKind, Index, Literal, Operands, Term, Tm, Transport};
 use crate::native::ir::{Atom, Expr, Operation, Repr};
 
 const LONGEST_LITERAL: usize = 1_024;
@@ -198,9 +198,13 @@ impl<'p> Specializer<'p> {
 
     /// Both sides of each equation are precise and so equal, and nothing is cast.
     fn transport(&mut self, transport: &'p Transport, env: &Env<'p>) -> Result<Env<'p>> {
-        let mut inner = env.clone();
-        for equation in &transport.equations {
-            for side in [&equation.from, &equation.to] {
+        let (mut inner, binders) = (env.clone(), transport.binders());
+        let mentions = |term: &Tm, variable| term.mentions(Index(variable));
+        let has_casts = !transport.values.is_empty() || (0..binders).any(|it| mentions(&transport.result, it));
+        for (equation, variable) in transport.equations.iter().zip((0..binders).rev()) {
+            // A `let` variable has its value already, and to compute that again could double the work at each level.
+            let is_computed = !equation.is_definition && (has_casts || mentions(&transport.body, variable));
+            for side in [&equation.from].into_iter().chain(is_computed.then_some(&equation.to)) {
                 if !self.is_precise(side, env)
                     && !matches!(self.annotation(side, env)?, Value::Atom(_) | Value::Record(..))
                 {

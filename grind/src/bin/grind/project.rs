@@ -63,7 +63,11 @@ pub fn is_rust(path: &Path) -> bool {
 impl Paths {
     /// Whether they are just one program in a file of its own.
     pub fn is_one_program(&self) -> bool {
-        matches!(&self.paths[..], [only] if !only.is_dir() && !is_rust(only))
+        self.is_one_file() && !is_rust(&self.paths[0])
+    }
+
+    pub fn is_one_file(&self) -> bool {
+        matches!(&self.paths[..], [only] if !only.is_dir())
     }
 
     /// Reports every error and warning.

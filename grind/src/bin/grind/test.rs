@@ -45,7 +45,7 @@ pub fn command(Arguments { paths, cases, seed, steps }: &Arguments) -> Result<()
         (paths.check(Options { obligations: Detail::Full }), Settings { cases: *cases, seed: *seed, steps: *steps });
     let (mut totals, mut seen) = (Totals::default(), Seen::default());
     for compiled in &project.programs {
-        test_program(compiled, settings, &mut seen, &mut totals)?;
+        test_program(compiled, settings, paths.is_one_file(), &mut seen, &mut totals)?;
     }
     if project.status().is_ok() || !project.programs.is_empty() {
         let Totals { passed, failed, untested, proved } = totals;
@@ -57,7 +57,13 @@ pub fn command(Arguments { paths, cases, seed, steps }: &Arguments) -> Result<()
     project.status().and(if totals.failed > 0 { Err(Failure::Check) } else { Ok(()) })
 }
 
-fn test_program(compiled: &Compiled, settings: Settings, seen: &mut Seen, totals: &mut Totals) -> Result<(), Failure> {
+fn test_program(
+    compiled: &Compiled,
+    settings: Settings,
+    is_alone: bool,
+    seen: &mut Seen,
+    totals: &mut Totals,
+) -> Result<(), Failure> {
     let Compiled { program, modules, sources, .. } = compiled;
     let is_contract = modules.last().is_some_and(|root| root.contract.is_some());
     let items = modules.iter().filter(|module| module.file == FileId::ROOT).flat_map(|module| &module.items);
@@ -77,14 +83,19 @@ fn test_program(compiled: &Compiled, settings: Settings, seen: &mut Seen, totals
     let (image, literals) = (Image::load(&run::image(compiled, &subjects, true), Vec::new()), literals(compiled));
     let (ambiguous, failed_before) = (program.ambiguous_constructors(), totals.failed);
     for id in subjects {
-        let (global, name) = (&program[id], &program[id].declaration.name);
+        let global = &program[id];
+        let name = &match is_alone {
+            true => global.declaration.name.to_string(),
+            false => format!("{}: {}", sources.locate(global.declaration.span), global.declaration.name),
+        };
         if matches!(global.definition, Definition::Extern(_)) {
             totals.untested += 1;
             output::print(format_args!("{name}: not tested: only a `#[test] fn` in its block can call Rust\n"))?;
             continue;
         }
         let (implicits, is_test) = (global.implicits, tests.contains(&global.declaration.span));
-        let mut progress = Progress { name, cases: settings.cases, shown: Instant::now(), is_drawn: false };
+        let mut progress =
+            Progress { name: &global.declaration.name, cases: settings.cases, shown: Instant::now(), is_drawn: false };
         let findings = Search {
             image: &image,
             global: id.0,
