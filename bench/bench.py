@@ -9,12 +9,13 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 
-from rows import baseline, checking, contracts, goals, gradual, native, running, scaling
+from rows import baseline, checking, contracts, editor, goals, gradual, native, running, scaling
 from rows.measure import Bench, WrongResult, raise_stack_limit
 
 ROWS: dict[str, Callable[[Bench], None]] = {
     "native": native.workloads,
     "run": running.workloads,
+    "arrays": running.arrays,
     "gradual": gradual.overhead,
     "casts": scaling.casts,
     "call": running.call,
@@ -26,6 +27,7 @@ ROWS: dict[str, Callable[[Bench], None]] = {
     "goals": goals.arithmetic,
     "sharing": scaling.sharing,
     "macro": checking.macro,
+    "editor": editor.diagnostics,
     "scaling": scaling.tenfold,
 }
 

@@ -38,6 +38,17 @@ def workloads(bench: Bench) -> None:
         row(name, own, *[cell for peer in peers for cell in (peer, peer and peer.over(own))])
 
 
+def arrays(bench: Bench) -> None:
+    if not installed("lua5.4"):
+        return
+    folder = ROOT / "bench" / "arrays"
+    header("workload", "grind", "Lua 5.4", "Lua / grind")
+    for path in sorted(set(folder.glob("*.grind")) - {folder / "inputs.grind"}):
+        lua = bench.best(["lua5.4", folder / "peers.lua", path.stem])
+        own = bench.best([bench.binaries / "grind", "run", path], lua.output)
+        row(path.stem, own, lua, lua.over(own))
+
+
 def call(bench: Bench) -> None:
     allocation, *calls = map(float, bench.once([bench.binaries / "grind-bench-host", "call"]).output.split())
     header("function of 3 floats", "call", "allocating the `Vec`", "ratio")
