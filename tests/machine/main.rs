@@ -7,6 +7,7 @@ mod costs;
 mod host;
 mod library;
 mod limits;
+mod loops;
 mod subsets;
 mod values;
 mod vectors;

@@ -42,13 +42,14 @@ impl Parentheses {
     }
 
     fn item(self, item: &Item) -> String {
-        let Attributes { docs: lines, decreases, measure, deny_unknown, deny_partial, rust, passed, restriction } =
+        let Attributes { docs: lines, decreases, measure, deny_unknown, deny_partial, test, rust, passed, restriction } =
             &item.attributes;
         let mut text = docs(lines);
         text.extend(decreases.map(|_| "#[decreases(?)] "));
         text.extend(measure.iter().map(|measure| format!("#[decreases({})] ", self.any(measure))));
         text.extend(deny_unknown.map(|_| "#[deny(unknown)] "));
         text.extend(deny_partial.map(|_| "#[deny(partial)] "));
+        text.extend(test.map(|_| "#[test] "));
         text.extend(item.allow_undetermined.map(|_| "#[allow(undetermined)] "));
         text += &(rust_attribute(rust) + &rusts_own(passed));
         let name = name(&item.name);

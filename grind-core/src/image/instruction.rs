@@ -193,8 +193,8 @@ instructions! {
         Copy { to: Register, from: Register },
         /// Copies a register that is not read again.
         Move { to: Register, from: Register },
-        /// Lets go of a register that is not read again.
-        Clear { register: Register },
+        /// Lets go of registers that are not read again: a set of those from `first` on.
+        Clear { first: Register, set: u32 },
         /// Loads a `const`, which the first use computes with the registers from `base`.
         Global { base: Register, slot: GlobalSlot },
         /// Copies one field of a cell with this tag, or jumps. If this `is_last` use of the field, it may be moved.
@@ -222,6 +222,8 @@ instructions! {
         Bits { to: Register, left: Register, right: Register, operator: Bitwise },
         /// A comparison.
         Compare { to: Register, left: Register, right: Register, relation: Relation, mode: Mode },
+        /// The smaller or the larger of two one-word numbers, in one step; else jumps.
+        Pick { to: Register, left: Register, right: Register, is_larger: bool, otherwise: Label },
         /// An operator on one operand.
         Unary { to: Register, from: Register, operator: Unary, mode: Mode },
 
@@ -251,6 +253,13 @@ instructions! {
         MatchTag { from: Register, tag: Tag, otherwise: Label },
         /// Goes on, with `?` or ℧, if `from` is ℧ or `k + ?` with `k` at most the constant.
         MatchUnknown { to: Register, from: Register, bound: ConstantId, otherwise: Label },
+        /// Starts a loop, with its number in `counter` and its limit in the register after that. Jumps unless those are
+        /// one-word numbers with something between them.
+        Count { counter: Register, low: Register, high: Register, otherwise: Label },
+        /// Moves `from` to `state`, and goes back to `start` with the next number, if there is one.
+        NextNumber { state: Register, from: Register, counter: Register, start: Label },
+        /// Moves `from` to `state` and `tail` to `rest`, and goes back to `start`.
+        NextElement { state: Register, from: Register, rest: Register, tail: Register, start: Label },
         /// Fails because of `from`.
         Fail { to: Register, from: Register, failure: Failure },
 
@@ -270,6 +279,9 @@ instructions! {
         Element { to: Register, vector: Register, index: Register, otherwise: Label },
         /// Lets go of an element of an owned array, which is about to be replaced.
         Evict { vector: Register, index: Register },
+        /// Carries out an operation in one step if that takes no copy; else jumps. If this `is_last` use of `vector`, it
+        /// may be changed in place.
+        Update { to: Register, operation: VectorOperation, is_last: bool, vector: Register, first: Register, second: Register, otherwise: Label },
         /// Replaces `vector` by the result of an operation on it and the registers after it, or jumps.
         BuiltIn { operation: VectorOperation, vector: Register, otherwise: Label },
 

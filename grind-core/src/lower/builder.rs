@@ -60,12 +60,16 @@ pub struct Builder {
     blocks: Vec<Block>,
     /// The block and the position of each label.
     labels: Vec<(usize, usize)>,
+    /// The length of the block when it last jumped, if no label has been placed since.
+    jumped: Option<usize>,
     pub scope: Scope,
     /// The first free register.
     pub top: usize,
     registers: usize,
     /// The registers that may hold more than a number, on the path that is being written.
     pub used: Registers,
+    /// The registers that the last instruction has left a scalar in, on every path.
+    scalars: liveness::Set,
     pub origin: Origin,
     pub is_user_site: bool,
     /// Whether each parameter has been looked up.
@@ -102,7 +106,8 @@ impl Builder {
     /// Emits a call, whose instruction does not tell where all of its `arguments` are.
     pub fn emit_call(&mut self, instruction: Instruction, arguments: &[Option<Register>]) {
         let reads = arguments.iter().flatten().fold(0, |set, register| set | liveness::bit(*register));
-        self.block.push(Step { instruction, origin: self.origin, arguments: reads, top: self.top, used: self.used });
+        let (origin, top, used, scalars) = (self.origin, self.top, self.used, mem::take(&mut self.scalars));
+        self.block.push(Step { instruction, origin, arguments: reads, top, used, scalars });
     }
 
     pub fn label(&mut self) -> Label {
@@ -111,11 +116,15 @@ impl Builder {
     }
 
     pub fn place(&mut self, label: Label) {
-        self.labels[label.0 as usize] = (self.number, self.block.len());
+        (self.labels[label.0 as usize], self.jumped) = ((self.number, self.block.len()), None);
+        self.scalars = 0;
     }
 
     pub fn jump(&mut self, target: Label) {
-        self.emit(Instruction::Jump { target });
+        if self.jumped != Some(self.block.len()) {
+            self.emit(Instruction::Jump { target });
+            self.jumped = Some(self.block.len());
+        }
     }
 
     /// The first of `count` fresh registers.
@@ -129,6 +138,11 @@ impl Builder {
     /// Notes that a register may hold a cell, which has to be let go when the function ends.
     pub fn holds_cell(&mut self, register: Register) {
         self.used = self.used.with(register);
+    }
+
+    /// Notes that a register has just got a value that need not be let go.
+    pub fn holds_scalar(&mut self, register: Register) {
+        self.scalars |= liveness::bit(register);
     }
 
     pub fn look_up(&mut self, level: usize) -> Binding {
@@ -241,7 +255,8 @@ impl Lowerer<'_> {
         block(self);
         let code = &mut self.code;
         code.blocks[code.number] = mem::replace(&mut code.block, outer);
-        (code.number, code.top, code.used, code.origin) = (number, top, used, origin);
+        (code.number, code.top, code.used, code.origin, code.jumped) = (number, top, used, origin, None);
+        code.scalars = 0;
     }
 
     /// Blames what is emitted next on `span`.

@@ -7,6 +7,7 @@ use super::builder::{Binding, Scope, Target};
 use super::cast::Coercion;
 use super::plan::Telescope;
 use super::sharpen::{Arguments, Precision};
+use super::shortcut::Timing;
 use super::subset::open_goal;
 use super::vector::Replacement;
 use crate::calculus::parts::{free_variables, global_call, is_proved_goal, without_proofs};
@@ -53,6 +54,8 @@ impl Lowerer<'_> {
         {
             self.code.top -= 1;
         }
+        let (shortcut, mut late) =
+            (known.filter(|_| casts.is_empty()).and_then(|id| self.shortcut(id, call)), Vec::new());
         let site = Site { callee, base: self.code.allocate(0), casts, target, span: call.span };
         let implicits = global.map_or(0, |id| self.program[id].implicits);
         let sharpened = call.sharpening.as_ref().map_or(&[][..], |plan| &plan.sharpened);
@@ -62,10 +65,15 @@ impl Lowerer<'_> {
         let (mut arguments, mut precisions, replacement) = (Vec::new(), Vec::new(), self.replacement(call));
         for (position, argument) in call.arguments.iter().enumerate() {
             let (slot, is_implicit) = (self.code.allocate(1), position < implicits);
+            let timing = shortcut.map_or(Timing::Usual, |it| self.timing(it, position, is_implicit, argument));
             let precision = sharpened.iter().any(|it| it.position == position).then(|| {
                 let is_costly =
                     is_implicit && direct.is_some() && argument.any(&mut |it, _| matches!(it, Term::Apply(_)));
-                if is_costly { Precision::Deferred } else { self.precision(argument) }
+                match timing {
+                    Timing::Unknown => Precision::Imprecise,
+                    _ if is_costly => Precision::Deferred,
+                    _ => self.precision(argument),
+                }
             });
             precisions.extend(precision.map(|precision| (position, precision)));
             let erasable = known.filter(|_| is_implicit && precision.is_none());
@@ -73,6 +81,14 @@ impl Lowerer<'_> {
                 Some(passed_on) => passed_on,
                 None if precision == Some(Precision::Deferred) => {
                     self.load(Expression::Unknown { site: SiteId::NONE }, slot);
+                    Some(slot)
+                }
+                None if matches!(timing, Timing::Late | Timing::Unknown) => {
+                    late.push((position, timing, slot));
+                    Some(slot)
+                }
+                None if timing == Timing::State => {
+                    self.term(argument, Target::Into(slot));
                     Some(slot)
                 }
                 None if is_implicit => {
@@ -127,15 +143,21 @@ impl Lowerer<'_> {
             it.code.deliver(base, target);
         };
         let finish = |it: &mut Self| {
+            for &(position, timing, slot) in &late {
+                let compute = |it: &mut Self| it.term(&call.arguments[position], Target::Into(slot));
+                match timing {
+                    Timing::Unknown => it.load(Expression::Unknown { site: SiteId::NONE }, slot),
+                    _ if position < implicits => it.at_type_level(compute),
+                    _ => compute(it),
+                }
+            }
             let Some((plan, telescope)) = &plan else { return it.finish_call(&site, &arguments) };
             let fast = |it: &mut Self, arguments: &Arguments| it.finish_call(&site, arguments);
             it.sharpened(&arguments, &precisions, direct.as_deref(), target, fast, |it| in_full(it, *plan, telescope));
         };
-        match arguments[..] {
-            [_, _, Some(vector), Some(index)] if casts.is_empty() && known.is_some_and(|id| self.is_indexing(id)) => {
-                self.element(vector, index, target, finish);
-            }
-            _ => finish(self),
+        match shortcut {
+            Some(shortcut) => self.take_shortcut(shortcut, &arguments, (target, call.span), finish),
+            None => finish(self),
         }
     }
 

@@ -44,7 +44,7 @@ impl<'p> Lowerer<'p> {
             return self.term(body, target);
         }
         let is_condition = |branch: &Branch| matches!(branch.pattern, Pattern::Literal(Literal::Bool(_)));
-        let (scrutinee, mut paths) = if case.branches.first().is_some_and(is_condition) {
+        let (scrutinee, paths) = if case.branches.first().is_some_and(is_condition) {
             self.condition(case, target)
         } else {
             let scrutinee = self.value(&case.scrutinee);
@@ -64,7 +64,26 @@ impl<'p> Lowerer<'p> {
             Pattern::Literal(Literal::Int(value)) => value.try_into().unwrap_or(0),
             _ => u64::MAX,
         });
-        self.unknown_path(&mut paths, scrutinee, bounds.max().unwrap_or(0), Some(&case.result), case.span);
+        let bound = bounds.max().unwrap_or(0);
+        if case.default.is_some() || target == Target::Return {
+            return self.last_paths(case, paths, scrutinee, bound);
+        }
+        // They are rare, so the last branch need not jump over them.
+        let (end, mut used) = (paths.end, self.code.used);
+        let [rare, rejoined] = [(); 2].map(|()| self.code.label());
+        self.code.jump(rare);
+        self.aside(rare, |it| {
+            it.last_paths(case, Paths { end: rejoined, ..paths }, scrutinee, bound);
+            it.code.jump(end);
+            used = it.code.used;
+        });
+        self.code.place(end);
+        self.code.used = used;
+    }
+
+    /// The paths for `?`, for the default, and for a value without a branch.
+    fn last_paths(&mut self, case: &Match, mut paths: Paths, scrutinee: Register, bound: u64) {
+        self.unknown_path(&mut paths, scrutinee, bound, Some(&case.result), case.span);
         self.code.place(paths.default);
         let failure = self.code.label();
         if let Some(default) = &case.default {

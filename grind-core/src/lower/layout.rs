@@ -17,6 +17,8 @@ pub struct Step {
     pub top: usize,
     /// The registers that may hold more than a number.
     pub used: Registers,
+    /// Some that do not.
+    pub scalars: Set,
 }
 
 /// A function whose labels count from its own start, and whose calls name functions by number.

@@ -125,6 +125,17 @@ fn effect(step: &Step, contents: &Contents) -> Effect {
         I::CastResult { types } => only(pushed(types)),
         I::Extern { .. } | I::Native { .. } => Effect { writes: 1, ..only(pushed(Register(0))) },
         I::BuiltIn { vector, .. } => Effect { writes: first, ..only(pushed(vector)) },
+        I::Count { counter, .. } => {
+            let writes = first | bit(Register(counter.0 + 1));
+            Effect { reads: others, kills: [writes, 0], writes, is_primitive: true }
+        }
+        I::NextNumber { counter, .. } => {
+            Effect { kills: [first; 2], ..into_first(others | bit(Register(counter.0 + 1))) }
+        }
+        I::NextElement { from, rest, tail, .. } => {
+            let writes = first | bit(rest);
+            Effect { reads: bit(from) | bit(tail), kills: [writes; 2], writes, is_primitive: false }
+        }
         I::Fail { failure, .. } => into_first(if failure == Failure::NoField { first | others } else { others }),
         I::Load { .. }
         | I::Add { .. }
@@ -138,6 +149,7 @@ fn effect(step: &Step, contents: &Contents) -> Effect {
         | I::RemainderNumeral { .. }
         | I::Bits { .. }
         | I::Compare { .. }
+        | I::Pick { .. }
         | I::Unary { .. }
         | I::MatchOffset { .. }
         | I::MatchAbove { .. }
@@ -148,6 +160,7 @@ fn effect(step: &Step, contents: &Contents) -> Effect {
         | I::Construct { .. }
         | I::Cons { .. }
         | I::Element { .. }
+        | I::Update { .. }
         | I::Sharpen { .. }
         | I::CastPrimitive { .. }
         | I::CheckType { .. }
@@ -162,6 +175,7 @@ fn falls_through(instruction: &Instruction) -> bool {
         instruction,
         Instruction::Jump { .. }
             | Instruction::Switch { .. }
+            | Instruction::NextElement { .. }
             | Instruction::Return { .. }
             | Instruction::ReturnConstant { .. }
             | Instruction::TailCall { .. }

@@ -18,6 +18,7 @@ mod plan;
 mod proved;
 mod release;
 mod sharpen;
+mod shortcut;
 mod subset;
 mod symbolic;
 mod term;
@@ -149,6 +150,8 @@ struct Lowerer<'p> {
     deferred: Vec<Deferred>,
     /// The argument of the `len` that is being lowered.
     measuring: Option<Tm>,
+    /// The code that is being lowered runs only where a shortcut declines.
+    is_cold: bool,
 }
 
 struct LoweredGlobal {
@@ -186,6 +189,7 @@ impl<'p> Lowerer<'p> {
             constructors: HashMap::new(),
             deferred: Vec::new(),
             measuring: None,
+            is_cold: false,
         }
     }
 

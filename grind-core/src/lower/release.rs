@@ -21,11 +21,13 @@ pub fn release_dead(code: &mut Block, contents: &mut Contents) {
         places.push(Label(released.len() as u32));
         let mut before = |instruction| released.push(Step { instruction, ..step });
         let mut instruction = step.instruction;
-        let cleared = hand_over(&mut instruction, dead[pc] & full[pc], contents, &mut before);
-        members(cleared).for_each(|register| before(Instruction::Clear { register }));
+        let cleared = hand_over(&mut instruction, dead[pc] & full[pc] & !step.scalars, contents, &mut before);
+        clears(cleared).for_each(before);
         narrow(&mut instruction, full[pc]);
         step.instruction = instruction;
-        released.push(step);
+        if !matches!(instruction, Instruction::Jump { target } if target.0 as usize == pc + 1) {
+            released.push(step);
+        }
     }
     places.push(Label(released.len() as u32));
     for step in &mut released {
@@ -40,10 +42,16 @@ fn full(code: &[Step], liveness: &Liveness, dead: &[Set]) -> Vec<Set> {
     let mut full = vec![0; code.len() + 1];
     full[0] = code.first().map_or(0, |step| !onward(step.top));
     spread(&mut full, &liveness.edges, false, &|edge, before| {
+        let before = before & !code[edge.from].scalars;
         let (effect, top) = (liveness.effects[edge.from], code.get(edge.to).map_or(0, |step| step.top));
         let (kept, written) = match code[edge.from].instruction {
             _ if effect.is_primitive => (!effect.writes, 0),
             Instruction::Unpack { .. } | Instruction::Switch { .. } => (Set::MAX, !onward(top)),
+            Instruction::Update { vector, is_last: true, .. } if !edge.is_jump => {
+                return before & !dead[edge.from] & !bit(vector) | effect.writes;
+            }
+            Instruction::NextNumber { from, .. } => return before & !dead[edge.from] & !bit(from) | effect.writes,
+            Instruction::NextElement { .. } => return before & !dead[edge.from] & !effect.reads | effect.writes,
             Instruction::Transport { .. } => (!effect.writes, !onward(top)),
             _ => (!effect.kills[usize::from(edge.is_jump)], Set::MAX),
         };
@@ -70,7 +78,18 @@ fn dead(code: &mut [Step], pc: usize, liveness: &Liveness, contents: &Contents) 
             let is_spare = to != length && to != head;
             after | bit(to) | (bit(length) | bit(head) | if is_spare { 0 } else { bit(tail) }) & !NEAR
         }
-        Instruction::CallSharpened { .. } | Instruction::Evict { .. } => liveness.live[pc],
+        Instruction::CallSharpened { .. } | Instruction::Evict { .. } | Instruction::Count { .. } => liveness.live[pc],
+        // A round of a loop leaves nothing behind, since the next knows only of its own registers.
+        Instruction::NextNumber { .. } | Instruction::NextElement { .. } => {
+            liveness.live[pc] | liveness.effects[pc].writes
+        }
+        // Nor does a rare path, or the code before a loop, so that the usual path has less to let go.
+        Instruction::Jump { target } if is_rejoining(code, pc, target) => liveness.live[pc],
+        Instruction::Update { to, operation, vector, first, second, otherwise, .. } => {
+            let is_last = bit(vector) & !after != 0;
+            code[pc].instruction = Instruction::Update { to, operation, is_last, vector, first, second, otherwise };
+            liveness.live[pc]
+        }
         Instruction::Unpack { to, from, tag: tag @ Tag::CONS, otherwise, .. } => {
             let is_last = bit(from) & !after != 0;
             code[pc].instruction = Instruction::Unpack { to, from, tag, is_last, otherwise };
@@ -85,6 +104,12 @@ fn dead(code: &mut [Step], pc: usize, liveness: &Liveness, contents: &Contents) 
         _ => Set::MAX,
     };
     held & !kept
+}
+
+/// Whether a jump goes back to the usual path, or on to a `fold`.
+fn is_rejoining(code: &[Step], pc: usize, target: Label) -> bool {
+    let is_fold = |step: &Step| matches!(step.instruction, Instruction::Unpack { tag: Tag::CONS, .. });
+    (target.0 as usize) < pc || (target.0 as usize == pc + 1 && code.get(pc + 1).is_some_and(is_fold))
 }
 
 /// The registers that the last few instructions have cast or copied to this one, and which so share its value.
@@ -172,10 +197,11 @@ fn narrow(instruction: &mut Instruction, full: Set) {
     });
 }
 
-fn members(mut set: Set) -> impl Iterator<Item = Register> {
+fn clears(mut left: Set) -> impl Iterator<Item = Instruction> {
     std::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| Register(set.trailing_zeros() as u16))?;
-        set &= set - 1;
-        Some(lowest)
+        let first = (left != 0).then(|| Register(left.trailing_zeros() as u16))?;
+        let set = (left >> first.0) as u32;
+        left &= onward(usize::from(first.0) + 32);
+        Some(Instruction::Clear { first, set })
     })
 }

@@ -34,11 +34,6 @@ impl Lowerer<'_> {
         self.code.place(otherwise);
     }
 
-    /// Whether a global is what `xs[i]` calls.
-    pub fn is_indexing(&self, id: GlobalId) -> bool {
-        self.program[id].prelude_name() == "element"
-    }
-
     /// The call that gives the new element, if this is `xs.set(i, f(..))` and the elements are more than numbers.
     pub fn replacement(&self, call: &Call) -> Option<*const Call> {
         let (Term::Global(id), [ty, _, _, _, item]) = (&*call.callee, &call.arguments[..]) else { return None };
@@ -54,19 +49,5 @@ impl Lowerer<'_> {
         {
             self.code.emit(Instruction::Evict { vector, index });
         }
-    }
-
-    /// `xs[i]`, which is one instruction on an array, and otherwise what `call` writes.
-    pub fn element(&mut self, vector: Register, index: Register, target: Target, call: impl FnOnce(&mut Self)) {
-        let [otherwise, end] = [(); 2].map(|()| self.code.label());
-        self.aside(otherwise, |it| {
-            call(it);
-            it.code.rejoin(target, end);
-        });
-        let to = self.code.destination(target);
-        self.code.emit(Instruction::Element { to, vector, index, otherwise });
-        self.code.holds_cell(to);
-        self.code.deliver(to, target);
-        self.code.place(end);
     }
 }

@@ -70,7 +70,8 @@ fn native() {
 fn readme() {
     let page = fs::read_to_string(repository().join("README.md")).unwrap().replace("\r\n", "\n");
     let (before, after) = page.split_once("```console\n$ grind test src/main.rs\n").unwrap();
-    let [program, expected] = [before.rsplit_once("```rust\n").unwrap().1, after].map(|it| it.split_once("```").unwrap().0);
+    let [program, expected] =
+        [before.rsplit_once("```rust\n").unwrap().1, after].map(|it| it.split_once("```").unwrap().0);
     let answer = grind_in(&folder("readme", &[("src/main.rs", program.as_bytes())]), &["test", "src/main.rs"], b"");
     let shown = format!("{}\n{}", answer.stdout.lines().next().unwrap(), answer.stderr);
     assert!(answer.code == Some(3) && shown.starts_with(expected), "{shown}");

@@ -9,7 +9,7 @@ use super::proved::is_proved;
 use super::vector::{UNCHECKED_ELEMENTS, in_place};
 use super::window::{WINDOW, Window};
 use super::{Frame, Machine};
-use crate::image::{Instruction, Move, Moves, Register, Tag};
+use crate::image::{Instruction, Move, Moves, Register, Registers, Tag};
 use crate::machine::cast::fast;
 use crate::machine::failure::Error;
 use crate::machine::link::{GlobalState, stub};
@@ -18,6 +18,8 @@ use crate::machine::value::{End, Value, bits, operator};
 
 /// Up to this many frames, a tail call under a cast is made as a plain call, which is faster.
 const SHALLOW: usize = 256;
+/// The steps for a round of a loop. As the prelude defines it, that calls the closure and then itself.
+pub const ROUND: u64 = 2;
 
 impl Machine {
     /// Runs until a frame returns to a `Halt`.
@@ -75,6 +77,14 @@ impl Machine {
                     if fuel < 0 {
                         break 'run;
                     }
+                };
+            }
+            macro_rules! round {
+                () => {
+                    if fuel < ROUND as i64 {
+                        break 'run;
+                    }
+                    fuel -= ROUND as i64;
                 };
             }
             /// Passes the arguments, and opens a frame whose registers start at `$offset`.
@@ -226,7 +236,7 @@ impl Machine {
                     let value = window.take(from);
                     window.set(to, value);
                 }
-                Instruction::Clear { register } => window.set(register, Value::default()),
+                Instruction::Clear { first, set } => window.clear_set(first, set),
                 Instruction::Global { base, slot } => match &store.globals[slot.0 as usize].1 {
                     GlobalState::Ready(value) => window.set(base, value.clone()),
                     _ => break,
@@ -279,7 +289,25 @@ impl Machine {
                         Some((left, right)) => Value::bool(relation.holds_of_words(left, right)),
                         None => or_stop!(operator::compare(relation, mode, left, right).ok()),
                     };
+                    // A goal is tested at once.
+                    if let Some(&Instruction::Branch { from, .. }) = next.as_slice().first()
+                        && from == to
+                        && value.word() == Value::TRUE.word()
+                    {
+                        next.next();
+                        window.set(to, value);
+                        continue;
+                    }
                     result!(to, value);
+                }
+                Instruction::Pick { to, left, right, is_larger, otherwise } => {
+                    match window.get(left).scaled().zip(window.get(right).scaled()) {
+                        Some((left, right)) if fuel > 0 => {
+                            fuel -= 1;
+                            window.set(to, Value::from_scaled(if (left < right) == is_larger { right } else { left }));
+                        }
+                        _ => go!(otherwise.0),
+                    }
                 }
                 Instruction::Unary { to, from, operator, mode } => {
                     window.set(to, or_stop!(operator::unary(operator, mode, window.get(from)).ok()));
@@ -326,6 +354,30 @@ impl Machine {
                     _ if window.get(from).is_oversized() => break,
                     _ => go!(otherwise.0),
                 },
+                Instruction::Count { counter, low, high, otherwise } => {
+                    match window.get(low).scaled().zip(window.get(high).scaled()) {
+                        Some((low, high)) if low < high => {
+                            round!();
+                            window.set(counter, Value::from_scaled(low));
+                            window.set(Register(counter.0.wrapping_add(1)), Value::from_scaled(high));
+                        }
+                        _ => go!(otherwise.0),
+                    }
+                }
+                Instruction::NextNumber { state, from, counter, start } => {
+                    round!();
+                    window.replace(&[Move { to: state, from }], 0, Registers::default());
+                    let number = window.get(counter).word() as i64 + 4;
+                    if number < window.get(Register(counter.0.wrapping_add(1))).word() as i64 {
+                        window.set(counter, Value::from_scaled(number));
+                        go!(start.0);
+                    }
+                }
+                Instruction::NextElement { state, from, rest, tail, start } => {
+                    round!();
+                    window.replace(&[Move { to: state, from }, Move { to: rest, from: tail }], 0, Registers::default());
+                    go!(start.0);
+                }
 
                 Instruction::Construct { to, tag, fields } => {
                     let fields = &moves[fields.range()];
@@ -362,6 +414,13 @@ impl Machine {
                 Instruction::Evict { vector, index } => {
                     let index = window.get(index).as_size();
                     index.into_iter().for_each(|index| window.onward(vector)[0].evict(index));
+                }
+                Instruction::Update { to, operation, is_last, vector, first, second, otherwise } => {
+                    if fuel > 0 && window.reborrow().update(operation, is_last, [to, vector, first, second]) {
+                        fuel -= 1;
+                    } else {
+                        go!(otherwise.0);
+                    }
                 }
                 Instruction::BuiltIn { operation, vector, .. } => {
                     if !in_place(operation, window.onward(vector)) {

@@ -4,6 +4,7 @@ use std::mem;
 
 use super::Machine;
 use super::call::Continuation;
+use super::run::ROUND;
 use super::window::Window;
 use crate::image::{GlobalSlot, Instruction, Label, Register, Registers};
 use crate::invariant::Invariant;
@@ -70,6 +71,13 @@ impl Machine {
             | Instruction::CallWith { base, .. }
             | Instruction::CallMoving { base, .. } => self.retry(base),
             Instruction::TailCall { .. } => self.retry(Register(0)),
+            Instruction::Count { .. } | Instruction::NextNumber { .. } | Instruction::NextElement { .. } => {
+                // The steps may come from two slices. The loop takes them when it tries again.
+                (0..ROUND).try_for_each(|_| self.step())?;
+                self.budget.fuel += ROUND;
+                self.pc -= 1;
+                Ok(())
+            }
             Instruction::Apply { callee, base, arguments, count, release } => {
                 let callee = self.get(callee);
                 let (mut window, moves) = self.window(arguments);

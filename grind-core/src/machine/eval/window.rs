@@ -5,7 +5,8 @@
 
 use std::mem;
 
-use crate::image::{Move, Register, Registers, Tag};
+use super::vector::in_place;
+use crate::image::{Move, Register, Registers, Tag, VectorOperation};
 use crate::machine::value::Value;
 
 /// How many registers an instruction can name. The stack always reaches this far past `base`, so none is out of bounds.
@@ -110,6 +111,21 @@ impl<'s> Window<'s> {
         self.set(to, if has_failed { Value::ERROR } else { Value::cons(length, head, tail) });
     }
 
+    /// Carries out an operation that takes no copy, or leaves the registers as they are.
+    #[inline(never)]
+    pub fn update(
+        mut self,
+        operation: VectorOperation,
+        is_last: bool,
+        [to, vector, first, second]: [Register; 4],
+    ) -> bool {
+        let mut operands = [Value::default(), self.get(first).clone(), self.get(second).clone()];
+        operands[0] = if is_last { self.take(vector) } else { self.get(vector).clone() };
+        let is_done = in_place(operation, &mut operands);
+        self.set(if is_done { to } else { vector }, mem::take(&mut operands[0]));
+        is_done
+    }
+
     /// The same registers, for a call that is not inlined.
     #[cfg_attr(not(unoptimized), inline(always))]
     pub fn reborrow(&mut self) -> Window<'_> {
@@ -119,12 +135,16 @@ impl<'s> Window<'s> {
     /// Lets go of what the registers hold, but for those below `first` if they are given as a range.
     #[cfg_attr(not(unoptimized), inline(always))]
     pub fn clear(&mut self, registers: Registers, first: u16) {
-        let mut set = u32::from(registers.0);
         if registers.0 & Registers::RANGE != 0 {
             return Window(self.0).clear_range(first, registers.end());
         }
+        self.clear_set(Register(0), registers.0.into());
+    }
+
+    #[cfg_attr(not(unoptimized), inline(always))]
+    pub fn clear_set(&mut self, first: Register, mut set: u32) {
         while set != 0 {
-            self.set(Register(set.trailing_zeros() as u16), Value::default());
+            self.set(Register(first.0.wrapping_add(set.trailing_zeros() as u16)), Value::default());
             set &= set - 1;
         }
     }

@@ -114,7 +114,7 @@ pub fn infer(module: &mut Module, calls: &Calls) -> Vec<Modes> {
                 body.drops = pass.unused(&module.functions[id.0].parameters);
                 module.functions[id.0].body = body;
             }
-            has_changed = component.iter().fold(false, |any, id| mem::take(&mut all[id.0].has_changed) || any);
+            has_changed = component.iter().filter(|id| mem::take(&mut all[id.0].has_changed)).count() > 0;
         }
     }
     all

@@ -4,6 +4,9 @@ use std::mem;
 
 use crate::native::ir::{self, Atom, Block, Expr, FunctionId, Layout, Module, Operation, Repr, Statement, Var};
 
+/// A `Cons` or `++`, and what it puts in front.
+type Addition = (Operation, Atom);
+
 /// Makes a call or a match the result of a function's body, if its outputs are.
 pub fn expose(block: &mut Block) {
     if let (Expr::Values(results), Some(last)) = (&block.result, block.statements.last_mut())
@@ -90,7 +93,7 @@ impl Rewriter<'_> {
 
     /// If a block ends in a recursive call and then only puts things before its result: those from the outside in, and
     /// the arguments of the call.
-    fn additions(&self, block: &Block) -> Option<(Vec<(Operation, Atom)>, Vec<Atom>)> {
+    fn additions(&self, block: &Block) -> Option<(Vec<Addition>, Vec<Atom>)> {
         let (Expr::Values(results), mut additions) = (&block.result, Vec::new()) else { return None };
         let mut whole = results[0];
         for statement in block.statements.iter().rev() {

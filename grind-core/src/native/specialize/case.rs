@@ -5,6 +5,9 @@ use super::{Result, Specializer, obstacle};
 use crate::calculus::{BinaryOp, DataId, Literal, Match, Pattern, Tm};
 use crate::native::ir::{self, Arm, Atom, Block, Expr, Layout, Loop, Operation, Repr, Statement, Var};
 
+/// Writes the code for a constructor, given its index and its fields.
+type ArmWriter<'a, 'p> = &'a mut dyn FnMut(&mut Specializer<'p>, usize, &[Value<'p>]) -> Result<Value<'p>>;
+
 /// The value of a block, or `None` if it gives up.
 type Outcome<'p> = Result<Option<Value<'p>>>;
 
@@ -224,11 +227,7 @@ impl<'p> Specializer<'p> {
     }
 
     /// Runs `write` on the number and the fields of the constructor that a value has.
-    pub(super) fn each_variant(
-        &mut self,
-        data: &Value<'p>,
-        write: &mut dyn FnMut(&mut Self, usize, &[Value<'p>]) -> Result<Value<'p>>,
-    ) -> Result<Value<'p>> {
+    pub(super) fn each_variant(&mut self, data: &Value<'p>, write: ArmWriter<'_, 'p>) -> Result<Value<'p>> {
         let atom = match *data {
             Value::Record(_, ref fields) => return write(self, 0, fields),
             Value::Atom(Atom::Variant(_, variant)) => return write(self, variant, &[]),
