@@ -257,7 +257,7 @@ instructions! {
         /// one-word numbers with something between them.
         Count { counter: Register, low: Register, high: Register, otherwise: Label },
         /// Moves `from` to `state`, and goes back to `start` with the next number, if there is one.
-        NextNumber { state: Register, from: Register, counter: Register, start: Label },
+        NextInRange { state: Register, from: Register, counter: Register, start: Label },
         /// Moves `from` to `state` and `tail` to `rest`, and goes back to `start`.
         NextElement { state: Register, from: Register, rest: Register, tail: Register, start: Label },
         /// Fails because of `from`.

@@ -129,7 +129,7 @@ fn effect(step: &Step, contents: &Contents) -> Effect {
             let writes = first | bit(Register(counter.0 + 1));
             Effect { reads: others, kills: [writes, 0], writes, is_primitive: true }
         }
-        I::NextNumber { counter, .. } => {
+        I::NextInRange { counter, .. } => {
             Effect { kills: [first; 2], ..into_first(others | bit(Register(counter.0 + 1))) }
         }
         I::NextElement { from, rest, tail, .. } => {

@@ -50,7 +50,7 @@ fn full(code: &[Step], liveness: &Liveness, dead: &[Set]) -> Vec<Set> {
             Instruction::Update { vector, is_last: true, .. } if !edge.is_jump => {
                 return before & !dead[edge.from] & !bit(vector) | effect.writes;
             }
-            Instruction::NextNumber { from, .. } => return before & !dead[edge.from] & !bit(from) | effect.writes,
+            Instruction::NextInRange { from, .. } => return before & !dead[edge.from] & !bit(from) | effect.writes,
             Instruction::NextElement { .. } => return before & !dead[edge.from] & !effect.reads | effect.writes,
             Instruction::Transport { .. } => (!effect.writes, !onward(top)),
             _ => (!effect.kills[usize::from(edge.is_jump)], Set::MAX),
@@ -80,7 +80,7 @@ fn dead(code: &mut [Step], pc: usize, liveness: &Liveness, contents: &Contents) 
         }
         Instruction::CallSharpened { .. } | Instruction::Evict { .. } | Instruction::Count { .. } => liveness.live[pc],
         // A round of a loop leaves nothing behind, since the next knows only of its own registers.
-        Instruction::NextNumber { .. } | Instruction::NextElement { .. } => {
+        Instruction::NextInRange { .. } | Instruction::NextElement { .. } => {
             liveness.live[pc] | liveness.effects[pc].writes
         }
         // Nor does a rare path, or the code before a loop, so that the usual path has less to let go.

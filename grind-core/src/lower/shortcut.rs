@@ -124,7 +124,7 @@ impl Lowerer<'_> {
                 self.code.emit(Instruction::Count { counter, low: operand(1), high: operand(2), otherwise });
                 self.code.place(start);
                 let from = self.round(body, [to, counter], span);
-                self.code.emit(Instruction::NextNumber { state: to, from, counter, start });
+                self.code.emit(Instruction::NextInRange { state: to, from, counter, start });
             }
             Shortcut::Fold(body) => {
                 let (rest, start) = (operand(3), self.code.label());

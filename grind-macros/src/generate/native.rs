@@ -1,4 +1,6 @@
 //! The module of native code, and the ways into it. `grind_core::native` writes what is in it.
+//!
+//! Clippy is shown a block without it. Some of its lints look into macros, and a crate may forbid allowing them.
 
 use grind_core::calculus::GlobalId;
 use proc_macro2::{Ident, TokenStream};
@@ -19,8 +21,16 @@ impl Generator<'_> {
         let names = native.types.iter().map(|id| format_ident!("T{}", id.0));
         let types = native.types.iter().map(|id| self.owned(&Shape::Data(*id, vec![]), &[]));
         let types = (!native.types.is_empty())
-            .then(|| quote!(impl #native_module::Types for #native_module::Declared { #(type #names = #types;)* }));
+            .then(|| quote!(#[cfg(not(clippy))] impl #native_module::Types for #native_module::Declared { #(type #names = #types;)* }));
+        let bridges = native.bridges.iter().map(|id| format_ident!("b{}", id.0));
         Some(quote! {
+            #[cfg(clippy)]
+            mod #native_module {
+                #(pub(super) const fn #bridges(_: &#private::Block, _: &[#private::Raw]) -> ::core::option::Option<#private::Raw> {
+                    ::core::option::Option::None
+                })*
+            }
+            #[cfg(not(clippy))]
             #[doc(hidden)]
             mod #native_module { use #private::native::*; #items }
             #types
@@ -36,6 +46,7 @@ impl Generator<'_> {
             function.signature.parameters.iter().zip(names).filter(|it| !matches!(it.0.kind, ParameterKind::Nothing));
         let arguments = given.map(|(parameter, name)| reference(parameter, name));
         Some(quote! {
+            #[cfg(not(clippy))]
             if #private::Runner::supervisor().is_none() {
                 if let ::core::option::Option::Some(#result) = #native_module::#entry(#(#arguments),*) {
                     return ::core::result::Result::Ok(#result);

@@ -364,7 +364,7 @@ impl Machine {
                         _ => go!(otherwise.0),
                     }
                 }
-                Instruction::NextNumber { state, from, counter, start } => {
+                Instruction::NextInRange { state, from, counter, start } => {
                     round!();
                     window.replace(&[Move { to: state, from }], 0, Registers::default());
                     let number = window.get(counter).word() as i64 + 4;

@@ -71,7 +71,7 @@ impl Machine {
             | Instruction::CallWith { base, .. }
             | Instruction::CallMoving { base, .. } => self.retry(base),
             Instruction::TailCall { .. } => self.retry(Register(0)),
-            Instruction::Count { .. } | Instruction::NextNumber { .. } | Instruction::NextElement { .. } => {
+            Instruction::Count { .. } | Instruction::NextInRange { .. } | Instruction::NextElement { .. } => {
                 // The steps may come from two slices. The loop takes them when it tries again.
                 (0..ROUND).try_for_each(|_| self.step())?;
                 self.budget.fuel += ROUND;

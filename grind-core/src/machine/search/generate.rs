@@ -13,6 +13,9 @@ use crate::machine::eval::Machine;
 use crate::machine::failure::{Blame, Role};
 use crate::machine::value::Value;
 
+/// What a generated function does.
+type Body = Box<dyn Fn(&[Value]) -> Value>;
+
 /// Bounds on one call: the values that are tried for it, and how deep they nest.
 const FUEL: usize = 6_000;
 const DEEPEST: usize = 48;
@@ -303,7 +306,7 @@ impl Generator<'_, '_> {
         let (last, is_whole) =
             (domains.len() - 1, |ty: &Value| matches!(ty.base().tag(), Tag::NAT_TYPE | Tag::INT_TYPE));
         let kind = self.choices.choose(2, |it| it.below(3));
-        let (body, text): (Box<dyn Fn(&[Value]) -> Value>, _) = match kind {
+        let (body, text): (Body, _) = match kind {
             1 if domains[last].same(&result) => (Box::new(move |given| given[last].clone()), format!("x{last}")),
             1 | 2 if result.tag() == Tag::BOOL_TYPE && domains.iter().all(is_whole) => {
                 let (bound, text) =

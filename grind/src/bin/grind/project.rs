@@ -1,6 +1,7 @@
 //! From the paths of a command to programs: a `.grind` file is one, and a Rust file has one for each block or contract.
 
 use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -102,14 +103,19 @@ impl Project {
         for entry in walk.build() {
             match entry {
                 Ok(entry) => files.push(entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned()),
-                Err(cause) => {
-                    output::error(&format!("cannot read `{}`: {cause}", folder.display()));
-                    self.fail(Failure::Usage);
-                }
+                Err(cause) => self.refuse(folder, &cause),
             }
         }
         files.retain(|path| (is_rust(path) || path.extension().is_some_and(|it| it == "grind")) && path.is_file());
+        if files.is_empty() {
+            self.refuse(folder, &"the folder has no .grind or .rs file");
+        }
         files
+    }
+
+    fn refuse(&mut self, folder: &Path, cause: &dyn Display) {
+        output::error(&format!("cannot read `{}`: {cause}", folder.display()));
+        self.fail(Failure::Usage);
     }
 
     fn add_file(&mut self, path: &Path, options: Options, is_found: bool) {
