@@ -69,4 +69,4 @@ def memory(bench: Bench) -> None:
 
     header("a million floats", "peak bytes an element")
     for name, peak in [("passed from Rust", from_rust), ("built in grind", from_grind)]:
-        row(name, f"{(peak(length) - peak(1)) / length:.1f}")
+        row(name, f"{max(0, peak(length) - peak(1)) / length:.1f}")
